@@ -1,0 +1,119 @@
+"""Checks of callers' arguments. Every error names the argument, the value and the way out."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import reprlib
+from collections.abc import Iterable, Mapping, Set
+from enum import Enum
+from typing import Any, TypeAlias
+
+import numpy as np
+
+Value: TypeAlias = int | str
+Key: TypeAlias = Value | tuple[Value, ...]
+
+MAX_PERIODS = 1_000_000
+
+
+class TooLargeError(ValueError):
+    """The input is well formed, but past a stated size limit."""
+
+
+def shown(thing: object) -> str:
+    """A `repr` short enough for a message."""
+    short = reprlib.Repr()
+    short.maxstring = short.maxother = 60
+    short.maxlist = short.maxtuple = 12
+    return short.repr(thing)
+
+
+def named(key: Key) -> str:
+    """A value or a group as it reads in a sentence."""
+    if isinstance(key, tuple):
+        return f"({', '.join(map(named, key))})"
+    return key.name if isinstance(key, Enum) else repr(key)
+
+
+def plural(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def is_integer(thing: object) -> bool:
+    return isinstance(thing, int | np.integer) and not isinstance(thing, bool)
+
+
+def is_list(thing: object) -> bool:
+    """Whether `thing` holds items in an order that means something."""
+    if isinstance(thing, str | bytes | Mapping | Set) or getattr(thing, "ndim", 1) == 0:
+        return False
+    return isinstance(thing, Iterable)
+
+
+def as_list(thing: Any, name: str, wanted: str) -> list[Any]:
+    if not is_list(thing):
+        raise TypeError(f"{name} is {shown(thing)}; give {wanted}")
+    if hasattr(thing, "columns"):  # Iterating a DataFrame would give its column labels.
+        raise TypeError(f"{name} is a table of shape {thing.shape}; give {wanted}")
+    return list(thing)
+
+
+def as_integer(thing: Any, name: str, least: int, most: int | None = None) -> int:
+    wanted = f"of at least {least}" if most is None else f"from {least} to {most:,}"
+    if not is_integer(thing):
+        raise TypeError(f"{name} is {shown(thing)}; give an integer {wanted}")
+    if thing < least or (most is not None and thing > most):
+        raise ValueError(f"{name} is {thing}; give an integer {wanted}")
+    return int(thing)
+
+
+def as_value(thing: Any, name: str) -> Value:
+    """One value of a schedule. Enum members stay themselves; NumPy scalars become Python's."""
+    if isinstance(thing, int | str) and isinstance(thing, Enum):
+        return thing
+    if isinstance(thing, int | np.integer | np.bool_):
+        return int(thing)
+    if isinstance(thing, str):
+        return str(thing)
+    raise TypeError(f"{name} is {shown(thing)}; give an integer, an IntEnum member or a string")
+
+
+def as_key(thing: Any, name: str) -> Key:
+    """A value, or a group of values as a tuple."""
+    if not isinstance(thing, tuple | list | Set):
+        return as_value(thing, name)
+    values = [as_value(item, f"a value in {name} {shown(thing)}") for item in thing]
+    if not values:
+        raise ValueError(f"{name} is the empty group {thing!r}; name at least one value")
+    return in_order(values) if isinstance(thing, Set) else tuple(dict.fromkeys(values))
+
+
+def members(key: Key) -> frozenset[Value]:
+    return frozenset(key if isinstance(key, tuple) else [key])
+
+
+def in_order(values: Iterable[Value]) -> tuple[Value, ...]:
+    """The distinct values, integers before strings, each ascending."""
+    return tuple(sorted(dict.fromkeys(values), key=lambda value: (isinstance(value, str), value)))
+
+
+def as_number(thing: Any, name: str) -> Any:
+    """A finite real number, of the caller's own type where that is exact."""
+    if isinstance(thing, np.generic):
+        thing = thing.item()
+    if not isinstance(thing, numbers.Real):
+        raise TypeError(f"{name} is {shown(thing)}; give an integer or a float")
+    if isinstance(thing, float) and not math.isfinite(thing):
+        raise ValueError(f"{name} is {thing}; give a finite number")
+    return thing
+
+
+def as_numbers(thing: Any, name: str, n: int | None = None) -> list[Any]:
+    """A number for each period. Where `n` is known, one number stands for all."""
+    if n is not None and isinstance(thing, numbers.Real):
+        return [as_number(thing, name)] * n
+    items = as_list(thing, name, "a sequence with a number for each period")
+    if n is not None and len(items) != n:
+        raise ValueError(f"{name} has {len(items)} entries; give one for each of the {n} periods")
+    return [as_number(item, f"{name}[{t}]") for t, item in enumerate(items)]
