@@ -1,0 +1,1 @@
+"""Exact answers about a rule, by dynamic programming on its automaton. No solver is used."""

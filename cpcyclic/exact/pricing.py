@@ -1,0 +1,112 @@
+"""The cheapest ring, by shortest path."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..arguments import Value, as_key, as_numbers, members, named
+from ..automaton import Array, Automaton
+from ..rule import Rule, as_rule, check_length, check_named
+from .walks import automaton_of, check_steps
+
+
+@dataclass(frozen=True)
+class PricedRing:
+    """A ring and what it costs."""
+
+    sequence: tuple[Value, ...]
+    cost: float
+
+
+def cheapest(
+    rule: Rule,
+    costs: Iterable[float] | Mapping[Any, Iterable[float]],
+    *,
+    start_costs: float | Iterable[float] | Mapping[Any, float | Iterable[float]] | None = None,
+) -> PricedRing | None:
+    """The cheapest ring that obeys the rule, or `None` if none does.
+
+    Args:
+        costs: the `n` prices of being on, or a mapping from a value or group to its `n` prices.
+            A value that is left out is free.
+        start_costs: the price of starting an on-run, as one number or `n`; or a mapping from a
+            value or group to that. An endless run has no start.
+
+    Integer prices give an exact integer cost, however large.
+    """
+    holding = _as_prices(as_rule(rule), costs, "costs", None)
+    n = len(holding[0][1]) if holding else 0
+    check_length(rule, n, f"costs has {n} prices")
+    starting = [] if start_costs is None else _as_prices(rule, start_costs, "start_costs", n)
+    automaton = automaton_of(rule, n)
+    if not automaton.states:
+        return None
+
+    payers = [np.isin(automaton.symbol, symbols) for symbols, _ in holding]
+    payers += [automaton.starts(symbols) for symbols, _ in starting]
+    prices = [row for _, row in holding + starting]
+    flat = [price for row in prices for price in row]
+    in_floats = any(isinstance(price, float) for price in flat) or (
+        all(isinstance(price, int) for price in flat) and sum(map(abs, flat)) < 2**53
+    )
+    check_steps(automaton, automaton.states * (1 if in_floats else 20))
+    dtype = float if in_floats else object
+    arcs = _shortest_closed_walk(automaton, np.array(prices, dtype).T, np.array(payers, dtype))
+    if arcs is None:
+        return None
+    cost = sum(row[t] for t, arc in enumerate(arcs) for row, pay in zip(prices, payers) if pay[arc])
+    return PricedRing(tuple(rule.values[automaton.symbol[arc]] for arc in arcs), cost)
+
+
+def _shortest_closed_walk(automaton: Automaton, prices: Array, payers: Array) -> list[int] | None:
+    """The arcs of the cheapest closed walk, where period `t` costs `prices[t] @ payers`."""
+
+    def advance(t: int, distance: Array) -> Array:
+        on_arcs = distance[automaton.source] + (prices[t] @ payers)[:, None]
+        return automaton.into(t, on_arcs, np.minimum, math.inf)
+
+    at_seam = np.full((automaton.states, automaton.states), math.inf, dtype=prices.dtype)
+    np.fill_diagonal(at_seam, 0)
+    distance = at_seam
+    for t in range(automaton.n):
+        distance = advance(t, distance)
+    state = int(np.argmin(distance.diagonal()))
+    if distance[state, state] == math.inf:
+        return None
+
+    history = [at_seam[:, [state]]]
+    for t in range(automaton.n - 1):
+        history.append(advance(t, history[t]))
+    walk = []
+    for t in reversed(range(automaton.n)):
+        arcs = np.arange(automaton.first_in[state], automaton.first_in[state + 1])
+        arcs = arcs[automaton.open(t)[arcs]]
+        arc = arcs[np.argmin(history[t][automaton.source[arcs], 0] + prices[t] @ payers[:, arcs])]
+        walk.append(int(arc))
+        state = automaton.source[arc]
+    return walk[::-1]
+
+
+def _as_prices(
+    rule: Rule, given: Any, name: str, n: int | None
+) -> list[tuple[list[int], list[Any]]]:
+    """Pairs of the symbols that pay and their price in each period."""
+    is_mapping = isinstance(given, Mapping)
+    if not is_mapping and 1 not in rule.values:
+        raise ValueError(
+            f"{name} prices the value 1, but the rule names {named(rule.values)}; "
+            "give a mapping from value to prices"
+        )
+    found = []
+    for value, row in given.items() if is_mapping else [(1, given)]:
+        key = as_key(value, f"a key of {name}")
+        check_named(rule, key, f"a key of {name}")
+        prices = as_numbers(row, f"{name}[{named(key)}]" if is_mapping else name, n)
+        n = len(prices)
+        found.append(([rule.values.index(member) for member in members(key)], prices))
+    return found

@@ -1,0 +1,94 @@
+"""One harness for every back end: rules to try, and whole solution sets by the plain checker."""
+
+from itertools import product
+
+from hypothesis import strategies as st
+from ortools.sat.python import cp_model
+
+from cpcyclic import Rule
+from cpcyclic.cpsat import encodings
+
+ENCODINGS = list(encodings.ENCODINGS)
+
+
+def bits(text):
+    return tuple(map(int, text))
+
+
+def accepted(rule, n, values=None):
+    """The rings that the plain checker accepts, sorted."""
+    return [ring for ring in product(values or rule.values, repeat=n) if rule.accepts(ring)]
+
+
+def starts_of(ring, group):
+    return [int(ring[t] in group and ring[t - 1] not in group) for t in range(len(ring))]
+
+
+def run_lengths(ring, group):
+    """The length of each run. An endless run has the ring's length."""
+    text = "".join("x" if value in group else " " for value in ring)
+    cut = max(0, text.find(" "))
+    return [len(run) for run in (text[cut:] + text[:cut]).split()]
+
+
+def solutions(model, watched):
+    """The values of `watched` in every solution that CP-SAT reports, repeats kept, sorted."""
+    found = []
+
+    class Collector(cp_model.CpSolverSolutionCallback):
+        def on_solution_callback(self):
+            found.append(tuple(self.value(one) for one in watched))
+
+    solver = cp_model.CpSolver()
+    solver.parameters.enumerate_all_solutions = True
+    solver.parameters.num_workers = 1
+    solver.parameters.max_time_in_seconds = 60  # Free helpers would enumerate for ever.
+    status = solver.solve(model, Collector())
+    assert status in (cp_model.OPTIMAL, cp_model.INFEASIBLE), model.validate()
+    return sorted(found)
+
+
+def new_ring(n, values=(0, 1)):
+    """A model, and a variable over `values` for each period."""
+    model = cp_model.CpModel()
+    domain = cp_model.Domain.from_values(list(values))
+    return model, [model.new_int_var_from_domain(domain, f"x{t}") for t in range(n)]
+
+
+def small_on_off_rules(n):
+    """Every on/off rule with constant bounds that means something of its own on `n` periods."""
+    pairs = [(low, high) for low in range(1, n + 1) for high in [*range(low, n + 1), None]]
+    return [Rule(on=on, off=off) for on, off in product(pairs, repeat=2)]
+
+
+@st.composite
+def bounds(draw, n, by_start=True):
+    """A pair (min, max): absent, short, past the ring, or varying by start in any manner."""
+    short = st.sampled_from([1, 1, 1, 1, 2, 2, 2, 3, n, n + 1])
+    slack = st.sampled_from([0, 1, 1, 2, 2, 3, n, 10**9])
+
+    def varying(entries):
+        return st.lists(entries, min_size=n, max_size=n) if by_start else entries
+
+    low = draw(st.none() | short | varying(short))
+    lows = low if isinstance(low, list) else [low or 1] * n
+    extra = draw(st.none() | slack | varying(slack))
+    if isinstance(extra, list):
+        return low, [least + more for least, more in zip(lows, extra)]
+    return low, None if extra is None else max(lows) + extra
+
+
+@st.composite
+def rules(draw, longest=7, most_values=3):
+    """A rule with any feature, and a ring length that is short enough to list."""
+    k = draw(st.sampled_from([1, *[2, 2, most_values, most_values]]))
+    n = draw(st.integers(1, longest if k < 3 else min(longest, 5)))
+    value = st.integers(0, k - 1)
+    pair = bounds(n, draw(st.booleans()))
+    forbid = draw(st.just([]) | st.lists(st.lists(value, min_size=1, max_size=n + 2), max_size=2))
+    if k == 2 and draw(st.booleans()):
+        return Rule(on=draw(pair), off=draw(pair), forbid=forbid), n
+    runs = {one: draw(pair) for one in range(k)}
+    groups = st.sets(value, min_size=min(k, 2)).map(lambda group: tuple(sorted(group)))
+    runs |= draw(st.dictionaries(groups, pair, max_size=2))
+    return Rule(runs, forbid=forbid), n

@@ -1,0 +1,138 @@
+import random
+from collections import Counter
+from fractions import Fraction
+from itertools import islice
+
+import numpy as np
+import pytest
+from harness import accepted, rules, small_on_off_rules, starts_of
+from hypothesis import given
+from hypothesis import strategies as st
+
+from cpcyclic import Rule, TooLargeError, cheapest, count, run_counts, sample, sequences
+
+
+def check_against_checker(rule, n):
+    rings = accepted(rule, n)
+    assert list(sequences(rule, n)) == rings, rule
+    assert count(rule, n) == len(rings), rule
+    for group in (rule.values[:1], rule.values[-2:]):
+        expected = sorted({sum(starts_of(ring, group)) for ring in rings})
+        assert run_counts(rule, n, group) == expected, rule
+    assert sample(rule, n, 0) in (rings or [None]), rule
+    return len(rings)
+
+
+@pytest.mark.parametrize("n", range(1, 6))
+def test_every_small_on_off_rule(n):
+    counts = [check_against_checker(rule, n) for rule in small_on_off_rules(n)]
+    assert min(counts) == 0
+    assert max(counts) == 2**n
+
+
+@given(rules(longest=8))
+def test_any_rule(case):
+    check_against_checker(*case)
+
+
+@given(rules(), st.randoms(use_true_random=False), st.sampled_from([1, 0.25, Fraction(1, 3), 10**30]))
+def test_cheapest_is_the_minimum_over_all_rings(case, rng, unit):
+    rule, n = case
+    costs = {value: [rng.randint(-9, 9) * unit + 1 for _ in range(n)] for value in rule.values}
+    group = rule.values[-2:]
+    on_start = [rng.randint(-9, 9) * unit for _ in range(n)]
+
+    def price(ring):
+        held = sum(costs[value][t] for t, value in enumerate(ring))
+        return held + sum(cost * start for cost, start in zip(on_start, starts_of(ring, group)))
+
+    best = cheapest(rule, costs, start_costs={group: on_start})
+    rings = accepted(rule, n)
+    if rings:
+        assert best.sequence in rings
+        assert best.cost == price(best.sequence) == min(map(price, rings))
+    else:
+        assert best is None
+
+
+def test_cheapest_takes_plain_prices_for_on():
+    best = cheapest(Rule(on=(2, 3), off=(1, None)), np.array([-5, 9, 9, 9, -4]), start_costs=2)
+    assert (best.sequence, best.cost) == ((1, 0, 0, 0, 1), -7)
+    assert type(best.cost) is int
+
+
+def lucas(n):
+    a, b = 2, 1
+    for _ in range(n):
+        a, b = b, a + b
+    return a
+
+
+def test_long_counts_are_exact():
+    assert count(Rule(on=(1, 1)), 3000) == lucas(3000)
+    assert count(Rule(on=(1, 10**9), off=(1, 10**9)), 3000) == 2**3000 - 2
+    assert count(Rule({value: (1, 1) for value in "abc"}), 1001) == 2**1001 - 2
+
+
+def test_counts_with_bounds_by_start_agree_with_constant_ones_on_a_long_ring():
+    # The two values swap roles, and the ring turns: the number of rings stays.
+    highs = [random.Random(t).randint(3, 9) for t in range(500)]
+    turned = highs[123:] + highs[:123]
+    rings = count(Rule(on=(2, highs), off=(1, 4)), 500)
+    assert rings == count(Rule(off=(2, turned), on=(1, 4)), 500)
+    assert count(Rule(on=(2, 3), off=(1, 4)), 500) < rings < count(Rule(on=(2, 9), off=(1, 4)), 500)
+
+
+def test_long_rings_are_not_listed():
+    rule = Rule(on=(4, 12), off=(3, 10))
+    first = list(islice(sequences(rule, 1000), 3))
+    assert len(set(first)) == 3
+    assert all(map(rule.accepts, [*first, sample(rule, 1000, 1)]))
+    assert run_counts(rule, 1000) == list(range(46, 143))
+
+
+def test_sample_is_uniform():
+    rule, rng = Rule(on=([1, 2, 1, 1, 3, 1], None), off=(1, 2)), random.Random(5)
+    rings = accepted(rule, 6)
+    seen = Counter(sample(rule, 6, rng) for _ in range(200 * len(rings)))
+    assert sorted(seen) == rings
+    assert 150 < min(seen.values()) <= max(seen.values()) < 250
+
+
+def test_sample_repeats_under_a_seed():
+    rule = Rule(on=(2, 5), off=(1, 4))
+    for seeded in (int, random.Random, np.random.default_rng):
+        assert sample(rule, 90, seeded(1)) == sample(rule, 90, seeded(1))
+        assert sample(rule, 90, seeded(1)) != sample(rule, 90, seeded(2))
+
+
+PUMP = Rule(on=(2, 3))
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: count(PUMP, 0), "n is 0; give an integer from 1"),
+        (lambda: count(PUMP, 7.0), "n is 7.0; give an integer"),
+        (lambda: sequences(PUMP, True), "n is True"),
+        (lambda: count((2, 3), 7), r"rule is \(2, 3\); give a Rule"),
+        (lambda: count(Rule(on=([1, 2], None)), 3), "min of on .* 2 entries, but n is 3"),
+        (lambda: run_counts(PUMP, 5, 2), "value is 2, which the rule does not name"),
+        (lambda: sample(PUMP, 5, "seed"), "rng is 'seed'"),
+        (lambda: cheapest(PUMP, []), "costs has 0 prices"),
+        (lambda: cheapest(PUMP, [1, float("nan")]), r"costs\[1\] is nan; give a finite"),
+        (lambda: cheapest(PUMP, {0: [1], 1: [1, 2]}), r"costs\[1\] has 2 entries"),
+        (lambda: cheapest(PUMP, [1, 2], start_costs=[1]), "start_costs has 1 entries"),
+        (lambda: cheapest(Rule({"a": (1, 2)}), [1]), "give a mapping from value to prices"),
+    ],
+)
+def test_bad_input(call, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        call()
+
+
+@pytest.mark.parametrize("tool", [count, sequences, sample, run_counts])
+@pytest.mark.parametrize("high", [90, 400_000])
+def test_work_past_the_limit_is_refused(tool, high):
+    with pytest.raises(TooLargeError, match=r"limit .* add_cyclic_runs"):
+        tool(Rule(on=(1, high)), 500_000)
