@@ -1,0 +1,1 @@
+"""The constraint on CP-SAT models: one ring, fleets and rotations."""

@@ -1,0 +1,144 @@
+"""The constraint on one ring, and the handle that it returns."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypeAlias
+
+from ortools.sat.python import cp_model
+
+from ..arguments import Key, Value, as_key, is_list, members, named
+from ..rule import Rule
+from .builder import TRUE, Assignment, as_literal, ones
+from .encodings import choose
+from .hints import assignment_for, current_hints, write_hints
+from .length_cost import length_terms
+from .ring import Group, Ring
+
+Variables: TypeAlias = Iterable[Any] | Mapping[Any, Iterable[Any]]
+
+
+class CyclicRuns:
+    """The runs of a ring, as `add_cyclic_runs` returns them.
+
+    Variables are made on first use, and keep their meaning where a guard is false. `value` is a
+    value or a tuple of values; the rule need not bound it.
+    """
+
+    def __init__(self, ring: Ring, guards: list[int]) -> None:
+        self._ring, self._guards = ring, guards
+        self._literals: dict[int, Any] = {}
+        self._hint: tuple[Assignment, set[int]] | None = None
+
+    def starts(self, value: Key = 1) -> list[Any]:
+        """For each period, a literal that is true if a run of `value` begins in it."""
+        return self._shown(self._ring.starts(self._group(value)))
+
+    def ends(self, value: Key = 1) -> list[Any]:
+        """For each period, a literal that is true if it is the last of a run of `value`."""
+        stops = self._ring.stops(self._group(value))
+        return self._shown(stops[1:] + stops[:1])
+
+    def count(self, value: Key = 1) -> cp_model.LinearExpr:
+        """The number of runs of `value`. An endless run has no start, and counts as 0."""
+        return self._summed(ones(self._ring.starts(self._group(value))))
+
+    def length_cost(
+        self, costs: Mapping[int, float] | Callable[[int], float], value: Key = 1
+    ) -> cp_model.LinearExpr:
+        """The sum of `costs[length]` over the runs of `value`, exact in every solution.
+
+        `costs` is a mapping, in which missing lengths are free, or a function. A negative cost is
+        a reward. An endless run is priced as length `n`.
+        """
+        enforced = all(guard == TRUE for guard in self._guards)
+        return self._summed(length_terms(self._ring, self._group(value), costs, enforced))
+
+    def hint(self, seq: Iterable[Value]) -> None:
+        """Hint `x` and every helper variable, present and future, with the ring `seq`.
+
+        Earlier hints on these variables are replaced. Guards are the caller's to hint, beforehand.
+        """
+        self._hint = assignment_for(self._ring, seq, self._guards)
+        write_hints(self._ring.builder, *self._hint)
+
+    def _group(self, value: Key) -> Group:
+        key, ring = as_key(value, "value"), self._ring
+        if not all(one in ring.rule.values or ring.schedule.can_hold(one) for one in members(key)):
+            raise ValueError(
+                f"value is {named(key)}, which the rule does not name and x cannot hold; "
+                f"use one or several of {named(ring.rule.values)}"
+            )
+        return members(key)
+
+    def _shown(self, literals: list[int]) -> list[Any]:
+        for literal in literals:
+            if literal not in self._literals:
+                self._literals[literal] = self._ring.builder.literal(literal)
+        self._hint_new_helpers()
+        return [self._literals[literal] for literal in literals]
+
+    def _summed(self, terms: list[tuple[Any, int]]) -> cp_model.LinearExpr:
+        total = self._ring.builder.expression(terms)
+        self._hint_new_helpers()
+        return total
+
+    def _hint_new_helpers(self) -> None:
+        builder = self._ring.builder
+        if self._hint is None or not builder.definitions:
+            return
+        known = self._hint[0]
+        # A caller who has cleared the model's hints wants none.
+        if builder.definitions[-1][0] not in known and current_hints(builder):
+            write_hints(builder, known, skip=set(known))
+
+
+def add_cyclic_runs(
+    model: cp_model.CpModel,
+    x: Variables,
+    rule: Rule,
+    *,
+    encoding: str = "auto",
+    only_enforce_if: Any = None,
+) -> CyclicRuns:
+    """Require that the ring `x` obeys `rule`, across the seam too.
+
+    Every helper variable is a function of `x` and the guards, so enumerating all solutions reports
+    each ring once. Bad input raises before anything is added to the model.
+
+    Args:
+        x: a variable, negated literal or integer for each period; or a mapping from value to a
+            literal for each period, of which at most one may then hold per period.
+        encoding: `"auto"`, `"starts"`, `"clauses"`, `"table"` or `"automaton"`.
+        only_enforce_if: a literal or several. If one is false, `x` is wholly free.
+    """
+    ring = Ring(model, x, rule)
+    if is_list(only_enforce_if):
+        given = enumerate(only_enforce_if)
+        guards = [as_literal(model, one, f"only_enforce_if[{i}]") for i, one in given]
+    elif only_enforce_if is not None:
+        guards = [as_literal(model, only_enforce_if, "only_enforce_if")]
+    else:
+        guards = []
+    chosen = choose(ring, encoding)
+    only_if = ring.builder.all_of(guards)
+    ring.schedule.require_well_formed(only_if)
+    chosen.post(ring, only_if)
+    return CyclicRuns(ring, guards)
+
+
+def reify_cyclic_runs(
+    model: cp_model.CpModel, x: Variables, rule: Rule, *, encoding: str = "auto"
+) -> cp_model.IntVar:
+    """A new Boolean variable that is true exactly when the ring `x` obeys `rule`.
+
+    `x` and `encoding` are as in `add_cyclic_runs`.
+    """
+    ring = Ring(model, x, rule)
+    chosen = choose(ring, encoding)
+    obeys = model.new_bool_var("obeys_cyclic_runs")
+    ring.schedule.require_well_formed(obeys.index)
+    chosen.post(ring, obeys.index)
+    violations = list(ring.violations())
+    ring.builder.clause([obeys.index, *violations])
+    return obeys

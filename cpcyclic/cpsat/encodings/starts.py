@@ -1,0 +1,128 @@
+"""Literals for the starts of runs, and windows over them.
+
+This is the formulation P of Kalinowski, Lidén and Waterer, for each bounded group: at most one
+start lies within a minimum before a period inside the group and none before one outside it, and
+at least one lies within a maximum. Its linear relaxation is nearly the convex hull.
+
+P needs weakly monotone bounds. It is posted for the nearest such bounds, and the starts whose own
+bounds are tighter get a row each. A long window is a difference of running totals, so the size is
+linear in `n` whatever the bounds.
+"""
+
+from __future__ import annotations
+
+from ...limits import Limits, reach_back
+from ..builder import TRUE, Terms, ones
+from ..ring import Group, Ring, window
+from .clauses import post_patterns
+
+LONG = 48
+"""The longest window that is written out."""
+
+
+def size(ring: Ring) -> int:
+    return ring.n * (sum(map(len, ring.rule.forbid)) + len(ring.limits) * (2 * LONG + 20))
+
+
+def post(ring: Ring, only_if: int) -> None:
+    windows = Windows(ring)
+    for limit in ring.limits:
+        windows.post(limit, only_if)
+    post_patterns(ring, only_if)
+
+
+class Windows:
+    """Posts the windows of one ring. A group and its complement share their helpers."""
+
+    def __init__(self, ring: Ring) -> None:
+        self.ring, self.builder = ring, ring.builder
+        self._linked: set[tuple[int, ...]] = set()
+        self._totals: dict[tuple[int, ...], list[int]] = {}
+        self._totals_of: dict[Group, tuple[list[int], bool]] = {}
+
+    def post(self, limit: Limits, only_if: int) -> None:
+        self._link(limit.group)
+        self._post_minima(limit, only_if)
+        self._post_maxima(limit, only_if)
+
+    def _link(self, group: Group) -> None:
+        """Tell the linear relaxation that a change is a start or a stop."""
+        inside, starts, stops = self._rows(group)
+        if tuple(stops) not in self._linked:
+            self._linked.add(tuple(starts))
+            for t, (start, stop) in enumerate(zip(starts, stops)):
+                terms = (1, inside[t]), (-1, inside[t - 1]), (-1, start), (1, stop)
+                self.builder.linear(terms, 0, 0)
+
+    def _post_minima(self, limit: Limits, only_if: int) -> None:
+        group, n = limit.group, self.ring.n
+        inside, starts, _ = self._rows(group)
+        widths = reach_back(limit.monotone_low) if min(limit.low) < n else [1] * n
+        for t, (low, width) in enumerate(zip(limit.low, widths)):
+            if width > LONG:
+                terms = [*self._starts_in(group, t - width + 1, width), (-1, inside[t])]
+                self.builder.linear(terms, high=0, only_if=[only_if])
+            elif width > 1:
+                self.builder.at_most_one([~inside[t], *window(starts, t - width + 1, width)], only_if)
+            if low == n:
+                self.builder.clause([~only_if, ~starts[t]])
+            elif low > limit.monotone_low[t]:
+                terms = [*self._stops_in(group, t + 1, low - 1)]
+                self.builder.linear(terms, high=0, only_if=[only_if, starts[t]])
+
+    def _post_maxima(self, limit: Limits, only_if: int) -> None:
+        group, n = limit.group, self.ring.n
+        inside, starts, stops = self._rows(group)
+        if min(limit.high) == n:
+            if limit.must_break:
+                self.builder.clause([~only_if, *[~literal for literal in inside]])
+            return
+        for t, (high, width) in enumerate(zip(limit.high, reach_back(limit.monotone_high))):
+            if width > LONG:
+                terms = [*self._starts_in(group, t - width + 1, width), (-1, inside[t])]
+                self.builder.linear(terms, low=0, only_if=[only_if])
+            else:
+                self.builder.clause([~only_if, ~inside[t], *window(starts, t - width + 1, width)])
+            if high == limit.monotone_high[t]:
+                continue
+            if high > LONG:
+                terms = [*self._stops_in(group, t + 1, high), (-1, starts[t])]
+                self.builder.linear(terms, low=0, only_if=[only_if])
+            else:
+                self.builder.clause([~only_if, ~starts[t], *window(stops, t + 1, high)])
+
+    def _rows(self, group: Group) -> tuple[list[int], list[int], list[int]]:
+        return self.ring.inside(group), self.ring.starts(group), self.ring.stops(group)
+
+    def _starts_in(self, group: Group, first: int, length: int) -> Terms:
+        """The number of starts in `length` periods from `first`, in a few terms."""
+        totals, of_stops = self._running_totals(group)
+        n, inside = self.ring.n, self.ring.inside(group)
+        first %= n
+        laps, after = divmod(first + length, n)
+        terms = [(1, totals[after]), (-1, totals[first])] + [(1, totals[n])] * laps
+        return [*terms, (1, inside[after - 1]), (-1, inside[first - 1])] if of_stops else terms
+
+    def _stops_in(self, group: Group, first: int, length: int) -> Terms:
+        n, (inside, _, stops) = self.ring.n, self._rows(group)
+        if length <= LONG:
+            return ones(window(stops, first, length))
+        change = (1, inside[(first - 1) % n]), (-1, inside[(first + length - 1) % n])
+        return [*self._starts_in(group, first, length), *change]
+
+    def _running_totals(self, group: Group) -> tuple[list[int], bool]:
+        """The starts before each period; or the stops, if the complement has counted those."""
+        if group not in self._totals_of:
+            _, starts, stops = self._rows(group)
+            of_stops = tuple(stops) in self._totals
+            if not of_stops:
+                totals = self._totals[tuple(starts)] = [~TRUE]
+                for t, start in enumerate(starts):
+                    totals.append(self._sum([(1, totals[t]), (1, start)], t // 2 + 1))
+            self._totals_of[group] = self._totals[tuple(stops if of_stops else starts)], of_stops
+        return self._totals_of[group]
+
+    def _sum(self, terms: list[tuple[int, int]], most: int) -> int:
+        total = self.builder.helper(0, most, lambda known: known.total(terms))
+        self.builder.linear([*terms, (-1, total)], 0, 0)
+        return total

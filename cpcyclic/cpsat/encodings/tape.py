@@ -1,0 +1,66 @@
+"""What the two automaton encodings share: a variable for each period's symbol and state."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ...automaton import Automaton, compile_rule
+from ..builder import TRUE, Assignment
+from ..ring import Ring
+
+
+def automaton_of(ring: Ring) -> Automaton:
+    return compile_rule(ring.rule, ring.n, ring.schedule.others)
+
+
+class Tape:
+    """The ring as input to its automaton.
+
+    Where the guard is false, every period reads `blank` and every state is `idle`. That keeps the
+    helpers a function of `x` and the guard, which enforcing the constraint itself would not.
+    """
+
+    def __init__(self, ring: Ring, only_if: int) -> None:
+        self.ring, self.only_if = ring, only_if
+        self.automaton = automaton_of(ring)
+        self.guarded = only_if != TRUE
+        self.blank = len(ring.rule.values) + 1
+        self.idle = self.automaton.states
+        self._rows = [ring.inside(frozenset([value])) for value in ring.rule.values]
+        self._walk: tuple[Assignment, list[int]] | None = None
+
+    def symbol(self, t: int, offset: int = 0) -> int:
+        """A variable for `offset` plus the symbol of period `t`."""
+        builder, other = self.ring.builder, self.blank - 1
+        variable = builder.helper(
+            offset,
+            offset + other + self.guarded,
+            lambda known: offset + (self._read(known, t) if known[self.only_if] else self.blank),
+        )
+        terms = [(1, variable), *[(other - i, row[t]) for i, row in enumerate(self._rows)]]
+        builder.linear(terms, offset + other, offset + other, [self.only_if])
+        builder.linear([(1, variable)], offset + self.blank, offset + self.blank, [~self.only_if])
+        return variable
+
+    def state(self, t: int) -> int:
+        """A variable for the state before period `t`."""
+        most = max(0, self.idle - 1 + self.guarded)
+        return self.ring.builder.helper(0, most, lambda known: self._states(known)[t])
+
+    def transitions(self, arcs: Iterable[int], offset: int = 0) -> list[tuple[int, int, int]]:
+        """The arcs as (source, `offset` plus symbol, target), and the idle loop."""
+        automaton, chosen = self.automaton, list(arcs)
+        columns = automaton.source, automaton.symbol + offset, automaton.target
+        triples = list(zip(*(column[chosen].tolist() for column in columns)))
+        return triples + [(self.idle, offset + self.blank, self.idle)] * self.guarded
+
+    def _read(self, known: Assignment, t: int) -> int:
+        return next((i for i, row in enumerate(self._rows) if known[row[t]]), self.blank - 1)
+
+    def _states(self, known: Assignment) -> list[int]:
+        if self._walk is None or self._walk[0] is not known:
+            symbols = [self._read(known, t) for t in range(self.ring.n)]
+            enforced = known[self.only_if]
+            states = self.automaton.walk(symbols) if enforced else [self.idle] * self.ring.n
+            self._walk = known, states
+        return self._walk[1]

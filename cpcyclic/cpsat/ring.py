@@ -1,0 +1,95 @@
+"""Facts about a ring, as literals. They are defined whether or not the ring obeys its rule."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeAlias
+
+from ..arguments import Value
+from ..limits import limits_of
+from ..rule import Rule, as_rule
+from .builder import Builder, as_model
+from .schedule import read_schedule
+
+Group: TypeAlias = frozenset[Value]
+
+_DIRECT = 8
+"""The longest stretch that is one gate over its periods. Longer ones join two shorter ones."""
+
+
+class Ring:
+    """A rule and the caller's `x`. Making one checks both and adds nothing to the model."""
+
+    def __init__(self, model: Any, x: Any, rule: Rule) -> None:
+        self.builder = Builder(as_model(model))
+        self.rule = as_rule(rule)
+        self.schedule = read_schedule(self.builder, x, rule)
+        self.n = self.schedule.n
+        self.limits = limits_of(rule, self.n)
+        self._inside: dict[Group, list[int]] = {}
+        self._starts: dict[Group, list[int]] = {}
+        self._stops: dict[Group, list[int]] = {}
+        self._stretches: dict[tuple[Group, int, int], int] = {}
+
+    def inside(self, group: Group) -> list[int]:
+        """For each period, whether it holds a value of the group."""
+        if group not in self._inside:
+            self._inside[group] = [self.schedule.holds(t, group) for t in range(self.n)]
+        return self._inside[group]
+
+    def starts(self, group: Group) -> list[int]:
+        """For each period, whether it is the first of a run."""
+        if group not in self._starts:
+            self._starts[group] = self._rises(self.inside(group))
+        return self._starts[group]
+
+    def stops(self, group: Group) -> list[int]:
+        """For each period, whether it is the first after a run."""
+        if group not in self._stops:
+            self._stops[group] = self._rises([~literal for literal in self.inside(group)])
+        return self._stops[group]
+
+    def _rises(self, row: list[int]) -> list[int]:
+        return [self.builder.all_of((row[t], ~row[t - 1])) for t in range(self.n)]
+
+    def stretch(self, group: Group, first: int, length: int) -> int:
+        """Whether all `length` periods from `first` hold the group."""
+        key = group, first % self.n, length
+        if key not in self._stretches:
+            if length <= _DIRECT or length == self.n:
+                parts = window(self.inside(group), first, length)
+            else:
+                half = 1 << (length - 1).bit_length() - 1
+                parts = [self.stretch(group, t, half) for t in (first, first + length - half)]
+            self._stretches[key] = self.builder.all_of(parts)
+        return self._stretches[key]
+
+    def endless(self, group: Group) -> int:
+        return self.stretch(group, 0, self.n)
+
+    def placed_patterns(self) -> Iterator[list[int]]:
+        """For each pattern and period, the literals that are all true if it occurs from there."""
+        for pattern in self.rule.forbid:
+            rows = [self.inside(frozenset([value])) for value in pattern]
+            for t in range(self.n):
+                yield [row[(t + i) % self.n] for i, row in enumerate(rows)]
+
+    def violations(self) -> Iterator[int]:
+        """Literals of which one is true exactly when the ring breaks the rule."""
+        all_of = self.builder.all_of
+        yield from self.schedule.malformed()
+        yield from map(all_of, self.placed_patterns())
+        for limit in self.limits:
+            group = limit.group
+            if not limit.endless:
+                yield self.endless(group)
+            for t, start in enumerate(self.starts(group)):
+                yield all_of([start, ~self.stretch(group, t, limit.low[t])])
+                if limit.high[t] < self.n:
+                    yield all_of([start, self.stretch(group, t, limit.high[t] + 1)])
+
+
+def window(row: Sequence[int], first: int, length: int) -> list[int]:
+    """`length` entries from `first` on, across the seam. `length` is at most the ring's."""
+    first %= len(row)
+    return [*row[first : first + length], *row[: max(0, first + length - len(row))]]
