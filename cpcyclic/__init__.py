@@ -8,3 +8,7 @@ from .exact.listing import sequences
 from .exact.pricing import PricedRing, cheapest
 from .exact.sampling import sample
 from .rule import Rule, Violation
+from .cpsat.fleet import add_fleet
+from .cpsat.rotation import add_rotation
+from .cpsat.rows import Rows
+from .cpsat.tuning import tune

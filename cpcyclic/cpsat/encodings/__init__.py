@@ -10,7 +10,7 @@ from typing import Protocol
 
 from ...arguments import TooLargeError, shown
 from ..ring import Ring
-from . import automaton, clauses, starts, table
+from . import auto, automaton, clauses, starts, table
 
 MAX_TERMS = 5_000_000
 """The most terms for an encoding whose size is not linear in the ring."""
@@ -27,7 +27,7 @@ ENCODINGS: dict[str, Encoding] = {
     "table": table,
     "clauses": clauses,
     "starts": starts,
-    "auto": starts,
+    "auto": auto,
 }
 
 

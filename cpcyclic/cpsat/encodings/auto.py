@@ -1,0 +1,32 @@
+"""Chooses between clauses and starts. docs/performance.md has the measurements.
+
+Clauses are the smallest and find solutions soonest. Starts prove optima: the longer a minimum,
+the more their relaxation gains. Rules of many values are mostly rosters, where finding a solution
+is the hard part, so they keep to clauses for longer.
+"""
+
+from __future__ import annotations
+
+from ..ring import Ring
+from . import clauses, starts
+
+SHORT_MINIMUM = 3
+SHORT_MINIMUM_OF_MANY = 8
+SHORT_MAXIMUM = 24
+
+
+def size(ring: Ring) -> int:
+    return (clauses if _is_short(ring) else starts).size(ring)
+
+
+def post(ring: Ring, only_if: int) -> None:
+    (clauses if _is_short(ring) else starts).post(ring, only_if)
+
+
+def _is_short(ring: Ring) -> bool:
+    minimum = SHORT_MINIMUM if len(ring.rule.values) <= 2 else SHORT_MINIMUM_OF_MANY
+    return all(
+        all(low <= minimum or low == ring.n for low in limit.low)
+        and all(high <= SHORT_MAXIMUM or high == ring.n for high in limit.high)
+        for limit in ring.limits
+    )

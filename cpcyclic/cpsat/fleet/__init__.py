@@ -1,0 +1,41 @@
+"""Interchangeable members, each on its own ring. There are three exact models, one to a file."""
+
+from __future__ import annotations
+
+from ortools.sat.python import cp_model
+
+from ...arguments import TooLargeError
+from ...rule import Rule
+from ..network import MAX_ARCS
+from ..rows import Rows
+from .expanded import Expanded
+from .members import MAX_CELLS, Members
+from .tallies import Tallies
+
+SMALL_NETWORK = 400
+"""The arcs up to which the expanded network is used whatever else would do."""
+
+ARCS_PER_CELL = 10
+"""How many arcs of the expanded network cost as much as one value of one member in one period."""
+
+
+def add_fleet(model: cp_model.CpModel, rule: Rule, n: int, size: int | cp_model.IntVar) -> Rows:
+    """Add `size` interchangeable members, each on its own ring of `n` periods under `rule`.
+
+    The model counts members instead of naming them, unless naming a few is far smaller. `size`
+    may be an integer variable. It is exact under any constraints and objective on the handle's
+    counts.
+    """
+    expanded = Expanded(model, rule, n, size)
+    tallies, members = Tallies(model, rule, n, size), Members(model, rule, n, size)
+    if tallies.applies():
+        return Rows(expanded if expanded.fits(SMALL_NETWORK) else tallies)
+    if expanded.fits(min(MAX_ARCS, max(SMALL_NETWORK, ARCS_PER_CELL * members.cells))):
+        return Rows(expanded)
+    if members.cells > MAX_CELLS:
+        raise TooLargeError(
+            f"size is up to {members.most:,} and n is {n:,}, which for this rule is past the limits "
+            f"of {MAX_ARCS:,} arcs as a network and {MAX_CELLS:,} literals member by member; "
+            "use a smaller size or fewer periods"
+        )
+    return Rows(members)

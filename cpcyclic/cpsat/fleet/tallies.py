@@ -1,0 +1,134 @@
+"""An on/off fleet as tallies: how many members start and stop in each period.
+
+Under weakly monotone bounds, members may as well stop in the order in which they started, and
+start in the order in which they stopped. Then the windows of the paper's P, with integers in place
+of literals, are all that the tallies must obey, and member `j` of `m` takes every `m`-th run.
+
+Each member comes back to its own first run exactly when the runs number `k * m`. So the fleet is
+split into squads by `k`, the runs per member. Two squads are enough for any fleet: a member with
+`k` runs and one with `k + 2` can share them out as `k + 1` each, at the same tallies, so all can
+be brought within one of each other. One squad takes an even `k` and the other an odd one.
+
+The size is linear in `n`, and does not depend on the number of members.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+from ...limits import Limits, limits_of, reach_back
+from ..builder import FALSE, Assignment, ones
+from ..encodings.starts import LONG
+from ..ring import window
+from ..rows import Layout
+
+FEW_SQUADS = 3
+"""Up to this many values of `k` get a squad each, which needs no choice of `k`."""
+
+
+@dataclass(frozen=True)
+class _Squad:
+    """Variables. `holding` and `starting` are indexed by symbol, then by period."""
+
+    size: int
+    holding: list[list[int]]
+    starting: list[list[int]]
+
+
+class Tallies(Layout):
+    @cached_property
+    def _limits(self) -> list[Limits]:
+        """The limits of each value. One that the rule leaves free has the loosest."""
+        n, given = self.n, {limit.group: limit for limit in limits_of(self.rule, self.n)}
+        groups = (frozenset([value]) for value in self.rule.values)
+        return [given.get(group) or Limits(group, [1] * n, [n] * n, True, n) for group in groups]
+
+    def applies(self) -> bool:
+        rule = self.rule
+        if len(rule.values) != 2 or rule.forbid or not set(rule.runs) <= set(rule.values):
+            return False
+        for limit in self._limits:
+            high = [min(most, self.n - 1) for most in limit.high]
+            falls = any(high[t] < high[t - 1] - 1 for t in range(self.n))
+            if falls or limit.low != limit.monotone_low:
+                return False
+            if self.n in limit.low and min(limit.low) < self.n:
+                return False
+        return True
+
+    def post(self) -> None:
+        builder, n = self.builder, self.n
+        self._endless = {
+            symbol: builder.free(0, self.most) for symbol in (0, 1) if self._limits[symbol].endless
+        }
+        for symbol, variable in self._endless.items():
+            for t in range(n):
+                self.held[t, symbol].append((1, variable))
+        shortest = sum(min(limit.low) for limit in self._limits)
+        longest = sum(max(limit.high) for limit in self._limits)
+        runs = range(-(-n // longest), n // shortest + 1)
+        choices = [[k] for k in runs] if len(runs) <= FEW_SQUADS else [runs[::2], runs[1::2]]
+        self._squads = [self._squad(list(choice)) for choice in choices]
+        self.require_size(ones([*self._endless.values(), *(squad.size for squad in self._squads)]))
+
+    def _squad(self, choices: list[int]) -> _Squad:
+        """A squad whose members all have the same number of runs, one of `choices`."""
+        builder, n = self.builder, self.n
+        size = builder.free(0, self.most)
+        holding, starting = (
+            [[builder.free(0, self.most) for _ in range(n)] for _ in (0, 1)] for _ in range(2)
+        )
+        for t in range(n):
+            builder.linear([(1, holding[0][t]), (1, holding[1][t]), (-1, size)], 0, 0)
+            change = (1, holding[1][t]), (-1, holding[1][t - 1])
+            builder.linear([*change, (-1, starting[1][t]), (1, starting[0][t])], 0, 0)
+        for symbol, limit in enumerate(self._limits):
+            self._post_windows(limit, holding[symbol], starting[symbol])
+            for t in range(n):
+                self.held[t, symbol].append((1, holding[symbol][t]))
+        sizes = [builder.free(0, self.most) for _ in choices]
+        builder.linear([*ones(sizes), (-1, size)], 0, 0)
+        builder.linear([*zip(choices, sizes), *ones(starting[1], -1)], 0, 0)
+        if len(choices) > 1:
+            builder.at_most_one([builder.at_least([(1, one)], 1) for one in sizes])
+        return _Squad(size, holding, starting)
+
+    def _post_windows(self, limit: Limits, holding: list[int], starting: list[int]) -> None:
+        builder, n = self.builder, self.n
+        totals = [FALSE]
+
+        def latest(t: int, width: int) -> list[tuple[int, int]]:
+            """The starts in the `width` periods up to `t`."""
+            if width <= LONG:
+                return ones(window(starting, t - width + 1, width))
+            for k in range(len(totals) - 1, n):
+                totals.append(builder.free(0, self.most * (k + 1)))
+                builder.linear([(1, totals[k]), (1, starting[k]), (-1, totals[k + 1])], 0, 0)
+            first = t - width + 1
+            return [(1, totals[t + 1]), (-1, totals[first % n]), (int(first < 0), totals[n])]
+
+        for t, width in enumerate(reach_back(limit.low)):
+            builder.linear([*latest(t, width), (-1, holding[t])], high=0)
+        if min(limit.high) < n:
+            for t, width in enumerate(reach_back([min(most, n - 1) for most in limit.high])):
+                builder.linear([*latest(t, width), (-1, holding[t])], low=0)
+
+    def decode(self, solution: Assignment) -> Iterable[Iterable[int]]:
+        for symbol, variable in self._endless.items():
+            yield from [[symbol] * self.n] * solution[variable]
+        for squad in self._squads:
+            stops, starts = (
+                [t for t, variable in enumerate(row) for _ in range(solution[variable])]
+                for row in squad.starting
+            )
+            # The first stops belong to the runs that were under way before period 0.
+            under_way, size = solution[squad.holding[1][-1]], solution[squad.size]
+            stops = stops[under_way:] + [self.n + t for t in stops[:under_way]]
+            for member in range(size):
+                row = [0] * self.n
+                for start, stop in zip(starts[member::size], stops[member::size]):
+                    for t in range(start, stop):
+                        row[t % self.n] = 1
+                yield row

@@ -1,0 +1,107 @@
+"""A rotating roster as a connected circulation.
+
+The rule's automaton is laid over the `n` columns only, and an integer on each arc counts the rows
+that use it. A connected circulation has an Euler tour, and that tour is the roster.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ortools.sat.python import cp_model
+
+from ..arguments import TooLargeError
+from ..automaton import compile_rule
+from ..limits import limits_of
+from ..rule import Rule
+from .builder import FALSE, Assignment, ones
+from .network import MAX_ARCS, Arc, Flow, Node, folded, follow, merged
+from .rows import Layout, Rows
+
+
+def add_rotation(
+    model: cp_model.CpModel, rule: Rule, n: int, size: int | cp_model.IntVar
+) -> Rows:
+    """Add `size` rows of `n` periods that, read one after another, are one ring under `rule`.
+
+    Bounds by start have `n` entries. The model's size does not depend on `size`, which may be an
+    integer variable. It is exact under any constraints and objective on the handle's counts.
+    """
+    return Rows(Rotation(model, rule, n, size))
+
+
+class Circulation(Layout):
+    """A rotation less its connectivity: the rows may form several rings."""
+
+    def post(self) -> None:
+        builder, length = self.builder, self.n * self.most
+        way_out = "use shorter bounds, or add_cyclic_runs on all the rows as one ring"
+        try:
+            automaton = merged(compile_rule(self.rule, self.n, False, length))
+        except TooLargeError as error:
+            raise TooLargeError(f"{error}; {way_out}") from None
+        if self.n * automaton.arcs > MAX_ARCS:
+            raise TooLargeError(
+                f"n is {self.n:,}, on which rule has a network of {self.n * automaton.arcs:,} arcs, "
+                f"past the limit of {MAX_ARCS:,}; {way_out}"
+            )
+        self.flow = Flow(builder, folded(automaton), self.most)
+        for arc, variable in self.flow.on.items():
+            self.held[arc.tail[0], arc.symbol].append((1, variable))
+        self.require_size(ones(on for arc, on in self.flow.on.items() if arc.tail[0] == 0))
+        for limit in limits_of(self.rule, self.n, length):
+            if limit.must_break:
+                values = self.rule.values
+                outside = [a for a in self.flow.arcs if values[a.symbol] not in limit.group]
+                any_rows = builder.at_least(self.size, 1)
+                builder.linear(ones(self.flow.variables(outside)), low=1, only_if=[any_rows])
+
+    def decode(self, solution: Assignment) -> Iterable[Iterable[int]]:
+        """The rows of one Euler tour, by Hierholzer's method: all rows if the flow is connected."""
+        left = {arc: solution[variable] for arc, variable in self.flow.on.items()}
+        origin = next((arc.tail for arc in left if arc.tail[0] == 0 and left[arc]), None)
+        if origin is None:
+            return []
+        path: list[Arc] = []
+        backwards = []
+        while True:
+            arc = follow(self.flow.leaving, left, path[-1].head if path else origin)
+            if arc is not None:
+                path.append(arc)
+            elif path:
+                backwards.append(path.pop().symbol)
+            else:
+                tour = backwards[::-1]
+                return [tour[first : first + self.n] for first in range(0, len(tour), self.n)]
+
+
+class Rotation(Circulation):
+    def post(self) -> None:
+        """Add a spanning tree: every node in use but one root has a parent by an arc in use.
+
+        A cycle of parents would cross the seam, where the depth must grow, so there is none.
+        """
+        super().post()
+        builder, flow = self.builder, self.flow
+        used = {on: builder.at_least([(1, on)], 1) for on in dict.fromkeys(flow.on.values())}
+        width = sum(t == 0 for t, _ in flow.entering)
+        joins = [node for node, arcs in flow.entering.items() if node[0] == 0 or len(arcs) != 1]
+        depth = {node: builder.free(0, width) for node in joins}
+
+        def depth_of(node: Node) -> int:
+            while node not in depth and flow.entering[node]:
+                node = flow.entering[node][0].tail
+            return depth.get(node, FALSE)
+
+        root_is_earlier = FALSE
+        for node in joins:
+            arcs, at_seam = flow.entering[node], node[0] == 0
+            parents = [builder.free(0, 1) for _ in arcs]
+            for arc, parent in zip(arcs, parents):
+                builder.clause([~parent, used[flow.on[arc]]])
+                rise = (1, depth[node]), (-1, depth_of(arc.tail))
+                builder.linear(rise, low=int(at_seam), only_if=[parent])
+            in_use = builder.any_of(used[on] for on in flow.variables(arcs))
+            builder.clause([~in_use, *parents, ~root_is_earlier if at_seam else FALSE])
+            if at_seam:
+                root_is_earlier = builder.any_of([root_is_earlier, in_use])

@@ -1,0 +1,112 @@
+"""What fleets and rotations share: their arguments, and the handle that they return."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from ..arguments import (
+    Key,
+    TooLargeError,
+    Value,
+    as_integer,
+    as_key,
+    is_integer,
+    members,
+    shown,
+)
+from ..rule import Rule, as_periods, check_named
+from .builder import TRUE, Assignment, Builder, as_model, as_variable
+
+MAX_ROWS = 10**9
+MAX_CELLS = 100_000_000
+"""The most rows times periods that `schedules` spells out."""
+
+
+class Layout(ABC):
+    """One way to model rows. Making one checks the arguments and adds nothing to the model.
+
+    Attributes:
+        size: the number of rows, as terms.
+        least, most: its range.
+        held: for a period and a symbol, terms for the number of rows that hold it.
+    """
+
+    def __init__(self, model: Any, rule: Rule, n: int, size: Any) -> None:
+        self.builder = Builder(as_model(model))
+        self.rule, self.n = rule, as_periods(rule, n)
+        self.held: dict[tuple[int, int], list[tuple[int, int]]] = defaultdict(list)
+        if is_integer(size):
+            self.least = self.most = as_integer(size, "size", 1, MAX_ROWS)
+            self.size = [(self.most, TRUE)]
+            return
+        found = as_variable(model, size, "size")
+        if found is None:
+            raise TypeError(f"size is {shown(size)}; give an integer or an integer variable")
+        self.size, self.least, self.most = [(1, found[0])], found[1][0], found[1][-1]
+        if self.least < 0 or not 1 <= self.most <= MAX_ROWS:
+            raise ValueError(
+                f"size is {shown(size)}, which ranges from {self.least} to {self.most}; "
+                f"give a variable within 0 to {MAX_ROWS:,} that can be 1 or more"
+            )
+
+    def require_size(self, terms: Iterable[tuple[int, int]]) -> None:
+        self.builder.linear([*terms, *[(-a, variable) for a, variable in self.size]], 0, 0)
+
+    @abstractmethod
+    def post(self) -> None:
+        """Add the variables and constraints, and fill `held`."""
+
+    @abstractmethod
+    def decode(self, solution: Assignment) -> Iterable[Iterable[int]]:
+        """The symbols of each row."""
+
+
+class Rows:
+    """The rows of a fleet or a rotation, as `add_fleet` and `add_rotation` return them."""
+
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
+        layout.post()
+        self._variables = len(layout.builder.proto.variables)
+
+    def count(self, t: int, value: Key = 1) -> cp_model.LinearExpr:
+        """How many rows hold `value` (or a value of a group) in period `t`."""
+        layout, key = self._layout, as_key(value, "value")
+        t = as_integer(t, "t", 0, layout.n - 1)
+        check_named(layout.rule, key, "value")
+        symbols = sorted(layout.rule.values.index(one) for one in members(key))
+        return layout.builder.expression(term for one in symbols for term in layout.held[t, one])
+
+    def schedules(
+        self, solver: cp_model.CpSolver | cp_model.CpSolverSolutionCallback
+    ) -> list[tuple[Value, ...]]:
+        """The rows in the solver's solution, or in a solution callback's current one."""
+        layout = self._layout
+        solution = Assignment(enumerate(self._solution_of(solver)))
+        cells = solution.total(layout.size) * layout.n
+        if cells > MAX_CELLS:
+            raise TooLargeError(
+                f"the rows have {cells:,} cells, past the limit of {MAX_CELLS:,}; "
+                "read solver.value(rows.count(t, value)) instead"
+            )
+        value_of = layout.rule.values.__getitem__
+        return [tuple(map(value_of, row)) for row in layout.decode(solution)]
+
+    def _solution_of(self, solver: object) -> list[int]:
+        if not isinstance(solver, cp_model.CpSolver | cp_model.CpSolverSolutionCallback):
+            raise TypeError(f"solver is {shown(solver)}; give the CpSolver that solved the model")
+        try:
+            values = list(solver.response_proto.solution)
+        except RuntimeError:
+            values = []
+        if len(values) < self._variables:
+            raise ValueError(
+                "solver holds no solution of this model; call schedules after solver.solve(model) "
+                "has returned OPTIMAL or FEASIBLE"
+            )
+        return values
