@@ -92,3 +92,25 @@ def rules(draw, longest=7, most_values=3):
     groups = st.sets(value, min_size=min(k, 2)).map(lambda group: tuple(sorted(group)))
     runs |= draw(st.dictionaries(groups, pair, max_size=2))
     return Rule(runs, forbid=forbid), n
+
+
+def points_of(rule, n):
+    """The paper's Z: each ring `y` followed by its starts `z`."""
+    return [(*ring, *starts_of(ring, [1])) for ring in accepted(rule, n)]
+
+
+@st.composite
+def paper_rules(draw, longest=7, monotone=True):
+    """An on/off rule with bounds by start within 1..n-1, and `n`."""
+    n = draw(st.integers(2, longest))
+
+    def vector(least, spread):
+        steps = draw(st.lists(st.integers(0, spread), min_size=n, max_size=n))
+        eps = [min(n - 1, low + step) for low, step in zip(least, steps)]
+        for t in range(2 * n) if monotone else ():
+            eps[t % n] = max(eps[t % n], eps[(t - 1) % n] - 1)
+        return eps
+
+    lows = [vector([1] * n, draw(st.integers(0, 2))) for _ in range(2)]
+    on, off = ((low, vector(low, draw(st.integers(0, 4)))) for low in lows)
+    return Rule(on=on, off=off), n

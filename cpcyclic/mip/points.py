@@ -1,0 +1,51 @@
+"""Lists a formulation's integer points, for cross-checks."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from ortools.math_opt.python import mathopt
+
+from . import solving
+from .formulation import Formulation
+
+_TOLERANCE = 1e-6
+
+
+def integer_points(formulation: Formulation) -> Iterator[tuple[int, ...]]:
+    """Each point `(*y, *z)` of the projection whose coordinates are all 0 or 1.
+
+    The search fixes one coordinate after another, and prunes by the linear relaxation. The other
+    columns stay continuous, as in the paper's propositions.
+    """
+    model, variables = solving.relaxation(formulation._linear)
+    n = formulation.n
+    warm = mathopt.SolveParameters(presolve=mathopt.Emphasis.OFF)
+    solver: Any = mathopt.IncrementalSolver(model, mathopt.SolverType.GLOP)
+
+    def solve() -> list[float] | None:
+        return solving.values_in(solver.solve(params=warm), variables)
+
+    def is_the_only_point(point: list[float]) -> bool:
+        if any(min(value, 1 - value) > _TOLERANCE for value in point):
+            return False
+        model.maximize(mathopt.fast_sum((1 - 2 * round(a)) * v for a, v in zip(point, variables)))
+        farthest = solve() or point
+        model.objective.clear()
+        return all(abs(a - b) <= _TOLERANCE for a, b in zip(point, farthest))
+
+    def search(depth: int, point: list[float] | None) -> Iterator[tuple[int, ...]]:
+        if point is None:
+            return
+        if depth == 2 * n or (depth == n and is_the_only_point(point)):
+            yield tuple(map(round, point))
+            return
+        variable = variables[depth]
+        for value in (0, 1):
+            variable.lower_bound = variable.upper_bound = value
+            yield from search(depth + 1, point if abs(point[depth] - value) < 1e-9 else solve())
+        variable.lower_bound, variable.upper_bound = 0, 1
+
+    with solver:
+        yield from search(0, solve())

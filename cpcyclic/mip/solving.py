@@ -1,0 +1,121 @@
+"""Hands a linear model to OR-Tools: to MathOpt for solving, to ModelBuilder for files."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from ortools.math_opt import model_pb2
+from ortools.math_opt.python import mathopt
+
+from .linear import LinearModel, Row
+
+SOLVERS = {
+    "highs": mathopt.SolverType.HIGHS,
+    "scip": mathopt.SolverType.GSCIP,
+    "glop": mathopt.SolverType.GLOP,
+}
+
+
+def minimum(
+    linear: LinearModel, costs: Sequence[float], relax: bool, solver: str
+) -> list[float] | None:
+    """`y` and `z` of a cheapest point, or `None`. An integral relaxed optimum saves the search."""
+    # Rows that only define `y` and `z` are dense, and slow the simplex method down tenfold.
+    parts = {column: [column] for column in range(len(costs))}
+    for row in linear.rows:
+        if row.defines is not None:
+            parts[row.defines] = [column for column in row.terms if column != row.defines]
+    moved = [0.0] * len(linear.columns)
+    for column, cost in enumerate(costs):
+        for part in parts[column]:
+            moved[part] += cost
+    model = _as_mathopt(linear, [row for row in linear.rows if row.defines is None], moved, False)
+    values = solve(model, solver, [model.get_variable(i) for i in range(len(moved))])
+    if values is None:
+        return None
+    point = [sum(values[part] for part in parts[column]) for column in range(len(costs))]
+    if relax or all(abs(value - round(value)) < 1e-9 for value in point):
+        return point
+    model = _as_mathopt(linear, linear.rows, costs, True)
+    return solve(model, solver, [model.get_variable(i) for i in range(len(costs))])
+
+
+def relaxation(linear: LinearModel) -> tuple[mathopt.Model, list[mathopt.Variable]]:
+    """A continuous model with no objective, and its `y` and `z` in one list."""
+    model = _as_mathopt(linear, linear.rows, [], False)
+    return model, [model.get_variable(column) for column in (*linear.y, *linear.z)]
+
+
+def _as_mathopt(
+    linear: LinearModel, kept: list[Row], costs: Sequence[float], integer: bool
+) -> mathopt.Model:
+    """Only `y` and `z` are ever integer."""
+    proto = model_pb2.ModelProto()
+    priced = [column for column, cost in enumerate(costs) if cost]
+    proto.objective.linear_coefficients.ids.extend(priced)
+    proto.objective.linear_coefficients.values.extend([costs[column] for column in priced])
+    columns, shown = len(linear.columns), 2 * len(linear.y)
+    proto.variables.ids.extend(range(columns))
+    proto.variables.lower_bounds.extend([0] * columns)
+    proto.variables.upper_bounds.extend([1] * columns)
+    proto.variables.integers.extend([integer] * shown + [False] * (columns - shown))
+    rows, matrix = proto.linear_constraints, proto.linear_constraint_matrix
+    rows.ids.extend(range(len(kept)))
+    rows.lower_bounds.extend(row.low for row in kept)
+    rows.upper_bounds.extend(row.high for row in kept)
+    for i, row in enumerate(kept):
+        used = sorted(row.terms)
+        matrix.row_ids.extend([i] * len(used))
+        matrix.column_ids.extend(used)
+        matrix.coefficients.extend([row.terms[column] for column in used])
+    return mathopt.Model.from_model_proto(proto)
+
+
+def solve(
+    model: mathopt.Model, solver: str, variables: Sequence[mathopt.Variable]
+) -> list[float] | None:
+    """The values of `variables` in an optimum, or `None` if the model is infeasible."""
+    exact = mathopt.SolveParameters(relative_gap_tolerance=0, absolute_gap_tolerance=0)
+    return values_in(mathopt.solve(model, SOLVERS[solver], params=exact), variables)
+
+
+def values_in(
+    result: mathopt.SolveResult, variables: Sequence[mathopt.Variable]
+) -> list[float] | None:
+    reason = mathopt.TerminationReason
+    if result.termination.reason in (reason.INFEASIBLE, reason.INFEASIBLE_OR_UNBOUNDED):
+        return None  # Every column is bounded, so the second means the first.
+    if result.termination.reason != reason.OPTIMAL:
+        raise RuntimeError(f"the solver gave no answer: {result.termination}")
+    return list(result.variable_values(variables))
+
+
+def add_rows(model: mathopt.Model, rows: Sequence[Row], columns: Sequence[Any]) -> None:
+    for row in rows:
+        total = mathopt.fast_sum(a * columns[column] for column, a in row.terms.items())
+        model.add_linear_constraint(lb=row.low, ub=row.high, expr=total)
+
+
+def as_text(linear: LinearModel, costs: Sequence[float], suffix: str) -> str:
+    """The model as the content of an `.mps` or `.lp` file."""
+    from ortools.linear_solver.python import model_builder_helper  # Loaded only for files.
+
+    helper: Any = model_builder_helper.ModelBuilderHelper()
+    helper.set_name("cyclic_runs")
+    for name in linear.columns:
+        column = helper.add_var()
+        helper.set_var_name(column, name)
+        helper.set_var_lower_bound(column, 0)
+        helper.set_var_upper_bound(column, 1)
+    for column, cost in enumerate(costs):
+        helper.set_var_integrality(column, True)
+        helper.set_var_objective_coefficient(column, cost)
+    for row in linear.rows:
+        i = helper.add_linear_constraint()
+        helper.set_constraint_name(i, row.name)
+        helper.set_constraint_lower_bound(i, row.low)
+        helper.set_constraint_upper_bound(i, row.high)
+        for column, coefficient in (row.terms or {0: 0}).items():
+            helper.add_term_to_constraint(i, column, coefficient)
+    return str(helper.export_to_mps_string() if suffix == ".mps" else helper.export_to_lp_string())
