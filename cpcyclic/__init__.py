@@ -1,14 +1,68 @@
-"""Bounded run lengths on schedules that repeat."""
+"""Bounded run lengths on schedules that repeat.
+
+The public interface is what `__all__` lists here and in `cpcyclic.mip`, `cpcyclic.crosscheck` and
+`cpcyclic.plot`. Every other module is private.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
 
 from .arguments import TooLargeError
-from .cpsat.constraint import CyclicRuns, add_cyclic_runs, reify_cyclic_runs
 from .exact.counting import count, run_counts
 from .exact.explaining import Conflict, Requirement, explain
 from .exact.listing import sequences
 from .exact.pricing import PricedRing, cheapest
 from .exact.sampling import sample
+from .mzn.library import minizinc_library
 from .rule import Rule, Violation
-from .cpsat.fleet import add_fleet
-from .cpsat.rotation import add_rotation
-from .cpsat.rows import Rows
-from .cpsat.tuning import tune
+
+__all__ = [
+    "Conflict",
+    "CyclicRuns",
+    "PricedRing",
+    "Requirement",
+    "Rows",
+    "Rule",
+    "TooLargeError",
+    "Violation",
+    "add_cyclic_runs",
+    "add_fleet",
+    "add_rotation",
+    "cheapest",
+    "count",
+    "explain",
+    "minizinc_library",
+    "reify_cyclic_runs",
+    "run_counts",
+    "sample",
+    "sequences",
+    "tune",
+]
+
+if TYPE_CHECKING:
+    from .cpsat.constraint import CyclicRuns, add_cyclic_runs, reify_cyclic_runs
+    from .cpsat.fleet import add_fleet
+    from .cpsat.rotation import add_rotation
+    from .cpsat.rows import Rows
+    from .cpsat.tuning import tune
+else:
+    # OR-Tools is loaded on first use: it is slow to import, and cannot be imported beside highspy.
+    _LAZY = {
+        "CyclicRuns": "constraint",
+        "add_cyclic_runs": "constraint",
+        "reify_cyclic_runs": "constraint",
+        "add_fleet": "fleet",
+        "add_rotation": "rotation",
+        "Rows": "rows",
+        "tune": "tuning",
+    }
+
+    def __getattr__(name: str) -> object:
+        if name in _LAZY:
+            return getattr(_import_module(f".cpsat.{_LAZY[name]}", __name__), name)
+        if name in ("mip", "crosscheck", "plot"):
+            return _import_module(f".{name}", __name__)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

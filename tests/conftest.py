@@ -1,5 +1,8 @@
 import os
+import shutil
+from pathlib import Path
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
@@ -13,3 +16,24 @@ settings.register_profile(
 )
 settings.register_profile("deep", settings.get_profile("quick"), max_examples=1500)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+
+def require(available, how):
+    """A missing solver skips its tests, except in CI."""
+    if not available:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(how)
+
+
+@pytest.fixture(scope="session")
+def system_minizinc():
+    require(shutil.which("minizinc"), "MiniZinc is missing; see https://www.minizinc.org/downloads")
+    return "minizinc"
+
+
+@pytest.fixture(scope="session")
+def recent_minizinc():
+    root = Path(__file__).resolve().parents[1]
+    package = os.environ.get("MINIZINC_NPM", root / ".minizinc/node_modules/minizinc")
+    found = shutil.which("node") and Path(package).exists()
+    require(found, "MiniZinc 2.10 is missing; install Node.js and npm, then run: make minizinc")
+    return str(root / "tools/minizinc-wasm")

@@ -1,0 +1,1 @@
+"""The MiniZinc library: where it is, and how cross-checks run it."""
