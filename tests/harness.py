@@ -1,14 +1,18 @@
 """One harness for every back end: rules to try, and whole solution sets by the plain checker."""
 
 from itertools import product
+from pathlib import Path
 
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model
 
-from cpcyclic import Rule
+from cpcyclic import Rule, sample
 from cpcyclic.cpsat import encodings
+from cpcyclic.mip import Formulation, formulate
+from cpcyclic.roster.problem import Problem
 
 ENCODINGS = list(encodings.ENCODINGS)
+ROOT = Path(__file__).resolve().parents[1]
 
 
 def bits(text):
@@ -64,8 +68,9 @@ def small_on_off_rules(n):
 @st.composite
 def bounds(draw, n, by_start=True):
     """A pair (min, max): absent, short, past the ring, or varying by start in any manner."""
-    short = st.sampled_from([1, 1, 1, 1, 2, 2, 2, 3, n, n + 1])
-    slack = st.sampled_from([0, 1, 1, 2, 2, 3, n, 10**9])
+    past = draw(st.integers(0, 2)) == 2
+    short = st.sampled_from([1, 1, 1, 2, 2, 3] + [n, n + 1] * past)
+    slack = st.sampled_from([1, 0, 2, 0, 3] + [n, 10**9] * past)
 
     def varying(entries):
         return st.lists(entries, min_size=n, max_size=n) if by_start else entries
@@ -114,3 +119,32 @@ def paper_rules(draw, longest=7, monotone=True):
     lows = [vector([1] * n, draw(st.integers(0, 2))) for _ in range(2)]
     on, off = ((low, vector(low, draw(st.integers(0, 4)))) for low in lows)
     return Rule(on=on, off=off), n
+
+
+def without_rows(rule, n, kind, dropped):
+    """A formulation less the rows whose names `dropped` picks."""
+    linear = formulate(rule, n, kind)._linear
+    linear.rows = [row for row in linear.rows if not dropped(row.name)]
+    return Formulation(kind, linear)
+
+
+def as_printed(rule, n):
+    """P̂ as the paper prints it."""
+    return without_rows(rule, n, "P_hat", lambda name: name.startswith("seam_off"))
+
+
+@st.composite
+def roster_problems(draw, most_cells):
+    """A small roster problem whose demand comes from some ring, which may break the rule."""
+    days = draw(st.integers(1, 4))
+    employees = draw(st.integers(1, most_cells // days))
+    names = "DN"[: draw(st.integers(1, 2))]
+    pair = st.tuples(st.sampled_from([1, 1, 1, 2]), st.integers(2, 5))
+    runs = {key: draw(pair) for key in ("-", *names, tuple(names))}
+    shift = st.sampled_from(names)
+    patterns = st.tuples(shift, shift) | st.tuples(shift, st.just("-"), shift)
+    rule, cells = Rule(runs, forbid=draw(st.lists(patterns, max_size=2))), days * employees
+    ring = sample(rule, cells, draw(st.integers(0, 99))) if draw(st.booleans()) else None
+    ring = ring or draw(st.lists(st.sampled_from(rule.values), min_size=cells, max_size=cells))
+    demand = {name: [ring[day::days].count(name) for day in range(days)] for name in names}
+    return Problem(days, employees, demand, rule)

@@ -1,0 +1,137 @@
+"""Each back end, as a function from a question to an answer."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import product
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from .. import mip
+from ..cpsat.constraint import add_cyclic_runs
+from ..cpsat.encodings import ENCODINGS
+from ..cpsat.tuning import tune
+from ..exact.listing import sequences
+from ..exact.pricing import cheapest
+from ..mip.points import integer_points
+from ..mzn import models, running
+from .question import Answer, Backend, NotApplicableError, Point, Question
+
+_MOST_RINGS_WITHOUT_LP = 2**26
+"""Gecode proves an optimum by search alone, so it gets short rings only."""
+
+
+def all_backends(minizinc: str) -> dict[str, Backend]:
+    backends: dict[str, Backend] = {"Z (brute force)": brute_force, "exact tools": exact_tools}
+    backends |= {f"CP-SAT {name}": partial(cp_sat, name) for name in ENCODINGS}
+    for ending in models.DECOMPOSITIONS:
+        backends[f"MiniZinc {ending[1:] or 'default'}"] = partial(mini_zinc, minizinc, ending)
+    return backends | {kind: partial(formulation, kind) for kind in mip.KINDS}
+
+
+def brute_force(question: Question) -> Answer:
+    if not question.listing:
+        raise NotApplicableError("the rings are too many to list")
+    rings = filter(question.rule.accepts, product(question.rule.values, repeat=question.n))
+    return Answer([question.point(ring) for ring in rings])
+
+
+def exact_tools(question: Question) -> Answer:
+    """`sequences`, or `cheapest`."""
+    rule = question.rule
+    if question.listing:
+        return Answer([question.point(ring) for ring in sequences(rule, question.n)])
+    costs = dict(zip(rule.values, question.costs))
+    best = cheapest(rule, costs, start_costs={rule.values[-1]: question.start_costs})
+    return Answer([question.point(best.sequence)] if best else [])
+
+
+def cp_sat(encoding: str, question: Question) -> Answer:
+    rule, n, model = question.rule, question.n, cp_model.CpModel()
+    x = {value: [model.new_bool_var("") for _ in range(n)] for value in rule.values}
+    for column in zip(*x.values()):
+        model.add_exactly_one(column)
+    starts = add_cyclic_runs(model, x, rule, encoding=encoding).starts(rule.values[-1])
+    size = _size(len(model.proto.variables), len(model.proto.constraints))
+    points = []
+
+    def read(value_of: Callable[[Any], int]) -> Point:
+        ring = (value for t in range(n) for value in rule.values if value_of(x[value][t]))
+        return Point(tuple(ring), tuple(map(value_of, starts)))
+
+    class Collector(cp_model.CpSolverSolutionCallback):
+        def on_solution_callback(self) -> None:
+            points.append(read(self.value))
+
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds = question.time_limit
+    solver.parameters.enumerate_all_solutions = question.listing
+    solver.parameters.num_workers = 1
+    if not question.listing:
+        literals = [one for row in (*x.values(), starts) for one in row]
+        prices = [one for row in (*question.costs, question.start_costs) for one in row]
+        model.minimize(cp_model.LinearExpr.weighted_sum(literals, prices))
+        tune(solver)
+    status = solver.solve(model, Collector())
+    if status == cp_model.MODEL_INVALID:
+        raise RuntimeError(f"CP-SAT refuses the model: {model.validate()}")
+    complete = status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
+    return Answer(points if question.listing else points[-1:], complete, size)
+
+
+def mini_zinc(command: str, decomposition: str, question: Question) -> Answer:
+    rule, n = question.rule, question.n
+    try:
+        solver = "gecode" if question.listing else running.mip_solver(command) or "gecode"
+        running.find(command)
+    except running.MiniZincMissingError as error:
+        raise NotApplicableError(str(error)) from None
+    if solver == "gecode" and len(rule.values) ** n > _MOST_RINGS_WITHOUT_LP:
+        raise NotApplicableError("this MiniZinc has no MIP solver to prove so long an optimum")
+    last = "x" if rule.on_off else f"[one = {len(rule.values) - 1} | one in x]"
+    text = models.declarations(rule, n) + (
+        f"constraint {models.condition(rule, n, decomposition)};\n"
+        f"array[1..{n}] of var bool: z :: output = cyclic_starts({last});\n"
+        f"array[1..{n}] of var int: ring :: output = x;\n"
+    )
+    if not question.listing:
+        rows = [
+            f"sum(t in 1..{n})({row}[t] * (x[t] = {i}))" for i, row in enumerate(question.costs)
+        ]
+        rows.append(f"sum(t in 1..{n})({question.start_costs}[t] * z[t])")
+        text += f"solve minimize {' + '.join(rows)};\n"
+    flags = ["-a", "--non-unique"] if question.listing else []
+    flags += ["--relGap", "0"] if solver != "gecode" else []
+    result = running.run(command, solver, text, *flags, time_limit=question.time_limit)
+    points = [
+        Point(tuple(rule.values[i] for i in one["ring"]), tuple(map(int, one["z"])))
+        for one in result.solutions
+    ]
+    return Answer(points if question.listing else points[-1:], result.complete)
+
+
+def formulation(kind: str, question: Question) -> Answer:
+    try:
+        return answer_of(mip.formulate(question.rule, question.n, kind), question)
+    except mip.NotCoveredError as error:
+        raise NotApplicableError(str(error).partition(";")[0]) from None
+
+
+def answer_of(polytope: mip.Formulation, question: Question) -> Answer:
+    n, costs = question.n, (question.costs[1], question.start_costs)
+    relaxed = polytope.minimize(*costs, relax=True)
+    found: list[Sequence[float]]
+    if question.listing:
+        found = list(integer_points(polytope))
+    else:
+        best = polytope.minimize(*costs)
+        found = [(*best.y, *best.z)] if best else []
+    points = [Point(tuple(map(int, one[:n])), tuple(map(int, one[n:]))) for one in found]
+    size = _size(polytope.num_variables, polytope.num_constraints)
+    return Answer(points, size=size, lp_bound=relaxed.objective if relaxed else None)
+
+
+def _size(variables: int, constraints: int) -> str:
+    return f"{variables} x {constraints}"

@@ -1,0 +1,97 @@
+"""Small cases made after public reports by people who model run lengths, in every back end."""
+
+import pytest
+from harness import ENCODINGS, accepted, bits, new_ring, solutions
+
+from cpcyclic import Rule, add_cyclic_runs, count, sequences
+from cpcyclic.mip import KINDS, formulate
+from cpcyclic.mip.points import integer_points
+from cpcyclic.mzn.models import condition, declarations
+from cpcyclic.mzn.running import run
+
+SHIFTS = {"-": 0, "M": 1, "N": 2}
+JUDGED = {
+    "a run joins across the seam": (Rule(on=(2, None)), bits("1000001"), True),
+    "and only there": (Rule(on=(2, None)), bits("1000010"), False),
+    "the last window counts": (Rule(on=(1, 5)), bits("0111111"), False),
+    "a maximum across the seam": (Rule(on=(1, 4)), bits("11100011"), False),
+    "maxima that jump still end a run": (Rule(on=(1, [1, 4, 2, 3, 1, 1])), bits("111111"), False),
+    "any working shift": (
+        Rule({0: (None, None), (1, 2): (1, 5)}),
+        tuple(SHIFTS[shift] for shift in "NNMNMM-"),
+        False,
+    ),
+    "the catalog's stretch_circuit": (
+        Rule({1: (2, 4), 2: (2, 3), 3: (1, 6), 6: (2, 4)}),
+        bits("66311166"),
+        True,
+    ),
+}
+WITH_MAXIMA = {
+    "helpers repeat no solution": (Rule(on=(2, 5), off=(1, 2)), 7, 21),
+    "4 does not divide 7": (Rule(on=(2, 2), off=(2, 2)), 7, 0),
+    "but 8": (Rule(on=(2, 2), off=(2, 2)), 8, 4),
+    "unrolling loses solutions": (Rule(on=(2, 3), off=(2, 3)), 4, 4),
+} | {
+    f"the paper's running example, {n}": (Rule(on=(1, 2), off=(1, 2)), n, rings)
+    for n, rings in enumerate([6, 10, 20, 28, 46, 78, 122, 198, 324], start=4)
+}
+COUNTED = WITH_MAXIMA | {
+    "always on and always off": (Rule(on=(3, None), off=(2, None)), 8, 34),
+    "steps of 1, 1, 2 and 4 hours": (Rule(on=([3, 3, 2, 1], None)), 4, 9),
+    "a minimum as long as the ring": (Rule(on=(4, None)), 4, 2),
+    "a longer minimum": (Rule(on=(5, None)), 4, 2),
+    "no bound at all": (Rule(on=(1, None)), 4, 16),
+}
+
+
+@pytest.fixture(params=["checker", "sequences", *ENCODINGS, "minizinc"])
+def rings_of(request):
+    def cp_sat(rule, n):
+        model, x = new_ring(n, rule.values)
+        add_cyclic_runs(model, x, rule, encoding=request.param)
+        return solutions(model, x)
+
+    def mini_zinc(rule, n):
+        model = declarations(rule, n) + f"constraint {condition(rule, n)};"
+        result = run(request.getfixturevalue("system_minizinc"), "gecode", model, "-a")
+        return [tuple(rule.values[i] for i in one["x"]) for one in result.solutions]
+
+    ways = {"checker": accepted, "sequences": sequences, "minizinc": mini_zinc}
+    return lambda *case: list(ways.get(request.param, cp_sat)(*case))
+
+
+@pytest.mark.parametrize("name", JUDGED)
+def test_judged(rings_of, name):
+    rule, ring, verdict = JUDGED[name]
+    assert (ring in rings_of(rule, len(ring))) == verdict
+
+
+@pytest.mark.parametrize("name", COUNTED)
+def test_counted(rings_of, name):
+    rule, n, rings = COUNTED[name]
+    assert len(rings_of(rule, n)) == count(rule, n) == rings
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("name", WITH_MAXIMA)
+def test_counted_by_the_formulations(kind, name):
+    rule, n, rings = WITH_MAXIMA[name]
+    assert len(list(integer_points(formulate(rule, n, kind)))) == rings
+
+
+@pytest.mark.parametrize("encoding", ENCODINGS)
+@pytest.mark.parametrize(("ring", "cost"), [("1011110", 25), ("1011101", 0)])
+def test_soft_limits(encoding, ring, cost):
+    model, y = new_ring(7)
+    runs = add_cyclic_runs(model, y, Rule(on=(1, 4)), encoding=encoding)
+    for variable, value in zip(y, bits(ring)):
+        model.add(variable == value)
+    assert solutions(model, [runs.length_cost({1: 20, 4: 5})]) == [(cost,)]
+
+
+@pytest.mark.parametrize("encoding", ENCODINGS)
+def test_each_block_of_days_off_counts_once(encoding):
+    model, _ = new_ring(0)
+    runs = add_cyclic_runs(model, bits("0100110010"), Rule(off=(1, None)), encoding=encoding)
+    assert solutions(model, [runs.count(0)]) == [(3,)]
