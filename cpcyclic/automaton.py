@@ -24,6 +24,7 @@ from .rule import Rule
 Array: TypeAlias = NDArray[Any]
 
 MAX_STATES = 50_000
+_MAX_ARCS = 500_000
 MAX_ARC_PERIODS = 100_000_000
 """The most arcs times periods."""
 
@@ -186,8 +187,8 @@ def compile_rule(rule: Rule, n: int, others: bool = False, length: int | None = 
     states, arcs = _Search(rule, limits, others, watch_endless=length is None).explore()
     if len(arcs) * n > MAX_ARC_PERIODS:
         raise TooLargeError(
-            f"rule has an automaton of {len(arcs):,} arcs, which on {n:,} periods is past the limit "
-            f"of {MAX_ARC_PERIODS:,} arcs times periods"
+            f"rule has an automaton of {len(arcs):,} arcs, which on {n:,} periods is past the "
+            f"limit of {MAX_ARC_PERIODS:,} arcs times periods"
         )
     table = np.array(sorted(arcs, key=lambda arc: arc[1]), dtype=int).reshape(-1, 3)
     source, target, opening = table.T
@@ -237,7 +238,9 @@ class _Search:
 
     def explore(self) -> tuple[list[_State], list[tuple[int, int, bool]]]:
         """The states, and the arcs as (source, target, whether it is for period 0)."""
-        lenient = [top if one.open_ended else _UNKNOWN for one, top in zip(self.limits, self.oldest)]
+        lenient = [
+            top if one.open_ended else _UNKNOWN for one, top in zip(self.limits, self.oldest)
+        ]
         states = [
             _State(symbol, tuple(a * i for a, i in zip(lenient, self.inside[symbol])), (), ())
             for symbol in self.symbols
@@ -250,7 +253,7 @@ class _Search:
                     number[following] = len(states)
                     states.append(following)
                 arcs.append((source, number[following], opening))
-            if len(states) > MAX_STATES or len(arcs) > 10 * MAX_STATES:
+            if len(states) > MAX_STATES or len(arcs) > _MAX_ARCS:
                 raise _too_many_states()
         return states, arcs
 
@@ -263,7 +266,10 @@ class _Search:
                 continue
             yield _State(symbol, ages, suffix, tuple(i for i in state.unbroken if inside[i])), False
             if self.watched and not state.unbroken:
-                yield _State(symbol, ages, suffix, tuple(i for i in self.watched if inside[i])), True
+                yield (
+                    _State(symbol, ages, suffix, tuple(i for i in self.watched if inside[i])),
+                    True,
+                )
 
     def _ages(self, before: tuple[int, ...], inside: list[bool]) -> tuple[int, ...] | None:
         ages = []
@@ -297,7 +303,7 @@ def _oldest(limit: Limits) -> int:
 
 
 def _apply_limits(open_in: Array, limit: Limits, before: Array, after: Array) -> None:
-    """Close, period by period, the arcs that break `limit`. They go from age `before` to `after`."""
+    """Close in each period the arcs that break `limit`. They go from age `before` to `after`."""
     periods = np.arange(len(open_in))[:, None]
     low, high, n = np.array(limit.low), np.array(limit.high), len(limit.low)
     starting = np.flatnonzero((before == 0) & (after > 0))
@@ -329,5 +335,5 @@ def _without_dead_ends(source: Array, target: Array, keep: Array) -> Array:
 
 def _too_many_states() -> TooLargeError:
     return TooLargeError(
-        f"rule has an automaton past the limit of {MAX_STATES:,} states and {10 * MAX_STATES:,} arcs"
+        f"rule has an automaton past the limit of {MAX_STATES:,} states or {_MAX_ARCS:,} arcs"
     )

@@ -63,7 +63,9 @@ def limits_of(rule: Rule, n: int, length: int | None = None) -> list[Limits]:
     for key, (low, high) in rule.runs.items():
         lows = spread(low, 1, ring)
         if high is not None or max(lows) > 1:
-            found.append(Limits(members(key), lows, spread(high, ring, ring - 1), high is None, ring))
+            found.append(
+                Limits(members(key), lows, spread(high, ring, ring - 1), high is None, ring)
+            )
     return found
 
 

@@ -183,6 +183,15 @@ class Rule:
         return f"Rule({', '.join(parts)})"
 
 
+def repeated(rule: Rule, times: int) -> Rule:
+    """The rule for a ring that is `times` as long, round which the bounds by start repeat."""
+    runs = {
+        key: [bound * times if isinstance(bound, tuple) else bound for bound in bounds]
+        for key, bounds in rule.runs.items()
+    }
+    return Rule(runs, forbid=rule.forbid)
+
+
 def argument_name(rule: Rule, key: Key) -> str:
     """The argument of `Rule` that gave `key` its bounds."""
     if rule.on_off:
@@ -207,8 +216,6 @@ def check_length(rule: Rule, n: int, source: str) -> None:
     """Check that the rule suits a ring of `n` periods. `source` says where `n` came from."""
     if n == 0:
         raise ValueError(f"{source}; a ring needs at least one period")
-    if n > MAX_PERIODS:
-        raise ValueError(f"{source}; give a ring of at most {MAX_PERIODS:,} periods")
     for name, bound in _by_start(rule):
         if len(bound) != n:
             raise ValueError(

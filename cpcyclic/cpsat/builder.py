@@ -199,5 +199,7 @@ def as_literal(model: cp_model.CpModel, thing: Any, name: str) -> int:
     found = as_variable(model, thing, name)
     if found is None or not set(found[1]) <= {0, 1}:
         kind = TypeError if found is None else ValueError
-        raise kind(f"{name} is {shown(thing)}; give a Boolean variable, its negation, True or False")
+        raise kind(
+            f"{name} is {shown(thing)}; give a Boolean variable, its negation, True or False"
+        )
     return found[0]

@@ -19,9 +19,7 @@ from .network import MAX_ARCS, Arc, Flow, Node, folded, follow, merged
 from .rows import Layout, Rows
 
 
-def add_rotation(
-    model: cp_model.CpModel, rule: Rule, n: int, size: int | cp_model.IntVar
-) -> Rows:
+def add_rotation(model: cp_model.CpModel, rule: Rule, n: int, size: int | cp_model.IntVar) -> Rows:
     """Add `size` rows of `n` periods that, read one after another, are one ring under `rule`.
 
     Bounds by start have `n` entries. The model's size does not depend on `size`, which may be an
@@ -42,7 +40,7 @@ class Circulation(Layout):
             raise TooLargeError(f"{error}; {way_out}") from None
         if self.n * automaton.arcs > MAX_ARCS:
             raise TooLargeError(
-                f"n is {self.n:,}, on which rule has a network of {self.n * automaton.arcs:,} arcs, "
+                f"n is {self.n:,}, on which rule takes {self.n * automaton.arcs:,} arcs, "
                 f"past the limit of {MAX_ARCS:,}; {way_out}"
             )
         self.flow = Flow(builder, folded(automaton), self.most)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Any, Protocol
 
-from ..arguments import Value, as_list, as_value, named, plural, shown
+from ..arguments import MAX_PERIODS, TooLargeError, Value, as_list, as_value, named, plural, shown
 from ..rule import ONLY_ON_OFF, Rule, check_length
 from .builder import FALSE, TRUE, Builder, as_literal, as_variable, ones
 
@@ -35,6 +35,8 @@ class Schedule(Protocol):
 def read_schedule(builder: Builder, x: Any, rule: Rule) -> Schedule:
     schedule = _ByValue(builder, x, rule) if isinstance(x, Mapping) else _ByPeriod(builder, x, rule)
     check_length(rule, schedule.n, f"x has {plural(schedule.n, 'period')}")
+    if schedule.n > MAX_PERIODS:
+        raise TooLargeError(f"x has {schedule.n:,} periods; give at most {MAX_PERIODS:,}")
     return schedule
 
 

@@ -100,7 +100,7 @@ def explain(rule: Rule, n: int, fixed: Mapping[int, Value] | None = None) -> Con
     return Conflict(n, conflict, *_blame_length(rule, n))
 
 
-_SIDES: tuple[Literal["min"], Literal["max"]] = ("min", "max")
+_SIDES: tuple[Literal["min", "max"], ...] = ("min", "max")
 
 
 def _as_fixed(rule: Rule, n: int, fixed: Mapping[int, Value]) -> list[Requirement]:

@@ -16,7 +16,7 @@ SHORT_MAXIMUM = 24
 
 
 def size(ring: Ring) -> int:
-    return (clauses if _is_short(ring) else starts).size(ring)
+    return clauses.size(ring) if _is_short(ring) else starts.size(ring)
 
 
 def post(ring: Ring, only_if: int) -> None:

@@ -63,7 +63,9 @@ class Windows:
                 terms = [*self._starts_in(group, t - width + 1, width), (-1, inside[t])]
                 self.builder.linear(terms, high=0, only_if=[only_if])
             elif width > 1:
-                self.builder.at_most_one([~inside[t], *window(starts, t - width + 1, width)], only_if)
+                self.builder.at_most_one(
+                    [~inside[t], *window(starts, t - width + 1, width)], only_if
+                )
             if low == n:
                 self.builder.clause([~only_if, ~starts[t]])
             elif low > limit.monotone_low[t]:

@@ -34,8 +34,8 @@ def add_fleet(model: cp_model.CpModel, rule: Rule, n: int, size: int | cp_model.
         return Rows(expanded)
     if members.cells > MAX_CELLS:
         raise TooLargeError(
-            f"size is up to {members.most:,} and n is {n:,}, which for this rule is past the limits "
-            f"of {MAX_ARCS:,} arcs as a network and {MAX_CELLS:,} literals member by member; "
-            "use a smaller size or fewer periods"
+            f"size is up to {members.most:,} and n is {n:,}, which for this rule is past the "
+            f"limits of {MAX_ARCS:,} arcs as a network and {MAX_CELLS:,} literals member by "
+            "member; use a smaller size or fewer periods"
         )
     return Rows(members)

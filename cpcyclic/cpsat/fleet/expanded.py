@@ -35,7 +35,8 @@ class Expanded(Layout):
         self._cut = int(np.argmin([len(set(automaton.source[seams != 0])) for seams in through]))
         self._automaton = replace(automaton, phase=np.roll(automaton.phase, -self._cut))
         self._through = self._automaton.seams_through() if self._cut else through
-        return sum(seams.bit_count() for row in self._through for seams in row) <= most_arcs
+        arcs: int = sum(seams.bit_count() for row in self._through for seams in row)
+        return arcs <= most_arcs
 
     def post(self) -> None:
         self._copies = []

@@ -1,0 +1,101 @@
+"""Compare every back end, on one rule or on random ones."""
+
+from __future__ import annotations
+
+import argparse
+import ast
+import random
+import re
+from typing import Any
+
+from ..arguments import plural, shown
+from ..mzn.running import MiniZincMissingError, find
+from ..rule import Rule, as_periods
+from .status import Status, UsageError, seconds
+
+
+def describe(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = (
+        "A bound is an integer, 'none', or one integer for each period joined by commas. "
+        "Examples: --n 7 --on 2 5 --off 1 2;  --n 4 --on 3,3,2,1 none;  --random 20 --seed 1"
+    )
+    add = parser.add_argument
+    add("-n", "--n", type=int, help="the number of periods")
+    add("--on", nargs=2, metavar=("MIN", "MAX"), help="the bounds of on-runs")
+    add("--off", nargs=2, metavar=("MIN", "MAX"), help="the bounds of off-runs")
+    add("--rule", help="any rule, as Python prints it: 'Rule({0: (1, 2), 1: (2, None)})'")
+    add("--random", type=int, metavar="K", help="check K random rules")
+    add("--seed", type=int, default=0, help="for the rules and the costs (default: 0)")
+    add("--time-limit", type=seconds, default=60, metavar="SECONDS", help="for each solve")
+    add("--minizinc", metavar="COMMAND", help="the MiniZinc to run (default: minizinc, if found)")
+
+
+def run(options: argparse.Namespace) -> Status:
+    from ..crosscheck import crosscheck
+
+    try:
+        cases = _cases(options)
+        minizinc = find(options.minizinc) if options.minizinc else "minizinc"
+    except (TypeError, ValueError, MiniZincMissingError) as error:
+        raise UsageError(error) from None
+    wrong = undecided = 0
+    for rule, n in cases:
+        limit, seed = options.time_limit, options.seed
+        report = crosscheck(rule, n, seed=seed, time_limit=limit, minizinc=minizinc)
+        print(report, end="\n\n", flush=True)
+        verdicts = {outcome.verdict for outcome in report.outcomes}
+        if verdicts == {"not applicable"}:
+            raise UsageError("no back end can take this rule; use fewer periods")
+        wrong += not report.agrees
+        undecided += "time limit" in verdicts
+    summary = f"{plural(len(cases), 'rule')} checked, {wrong} with a disagreement"
+    print(summary + (f", {undecided} with a time limit reached." if undecided else "."))
+    return Status.NO if wrong else Status.TIME_LIMIT if undecided else Status.SUCCESS
+
+
+def _cases(options: argparse.Namespace) -> list[tuple[Rule, int]]:
+    from ..crosscheck.random_rules import random_case
+
+    if options.seed < 0:
+        raise ValueError(f"--seed is {options.seed}; give 0 or more")
+    on_off = options.on or options.off
+    if sum(map(bool, [on_off, options.rule, options.random is not None])) != 1:
+        raise ValueError("give one of: --on and --off, --rule, --random")
+    if options.random is not None:
+        if not 1 <= options.random <= 100_000 or options.n is not None:
+            raise ValueError(f"--random is {options.random}; give 1 to 100,000, and no --n")
+        rng = random.Random(options.seed)
+        return [random_case(rng) for _ in range(options.random)]
+    if options.n is None:
+        raise ValueError("--n is missing; give the number of periods")
+    if on_off:
+        rule = Rule(on=_bounds(options.on, "--on"), off=_bounds(options.off, "--off"))
+    else:
+        rule = _parsed_rule(options.rule)
+    return [(rule, as_periods(rule, options.n))]
+
+
+def _bounds(words: list[str] | None, flag: str) -> list[Any] | None:
+    def bound(word: str) -> int | list[int] | None:
+        if word.lower() == "none":
+            return None
+        if not re.fullmatch(r"-?\d+(,-?\d+)*", word):
+            raise ValueError(f"{flag} has {word!r}; give an integer, 'none' or a list like 3,3,2,1")
+        return [int(entry) for entry in word.split(",")] if "," in word else int(word)
+
+    return words and [bound(word) for word in words]
+
+
+def _parsed_rule(text: str) -> Rule:
+    """The rule that `text` spells. Only literals are evaluated."""
+    try:
+        call = ast.parse(text.strip(), mode="eval").body
+        if not isinstance(call, ast.Call) or ast.unparse(call.func) != "Rule":
+            raise ValueError
+        positional = [ast.literal_eval(one) for one in call.args]
+        keywords = {str(one.arg): ast.literal_eval(one.value) for one in call.keywords}
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        raise ValueError(
+            f"--rule is {shown(text)}; give Rule(...) with plain numbers, strings and None inside"
+        ) from None
+    return Rule(*positional, **keywords)

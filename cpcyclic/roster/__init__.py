@@ -1,0 +1,1 @@
+"""Rotating rosters: the field's text format, and a model that solves it."""

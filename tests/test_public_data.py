@@ -1,0 +1,36 @@
+"""Public instances, which the repository does not hold. CPCYCLIC_DATA names their folder."""
+
+import json
+import os
+from pathlib import Path
+
+import pytest
+from harness import ROOT
+
+from cpcyclic import Rule, count
+from cpcyclic.roster.reading import read_problem
+from cpcyclic.roster.solving import Search
+
+DATA = Path(os.environ.get("CPCYCLIC_DATA", ROOT / "data"))
+pytestmark = pytest.mark.skipif(not DATA.is_dir(), reason="CPCYCLIC_DATA names no folder")
+
+
+def test_oeis_counts():
+    table = json.loads((DATA / "oeis-counts.json").read_text())
+    assert table
+    for name, entry in table.items():
+        rule = Rule(dict(enumerate(entry["bounds_per_value"])))
+        lengths = range(entry["first_n"], entry["first_n"] + len(entry["counts"]))
+        assert [count(rule, n) for n in lengths] == entry["counts"], name
+
+
+def test_rosters_match_the_published_results():
+    infeasible = set()
+    for path in sorted(DATA.glob("rosters/*.txt")):
+        problem = read_problem(path)
+        result = Search(problem).run()
+        if result.status == "infeasible":
+            infeasible.add(path.stem)
+        else:
+            assert problem.faults(result.rows) == [], path.name
+    assert infeasible == {"Example1174", "Example1370", "Example1780"}
