@@ -46,6 +46,12 @@ def test_every_small_on_off_rule(encoding, n):
     assert {0, 2**n} <= sizes
 
 
+def test_vectors_of_bounds_on_a_small_ring(encoding):
+    for vector in list(product((1, 2, 3), repeat=5))[::2]:
+        rule = Rule(on=(None, vector), off=(vector[::-1], None))
+        assert rings_of(rule, 5, encoding) == accepted(rule, 5), rule
+
+
 @given(case=rules())
 def test_any_rule(encoding, case):
     assert rings_of(*case, encoding) == accepted(*case)

@@ -35,7 +35,9 @@ def test_any_rule(case):
     check_against_checker(*case)
 
 
-@given(rules(), st.randoms(use_true_random=False), st.sampled_from([1, 0.25, Fraction(1, 3), 10**30]))
+@given(
+    rules(), st.randoms(use_true_random=False), st.sampled_from([1, 0.25, Fraction(1, 3), 10**30])
+)
 def test_cheapest_is_the_minimum_over_all_rings(case, rng, unit):
     rule, n = case
     costs = {value: [rng.randint(-9, 9) * unit + 1 for _ in range(n)] for value in rule.values}
@@ -71,7 +73,7 @@ def lucas(n):
 def test_long_counts_are_exact():
     assert count(Rule(on=(1, 1)), 3000) == lucas(3000)
     assert count(Rule(on=(1, 10**9), off=(1, 10**9)), 3000) == 2**3000 - 2
-    assert count(Rule({value: (1, 1) for value in "abc"}), 1001) == 2**1001 - 2
+    assert count(Rule(dict.fromkeys("abc", (1, 1))), 1001) == 2**1001 - 2
 
 
 def test_counts_with_bounds_by_start_agree_with_constant_ones_on_a_long_ring():

@@ -15,6 +15,7 @@ from cpcyclic.cpsat.fleet.expanded import Expanded
 from cpcyclic.cpsat.fleet.members import Members
 from cpcyclic.cpsat.rotation import Circulation
 from cpcyclic.cpsat.rows import Rows
+from cpcyclic.rule import repeated
 
 
 def tally(rows, rule, n):
@@ -57,15 +58,6 @@ def fleet_tallies(rule, n, sizes):
         found |= sums if size in sizes else set()
         sums = {tuple(map(sum, zip(a, b))) for a in sums for b in rings}
     return found
-
-
-def unrolled(rule, size):
-    """The rule for a rotation's one long ring."""
-    runs = {
-        key: [bound * size if isinstance(bound, tuple) else bound for bound in pair]
-        for key, pair in rule.runs.items()
-    }
-    return Rule(runs, forbid=rule.forbid)
 
 
 def size_over(model, sizes):
@@ -129,13 +121,13 @@ def test_a_rotation_reaches_the_same_counts_as_one_long_ring(case, sizes):
     assume(len(rule.values) ** (n * max(sizes)) <= 4096)
     expected = {tally([], rule, n)} if 0 in sizes else set()
     for size in filter(None, sizes):
-        for ring in accepted(unrolled(rule, size), n * size):
+        for ring in accepted(repeated(rule, size), n * size):
             expected.add(tally([ring[i : i + n] for i in range(0, n * size, n)], rule, n))
     assume(len(expected) < 130)
     model = cp_model.CpModel()
     found = reachable(model, add_rotation(model, rule, n, size_over(model, sizes)), rule, n)
     assert set(found) == expected
-    assert all(unrolled(rule, len(rows)).accepts(sum(rows, ())) for rows in found.values() if rows)
+    assert all(repeated(rule, len(rows)).accepts(sum(rows, ())) for rows in found.values() if rows)
 
 
 def test_a_rotation_agrees_with_the_constraint_on_all_rows():

@@ -1,0 +1,76 @@
+"""Runs the benchmarks and prints Markdown tables: python -m benchmarks --help."""
+
+import argparse
+import os
+import platform
+from importlib.metadata import version
+from pathlib import Path
+
+from . import building, fleets, formulations, minizinc_library, rings, rosters
+
+PARTS = {
+    "public-rosters": rosters.public,
+    "generated-rosters": rosters.generated,
+    "scaled-roster": rosters.scaling,
+    "priced-rings": rings.priced,
+    "covering-rings": rings.covered,
+    "encodings": rings.encodings,
+    "fleets": fleets.identical,
+    "unit-commitment": fleets.power,
+    "building": building.models,
+    "exact": building.exact,
+    "mip-sizes": formulations.sizes,
+    "mip-gaps": formulations.gaps,
+    "minizinc-rings": minizinc_library.priced,
+    "minizinc-flattening": minizinc_library.flattening,
+    "minizinc-rosters": minizinc_library.rosters,
+}
+
+
+def draw(curves, path):
+    """For each setting, how many cases it has decided by each time."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(4.6 * len(curves), 4.4), layout="constrained")
+    for ax, (title, runs) in zip(figure.subplots(1, len(curves), squeeze=False)[0], curves.items()):
+        end = max(run.seconds for some in runs.values() for run in some)
+        for i, (name, some) in enumerate(runs.items()):
+            times = sorted(run.seconds for run in some if run.decided)
+            counts = [0, *range(1, len(times) + 1), len(times)]
+            style = {"color": f"C{i // 2}", "linestyle": "-" if i % 2 or "roster" in name else ":"}
+            ax.step([0.01, *times, end], counts, where="post", label=name.replace("`", ""), **style)
+        ax.set(title=f"{len(some)} {title}", xscale="log", xlabel="seconds", ylabel="decided")
+        ax.legend(
+            fontsize=8, loc="upper center", bbox_to_anchor=(0.5, -0.18), ncols=2, frameon=False
+        )
+    figure.savefig(path, dpi=100)
+
+
+def main():
+    parser = argparse.ArgumentParser(prog="python -m benchmarks")
+    parser.add_argument("parts", nargs="*", help=f"any of: {', '.join(PARTS)} (default: all)")
+    parser.add_argument("--data", type=Path, help="the folder with rosters/ and unit-commitment/")
+    parser.add_argument("--quick", action="store_true", help="fewer cases and shorter caps")
+    parser.add_argument("--workers", type=int, nargs="+", help="default: 2 and 8; 2 if quick")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--plot", type=Path, help="draw the rosters and rings to this file")
+    options = parser.parse_args()
+    for part in options.parts:
+        if part not in PARTS:
+            parser.error(f"{part!r} is no part; use {', '.join(PARTS)}")
+    if options.data and not options.data.is_dir():
+        parser.error(f"--data is {str(options.data)!r}; give a folder")
+    options.workers = options.workers or ([2] if options.quick else [2, 8])
+    options.curves = {}
+    print(
+        f"Python {platform.python_version()}, OR-Tools {version('ortools')}, "
+        f"{os.cpu_count()} cores, seed {options.seed}"
+    )
+    for part in options.parts or PARTS:
+        PARTS[part](options)
+    if options.plot and options.curves:
+        draw(options.curves, options.plot)
+
+
+if __name__ == "__main__":
+    main()

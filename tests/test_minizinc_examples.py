@@ -1,0 +1,82 @@
+"""The example models, with their answers checked in Python."""
+
+import re
+import subprocess
+
+import pytest
+from harness import ROOT, roster_problems
+from hypothesis import given, settings
+from ortools.sat.python import cp_model
+
+from benchmarks.instances import as_dzn
+from cpcyclic import Rule, add_cyclic_runs, cheapest
+from cpcyclic.mzn.running import run
+from cpcyclic.roster.reading import read_problem
+from cpcyclic.roster.solving import Search
+
+MODELS = ROOT / "minizinc_models"
+
+
+@pytest.fixture(params=["system gecode", "recent highs"])
+def solve(request):
+    release, solver = request.param.split()
+
+    def solved(name):
+        command, model = request.getfixturevalue(f"{release}_minizinc"), MODELS / f"{name}.mzn"
+        result = run(command, solver, model, str(model.with_suffix(".dzn")))
+        assert result.complete
+        return result.solutions[-1]
+
+    return solved
+
+
+def numbers(name, field):
+    text = re.search(rf"^{field} = [^;]*?\[([^;]*);", (MODELS / f"{name}.dzn").read_text(), re.M)[1]
+    return [int(number) for number in re.findall(r"\d+", text)]
+
+
+def test_machine(solve):
+    answer, rule = solve("machine"), Rule(on=(3, 6), off=(2, None))
+    model, solver = cp_model.CpModel(), cp_model.CpSolver()
+    on = [model.new_bool_var("") for _ in range(24)]
+    starts = add_cyclic_runs(model, on, rule).count()
+    model.add(sum(on) >= 11)
+    model.minimize(sum(p * y for p, y in zip(numbers("machine", "price"), on)) + 15 * starts)
+    assert solver.solve(model) == cp_model.OPTIMAL
+    assert rule.accepts(answer["on"])
+    assert answer["cost"] == solver.objective_value
+
+
+def test_maintenance(solve):
+    window = [numbers("maintenance", f"{side}_window") * 7 for side in ("shortest", "longest")]
+    answer, rule = solve("maintenance"), Rule(on=window, off=(8, 26))
+    assert rule.accepts(answer["closed"])
+    assert answer["disturbed"] == cheapest(rule, numbers("maintenance", "trains")).cost
+
+
+def printed_rows(command, solver, model, data):
+    call = [command, "--solver", solver, "--time-limit", "100000", MODELS / model, data]
+    lines = subprocess.run(call, capture_output=True, text=True, check=True).stdout.splitlines()
+    if lines == ["=====UNSATISFIABLE====="]:
+        return None
+    return [line.split() for line in lines[: lines.index("----------")]]
+
+
+@pytest.mark.parametrize(
+    ("model", "solver"), [("roster.mzn", "chuffed"), ("roster_folded.mzn", "highs")]
+)
+def test_the_ward(recent_minizinc, model, solver):
+    rows = printed_rows(recent_minizinc, solver, model, MODELS / "roster.dzn")
+    assert read_problem(ROOT / "examples/ward_roster.txt").faults(rows) == []
+
+
+@pytest.mark.parametrize("model", ["roster.mzn", "roster_folded.mzn"])
+@settings(max_examples=settings().max_examples // 2)
+@given(problem=roster_problems(most_cells=10))
+def test_small_rosters_agree_with_python(system_minizinc, tmp_path, model, problem):
+    (tmp_path / "data.dzn").write_text(as_dzn(problem))
+    rows = printed_rows(system_minizinc, "gecode", model, tmp_path / "data.dzn")
+    if Search(problem, workers=1).run().status == "feasible":
+        assert problem.faults(rows) == []
+    else:
+        assert rows is None
