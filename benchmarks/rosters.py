@@ -14,6 +14,8 @@ from .baseline import add_by_hand
 from .instances import edge_rosters, scaled
 from .timing import Run, check_agreement, losses, measure, table, timed
 
+RESEEDED = "by hand, another seed"
+
 
 def one_ring(post, problem, model):
     days, cells = problem.days, range(problem.days * problem.employees)
@@ -73,6 +75,9 @@ def compare(title, problems, options, cap):
             name: [measure(partial(build, p), workers, tuned, cap) for p in problems.values()]
             for name, (build, tuned) in ways.items()
         }
+        if workers == options.workers[0]:  # How much of a difference is luck.
+            by_hand = (partial(one_ring, add_by_hand, p) for p in problems.values())
+            runs[RESEEDED] = [measure(one, workers, False, cap, random_seed=7) for one in by_hand]
         runs["`cpcyclic roster`"] = [command(p, workers, cap) for p in problems.values()]
         for same_problem in zip(*runs.values()):
             check_agreement(same_problem)
@@ -88,6 +93,7 @@ def compare(title, problems, options, cap):
             lost = losses(problems, runs[f'`"auto"`{ending}'], runs[f"by hand{ending}"])
             print(f'Losses of `"auto"`{ending}: {lost}.')
         if workers == options.workers[0]:
+            print(f"Losses of {RESEEDED}: {losses(problems, runs.pop(RESEEDED), runs['by hand'])}.")
             options.curves[title] = runs
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from harness import ENCODINGS, accepted, new_ring, rules, small_on_off_rules, solutions, starts_of
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model
 
@@ -119,6 +119,32 @@ def test_a_mapping_of_literals(encoding, case):
     model, x, flat, obeys = one_hot(*case)
     add_cyclic_runs(model, x, case[0], encoding=encoding)
     assert solutions(model, flat) == list(filter(obeys, product((0, 1), repeat=len(flat))))
+
+
+@given(case=rules(longest=4), data=st.data())
+def test_a_mapping_whose_model_states_exactly_one(encoding, case, data):
+    """Some periods may lack the statement, or have it under a condition."""
+    rule, n = case
+    assume(len(rule.values) * n <= 9)
+    model, x, flat, obeys = one_hot(rule, n)
+    ways = st.sampled_from(["exactly_one", "sum"])
+    stated = data.draw(st.lists(ways, min_size=n, max_size=n))
+    stated[-1] = data.draw(ways | st.sampled_from(["not", "conditional", "at most"]))
+    for way, column in zip(stated, zip(*x.values())):
+        if way == "exactly_one":
+            model.add_exactly_one(column)
+        elif way == "at most":
+            model.add(sum(column) <= 1)
+        elif way != "not":
+            model.add(sum(column) == 1).only_enforce_if([] if way == "sum" else [False])
+    flag = reify_cyclic_runs(model, x, rule, encoding=encoding)
+    allowed = {"exactly_one": [1], "sum": [1], "at most": [0, 1]}
+    expected = [
+        (*values, obeys(values))
+        for values in product((0, 1), repeat=len(flat))
+        if all(sum(values[t::n]) in allowed.get(way, range(9)) for t, way in enumerate(stated))
+    ]
+    assert solutions(model, [*flat, flag]) == expected
 
 
 @given(case=rules(longest=3))

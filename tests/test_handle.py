@@ -106,6 +106,16 @@ def test_hints_through_a_mapping_two_handles_and_long_windows(encoding):
     assert solve_as_hinted(model, x["N"]) == bits("0" * 58 + "11")
 
 
+def test_any_shift_needs_no_helper_where_the_model_states_exactly_one():
+    model = cp_model.CpModel()
+    for _ in range(2):
+        x = {value: [model.new_bool_var("") for _ in range(9)] for value in "-DN"}
+        for column in zip(*x.values()):
+            model.add_exactly_one(column)
+        add_cyclic_runs(model, x, Rule({("D", "N"): (2, 5)}))
+    assert len(model.proto.variables) == 2 * 27
+
+
 def test_cleared_hints_stay_cleared():
     model, y = new_ring(4)
     runs = add_cyclic_runs(model, y, Rule(on=(2, 3)), encoding="clauses")

@@ -89,13 +89,12 @@ def test_a_fleet_reaches_the_same_counts_as_its_members(add, case, sizes):
     check_fleet(add, *case, sizes)
 
 
-@pytest.mark.parametrize(("few_squads", "long"), [(99, 99), (0, 0)])
+@pytest.mark.parametrize("long", [99, 0])
 @given(n=st.integers(1, 7), sizes=SIZES, by_start=st.booleans(), data=st.data())
-def test_tallies_reach_the_same_counts_as_members(few_squads, long, n, sizes, by_start, data):
+def test_tallies_reach_the_same_counts_as_members(long, n, sizes, by_start, data):
     rule = Rule(on=data.draw(bounds(n, by_start)), off=data.draw(bounds(n, by_start)))
     assume(tallies.Tallies(cp_model.CpModel(), rule, n, 1).applies())
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(tallies, "FEW_SQUADS", few_squads)
         patch.setattr(tallies, "LONG", long)
         check_fleet(lambda *given: Rows(tallies.Tallies(*given)), rule, n, sizes)
 
@@ -244,7 +243,7 @@ def test_tune_keeps_what_the_caller_set():
     assert tune(tune(solver)) is solver
     assert (solver.parameters.num_workers, solver.parameters.symmetry_level) == (2, 2)
     assert solver.parameters.cp_model_probing_level == 0
-    assert list(solver.parameters.extra_subsolvers) == ["max_lp"]
+    assert list(solver.parameters.extra_subsolvers) == ["reduced_costs"]
 
     solver = cp_model.CpSolver()
     solver.parameters.subsolvers.append("core")

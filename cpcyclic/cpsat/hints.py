@@ -9,6 +9,7 @@ from ..arguments import named, shown
 from ..rule import as_ring
 from .builder import FALSE, TRUE, Assignment, Builder
 from .ring import Ring
+from .stated import has_field
 
 
 def assignment_for(ring: Ring, seq: Any, guards: Sequence[int]) -> tuple[Assignment, set[int]]:
@@ -46,8 +47,8 @@ def assignment_for(ring: Ring, seq: Any, guards: Sequence[int]) -> tuple[Assignm
 
 def current_hints(builder: Builder) -> dict[int, int]:
     proto = builder.proto
-    if hasattr(proto, "has_solution_hint") and not proto.has_solution_hint():
-        return {}  # In newer releases of OR-Tools, merely reading the field would create it.
+    if not has_field(proto, "solution_hint"):
+        return {}
     return dict(zip(proto.solution_hint.vars, proto.solution_hint.values))
 
 

@@ -8,6 +8,7 @@ from typing import Any, Protocol
 from ..arguments import MAX_PERIODS, TooLargeError, Value, as_list, as_value, named, plural, shown
 from ..rule import ONLY_ON_OFF, Rule, check_length
 from .builder import FALSE, TRUE, Builder, as_literal, as_variable, ones
+from .stated import states_exactly_one
 
 
 class Schedule(Protocol):
@@ -151,26 +152,35 @@ class _ByValue:
                     f"x has the keys {shown(list(x))}, but the rule names {named(value)}; "
                     "add its literals, or False for each period if it never occurs"
                 )
-        self.others = not rule.on_off
+        self._columns = list(zip(*self._rows.values()))
+        self._one_each = states_exactly_one(builder.model, self._columns)
+        self.others = len(self._rows) > len(rule.values) if self._one_each else not rule.on_off
 
     def can_hold(self, value: Value) -> bool:
         return value in self._rows
 
     def holds(self, t: int, group: frozenset[Value]) -> int:
-        return self._builder.any_of(row[t] for value, row in self._rows.items() if value in group)
+        inside = [row[t] for value, row in self._rows.items() if value in group]
+        if self._one_each and len(inside) > 1 and 2 * len(inside) > len(self._rows):
+            # "Any shift" as "not off" saves a helper, which local search is slow to get past.
+            rest = (row[t] for value, row in self._rows.items() if value not in group)
+            return ~self._builder.any_of(rest)
+        return self._builder.any_of(inside)
 
     def require_well_formed(self, only_if: int) -> None:
-        for column in zip(*self._rows.values()):
+        for column in () if self._one_each else self._columns:
             self._builder.at_most_one(column, only_if)
             if not self.others:
                 self._builder.clause([~only_if, *column])
 
     def malformed(self) -> list[int]:
-        columns = list(zip(*self._rows.values()))
+        columns = [] if self._one_each else self._columns
         found = [self._builder.at_least(ones(column), 2) for column in columns]
         return found if self.others else found + [~self._builder.any_of(one) for one in columns]
 
     def assignments(self, t: int, value: Value) -> Iterator[tuple[int, int]]:
+        if self._one_each and value not in self._rows:
+            raise ValueError(f"seq[{t}] is {named(value)}; give one of the keys of x")
         return ((row[t], int(key == value)) for key, row in self._rows.items())
 
 

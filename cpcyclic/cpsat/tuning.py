@@ -21,7 +21,7 @@ _SETTINGS: dict[str, int] = {
 }
 
 _FULL_PORTFOLIO = 8
-"""From this many workers on, CP-SAT runs its `max_lp` worker unasked."""
+"""From this many workers on, CP-SAT runs workers with the full relaxation unasked."""
 
 
 def tune(solver: cp_model.CpSolver) -> cp_model.CpSolver:
@@ -40,7 +40,9 @@ def tune(solver: cp_model.CpSolver) -> cp_model.CpSolver:
     if workers == 1:
         settings["linearization_level"] = 2
     elif workers < _FULL_PORTFOLIO and given.isdisjoint({*portfolio, "linearization_level"}):
-        parameters.extra_subsolvers.append("max_lp")
+        # This worker keeps clauses in its relaxation, as `max_lp` does. Unlike it, it steps aside
+        # in a model with no objective, where that relaxation only slows the search.
+        parameters.extra_subsolvers.append("reduced_costs")
     for name, value in settings.items():
         if name not in given:
             setattr(parameters, name, value)

@@ -12,11 +12,9 @@ from .expanded import Expanded
 from .members import MAX_CELLS, Members
 from .tallies import Tallies
 
-SMALL_NETWORK = 400
-"""The arcs up to which the expanded network is used whatever else would do."""
-
-ARCS_PER_CELL = 10
-"""How many arcs of the expanded network cost as much as one value of one member in one period."""
+BEATS_TALLIES = 1_500
+BEATS_MEMBERS = 15_000
+"""The arcs up to which the expanded network solves faster. It also does wherever it is smaller."""
 
 
 def add_fleet(model: cp_model.CpModel, rule: Rule, n: int, size: int | cp_model.IntVar) -> Rows:
@@ -29,8 +27,8 @@ def add_fleet(model: cp_model.CpModel, rule: Rule, n: int, size: int | cp_model.
     expanded = Expanded(model, rule, n, size)
     tallies, members = Tallies(model, rule, n, size), Members(model, rule, n, size)
     if tallies.applies():
-        return Rows(expanded if expanded.fits(SMALL_NETWORK) else tallies)
-    if expanded.fits(min(MAX_ARCS, max(SMALL_NETWORK, ARCS_PER_CELL * members.cells))):
+        return Rows(expanded if expanded.fits(BEATS_TALLIES) else tallies)
+    if expanded.fits(min(MAX_ARCS, max(BEATS_MEMBERS, 2 * members.cells))):
         return Rows(expanded)
     if members.cells > MAX_CELLS:
         raise TooLargeError(

@@ -24,9 +24,6 @@ from ..encodings.starts import LONG
 from ..ring import window
 from ..rows import Layout
 
-FEW_SQUADS = 3
-"""Up to this many values of `k` get a squad each, which needs no choice of `k`."""
-
 
 @dataclass(frozen=True)
 class _Squad:
@@ -69,11 +66,10 @@ class Tallies(Layout):
         shortest = sum(min(limit.low) for limit in self._limits)
         longest = sum(max(limit.high) for limit in self._limits)
         runs = range(-(-n // longest), n // shortest + 1)
-        choices = [[k] for k in runs] if len(runs) <= FEW_SQUADS else [runs[::2], runs[1::2]]
-        self._squads = [self._squad(list(choice)) for choice in choices]
+        self._squads = [self._squad(choices) for choices in (runs[::2], runs[1::2]) if choices]
         self.require_size(ones([*self._endless.values(), *(squad.size for squad in self._squads)]))
 
-    def _squad(self, choices: list[int]) -> _Squad:
+    def _squad(self, choices: range) -> _Squad:
         """A squad whose members all have the same number of runs, one of `choices`."""
         builder, n = self.builder, self.n
         size = builder.free(0, self.most)
