@@ -49,7 +49,8 @@ def test_fixed_periods_across_the_seam():
         (
             Rule(on=(2, 2), off=(2, 2)),
             7,
-            "an on-run and an off-run take exactly 4 periods, which does not divide 7; 4 and 8 work",
+            "an on-run and an off-run take exactly 4 periods, which does not divide 7; "
+            "4 and 8 work",
         ),
         (Rule(on=(3, 5), off=(4, 5)), 5, "take at least 7 periods, which is more than 5; 7 works"),
         (

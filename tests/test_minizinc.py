@@ -202,7 +202,8 @@ def test_enum_values_groups_and_patterns(solver):
         "enum Shift = {Off, Early, Night}; enum Day = {A, B, C, D, E, F};\n"
         "array[Day] of var Shift: x;\n"
         "array[Shift] of int: low = [1, 1, 2]; array[Shift] of int: high = [2, infinity, 3];\n"
-        "array[Day] of int: least = [2, 1, 3, 2, 2, 2]; array[Day] of int: most = [4, 4, 3, 5, 4, 4];\n"
+        "array[Day] of int: least = [2, 1, 3, 2, 2, 2];\n"
+        "array[Day] of int: most = [4, 4, 3, 5, 4, 4];\n"
         "constraint cyclic_forbid(x, [Night, Off, Night]);\n"
     )
     for ending in DECOMPOSITIONS:

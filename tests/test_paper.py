@@ -1,4 +1,4 @@
-"""The claims of Kalinowski, Lidén and Waterer, one by one. docs/formulations.md lists the failures."""
+"""The claims of Kalinowski, Lidén and Waterer. docs/formulations.md lists those that fail."""
 
 import random
 from functools import cache

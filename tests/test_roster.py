@@ -18,7 +18,8 @@ from cpcyclic.roster.reading import FormatError, parse_problem, read_problem
 from cpcyclic.roster.solving import Search
 
 WARD = ROOT / "examples/ward_roster.txt"
-SMALL = "7\n4\n2\n2 2 2 2 2 1 1\n1 1 1 1 1 0 0\nD 360 480 1 6\nÉ 840 480 1 5\n1 4\n2 6\n1 1\nÉ D\nÉ - É\n"
+SMALL = "7\n4\n2\n2 2 2 2 2 1 1\n1 1 1 1 1 0 0\n"
+SMALL += "D 360 480 1 6\nÉ 840 480 1 5\n1 4\n2 6\n1 1\nÉ D\nÉ - É\n"
 
 
 @pytest.fixture

@@ -178,19 +178,26 @@ def as_variable(model: cp_model.CpModel, thing: Any, name: str) -> tuple[int, li
     if not isinstance(thing, cp_model.IntVar):
         if not (isinstance(thing, cp_model.LinearExpr) and hasattr(thing, "negated")):
             return None
-        variable = thing.negated()
+        try:
+            variable = thing.negated()
+        except ReferenceError:  # Its model is gone, so it is not this one.
+            raise _foreign(name, "a negated literal") from None
     if hasattr(variable, "model_proto"):
         ours = variable.model_proto is model.proto
     else:  # Older releases of OR-Tools keep no link to the model.
         index, variables = variable.index, model.proto.variables
         ours = index < len(variables) and variables[index] is variable.proto
     if not ours:
-        raise ValueError(
-            f"{name} is {shown(thing)}, a variable of another model; make it with this model "
-            "(after clone(), fetch it with get_int_var_from_proto_index)"
-        )
+        raise _foreign(name, f"{shown(thing)}, a variable")
     domain = list(variable.proto.domain)
     return thing.index, domain if variable is thing else [1 - end for end in reversed(domain)]
+
+
+def _foreign(name: str, what: str) -> ValueError:
+    return ValueError(
+        f"{name} is {what} of another model; make it with this model "
+        "(after clone(), fetch it with get_int_var_from_proto_index)"
+    )
 
 
 def as_literal(model: cp_model.CpModel, thing: Any, name: str) -> int:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from ortools.math_opt import model_pb2
 from ortools.math_opt.python import mathopt
 
 from .linear import LinearModel, Row
@@ -48,28 +47,21 @@ def relaxation(linear: LinearModel) -> tuple[mathopt.Model, list[mathopt.Variabl
 
 
 def _as_mathopt(
-    linear: LinearModel, kept: list[Row], costs: Sequence[float], integer: bool
+    linear: LinearModel, rows: list[Row], costs: Sequence[float], integer: bool
 ) -> mathopt.Model:
     """Only `y` and `z` are ever integer."""
-    proto = model_pb2.ModelProto()
-    priced = [column for column, cost in enumerate(costs) if cost]
-    proto.objective.linear_coefficients.ids.extend(priced)
-    proto.objective.linear_coefficients.values.extend([costs[column] for column in priced])
-    columns, shown = len(linear.columns), 2 * len(linear.y)
-    proto.variables.ids.extend(range(columns))
-    proto.variables.lower_bounds.extend([0] * columns)
-    proto.variables.upper_bounds.extend([1] * columns)
-    proto.variables.integers.extend([integer] * shown + [False] * (columns - shown))
-    rows, matrix = proto.linear_constraints, proto.linear_constraint_matrix
-    rows.ids.extend(range(len(kept)))
-    rows.lower_bounds.extend(row.low for row in kept)
-    rows.upper_bounds.extend(row.high for row in kept)
-    for i, row in enumerate(kept):
-        used = sorted(row.terms)
-        matrix.row_ids.extend([i] * len(used))
-        matrix.column_ids.extend(used)
-        matrix.coefficients.extend([row.terms[column] for column in used])
-    return mathopt.Model.from_model_proto(proto)
+    model = mathopt.Model()
+    columns = [
+        model.add_variable(lb=0, ub=1, is_integer=integer and column < 2 * len(linear.y))
+        for column in range(len(linear.columns))
+    ]
+    for column, cost in zip(columns, costs):
+        model.objective.set_linear_coefficient(column, cost)
+    for row in rows:
+        constraint = model.add_linear_constraint(lb=row.low, ub=row.high)
+        for column, coefficient in row.terms.items():
+            constraint.set_coefficient(columns[column], coefficient)
+    return model
 
 
 def solve(
