@@ -22,11 +22,11 @@ WAYS = [
     "cyclic_runs_linear",
     "cyclic_runs_table",
 ]
-# Each solver gets priced rings that it needs a second or so for.
+# Each solver gets rings on which search outweighs the second that this build takes to start.
 CASES = {
-    "gecode": [(44, (2, 5), (1, 3)), (72, (4, 12), (3, 10))],
-    "chuffed": [(44, (2, 5), (1, 3)), (72, (4, 12), (3, 10))],
-    "highs": [(168, (2, 5), (1, 3)), (168, (4, 12), (3, 10))],
+    "gecode": [(64, (2, 5), (1, 3)), (84, (4, 12), (3, 10))],
+    "chuffed": [(64, (2, 5), (1, 3)), (84, (4, 12), (3, 10))],
+    "highs": [(500, (2, 5), (1, 3)), (500, (4, 12), (3, 10))],
 }
 
 
@@ -56,7 +56,7 @@ def model_file(folder, way, n, on, off, goal):
 
 
 def priced(options):
-    cap, rows = 2 if options.quick else 8, []
+    cap, rows = 2 if options.quick else 12, []
     for solver, cases in CASES.items():
         for n, on, off in cases[: 1 if options.quick else None]:
             rule, costs, times = Rule(on=on, off=off), prices(n, options.seed), []

@@ -137,8 +137,9 @@ class Builder:
     def expression(self, terms: Iterable[tuple[Any, int]]) -> cp_model.LinearExpr:
         """The terms as an object for the caller's own constraints, even if they are constant."""
         coefficients, constant = _collected(terms)
-        variables = [self.variable(index) for index in coefficients] or [self.literal(FALSE)]
-        weights = list(coefficients.values()) or [1]
+        if not coefficients:
+            return cp_model.LinearExpr.constant(constant)
+        variables, weights = [self.variable(i) for i in coefficients], list(coefficients.values())
         total: cp_model.LinearExpr = cp_model.LinearExpr.weighted_sum(variables, weights) + constant
         return total
 

@@ -21,8 +21,9 @@ Variables: TypeAlias = Iterable[Any] | Mapping[Any, Iterable[Any]]
 class CyclicRuns:
     """The runs of a ring, as `add_cyclic_runs` returns them.
 
-    Variables are made on first use, and keep their meaning where a guard is false. `value` is a
-    value or a tuple of values; the rule need not bound it.
+    Variables are made on first use, so call a method before the solve whose values you want:
+    CP-SAT reads a younger variable as garbage, with no error. They keep their meaning where a
+    guard is false. `value` is a value or a tuple of values; the rule need not bound it.
     """
 
     def __init__(self, ring: Ring, guards: list[int]) -> None:

@@ -79,7 +79,7 @@ class Formulation:
             raise ValueError(f"solver is {shown(solver)}; with relax={relax} use one of {usable}")
         # Solvers' tolerances are absolute, so tiny and huge costs are scaled.
         largest = max(map(abs, costs)) or 1
-        scale = largest / min(max(largest, 1), 10**9)
+        scale = largest / min(max(largest, 1), 10**6)
         values = solving.minimum(self._linear, [float(c / scale) for c in costs], relax, solver)
         if values is None:
             return None

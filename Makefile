@@ -1,0 +1,50 @@
+# Every target does its own set-up, in .venv and .minizinc.
+
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+OLDEST := $(VENV)-oldest
+PYTEST_ARGS ?= -n auto
+BENCH_ARGS ?=
+
+.PHONY: demo test test-oldest lint bench bench-quick minizinc
+
+demo: $(VENV)/.installed
+	$(BIN)/python examples/pump.py
+	@echo
+	$(BIN)/cpcyclic roster examples/ward_roster.txt
+
+test: $(VENV)/.testing minizinc
+	$(BIN)/python -m pytest $(PYTEST_ARGS)
+
+# All that touches OR-Tools, on the oldest release that the package accepts.
+test-oldest: $(OLDEST)/.testing
+	$(OLDEST)/bin/python -m pytest $(PYTEST_ARGS) -k "not minizinc and not install and not long_ring"
+
+lint: $(VENV)/.testing
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/.testing minizinc
+	$(BIN)/python -m benchmarks $(if $(DATA),--data "$(DATA)") $(BENCH_ARGS)
+
+bench-quick:
+	$(MAKE) bench BENCH_ARGS="--quick $(BENCH_ARGS)"
+
+minizinc:
+	@tools/install-minizinc
+
+$(VENV)/.installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.testing: $(VENV)/.installed
+	$(BIN)/python -m pip install --quiet --editable ".[test,lint]"
+	touch $@
+
+$(OLDEST)/.testing: pyproject.toml
+	$(PYTHON) -m venv $(OLDEST)
+	$(OLDEST)/bin/python -m pip install --quiet --editable ".[test]" "ortools==9.12.*"
+	touch $@

@@ -1,0 +1,66 @@
+"""The manual's code and the examples run, and print what the manual says."""
+
+import re
+import runpy
+
+import matplotlib
+import pytest
+from harness import ROOT
+
+from cpcyclic.mzn.running import run
+from cpcyclic.roster.reading import parse_problem
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+LAST_LINES = {
+    "pump.py": "@pump",
+    "railway_maintenance.py": "@rail",
+    "unit_commitment.py": "@uc",
+    "fewest_staff.py": "@staff",
+    "nurses.py": "@nurses",
+}
+
+
+def blocks(page):
+    """Each fenced block as (language, text)."""
+    return re.findall(r"^```(\w*)\n(.*?)^```$", page.read_text(encoding="utf-8"), re.M | re.S)
+
+
+def pages_with(language):
+    found = [page for page in PAGES if language in dict(blocks(page))]
+    assert found
+    return pytest.mark.parametrize("page", found, ids=lambda page: page.name)
+
+
+@pages_with("python")
+def test_python_blocks_print_the_text_block_that_follows(page, capsys, tmp_path, monkeypatch):
+    matplotlib.use("agg")
+    monkeypatch.chdir(tmp_path)
+    found, names = blocks(page), {}
+    for (language, code), (following, text) in zip(found, [*found[1:], ("", "")]):
+        if language == "python":
+            exec(compile(code, page.name, "exec"), names)
+            assert capsys.readouterr().out == (text if following == "text" else ""), code
+
+
+@pages_with("minizinc")
+def test_minizinc_blocks_have_solutions(page, system_minizinc):
+    for language, code in blocks(page):
+        if language == "minizinc":
+            assert run(system_minizinc, "gecode", code).solutions
+
+
+@pages_with("roster")
+def test_roster_blocks_can_be_read(page):
+    assert parse_problem(dict(blocks(page))["roster"]).days == 7
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8")):
+        assert (page.parent / target).exists(), target
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.name)
+def test_examples_reach_their_optimum(path, capsys):
+    runpy.run_path(str(path))
+    assert capsys.readouterr().out.rstrip().endswith(LAST_LINES[path.name])
