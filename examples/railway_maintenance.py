@@ -14,7 +14,9 @@ hours = [t % 24 for t in range(len(trains))]
 
 # Setting up takes longer in the dark, and a window must close before the next peak.
 shortest = [4 if hour >= 20 or hour < 2 else 2 for hour in hours]
-longest = [max(least, min(8, (5 - hour) % 24, (16 - hour) % 24)) for least, hour in zip(shortest, hours)]
+longest = [
+    max(least, min(8, (5 - hour) % 24, (16 - hour) % 24)) for least, hour in zip(shortest, hours)
+]
 rule = Rule(on=(shortest, longest), off=(18, 60))
 
 model, solver = cp_model.CpModel(), tune(cp_model.CpSolver())

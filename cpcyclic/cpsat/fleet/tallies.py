@@ -68,6 +68,11 @@ class Tallies(Layout):
         runs = range(-(-n // longest), n // shortest + 1)
         self._squads = [self._squad(choices) for choices in (runs[::2], runs[1::2]) if choices]
         self.require_size(ones([*self._endless.values(), *(squad.size for squad in self._squads)]))
+        # With a variable for each count, the solver branches on the fleet rather than on its split.
+        for key, terms in self.held.items():
+            total = builder.free(0, self.most)
+            builder.linear([*terms, (-1, total)], 0, 0)
+            self.held[key] = [(1, total)]
 
     def _squad(self, choices: range) -> _Squad:
         """A squad whose members all have the same number of runs, one of `choices`."""
