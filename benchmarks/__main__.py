@@ -38,7 +38,13 @@ def draw(curves, path):
             times = sorted(run.seconds for run in some if run.decided)
             counts = [0, *range(1, len(times) + 1), len(times)]
             style = {"color": f"C{i // 2}", "linestyle": "-" if i % 2 or "roster" in name else ":"}
-            ax.step([0.01, *times, end], counts, where="post", label=name.replace("`", ""), **style)
+            ax.step(
+                [min([0.01, *times]), *times, end],
+                counts,
+                where="post",
+                label=name.replace("`", ""),
+                **style,
+            )
         ax.set(title=f"{len(some)} {title}", xscale="log", xlabel="seconds", ylabel="decided")
         ax.legend(
             fontsize=8, loc="upper center", bbox_to_anchor=(0.5, -0.18), ncols=2, frameon=False

@@ -24,7 +24,7 @@ WAYS = [
 ]
 # Each solver gets rings on which search outweighs the second that this build takes to start.
 CASES = {
-    "gecode": [(64, (2, 5), (1, 3)), (84, (4, 12), (3, 10))],
+    "gecode": [(64, (2, 5), (1, 3)), (72, (4, 12), (3, 10))],
     "chuffed": [(64, (2, 5), (1, 3)), (84, (4, 12), (3, 10))],
     "highs": [(500, (2, 5), (1, 3)), (500, (4, 12), (3, 10))],
 }

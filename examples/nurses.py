@@ -2,12 +2,12 @@
 
 from ortools.sat.python import cp_model
 
-from cpcyclic import Rule, add_cyclic_runs, tune
+from cpcyclic import Rule, add_cyclic_runs
 
 NURSES, DAYS, SHIFTS, WORK = 5, 14, "-DN", ("D", "N")
 rule = Rule({"-": (1, 3), "N": (1, 4), WORK: (2, 6)}, forbid=[("N", "D")])
 
-model, solver = cp_model.CpModel(), tune(cp_model.CpSolver())
+model, solver = cp_model.CpModel(), cp_model.CpSolver()
 nurses, penalties = [], []
 for nurse in range(NURSES):
     work = {s: [model.new_bool_var(f"{nurse}_{s}_{d}") for d in range(DAYS)] for s in SHIFTS}

@@ -4,7 +4,7 @@ from ortools.sat.python import cp_model
 
 from cpcyclic import Rule, add_cyclic_runs, tune
 
-price = [2, 2, 3, 5, 9, 8, 4, 3, 4, 9, 6, 3]  # For each two hours, from midnight on.
+price = [2, 2, 5, 7, 9, 8, 4, 3, 4, 9, 6, 1]  # For each two hours, from midnight on.
 model, solver = cp_model.CpModel(), tune(cp_model.CpSolver())
 on = [model.new_bool_var(f"on_{t}") for t in range(len(price))]
 

@@ -12,11 +12,11 @@ from cpcyclic.roster.reading import parse_problem
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 LAST_LINES = {
-    "pump.py": "@pump",
-    "railway_maintenance.py": "@rail",
-    "unit_commitment.py": "@uc",
-    "fewest_staff.py": "@staff",
-    "nurses.py": "@nurses",
+    "pump.py": "##....###..# costs 26",
+    "railway_maintenance.py": "18 trains disturbed",
+    "unit_commitment.py": "cost 334,900",
+    "fewest_staff.py": "8 staff",
+    "nurses.py": "penalty 6",
 }
 
 
