@@ -214,7 +214,8 @@ class _State(NamedTuple):
     last: int
     ages: tuple[int, ...]
     """For each limit, the length of its run so far; 0 outside a run."""
-    suffix: tuple[int, ...]
+    suffix: int
+    """The node of the patterns' matcher."""
     unbroken: tuple[int, ...]
     """The `must_break` limits whose run has covered every period since period 0."""
 
@@ -230,11 +231,10 @@ class _Search:
         self.oldest = [_oldest(one) for one in limits]
         self.watched = [i for i, one in enumerate(limits) if watch_endless and one.must_break]
         position = {value: symbol for symbol, value in enumerate(rule.values)}
-        self.patterns = {tuple(position[value] for value in pattern) for pattern in rule.forbid}
-        if sum(map(len, self.patterns)) > MAX_STATES or max(self.oldest, default=0) > MAX_STATES:
+        patterns = [[position[value] for value in pattern] for pattern in rule.forbid]
+        if sum(map(len, patterns)) > MAX_STATES or max(self.oldest, default=0) > MAX_STATES:
             raise _too_many_states()
-        self.prefixes = {pattern[:i] for pattern in self.patterns for i in range(len(pattern))}
-        self.suffixes: dict[tuple[int, ...], tuple[int, ...] | None] = {}
+        self.matcher = _matcher(patterns, self.symbols)
 
     def explore(self) -> tuple[list[_State], list[tuple[int, int, bool]]]:
         """The states, and the arcs as (source, target, whether it is for period 0)."""
@@ -242,7 +242,7 @@ class _Search:
             top if one.open_ended else _UNKNOWN for one, top in zip(self.limits, self.oldest)
         ]
         states = [
-            _State(symbol, tuple(a * i for a, i in zip(lenient, self.inside[symbol])), (), ())
+            _State(symbol, tuple(a * i for a, i in zip(lenient, self.inside[symbol])), 0, ())
             for symbol in self.symbols
         ]
         number = {state: i for i, state in enumerate(states)}
@@ -261,7 +261,7 @@ class _Search:
         for symbol in self.symbols:
             inside = self.inside[symbol]
             ages = self._ages(state.ages, inside)
-            suffix = None if ages is None else self._suffix((*state.suffix, symbol))
+            suffix = self.matcher[state.suffix][symbol]
             if ages is None or suffix is None:
                 continue
             yield _State(symbol, ages, suffix, tuple(i for i in state.unbroken if inside[i])), False
@@ -284,13 +284,27 @@ class _Search:
                 ages.append(age if age in (_UNKNOWN, self.oldest[i]) else age + 1)
         return tuple(ages)
 
-    def _suffix(self, text: tuple[int, ...]) -> tuple[int, ...] | None:
-        """The longest end of `text` that begins a pattern; `None` if a whole pattern ends it."""
-        if text not in self.suffixes:
-            ends = [text[i:] for i in range(len(text))]
-            longest = next((end for end in ends if end in self.prefixes), ())
-            self.suffixes[text] = longest if self.patterns.isdisjoint(ends) else None
-        return self.suffixes[text]
+
+def _matcher(patterns: list[list[int]], symbols: range) -> list[list[int | None]]:
+    """Aho and Corasick's automaton: the next node by node and symbol, or `None` on a match."""
+    children: list[dict[int, int]] = [{}]
+    matched = set()
+    for pattern in patterns:
+        node = 0
+        for symbol in pattern:
+            node = children[node].setdefault(symbol, len(children))
+            if node == len(children):
+                children.append({})
+        matched.add(node)
+    following = [[0] * len(symbols) for _ in children]
+    queue = [(0, 0)]  # A node, and the node of its longest proper suffix.
+    for node, shorter in queue:
+        if shorter in matched:
+            matched.add(node)
+        fallback = following[shorter]
+        following[node] = [children[node].get(symbol, fallback[symbol]) for symbol in symbols]
+        queue += [(child, fallback[symbol]) for symbol, child in children[node].items()]
+    return [[None if node in matched else node for node in row] for row in following]
 
 
 def _oldest(limit: Limits) -> int:

@@ -85,6 +85,11 @@ def test_counts_with_bounds_by_start_agree_with_constant_ones_on_a_long_ring():
     assert count(Rule(on=(2, 3), off=(1, 4)), 500) < rings < count(Rule(on=(2, 9), off=(1, 4)), 500)
 
 
+def test_patterns_inside_patterns_and_far_longer_than_the_ring():
+    check_against_checker(Rule(forbid=[(0, 1, 1, 0, 2), (1, 1, 0), (1, 0, 1, 0), (2, 2)]), 6)
+    assert count(Rule(forbid=[(0, 1) * 2000]), 6) == 2**6 - 2
+
+
 def test_long_rings_are_not_listed():
     rule = Rule(on=(4, 12), off=(3, 10))
     first = list(islice(sequences(rule, 1000), 3))

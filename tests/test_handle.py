@@ -131,6 +131,7 @@ def test_cleared_hints_stay_cleared():
         (lambda runs: runs.starts(2), "value is 2, which the rule does not name"),
         (lambda runs: runs.count(()), "value is the empty group"),
         (lambda runs: runs.length_cost([1, 2]), r"costs is \[1, 2\]; give a mapping"),
+        (lambda runs: runs.length_cost({2: 10**30}), r"costs\[2\] is 10+; give an integer or"),
         (lambda runs: runs.length_cost({0: 1}), "a length in costs is 0"),
         (lambda runs: runs.length_cost(lambda k: None), r"costs\(2\) is None"),
         (lambda runs: runs.hint(bits("110")), "seq has 3 periods"),

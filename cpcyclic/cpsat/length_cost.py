@@ -12,6 +12,9 @@ from .ring import Group, Ring
 MAX_PRICED_RUNS = 500_000
 """The most pairs of a start and a length that get a literal of their own."""
 
+MAX_COST = 10**12
+"""So that a sum over the longest ring fits CP-SAT's integers."""
+
 
 def length_terms(ring: Ring, group: Group, costs: Any, enforced: bool) -> list[tuple[Any, int]]:
     """Terms for the sum of `costs[length]` over the runs of `group`.
@@ -69,15 +72,24 @@ def _linear_tail(price: dict[int, Any], shortest: int, longest: int) -> tuple[in
     return (longest, 0) if slope and longest - tail < 8 else (tail, slope)
 
 
+def _as_cost(given: Any, name: str) -> Any:
+    cost = as_number(given, name)
+    if not isinstance(cost, int | float) or abs(cost) > MAX_COST:
+        raise ValueError(
+            f"{name} is {shown(cost)}; give an integer or a float within ±{MAX_COST:,}"
+        )
+    return cost
+
+
 def _as_function(costs: Any) -> Callable[[int], Any]:
     if isinstance(costs, Mapping):
         table = {
-            as_integer(length, "a length in costs", 1): as_number(cost, f"costs[{length}]")
+            as_integer(length, "a length in costs", 1): _as_cost(cost, f"costs[{length}]")
             for length, cost in costs.items()
         }
         return lambda length: table.get(length, 0)
     if callable(costs):
-        return lambda length: as_number(costs(length), f"costs({length})")
+        return lambda length: _as_cost(costs(length), f"costs({length})")
     raise TypeError(
         f"costs is {shown(costs)}; give a mapping from length to cost, or a function of the length"
     )
