@@ -1,27 +1,17 @@
-"""A rule compiled to states and transitions.
-
-A state is what a ring's past says about its future: the last value, the age of the current run of
-each bounded group, and the longest suffix that begins a forbidden pattern. The past fixes the
-state, so the rings that obey the rule are, one to one, the closed walks of `n` arcs.
-
-One graph serves all periods. Bounds by start only switch its arcs on and off.
-"""
+"""Finds the states and arcs of a rule."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
-from typing import Any, NamedTuple, TypeAlias
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .arguments import TooLargeError
-from .limits import Limits, limits_of
-from .rule import Rule
-
-Array: TypeAlias = NDArray[Any]
+from ..arguments import TooLargeError
+from ..limits import Limits, limits_of
+from ..rule import Rule
+from .graph import Array, Automaton
 
 MAX_STATES = 50_000
 _MAX_ARCS = 500_000
@@ -30,148 +20,6 @@ MAX_ARC_PERIODS = 100_000_000
 
 _UNKNOWN = -1
 """The age of a run that began before the search for states did."""
-
-
-@dataclass(frozen=True, eq=False)
-class Automaton:
-    """Arcs sorted by target. Every state has an arc in and an arc out.
-
-    Symbols are positions in `rule.values`; the one after the last stands for any other value.
-
-    Attributes:
-        last: for each state, the symbol that was read to enter it.
-        source, target: for each arc, its states.
-        open_in: for each phase, which arcs may be used.
-        phase: for each period, its row of `open_in`.
-    """
-
-    last: Array
-    source: Array
-    target: Array
-    open_in: Array
-    phase: Array
-
-    @property
-    def n(self) -> int:
-        return len(self.phase)
-
-    @property
-    def states(self) -> int:
-        return len(self.last)
-
-    @property
-    def arcs(self) -> int:
-        return len(self.source)
-
-    @property
-    def uniform(self) -> bool:
-        """Whether all periods are alike, so that a rotated ring is a ring too."""
-        return len(self.open_in) == 1
-
-    @cached_property
-    def symbol(self) -> Array:
-        """For each arc, the symbol that it reads."""
-        symbol: Array = self.last[self.target]
-        return symbol
-
-    @cached_property
-    def _closed(self) -> list[Array]:
-        return [np.flatnonzero(~row) for row in self.open_in]
-
-    @cached_property
-    def _by_source(self) -> Array:
-        return np.argsort(self.source, kind="stable")
-
-    @cached_property
-    def first_in(self) -> Array:
-        """The arcs into state `q` are those from `first_in[q]` up to `first_in[q + 1]`."""
-        return np.searchsorted(self.target, np.arange(self.states + 1))
-
-    @cached_property
-    def _first_out(self) -> Array:
-        return np.searchsorted(self.source[self._by_source], np.arange(self.states))
-
-    def open(self, t: int) -> Array:
-        """Which arcs may read period `t`."""
-        row: Array = self.open_in[self.phase[t]]
-        return row
-
-    def into(self, t: int, on_arcs: Array, combine: np.ufunc, nothing: object = 0) -> Array:
-        """Combine, for each state, the rows of `on_arcs` of the arcs that enter it in period `t`.
-
-        The rows of closed arcs are overwritten with `nothing`.
-        """
-        on_arcs[self._closed[self.phase[t]]] = nothing
-        return combine.reduceat(on_arcs, self.first_in[:-1])
-
-    def out_of(self, t: int, on_arcs: Array, combine: np.ufunc) -> Array:
-        """The same as `into`, for the arcs that leave each state."""
-        on_arcs[self._closed[self.phase[t]]] = 0
-        return combine.reduceat(on_arcs[self._by_source], self._first_out)
-
-    def starts(self, symbols: Sequence[int]) -> Array:
-        """Which arcs start a run of the given symbols."""
-        inside = np.isin(self.last, symbols)
-        starts: Array = inside[self.target] & ~inside[self.source]
-        return starts
-
-    def restricted(self, keep: Array, open_in: Array, phase: Array) -> Automaton:
-        """The automaton with the arcs `keep` alone, less all that then leads nowhere."""
-        keep = _without_dead_ends(self.source, self.target, keep & open_in.any(axis=0))
-        used = np.unique(self.target[keep])
-        source, target = (np.searchsorted(used, end[keep]) for end in (self.source, self.target))
-        phases: dict[bytes, int] = {}
-        rows = open_in[:, keep]
-        merged = np.array([phases.setdefault(row.tobytes(), len(phases)) for row in rows])
-        distinct = rows[np.unique(merged, return_index=True)[1]]
-        return Automaton(self.last[used], source, target, distinct, merged[phase])
-
-    def with_fixed(self, fixed: dict[int, int]) -> Automaton:
-        """The automaton in which the given periods must read the given symbols."""
-        open_in = self.open_in[self.phase]
-        for t, symbol in fixed.items():
-            open_in[t] &= self.symbol == symbol
-        return self.restricted(np.ones(self.arcs, bool), open_in, np.arange(self.n))
-
-    def seams_ahead(self) -> Iterator[Array]:
-        """For `t` from `n` down to 0: the states at the seam that each state before `t` can reach.
-
-        A set of states is an integer with a bit for each.
-        """
-        ahead = np.array([1 << state for state in range(self.states)], dtype=object)
-        yield ahead
-        for t in reversed(range(self.n)):
-            if self.states:
-                ahead = self.out_of(t, ahead[self.target], np.bitwise_or)
-            yield ahead
-
-    def seams_through(self) -> list[Array]:
-        """For each period and arc, the states at the seam whose closed walks use it."""
-        ahead = list(self.seams_ahead())[::-1]
-        behind, through = ahead[-1], []
-        for t in range(self.n):
-            on_arcs = behind[self.source] & ahead[t + 1][self.target]
-            if self.states:
-                behind = self.into(t, on_arcs, np.bitwise_or)
-            through.append(on_arcs)
-        return through
-
-    def walk(self, symbols: Sequence[int]) -> list[int]:
-        """The state before each period, on the closed walk of a ring that obeys the rule."""
-
-        def trail(state: Array) -> Iterator[Array]:
-            for t, symbol in enumerate(symbols):
-                yield state
-                arcs = self.open(t) & (self.symbol == symbol)
-                step = np.full(self.states + 1, self.states)  # One more state, for "stuck".
-                step[self.source[arcs]] = self.target[arcs]
-                state = step[state]
-            yield state
-
-        seams = np.arange(self.states)
-        for ends in trail(seams):  # noqa: B007 - only the last is needed
-            pass
-        return [int(state[0]) for state in trail(seams[ends == seams])][:-1]
 
 
 @lru_cache(maxsize=16)
@@ -326,25 +174,6 @@ def _apply_limits(open_in: Array, limit: Limits, before: Array, after: Array) ->
     open_in[:, growing] &= after[growing] <= high[(periods - before[growing]) % n]
     ending = np.flatnonzero((before > 0) & (before < _oldest(limit)) & (after == 0))
     open_in[:, ending] &= before[ending] >= low[(periods - before[ending]) % n]
-
-
-def _without_dead_ends(source: Array, target: Array, keep: Array) -> Array:
-    """The arcs of `keep` that are left once states with no way in or no way out are gone."""
-    keep = keep.copy()
-    for near, far in ((source, target), (target, source)):
-        leaving: dict[int, list[int]] = {}
-        arcs = np.flatnonzero(keep)
-        for arc, state in zip(arcs.tolist(), near[arcs].tolist()):
-            leaving.setdefault(state, []).append(arc)
-        entering = np.bincount(far[arcs], minlength=max(leaving, default=0) + 1)
-        dead = [state for state in leaving if not entering[state]]
-        for state in dead:
-            for arc in leaving.get(state, ()):
-                keep[arc] = False
-                entering[far[arc]] -= 1
-                if not entering[far[arc]]:
-                    dead.append(int(far[arc]))
-    return keep
 
 
 def _too_many_states() -> TooLargeError:
