@@ -35,8 +35,8 @@ predicate cyclic_runs(
   run is allowed only if all of its maxima are infinity.
 */
 predicate cyclic_runs(
-  array[$$T] of var bool: y, array[$$T] of int: min_on, array[$$T] of int: max_on,
-  array[$$T] of int: min_off, array[$$T] of int: max_off
+  array[$$T] of var bool: y, array[$$A] of int: min_on, array[$$B] of int: max_on,
+  array[$$C] of int: min_off, array[$$D] of int: max_off
 ) =
   cyclic_private_on_off("cyclic_runs", "default", y,
     min_on, max_on, min_off, max_off);
@@ -58,8 +58,8 @@ predicate cyclic_runs(
   run is allowed only if all of its maxima are infinity.
 */
 predicate cyclic_runs(
-  array[$$T] of var int: y, array[$$T] of int: min_on, array[$$T] of int: max_on,
-  array[$$T] of int: min_off, array[$$T] of int: max_off
+  array[$$T] of var int: y, array[$$A] of int: min_on, array[$$B] of int: max_on,
+  array[$$C] of int: min_off, array[$$D] of int: max_off
 ) =
   cyclic_private_on_off("cyclic_runs", "default", cyclic_private_on("cyclic_runs", y),
     min_on, max_on, min_off, max_off);
@@ -70,7 +70,7 @@ predicate cyclic_runs(
   of the bounds is unbounded.
 */
 predicate cyclic_runs(
-  array[$$T] of var $$V: x, array[$$V] of int: min_length, array[$$V] of int: max_length
+  array[$$T] of var $$V: x, array[$$A] of int: min_length, array[$$B] of int: max_length
 ) =
   cyclic_private_by_value("cyclic_runs", "default", x, min_length, max_length);
 
@@ -90,7 +90,7 @@ predicate cyclic_runs_of(
 */
 predicate cyclic_runs_of(
   array[$$T] of var $$V: x, set of $$V: values,
-  array[$$T] of int: min_length, array[$$T] of int: max_length
+  array[$$A] of int: min_length, array[$$B] of int: max_length
 ) =
   cyclic_private_of("cyclic_runs_of", "default", x, values, min_length, max_length);
 
@@ -146,8 +146,8 @@ predicate cyclic_runs_clauses(
 
 /** @group cyclic_runs cyclic_runs on a ring of Booleans, with bounds by start, as clauses. */
 predicate cyclic_runs_clauses(
-  array[$$T] of var bool: y, array[$$T] of int: min_on, array[$$T] of int: max_on,
-  array[$$T] of int: min_off, array[$$T] of int: max_off
+  array[$$T] of var bool: y, array[$$A] of int: min_on, array[$$B] of int: max_on,
+  array[$$C] of int: min_off, array[$$D] of int: max_off
 ) =
   cyclic_private_on_off("cyclic_runs_clauses", "clauses", y,
     min_on, max_on, min_off, max_off);
@@ -161,15 +161,15 @@ predicate cyclic_runs_clauses(
 
 /** @group cyclic_runs cyclic_runs on a ring of 0 and 1, with bounds by start, as clauses. */
 predicate cyclic_runs_clauses(
-  array[$$T] of var int: y, array[$$T] of int: min_on, array[$$T] of int: max_on,
-  array[$$T] of int: min_off, array[$$T] of int: max_off
+  array[$$T] of var int: y, array[$$A] of int: min_on, array[$$B] of int: max_on,
+  array[$$C] of int: min_off, array[$$D] of int: max_off
 ) =
   cyclic_private_on_off("cyclic_runs_clauses", "clauses",
     cyclic_private_on("cyclic_runs_clauses", y), min_on, max_on, min_off, max_off);
 
 /** @group cyclic_runs cyclic_runs with bounds by value, as clauses. */
 predicate cyclic_runs_clauses(
-  array[$$T] of var $$V: x, array[$$V] of int: min_length, array[$$V] of int: max_length
+  array[$$T] of var $$V: x, array[$$A] of int: min_length, array[$$B] of int: max_length
 ) =
   cyclic_private_by_value("cyclic_runs_clauses", "clauses", x, min_length, max_length);
 
@@ -182,7 +182,7 @@ predicate cyclic_runs_of_clauses(
 /** @group cyclic_runs cyclic_runs_of with bounds by start, as clauses. */
 predicate cyclic_runs_of_clauses(
   array[$$T] of var $$V: x, set of $$V: values,
-  array[$$T] of int: min_length, array[$$T] of int: max_length
+  array[$$A] of int: min_length, array[$$B] of int: max_length
 ) =
   cyclic_private_of("cyclic_runs_of_clauses", "clauses", x, values, min_length, max_length);
 
@@ -200,8 +200,8 @@ predicate cyclic_runs_linear(
 
 /** @group cyclic_runs cyclic_runs on a ring of Booleans, with bounds by start, as linear rows. */
 predicate cyclic_runs_linear(
-  array[$$T] of var bool: y, array[$$T] of int: min_on, array[$$T] of int: max_on,
-  array[$$T] of int: min_off, array[$$T] of int: max_off
+  array[$$T] of var bool: y, array[$$A] of int: min_on, array[$$B] of int: max_on,
+  array[$$C] of int: min_off, array[$$D] of int: max_off
 ) =
   cyclic_private_on_off("cyclic_runs_linear", "linear", y,
     min_on, max_on, min_off, max_off);
@@ -215,15 +215,15 @@ predicate cyclic_runs_linear(
 
 /** @group cyclic_runs cyclic_runs on a ring of 0 and 1, with bounds by start, as linear rows. */
 predicate cyclic_runs_linear(
-  array[$$T] of var int: y, array[$$T] of int: min_on, array[$$T] of int: max_on,
-  array[$$T] of int: min_off, array[$$T] of int: max_off
+  array[$$T] of var int: y, array[$$A] of int: min_on, array[$$B] of int: max_on,
+  array[$$C] of int: min_off, array[$$D] of int: max_off
 ) =
   cyclic_private_on_off("cyclic_runs_linear", "linear", cyclic_private_on("cyclic_runs_linear", y),
     min_on, max_on, min_off, max_off);
 
 /** @group cyclic_runs cyclic_runs with bounds by value, as linear rows. */
 predicate cyclic_runs_linear(
-  array[$$T] of var $$V: x, array[$$V] of int: min_length, array[$$V] of int: max_length
+  array[$$T] of var $$V: x, array[$$A] of int: min_length, array[$$B] of int: max_length
 ) =
   cyclic_private_by_value("cyclic_runs_linear", "linear", x, min_length, max_length);
 
@@ -236,7 +236,7 @@ predicate cyclic_runs_of_linear(
 /** @group cyclic_runs cyclic_runs_of with bounds by start, as linear rows. */
 predicate cyclic_runs_of_linear(
   array[$$T] of var $$V: x, set of $$V: values,
-  array[$$T] of int: min_length, array[$$T] of int: max_length
+  array[$$A] of int: min_length, array[$$B] of int: max_length
 ) =
   cyclic_private_of("cyclic_runs_of_linear", "linear", x, values, min_length, max_length);
 
@@ -254,8 +254,8 @@ predicate cyclic_runs_table(
 
 /** @group cyclic_runs cyclic_runs on a ring of Booleans, with bounds by start, as tables. */
 predicate cyclic_runs_table(
-  array[$$T] of var bool: y, array[$$T] of int: min_on, array[$$T] of int: max_on,
-  array[$$T] of int: min_off, array[$$T] of int: max_off
+  array[$$T] of var bool: y, array[$$A] of int: min_on, array[$$B] of int: max_on,
+  array[$$C] of int: min_off, array[$$D] of int: max_off
 ) =
   cyclic_private_on_off("cyclic_runs_table", "table", y,
     min_on, max_on, min_off, max_off);
@@ -269,15 +269,15 @@ predicate cyclic_runs_table(
 
 /** @group cyclic_runs cyclic_runs on a ring of 0 and 1, with bounds by start, as tables. */
 predicate cyclic_runs_table(
-  array[$$T] of var int: y, array[$$T] of int: min_on, array[$$T] of int: max_on,
-  array[$$T] of int: min_off, array[$$T] of int: max_off
+  array[$$T] of var int: y, array[$$A] of int: min_on, array[$$B] of int: max_on,
+  array[$$C] of int: min_off, array[$$D] of int: max_off
 ) =
   cyclic_private_on_off("cyclic_runs_table", "table", cyclic_private_on("cyclic_runs_table", y),
     min_on, max_on, min_off, max_off);
 
 /** @group cyclic_runs cyclic_runs with bounds by value, as tables. */
 predicate cyclic_runs_table(
-  array[$$T] of var $$V: x, array[$$V] of int: min_length, array[$$V] of int: max_length
+  array[$$T] of var $$V: x, array[$$A] of int: min_length, array[$$B] of int: max_length
 ) =
   cyclic_private_by_value("cyclic_runs_table", "table", x, min_length, max_length);
 
@@ -290,7 +290,7 @@ predicate cyclic_runs_of_table(
 /** @group cyclic_runs cyclic_runs_of with bounds by start, as tables. */
 predicate cyclic_runs_of_table(
   array[$$T] of var $$V: x, set of $$V: values,
-  array[$$T] of int: min_length, array[$$T] of int: max_length
+  array[$$A] of int: min_length, array[$$B] of int: max_length
 ) =
   cyclic_private_of("cyclic_runs_of_table", "table", x, values, min_length, max_length);
 
@@ -318,14 +318,14 @@ test cyclic_private_bounds(string: name, string: low_name, int: low, string: hig
     "raise it, or write infinity for no maximum"));
 
 test cyclic_private_index(
-  string: name, string: argument, array[$$T] of int: bound, set of $$T: wanted
+  string: name, string: argument, array[$$A] of int: bound, set of $$T: wanted
 ) =
   assert(index_set(bound) = wanted,
     name ++ ": " ++ argument ++ " has the index set \(index_set(bound)); give it \(wanted)");
 
 test cyclic_private_bounds(
-  string: name, string: low_name, array[$$T] of int: low,
-  string: high_name, array[$$T] of int: high, set of $$T: index
+  string: name, string: low_name, array[$$A] of int: low,
+  string: high_name, array[$$B] of int: high, set of $$T: index
 ) =
   assert(
     cyclic_private_index(name, low_name, low, index) /\
@@ -349,8 +349,8 @@ predicate cyclic_private_on_off(
 
 predicate cyclic_private_on_off(
   string: name, string: method, array[$$T] of var bool: y,
-  array[$$T] of int: min_on, array[$$T] of int: max_on,
-  array[$$T] of int: min_off, array[$$T] of int: max_off
+  array[$$A] of int: min_on, array[$$B] of int: max_on,
+  array[$$C] of int: min_off, array[$$D] of int: max_off
 ) =
   assert(
     cyclic_private_periods(name, "y", length(y)) /\
@@ -362,7 +362,7 @@ predicate cyclic_private_on_off(
 
 predicate cyclic_private_by_value(
   string: name, string: method, array[$$T] of var $$V: x,
-  array[$$V] of int: low, array[$$V] of int: high
+  array[$$A] of int: low, array[$$B] of int: high
 ) =
   assert(
     cyclic_private_periods(name, "x", length(x)) /\
@@ -384,7 +384,7 @@ predicate cyclic_private_of(
 
 predicate cyclic_private_of(
   string: name, string: method, array[$$T] of var $$V: x, set of $$V: values,
-  array[$$T] of int: low, array[$$T] of int: high
+  array[$$A] of int: low, array[$$B] of int: high
 ) =
   assert(
     cyclic_private_periods(name, "x", length(x)) /\

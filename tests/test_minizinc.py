@@ -208,6 +208,9 @@ def test_enum_values_groups_and_patterns(solver):
     )
     for ending in DECOMPOSITIONS:
         model += f"constraint cyclic_runs{ending}(x, low, high);\n"
+        # Plain array literals stand for arrays indexed by an enum.
+        model += f"constraint cyclic_runs{ending}(x, [1, 1, 2], high);\n"
+        model += f"constraint cyclic_runs_of{ending}(x, {{Early, Night}}, least, [5 | d in Day]);\n"
         model += f"constraint cyclic_runs_of{ending}(x, {{Early, Night}}, least, most);\n"
         model += f"constraint cyclic_runs_of{ending}(x, {{Off, Early}}, 2, infinity);\n"
     runs = {"Off": (1, 2), "Early": (1, None), "Night": (2, 3), ("Off", "Early"): (2, None)}
