@@ -330,8 +330,13 @@ test cyclic_private_bounds(
   assert(
     cyclic_private_index(name, low_name, low, index) /\
     cyclic_private_index(name, high_name, high, index), "",
-    forall(i in index where low[i] < 1 \/ low[i] > high[i] \/ low[i] = infinity)(
-      cyclic_private_bounds(name, low_name ++ "[\(i)]", low[i], high_name ++ "[\(i)]", high[i])
+    let {
+      array[int] of int: lows = array1d(low);
+      array[int] of int: highs = array1d(high);
+    } in
+    forall(i in index_set(lows) where lows[i] < 1 \/ lows[i] > highs[i] \/ lows[i] = infinity)(
+      let { string: at = ["[\(one)]" | one in index][i] } in
+      cyclic_private_bounds(name, low_name ++ at, lows[i], high_name ++ at, highs[i])
     )
   );
 
