@@ -1,6 +1,6 @@
 """The encodings, one to a file.
 
-Each is a module with `size(ring)`, the number of terms that it would write, and
+Each is a module with `size(ring)`, the terms that count against `MAX_TERMS`, and
 `post(ring, only_if)`. Only `post` may add to the model.
 """
 
@@ -36,15 +36,14 @@ def choose(ring: Ring, name: object) -> Encoding:
     if not isinstance(name, str) or name not in ENCODINGS:
         raise ValueError(f"encoding is {shown(name)}; use one of {', '.join(map(repr, ENCODINGS))}")
     encoding = ENCODINGS[name]
-    if name not in ("starts", "auto"):
-        way_out = "use encoding='starts' or 'auto', whose size does not depend on the bounds"
-        try:
-            size = encoding.size(ring)
-        except TooLargeError as error:
-            raise TooLargeError(f"encoding is {name!r}, but {error}; {way_out}") from None
-        if size > MAX_TERMS:
-            raise TooLargeError(
-                f"encoding is {name!r}, which takes {size:,} terms for this rule on {ring.n:,} "
-                f"periods, past the limit of {MAX_TERMS:,}; {way_out}"
-            )
+    way_out = "use encoding='starts' or 'auto', whose size does not depend on the bounds"
+    try:
+        size = encoding.size(ring)
+    except TooLargeError as error:
+        raise TooLargeError(f"encoding is {name!r}, but {error}; {way_out}") from None
+    if size > MAX_TERMS:
+        raise TooLargeError(
+            f"encoding is {name!r}, which takes {size:,} terms for this rule on {ring.n:,} "
+            f"periods, past the limit of {MAX_TERMS:,}; {way_out}"
+        )
     return encoding
