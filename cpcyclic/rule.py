@@ -249,6 +249,13 @@ def check_named(rule: Rule, key: Key, name: str) -> None:
         )
 
 
+def as_symbols(rule: Rule, value: object, name: str) -> list[int]:
+    """The positions in `rule.values` of a value, or of the values of a group, ascending."""
+    key = as_key(value, name)
+    check_named(rule, key, name)
+    return sorted(map(rule.values.index, members(key)))
+
+
 ONLY_ON_OFF = "an on/off rule takes 0 and 1 only, so use Rule({value: (min, max)}) for other values"
 
 

@@ -14,12 +14,10 @@ from ..arguments import (
     TooLargeError,
     Value,
     as_integer,
-    as_key,
     is_integer,
-    members,
     shown,
 )
-from ..rule import Rule, as_periods, check_named
+from ..rule import Rule, as_periods, as_symbols
 from .builder import TRUE, Assignment, Builder, as_model, as_variable
 
 MAX_ROWS = 10**9
@@ -76,10 +74,9 @@ class Rows:
 
     def count(self, t: int, value: Key = 1) -> cp_model.LinearExpr:
         """How many rows hold `value` (or a value of a group) in period `t`."""
-        layout, key = self._layout, as_key(value, "value")
+        layout = self._layout
         t = as_integer(t, "t", 0, layout.n - 1)
-        check_named(layout.rule, key, "value")
-        symbols = sorted(layout.rule.values.index(one) for one in members(key))
+        symbols = as_symbols(layout.rule, value, "value")
         return layout.builder.expression(term for one in symbols for term in layout.held[t, one])
 
     def schedules(

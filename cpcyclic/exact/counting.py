@@ -7,9 +7,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..arguments import Key, as_key, members
+from ..arguments import Key
 from ..automaton import Array, Automaton
-from ..rule import Rule, as_periods, check_named
+from ..rule import Rule, as_periods, as_symbols
 from .walks import anchors, automaton_of, check_steps, only
 
 # Long integers are held as digits in floats, so that BLAS multiplies them. A digit stays below
@@ -34,9 +34,7 @@ def run_counts(rule: Rule, n: int, value: Key = 1) -> list[int]:
     An endless run has no start, and counts as 0.
     """
     automaton = automaton_of(rule, as_periods(rule, n))
-    key = as_key(value, "value")
-    check_named(rule, key, "value")
-    symbols = [rule.values.index(member) for member in members(key)]
+    symbols = as_symbols(rule, value, "value")
     if automaton.uniform:
         seams = list(anchors(automaton))
     else:
