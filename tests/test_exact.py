@@ -126,6 +126,7 @@ PUMP = Rule(on=(2, 3))
         (lambda: count(Rule(on=([1, 2], None)), 3), "min of on .* 2 entries, but n is 3"),
         (lambda: run_counts(PUMP, 5, 2), "value is 2, which the rule does not name"),
         (lambda: sample(PUMP, 5, "seed"), "rng is 'seed'"),
+        (lambda: cheapest(PUMP, [0] * 1_000_001), "costs has 1,000,001 prices; give at most"),
         (lambda: cheapest(PUMP, []), "costs has 0 prices"),
         (lambda: cheapest(PUMP, [1, float("nan")]), r"costs\[1\] is nan; give a finite"),
         (lambda: cheapest(PUMP, {0: [1], 1: [1, 2]}), r"costs\[1\] has 2 entries"),

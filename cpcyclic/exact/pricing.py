@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arguments import Value, as_key, as_numbers, members, named
+from ..arguments import MAX_PERIODS, TooLargeError, Value, as_key, as_numbers, named
 from ..automaton import Array, Automaton
-from ..rule import Rule, as_rule, check_length, check_named
+from ..rule import Rule, as_rule, as_symbols, check_length
 from .walks import automaton_of, check_steps
 
 
@@ -42,6 +42,8 @@ def cheapest(
     holding = _as_prices(as_rule(rule), costs, "costs", None)
     n = len(holding[0][1]) if holding else 0
     check_length(rule, n, f"costs has {n} prices")
+    if n > MAX_PERIODS:
+        raise TooLargeError(f"costs has {n:,} prices; give at most {MAX_PERIODS:,}")
     starting = [] if start_costs is None else _as_prices(rule, start_costs, "start_costs", n)
     automaton = automaton_of(rule, n)
     if not automaton.states:
@@ -105,8 +107,8 @@ def _as_prices(
     found = []
     for value, row in given.items() if is_mapping else [(1, given)]:
         key = as_key(value, f"a key of {name}")
-        check_named(rule, key, f"a key of {name}")
+        symbols = as_symbols(rule, key, f"a key of {name}")
         prices = as_numbers(row, f"{name}[{named(key)}]" if is_mapping else name, n)
         n = len(prices)
-        found.append(([rule.values.index(member) for member in members(key)], prices))
+        found.append((symbols, prices))
     return found
