@@ -7,7 +7,7 @@ OLDEST := $(VENV)-oldest
 PYTEST_ARGS ?= -n auto
 BENCH_ARGS ?=
 
-.PHONY: demo test test-oldest lint bench bench-quick minizinc
+.PHONY: demo test test-deep test-oldest lint bench bench-quick minizinc
 
 demo: $(VENV)/.installed
 	$(BIN)/python examples/pump.py
@@ -15,11 +15,15 @@ demo: $(VENV)/.installed
 	$(BIN)/cpcyclic roster examples/ward_roster.txt
 
 test: $(VENV)/.testing minizinc
-	$(BIN)/python -m pytest $(PYTEST_ARGS)
+	$(BIN)/python -m pytest $(PYTEST_ARGS) -m "not deep"
+
+# Every test, with three times the random rules.
+test-deep: $(VENV)/.testing minizinc
+	HYPOTHESIS_PROFILE=$${HYPOTHESIS_PROFILE:-deep} $(BIN)/python -m pytest $(PYTEST_ARGS)
 
 # All that touches OR-Tools, on the oldest release that the package accepts.
 test-oldest: $(OLDEST)/.testing
-	$(OLDEST)/bin/python -m pytest $(PYTEST_ARGS) -k "not minizinc and not install and not long_ring"
+	$(OLDEST)/bin/python -m pytest $(PYTEST_ARGS) -m "not deep" -k "not minizinc and not install and not long_ring"
 
 lint: $(VENV)/.testing
 	$(BIN)/ruff check .

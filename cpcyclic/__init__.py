@@ -16,6 +16,8 @@ from .exact.sampling import sample
 from .mzn.library import minizinc_library
 from .rule import Rule, Violation
 
+__version__ = "0.2.0"
+
 __all__ = [
     "Conflict",
     "CyclicRuns",
@@ -46,7 +48,7 @@ if TYPE_CHECKING:
     from .cpsat.rows import Rows
     from .cpsat.tuning import tune
 else:
-    # OR-Tools is loaded on first use: it is slow to import, and cannot be imported beside highspy.
+    # OR-Tools is loaded on first use: it is slow to import, and clashes with highspy 1.15.
     _LAZY = {
         "CyclicRuns": "constraint",
         "add_cyclic_runs": "constraint",

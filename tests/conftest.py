@@ -10,12 +10,22 @@ settings.register_profile(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=60,
+    max_examples=25,
     print_blob=True,
     suppress_health_check=list(HealthCheck),
 )
-settings.register_profile("deep", settings.get_profile("quick"), max_examples=1500)
+settings.register_profile("deep", settings.get_profile("quick"), max_examples=75)
+settings.register_profile("soak", settings.get_profile("quick"), max_examples=1500)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+
+def pytest_collection_modifyitems(items):
+    """Each start of MiniZinc 2.10 takes seconds, so what runs it is a long search."""
+    for item in items:
+        given = item.callspec.params.values() if hasattr(item, "callspec") else ()
+        by_name = any(isinstance(one, str) and one.startswith("recent") for one in given)
+        if by_name or "recent_minizinc" in item.fixturenames:
+            item.add_marker(pytest.mark.deep)
 
 
 def require(available, how):

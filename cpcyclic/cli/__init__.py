@@ -7,8 +7,8 @@ import io
 import os
 import sys
 from collections.abc import Sequence
-from importlib.metadata import PackageNotFoundError, version
 
+from .. import __version__
 from . import crosscheck, minizinc_dir, roster
 from .status import Status, UsageError
 
@@ -20,7 +20,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         epilog="Exit status: 0 success, 1 infeasible or a disagreement, 2 bad input, "
         "3 time limit, 130 interrupted.",
     )
-    parser.add_argument("--version", action="version", version=f"cpcyclic {_version()}")
+    parser.add_argument("--version", action="version", version=f"cpcyclic {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
     modules = {"roster": roster, "crosscheck": crosscheck, "minizinc-dir": minizinc_dir}
     for name, module in modules.items():
@@ -41,10 +41,3 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # The reader, such as `head`, has had enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return Status.BROKEN_PIPE
-
-
-def _version() -> str:
-    try:
-        return version("cpcyclic")
-    except PackageNotFoundError:
-        return "(not installed)"

@@ -1,0 +1,60 @@
+"""Programs keep working: all that released.json lists is still there, and is called as before."""
+
+import json
+
+import pytest
+import released
+from harness import ROOT
+
+import cpcyclic
+from cpcyclic.cli import main
+from cpcyclic.mip import KINDS
+
+PINNED = json.loads((ROOT / "tests/released.json").read_text())
+
+
+def test_names_and_signatures():
+    now = released.python_names()
+    assert [name for name in PINNED["python"] if name not in now] == []
+    calls = {name: old for name, old in PINNED["python"].items() if old is not None}
+    assert [(name, why) for name in calls for why in released.breaks(calls[name], now[name])] == []
+
+
+@pytest.mark.parametrize(
+    ("new", "broken"),
+    [
+        (lambda a, b=1, *, c=2, d=3: 0, False),
+        (lambda a=0, b=1, d=3, *, c=2: 0, False),
+        (lambda b, a=1, *, c=2: 0, True),
+        (lambda a, *, b=1, c=2: 0, True),
+        (lambda a, b=1: 0, True),
+        (lambda a, b=5, *, c=2: 0, True),
+        (lambda a, b=1, *, c=2, d: 0, True),
+    ],
+)
+def test_a_break_is_noticed(new, broken):
+    old = released.parameters(lambda a, b=1, *, c=2: 0)
+    assert bool(list(released.breaks(old, released.parameters(new)))) == broken
+
+
+def test_flags():
+    assert set(PINNED["flags"]) <= set(released.flags())
+    assert {flag for flag in released.flags() if "(required)" in flag} <= set(PINNED["flags"])
+
+
+def test_predicates():
+    assert set(PINNED["minizinc"]) <= set(released.minizinc_heads())
+
+
+def test_names_that_are_passed_as_text():
+    from cpcyclic.cpsat.encodings import ENCODINGS
+
+    assert {"auto", "starts", "clauses", "table", "automaton"} <= set(ENCODINGS)
+    assert KINDS == ("Q", "Q_prime", "P", "P_cuts", "P_hat")
+    assert cpcyclic.minizinc_library().name == "cyclic_runs.mzn"
+
+
+def test_the_version(capsys):
+    with pytest.raises(SystemExit):
+        main(["--version"])
+    assert capsys.readouterr().out == f"cpcyclic {cpcyclic.__version__}\n"
