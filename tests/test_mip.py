@@ -99,7 +99,7 @@ def test_a_solver_reads_the_mps_file_back(kind, tmp_path):
 
 
 def test_highs_reads_both_formats_back(tmp_path):
-    """In a process of its own, since highspy cannot be imported beside OR-Tools."""
+    """In a process of its own, since highspy 1.15 cannot be imported beside OR-Tools."""
     costs, expected, paths = [3, -4, 1, -5, 9, -2, 6], [], []
     for rule, result in ((PUMP, cheapest(PUMP, costs).cost), (Rule(on=(2, 2), off=(2, 2)), None)):
         for kind in KINDS:

@@ -12,7 +12,8 @@ from ortools.math_opt.python import mathopt
 
 from ..arguments import as_list, as_numbers, is_integer, shown
 from ..rule import Rule, as_periods
-from . import p, p_cuts, p_hat, q, q_prime, solving
+from . import files, p, p_cuts, p_hat, q, q_prime, solving
+from .costs import check_resolved, scaled
 from .linear import LinearModel
 from .parameters import Parameters, parameters_of
 
@@ -77,13 +78,11 @@ class Formulation:
         usable = [name for name in solving.SOLVERS if relax or name != "glop"]
         if solver not in usable:
             raise ValueError(f"solver is {shown(solver)}; with relax={relax} use one of {usable}")
-        # Solvers' tolerances are absolute, so tiny and huge costs are scaled.
-        largest = max(map(abs, costs)) or 1
-        scale = largest / min(max(largest, 1), 10**6)
-        values = solving.minimum(self._linear, [float(c / scale) for c in costs], relax, solver)
+        values = solving.minimum(self._linear, scaled(costs), relax, solver)
         if values is None:
             return None
         point = [value + 0.0 if relax else round(value) for value in values]
+        check_resolved(costs, point)
         objective = sum(cost * value for cost, value in zip(costs, point))
         return Solution(objective, tuple(point[: self.n]), tuple(point[self.n :]))
 
@@ -137,8 +136,9 @@ class Formulation:
         suffix = Path(path).suffix.lower()
         if suffix not in (".mps", ".lp"):
             raise ValueError(f"path is {str(path)!r}; give a file name that ends in .mps or .lp")
-        costs = [float(cost) for cost in self._costs(y_cost, z_cost)]
-        Path(path).write_text(solving.as_text(self._linear, costs, suffix), encoding="ascii")
+        spell = files.as_mps if suffix == ".mps" else files.as_lp
+        lines = spell(self._linear, self._costs(y_cost, z_cost))
+        Path(path).write_text("\n".join([*lines, ""]), encoding="ascii")
 
     def _costs(self, y_cost: object, z_cost: object) -> list[Any]:
         starts = as_numbers(0 if z_cost is None else z_cost, "z_cost", self.n)

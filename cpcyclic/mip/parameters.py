@@ -85,4 +85,4 @@ def parameters_of(rule: Rule, n: int) -> Parameters:
 
 
 def _vector(bound: Bound, n: int) -> list[int]:
-    return [bound] * n if isinstance(bound, int) else list(bound or ())
+    return [bound] * n if isinstance(bound, int) else [entry or n for entry in bound or ()]

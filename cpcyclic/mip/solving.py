@@ -1,4 +1,4 @@
-"""Hands a linear model to OR-Tools: to MathOpt for solving, to ModelBuilder for files."""
+"""Hands a linear model to OR-Tools' MathOpt for solving."""
 
 from __future__ import annotations
 
@@ -87,27 +87,3 @@ def add_rows(model: mathopt.Model, rows: Sequence[Row], columns: Sequence[Any]) 
     for row in rows:
         total = mathopt.fast_sum(a * columns[column] for column, a in row.terms.items())
         model.add_linear_constraint(lb=row.low, ub=row.high, expr=total)
-
-
-def as_text(linear: LinearModel, costs: Sequence[float], suffix: str) -> str:
-    """The model as the content of an `.mps` or `.lp` file."""
-    from ortools.linear_solver.python import model_builder_helper  # Loaded only for files.
-
-    helper: Any = model_builder_helper.ModelBuilderHelper()
-    helper.set_name("cyclic_runs")
-    for name in linear.columns:
-        column = helper.add_var()
-        helper.set_var_name(column, name)
-        helper.set_var_lower_bound(column, 0)
-        helper.set_var_upper_bound(column, 1)
-    for column, cost in enumerate(costs):
-        helper.set_var_integrality(column, True)
-        helper.set_var_objective_coefficient(column, cost)
-    for row in linear.rows:
-        i = helper.add_linear_constraint()
-        helper.set_constraint_name(i, row.name)
-        helper.set_constraint_lower_bound(i, row.low)
-        helper.set_constraint_upper_bound(i, row.high)
-        for column, coefficient in (row.terms or {0: 0}).items():
-            helper.add_term_to_constraint(i, column, coefficient)
-    return str(helper.export_to_mps_string() if suffix == ".mps" else helper.export_to_lp_string())
