@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-Value: TypeAlias = int | str
+Value: TypeAlias = int | str | Enum
 Key: TypeAlias = Value | tuple[Value, ...]
 
 MAX_PERIODS = 1_000_000
@@ -29,11 +29,23 @@ def shown(thing: object) -> str:
     return short.repr(thing)
 
 
-def named(key: Key) -> str:
+def named(key: Key | None) -> str:
     """A value or a group as it reads in a sentence."""
     if isinstance(key, tuple):
         return f"({', '.join(map(named, key))})"
     return key.name if isinstance(key, Enum) else repr(key)
+
+
+def spelled(thing: object) -> str:
+    """A `repr` that can be pasted back, which that of an enum member cannot."""
+    if isinstance(thing, tuple):
+        return f"({', '.join(map(spelled, thing))}{',' * (len(thing) == 1)})"
+    if not isinstance(thing, Enum):
+        return repr(thing)
+    if isinstance(thing, int | str):
+        return repr(thing.value)
+    kind, name = type(thing).__name__, thing.name or ""
+    return f"{kind}.{name}" if name.isidentifier() else f"{kind}({thing.value!r})"
 
 
 def plural(number: int, noun: str) -> str:
@@ -42,6 +54,23 @@ def plural(number: int, noun: str) -> str:
 
 def is_integer(thing: object) -> bool:
     return isinstance(thing, int | np.integer) and not isinstance(thing, bool)
+
+
+def whole(thing: Any) -> Any:
+    """A whole float, as tables and solvers give them, as an integer. Anything else as it is."""
+    is_whole = isinstance(thing, float | np.floating) and float(thing).is_integer()
+    return int(thing) if is_whole else thing
+
+
+def is_missing(thing: object) -> bool:
+    """Whether `thing` is an empty cell of a table: `None`, NaN or pandas' `NA`."""
+    if isinstance(thing, float | np.floating):
+        return math.isnan(thing)
+    return thing is None or type(thing).__name__ == "NAType"
+
+
+def is_table(thing: object) -> bool:
+    return hasattr(thing, "columns")
 
 
 def is_list(thing: object) -> bool:
@@ -54,7 +83,7 @@ def is_list(thing: object) -> bool:
 def as_list(thing: Any, name: str, wanted: str) -> list[Any]:
     if not is_list(thing):
         raise TypeError(f"{name} is {shown(thing)}; give {wanted}")
-    if hasattr(thing, "columns"):  # Iterating a DataFrame would give its column labels.
+    if is_table(thing):  # Iterating a DataFrame would give its column labels.
         raise TypeError(f"{name} is a table of shape {thing.shape}; give {wanted}")
     return list(thing)
 
@@ -70,13 +99,13 @@ def as_integer(thing: Any, name: str, least: int, most: int | None = None) -> in
 
 def as_value(thing: Any, name: str) -> Value:
     """One value of a schedule. Enum members stay themselves; NumPy scalars become Python's."""
-    if isinstance(thing, int | str) and isinstance(thing, Enum):
+    if isinstance(thing, Enum):
         return thing
     if isinstance(thing, int | np.integer | np.bool_):
         return int(thing)
     if isinstance(thing, str):
         return str(thing)
-    raise TypeError(f"{name} is {shown(thing)}; give an integer, an IntEnum member or a string")
+    raise TypeError(f"{name} is {shown(thing)}; give an integer, an enum member or a string")
 
 
 def as_key(thing: Any, name: str) -> Key:
@@ -94,8 +123,18 @@ def members(key: Key) -> frozenset[Value]:
 
 
 def in_order(values: Iterable[Value]) -> tuple[Value, ...]:
-    """The distinct values, integers before strings, each ascending."""
-    return tuple(sorted(dict.fromkeys(values), key=lambda value: (isinstance(value, str), value)))
+    """The distinct values: integers, then strings, each ascending; then plain enum members."""
+
+    def rank(value: Value | None) -> tuple[Any, ...]:
+        if isinstance(value, int | str):
+            return isinstance(value, str), value
+        if value is None:
+            return (3,)
+        declared = list(type(value))
+        position = declared.index(value) if value in declared else len(declared)
+        return 2, type(value).__qualname__, position, str(value)
+
+    return tuple(sorted(dict.fromkeys(values), key=rank))
 
 
 def as_number(thing: Any, name: str) -> Any:

@@ -56,7 +56,7 @@ def limits_of(rule: Rule, n: int, length: int | None = None) -> list[Limits]:
     ring = n if length is None else length
 
     def spread(bound: Bound, default: int, cap_from: int) -> list[int]:
-        entries = bound if isinstance(bound, tuple) else (default if bound is None else bound,)
+        entries = [entry or default for entry in (bound if isinstance(bound, tuple) else [bound])]
         return [entry if entry < cap_from else ring for entry in entries] * (n // len(entries))
 
     found = []

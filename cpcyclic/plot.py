@@ -139,10 +139,10 @@ def plot_strips(
 def _colours(values: Sequence[Value]) -> dict[Value, str]:
     """Grey for off, and a colour for each other value."""
     distinct = in_order(values)
-    idle = next((value for value in distinct if value in (0, "-")), None)
+    idle = next((value for value in distinct if value in (0, "-", None)), None)
     busy = [value for value in distinct if value != idle]
     colours = {value: _COLOURS[i % len(_COLOURS)] for i, value in enumerate(busy)}
-    return colours if idle is None else {idle: _IDLE, **colours}
+    return {idle: _IDLE, **colours} if idle in distinct else colours
 
 
 def _broken_spans(rule: Rule | None, ring: Sequence[Value]) -> list[tuple[int, int]]:
@@ -154,7 +154,7 @@ def _with_legend(
     ax: Axes, colours: dict[Value, str], rule: Rule | None, seam: str, broken: bool, **mark: Any
 ) -> Figure:
     on_off = rule is not None and rule.on_off
-    labels = [["off", "on"][int(v)] if on_off else str(getattr(v, "name", v)) for v in colours]
+    labels = [("on" if v else "off") if on_off else str(getattr(v, "name", v)) for v in colours]
     handles = [*(Patch(color=colour) for colour in colours.values()), Line2D([], [], **_SEAM)]
     handles += [Line2D([], [], color=_RED, linewidth=3, **mark)] * broken
     legend = ax.legend(

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
+import numbers
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from enum import Enum
 from types import MappingProxyType
 from typing import Any, Literal, TypeAlias
 
@@ -18,15 +19,18 @@ from .arguments import (
     as_value,
     in_order,
     is_list,
+    is_missing,
     members,
     named,
     plural,
     shown,
+    spelled,
+    whole,
 )
 
-Bound: TypeAlias = int | tuple[int, ...] | None
+Bound: TypeAlias = int | tuple[int | None, ...] | None
 Bounds: TypeAlias = tuple[Bound, Bound]
-BoundsLike: TypeAlias = Iterable[int | Iterable[int] | None]
+BoundsLike: TypeAlias = Iterable[float | Iterable[float | None] | None]
 
 
 @dataclass(frozen=True)
@@ -67,7 +71,7 @@ class Rule:
     Args:
         runs: maps a value, or a tuple of values ("any of these"), to `(min, max)`. Each of the
             two is an integer, `n` integers indexed by the period in which the run starts, or
-            `None` for no bound.
+            `None` for no bound. Whole floats count as integers, and `inf` and NaN as `None`.
         on: `(min, max)` for the runs of 1 in a ring of 0 and 1. Not together with `runs`.
         off: the same for the runs of 0.
         forbid: patterns of consecutive values that may not occur, across the seam either.
@@ -141,11 +145,13 @@ class Rule:
 
     def _findings(self, ring: list[Value]) -> Iterator[Violation]:
         n = len(ring)
+        most: int | None
         for key, (low, high) in self._runs.items():
             group = members(key)
             inside = [value in group for value in ring]
             if all(inside) and high is not None:
-                yield Violation(key, None, n, "max", high if isinstance(high, int) else max(high))
+                most = high if isinstance(high, int) else max(filter(None, high))
+                yield Violation(key, None, n, "max", most)
             for start in range(n):
                 if not inside[start] or inside[start - 1]:
                     continue
@@ -177,9 +183,10 @@ class Rule:
         if self.on_off:
             parts = [f"on={self._runs[1]}", f"off={self._runs[0]}"]
         else:
-            parts = [repr({_plain(key): bounds for key, bounds in self._runs.items()})]
+            runs = (f"{spelled(key)}: {bounds}" for key, bounds in self._runs.items())
+            parts = [f"{{{', '.join(runs)}}}"]
         if self.forbid:
-            parts.append(f"forbid={[_plain(pattern) for pattern in self.forbid]}")
+            parts.append(f"forbid=[{', '.join(map(spelled, self.forbid))}]")
         return f"Rule({', '.join(parts)})"
 
 
@@ -224,13 +231,15 @@ def check_length(rule: Rule, n: int, source: str) -> None:
             )
 
 
-def as_ring(rule: Rule, seq: Any, name: str = "seq") -> list[Value]:
-    """Check `seq` as a ring of values that the rule can judge."""
+def as_ring(rule: Rule, seq: Any, name: str = "seq") -> list[Any]:
+    """Check `seq` as a ring of values that the rule can judge. `None` is a value with no name."""
     if isinstance(seq, str) and any(isinstance(value, str) for value in rule.values):
         seq = list(seq)
+    elif isinstance(seq, str) and rule.on_off:
+        seq = [{"0": 0, "1": 1}.get(letter, letter) for letter in seq]
     items = as_list(seq, name, "a sequence of values, such as [1, 1, 0]")
     ring = [
-        item if type(item) in (int, str) else as_value(item, f"{name}[{t}]")
+        item if item is None or type(item) in (int, str) else as_value(whole(item), f"{name}[{t}]")
         for t, item in enumerate(items)
     ]
     check_length(rule, len(ring), f"{name} has {plural(len(ring), 'period')}")
@@ -259,7 +268,7 @@ def as_symbols(rule: Rule, value: object, name: str) -> list[int]:
 ONLY_ON_OFF = "an on/off rule takes 0 and 1 only, so use Rule({value: (min, max)}) for other values"
 
 
-def _by_start(rule: Rule) -> Iterator[tuple[str, tuple[int, ...]]]:
+def _by_start(rule: Rule) -> Iterator[tuple[str, tuple[int | None, ...]]]:
     for key, bounds in rule.runs.items():
         for side, bound in zip(("min", "max"), bounds):
             if isinstance(bound, tuple):
@@ -271,12 +280,13 @@ def _as_bounds(given: object, name: str) -> Bounds:
     pair = as_list(given, name, wanted)
     if len(pair) != 2:
         raise ValueError(f"{name} is {shown(given)}; give {wanted}")
-    low, high = _as_bound(pair[0], f"the min of {name}"), _as_bound(pair[1], f"the max of {name}")
+    low = _as_bound(pair[0], f"the min of {name}", is_min=True)
+    high = _as_bound(pair[1], f"the max of {name}", is_min=False)
     if low is not None and high is not None:
         n = max((len(bound) for bound in (low, high) if isinstance(bound, tuple)), default=1)
         lows, highs = ((bound,) * n if isinstance(bound, int) else bound for bound in (low, high))
         for t, (least, most) in enumerate(zip(lows, highs)):
-            if least > most:
+            if least and most and least > most:
                 where = f" for period {t}" if n > 1 else ""
                 raise ValueError(
                     f"{name} has min {least} above max {most}{where}; "
@@ -285,18 +295,25 @@ def _as_bounds(given: object, name: str) -> Bounds:
     return low, high
 
 
-def _as_bound(given: Any, name: str) -> Bound:
-    if given is None:
-        return None
-    if not is_list(given):
+def _as_bound(given: Any, name: str, is_min: bool) -> Bound:
+    def length(item: Any, name: str) -> int | None:
+        unbounded = -math.inf if is_min else math.inf
+        if is_missing(item) or (isinstance(item, numbers.Real) and item == unbounded):
+            return None
         try:
-            return as_integer(given, name, 1)
+            return max(1, as_integer(whole(item), name, 0 if is_min else 1))
         except (TypeError, ValueError) as error:
             raise type(error)(f"{error}, one for each period, or None for no bound") from None
-    bound = tuple(as_integer(item, f"{name} for period {t}", 1) for t, item in enumerate(given))
+
+    if not is_list(given):
+        return length(given, name)
+    items = as_list(given, name, "one bound for each period, or a single integer")
+    bound = tuple(length(item, f"{name} for period {t}") for t, item in enumerate(items))
     if not bound:
         raise ValueError(f"{name} is empty; give one bound for each period, or a single integer")
-    return bound
+    if not any(bound):
+        return None
+    return tuple(entry or 1 for entry in bound) if is_min else bound
 
 
 def _as_patterns(forbid: Any, on_off: bool) -> tuple[tuple[Value, ...], ...]:
@@ -313,10 +330,3 @@ def _as_patterns(forbid: Any, on_off: bool) -> tuple[tuple[Value, ...], ...]:
             raise ValueError(f"{name} is {shown(pattern)}; {ONLY_ON_OFF}")
         patterns.append(pattern)
     return tuple(dict.fromkeys(patterns))
-
-
-def _plain(key: Key) -> object:
-    """The key without enum members, whose `repr` cannot be pasted back."""
-    if isinstance(key, tuple):
-        return tuple(map(_plain, key))
-    return key.value if isinstance(key, Enum) else key

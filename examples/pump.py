@@ -13,4 +13,4 @@ model.add(sum(on) >= 6)
 model.minimize(sum(p * y for p, y in zip(price, on)) + 5 * runs.count())
 
 assert solver.solve(model) == cp_model.OPTIMAL
-print("".join("#" if solver.value(y) else "." for y in on), f"costs {solver.objective_value:.0f}")
+print("".join(".#"[y] for y in runs.schedule(solver)), f"costs {solver.objective_value:.0f}")

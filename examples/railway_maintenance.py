@@ -26,7 +26,7 @@ model.add(sum(closed) - windows.count() >= 20)  # Hours of work: each window los
 model.minimize(sum(number * y for number, y in zip(trains, closed)))
 
 assert solver.solve(model) == cp_model.OPTIMAL
-schedule = [solver.value(y) for y in closed]
+schedule = windows.schedule(solver)
 assert rule.accepts(schedule)
 for i, day in enumerate(["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]):
     print(day, "".join(".#"[y] for y in schedule[24 * i : 24 * i + 24]))

@@ -15,22 +15,23 @@ units = {
 }
 
 model, solver = cp_model.CpModel(), tune(cp_model.CpSolver())
-on, output, costs = {}, {}, []
+runs, output, costs = {}, {}, []
 for name, (least, most, hour_cost, energy_cost, start_cost, rule) in units.items():
-    on[name] = [model.new_bool_var(f"{name}_on_{t}") for t in range(24)]
+    on = [model.new_bool_var(f"{name}_on_{t}") for t in range(24)]
     output[name] = [model.new_int_var(0, most, f"{name}_output_{t}") for t in range(24)]
-    for y, power in zip(on[name], output[name]):
+    for y, power in zip(on, output[name]):
         model.add(power >= least * y)
         model.add(power <= most * y)
         costs.append(hour_cost * y + energy_cost * power)
-    costs.append(start_cost * add_cyclic_runs(model, on[name], rule).count())
+    runs[name] = add_cyclic_runs(model, on, rule)
+    costs.append(start_cost * runs[name].count())
 for t, needed in enumerate(demand):
     model.add(sum(row[t] for row in output.values()) == needed)
 model.minimize(sum(costs))
 
 assert solver.solve(model) == cp_model.OPTIMAL
-for name, row in on.items():
-    schedule = [solver.value(y) for y in row]
+for name, unit in runs.items():
+    schedule = unit.schedule(solver)
     assert units[name][-1].accepts(schedule)
     print(f"{name:8}", "".join(".#"[y] for y in schedule))
 print(f"cost {solver.objective_value:,.0f}")

@@ -77,9 +77,9 @@ def bounds(draw, n, by_start=True):
 
     low = draw(st.none() | short | varying(short))
     lows = low if isinstance(low, list) else [low or 1] * n
-    extra = draw(st.none() | slack | varying(slack))
+    extra = draw(st.none() | slack | varying(slack | st.none() if past else slack))
     if isinstance(extra, list):
-        return low, [least + more for least, more in zip(lows, extra)]
+        return low, [None if more is None else least + more for least, more in zip(lows, extra)]
     return low, None if extra is None else max(lows) + extra
 
 

@@ -63,9 +63,9 @@ def test_a_linear_penalty_stays_small_and_a_curved_one_is_refused():
 def test_helpers_are_made_once():
     model, y = new_ring(6)
     runs = add_cyclic_runs(model, y, Rule(on=(2, 3)), encoding="clauses")
-    assert len(model.proto.variables) == 6
+    assert len(model.proto.variables) == 18
     runs.starts(), runs.count(), runs.starts(), runs.ends(0)
-    assert len(model.proto.variables) == 12
+    assert len(model.proto.variables) == 18
 
 
 def solve_as_hinted(model, watched):
@@ -113,7 +113,7 @@ def test_any_shift_needs_no_helper_where_the_model_states_exactly_one():
         for column in zip(*x.values()):
             model.add_exactly_one(column)
         add_cyclic_runs(model, x, Rule({("D", "N"): (2, 5)}))
-    assert len(model.proto.variables) == 2 * 27
+    assert len(model.proto.variables) == 2 * (27 + 18)  # Its own, and the starts and ends.
 
 
 def test_cleared_hints_stay_cleared():
@@ -121,7 +121,7 @@ def test_cleared_hints_stay_cleared():
     runs = add_cyclic_runs(model, y, Rule(on=(2, 3)), encoding="clauses")
     runs.hint(bits("1100"))
     model.clear_hints()
-    runs.count()
+    runs.length_cost({2: 1})
     assert not list(model.proto.solution_hint.vars)
 
 

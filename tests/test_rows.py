@@ -243,8 +243,13 @@ def test_tune_keeps_what_the_caller_set():
     assert tune(tune(solver)) is solver
     assert (solver.parameters.num_workers, solver.parameters.symmetry_level) == (2, 2)
     assert solver.parameters.cp_model_probing_level == 0
-    assert list(solver.parameters.extra_subsolvers) == ["reduced_costs"]
+    assert str(solver.parameters).count("default_lp") == 1
 
     solver = cp_model.CpSolver()
     solver.parameters.subsolvers.append("core")
-    assert not list(tune(solver).parameters.extra_subsolvers)
+    solver.parameters.linearization_level = 0
+    assert list(tune(solver).parameters.subsolvers) == ["core"]
+    assert (solver.parameters.linearization_level, "default_lp" in str(solver.parameters)) == (
+        0,
+        False,
+    )

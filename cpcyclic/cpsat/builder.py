@@ -7,12 +7,12 @@ less than Python objects, compare by value, and behave alike in every release of
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, TypeAlias
+from functools import partial
+from typing import Any, NoReturn, TypeAlias
 
-import numpy as np
 from ortools.sat.python import cp_model
 
-from ..arguments import shown
+from .protos import overwrite
 
 TRUE = 1 << 40
 FALSE = ~TRUE
@@ -48,6 +48,14 @@ class Builder:
         self.definitions: list[tuple[int, Definition]] = []
         self._add = self.proto.constraints.add
         self._gates: dict[tuple[int, ...], int] = {}
+        self._dormant: dict[int, int] = {}
+        self._constants: dict[int, int] = {}
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError(
+            "a cpcyclic handle belongs to one model and cannot be copied or pickled; "
+            "build the second model anew, or clone the model and leave the handle behind"
+        )
 
     def free(self, low: int, high: int) -> int:
         """A variable that the solver chooses."""
@@ -74,6 +82,12 @@ class Builder:
         else:
             self.linear(ones(kept), high=1, only_if=[only_if])
 
+    def exactly_one(self, literals: Sequence[int], only_if: int = TRUE) -> None:
+        if only_if == TRUE and TRUE not in literals and FALSE not in literals:
+            self._add().exactly_one.literals.extend(literals)
+        else:
+            self.linear(ones(literals), 1, 1, [only_if])
+
     def linear(
         self, terms: Terms, low: int = -INFINITY, high: int = INFINITY, only_if: Sequence[int] = ()
     ) -> None:
@@ -97,14 +111,53 @@ class Builder:
         if len(kept) < 2:
             return kept.pop() if kept else TRUE
         inputs = tuple(sorted(kept))
-        if inputs not in self._gates:
-            gate = self.helper(0, 1, lambda known: all(known[one] for one in inputs))
-            constraint = self._add()
-            constraint.enforcement_literal.append(gate)
-            constraint.bool_and.literals.extend(inputs)
-            self._add().bool_or.literals.extend([gate, *[~literal for literal in inputs]])
-            self._gates[inputs] = gate
-        return self._gates[inputs]
+        gate = self._gates.get(inputs)
+        if gate is None:
+            gate = self._gates[inputs] = self.helper(0, 1, partial(_all_true, inputs))
+        elif gate in self._dormant:
+            self.clear(self._dormant.pop(gate))
+        else:
+            return gate
+        constraint = self._add()
+        constraint.enforcement_literal.append(gate)
+        constraint.bool_and.literals.extend(inputs)
+        self._add().bool_or.literals.extend([gate, *[~literal for literal in inputs]])
+        return gate
+
+    def reserve(self, pairs: Iterable[tuple[int, int]]) -> None:
+        """Make now the variables that `all_of` and `literal` would make for each pair later.
+
+        Until it is asked for, such a gate stands in one row, `0 <= a + b - 2 * gate <= 1`, which
+        presolve drops at first sight.
+        """
+        wanted: dict[tuple[int, int], None] = {}
+        for a, b in pairs:
+            if a in (TRUE, FALSE) or b in (TRUE, FALSE) or a in (b, ~b):
+                self._stored(self.all_of((a, b)))
+            elif (inputs := (a, b) if a < b else (b, a)) not in self._gates:
+                wanted[inputs] = None
+        first, first_row = len(self.proto.variables), len(self.proto.constraints)
+        for i, inputs in enumerate(wanted):
+            self._gates[inputs], self._dormant[first + i] = first + i, first_row + i
+            self.definitions.append((first + i, partial(_all_true, inputs)))
+        if not hasattr(self.proto, "merge_text_format"):
+            for a, b in wanted:
+                self.linear([(1, a), (1, b), (-2, self.free(0, 1))], 0, 1)
+            return
+        text = ["variables{domain:[0,1]}" * len(wanted)]  # Four times as fast as field by field.
+        for gate, (a, b) in enumerate(wanted, first):
+            low = -(a < 0) - (b < 0)
+            text.append(
+                f"constraints{{linear{{vars:[{a if a >= 0 else ~a},{b if b >= 0 else ~b},{gate}]"
+                f"coeffs:[{1 if a >= 0 else -1},{1 if b >= 0 else -1},-2]"
+                f"domain:[{low},{low + 1}]}}}}"
+            )
+        self.proto.merge_text_format("".join(text))
+
+    def clear(self, row: int) -> None:
+        """Empty a constraint. The others keep their positions."""
+        constraint = self.proto.constraints[row]
+        overwrite(constraint, type(constraint)())
 
     def any_of(self, literals: Iterable[int]) -> int:
         return ~self.all_of(~literal for literal in literals)
@@ -116,6 +169,13 @@ class Builder:
         self.linear(kept, low=low, only_if=[literal])
         self.linear(kept, high=low - 1, only_if=[~literal])
         return literal
+
+    def total(self, terms: Terms, low: int, high: int) -> int:
+        """A variable that equals `terms`, and so keeps them within `low..high`."""
+        kept = list(terms)
+        variable = self.helper(low, high, lambda known: known.total(kept))
+        self.linear([*kept, (-1, variable)], 0, 0)
+        return variable
 
     def equals(self, variable: int, value: int) -> int:
         """A literal that is true exactly when `variable` is `value`."""
@@ -129,10 +189,16 @@ class Builder:
 
     def literal(self, literal: int) -> Any:
         """The literal as an object for the caller's own constraints."""
-        if literal in (TRUE, FALSE):
-            literal = self.helper(int(literal == TRUE), int(literal == TRUE), _constant(literal))
+        literal = self._stored(literal)
         variable = self.model.get_bool_var_from_proto_index(max(literal, ~literal))
         return variable if literal >= 0 else ~variable
+
+    def _stored(self, literal: int) -> int:
+        """The literal, with a fixed variable in place of a constant."""
+        if literal in (TRUE, FALSE) and literal not in self._constants:
+            value = int(literal == TRUE)
+            self._constants[literal] = self.helper(value, value, lambda _: value)
+        return self._constants.get(literal, literal)
 
     def expression(self, terms: Iterable[tuple[Any, int]]) -> cp_model.LinearExpr:
         """The terms as an object for the caller's own constraints, even if they are constant."""
@@ -148,8 +214,8 @@ def ones(variables: Iterable[int], coefficient: int = 1) -> list[tuple[int, int]
     return [(coefficient, variable) for variable in variables]
 
 
-def _constant(literal: int) -> Definition:
-    return lambda known: known[literal]
+def _all_true(literals: tuple[int, ...], known: Assignment) -> int:
+    return all(known[literal] for literal in literals)
 
 
 def _collected(terms: Iterable[tuple[Any, int]]) -> tuple[dict[int, Any], Any]:
@@ -165,49 +231,3 @@ def _collected(terms: Iterable[tuple[Any, int]]) -> tuple[dict[int, Any], Any]:
         else:
             coefficients[variable] = coefficients.get(variable, 0) + coefficient
     return coefficients, constant
-
-
-def as_model(model: object) -> cp_model.CpModel:
-    if not isinstance(model, cp_model.CpModel):
-        raise TypeError(f"model is {shown(model)}; give a cp_model.CpModel")
-    return model
-
-
-def as_variable(model: cp_model.CpModel, thing: Any, name: str) -> tuple[int, list[int]] | None:
-    """The reference and the domain's intervals of a variable or negated literal; else `None`."""
-    variable = thing
-    if not isinstance(thing, cp_model.IntVar):
-        if not (isinstance(thing, cp_model.LinearExpr) and hasattr(thing, "negated")):
-            return None
-        try:
-            variable = thing.negated()
-        except ReferenceError:  # Its model is gone, so it is not this one.
-            raise _foreign(name, "a negated literal") from None
-    if hasattr(variable, "model_proto"):
-        ours = variable.model_proto is model.proto
-    else:  # Older releases of OR-Tools keep no link to the model.
-        index, variables = variable.index, model.proto.variables
-        ours = index < len(variables) and variables[index] is variable.proto
-    if not ours:
-        raise _foreign(name, f"{shown(thing)}, a variable")
-    domain = list(variable.proto.domain)
-    return thing.index, domain if variable is thing else [1 - end for end in reversed(domain)]
-
-
-def _foreign(name: str, what: str) -> ValueError:
-    return ValueError(
-        f"{name} is {what} of another model; make it with this model "
-        "(after clone(), fetch it with get_int_var_from_proto_index)"
-    )
-
-
-def as_literal(model: cp_model.CpModel, thing: Any, name: str) -> int:
-    if isinstance(thing, int | np.integer | np.bool_) and thing in (0, 1):
-        return TRUE if thing else FALSE
-    found = as_variable(model, thing, name)
-    if found is None or not set(found[1]) <= {0, 1}:
-        kind = TypeError if found is None else ValueError
-        raise kind(
-            f"{name} is {shown(thing)}; give a Boolean variable, its negation, True or False"
-        )
-    return found[0]

@@ -9,10 +9,11 @@ from ortools.sat.python import cp_model
 
 from ..arguments import Key, Value, as_key, is_list, members, named
 from ..rule import Rule
-from .builder import TRUE, Assignment, as_literal, ones
+from .builder import TRUE, Assignment, ones
 from .encodings import choose
 from .hints import assignment_for, current_hints, write_hints
 from .length_cost import length_terms
+from .operands import Solution, Solved, as_literal
 from .ring import Group, Ring
 
 Variables: TypeAlias = Iterable[Any] | Mapping[Any, Iterable[Any]]
@@ -21,15 +22,21 @@ Variables: TypeAlias = Iterable[Any] | Mapping[Any, Iterable[Any]]
 class CyclicRuns:
     """The runs of a ring, as `add_cyclic_runs` returns them.
 
-    Variables are made on first use, so call a method before the solve whose values you want:
-    CP-SAT reads a younger variable as garbage, with no error. They keep their meaning where a
-    guard is false. `value` is a value or a tuple of values; the rule need not bound it.
+    `value` is a value or a tuple of values. For the keys of `rule.runs`, `starts`, `ends` and
+    `count` can be read at any time, after the solve too. Anything else adds variables, so it is
+    part of building the model. All keep their meaning where a guard is false.
     """
 
     def __init__(self, ring: Ring, guards: list[int]) -> None:
         self._ring, self._guards = ring, guards
         self._literals: dict[int, Any] = {}
         self._hint: tuple[Assignment, set[int]] | None = None
+        ring.reserve_changes()
+        self._variables = len(ring.builder.proto.variables)
+
+    def schedule(self, solver: Solved) -> tuple[Value, ...]:
+        """The values of `x` in the solver's solution, or in a solution callback's current one."""
+        return self._ring.schedule.read(Solution(solver, self._variables))
 
     def starts(self, value: Key = 1) -> list[Any]:
         """For each period, a literal that is true if a run of `value` begins in it."""
@@ -108,8 +115,9 @@ def add_cyclic_runs(
     each ring once. Bad input raises before anything is added to the model.
 
     Args:
-        x: a variable, negated literal or integer for each period; or a mapping from value to a
-            literal for each period, of which at most one may then hold per period.
+        x: a variable, literal, linear expression or integer for each period; or a mapping from
+            value to a literal for each period, of which at most one may then hold per period; or
+            a DataFrame with such a column for each value.
         encoding: `"auto"`, `"starts"`, `"clauses"`, `"table"` or `"automaton"`.
         only_enforce_if: a literal or several. If one is false, `x` is wholly free.
     """

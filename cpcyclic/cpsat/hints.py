@@ -8,8 +8,8 @@ from typing import Any
 from ..arguments import named, shown
 from ..rule import as_ring
 from .builder import FALSE, TRUE, Assignment, Builder
+from .protos import has_field
 from .ring import Ring
-from .stated import has_field
 
 
 def assignment_for(ring: Ring, seq: Any, guards: Sequence[int]) -> tuple[Assignment, set[int]]:

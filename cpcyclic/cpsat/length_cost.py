@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -14,6 +15,8 @@ MAX_PRICED_RUNS = 500_000
 
 MAX_COST = 10**12
 """So that a sum over the longest ring fits CP-SAT's integers."""
+
+_ROUNDING = 8 * sys.float_info.epsilon
 
 
 def length_terms(ring: Ring, group: Group, costs: Any, enforced: bool) -> list[tuple[Any, int]]:
@@ -67,9 +70,21 @@ def _linear_tail(price: dict[int, Any], shortest: int, longest: int) -> tuple[in
     if longest <= shortest:
         return shortest, 0
     tail, slope = longest, price[longest] - price[longest - 1]
-    while tail > shortest and price[tail] - price[tail - 1] == slope:
+    while tail > shortest and _on_one_line(price, tail - 1, longest):
         tail -= 1
+    if tail < longest and isinstance(slope, float):  # The widest base has the least rounding.
+        slope = (price[longest] - price[tail]) / (longest - tail)
     return (longest, 0) if slope and longest - tail < 8 else (tail, slope)
+
+
+def _on_one_line(price: dict[int, Any], first: int, last: int) -> bool:
+    """Whether `first` continues the line from `last` to `first + 1`, up to rounding."""
+    if last - first < 2:
+        return True
+    a, b, z, steps = price[first], price[first + 1], price[last], last - first - 1
+    error = abs((b - a) * steps - (z - b)) / steps
+    exact = all(isinstance(one, int) for one in (a, b, z))
+    return bool(error <= (0 if exact else _ROUNDING * max(abs(a), abs(b), abs(z))))
 
 
 def _as_cost(given: Any, name: str) -> Any:

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any, TypeAlias
 
-from ..arguments import Value
+from ..arguments import Value, members
 from ..limits import limits_of
 from ..rule import Rule, as_rule
-from .builder import Builder, as_model
+from .builder import Builder
+from .operands import as_model
 from .schedule import read_schedule
 
 Group: TypeAlias = frozenset[Value]
@@ -51,6 +52,17 @@ class Ring:
 
     def _rises(self, row: list[int]) -> list[int]:
         return [self.builder.all_of((row[t], ~row[t - 1])) for t in range(self.n)]
+
+    def reserve_changes(self) -> None:
+        """Make the variables for the starts and stops of each of the rule's keys.
+
+        CP-SAT reads a variable that is younger than the solution as garbage, with no error.
+        """
+        for key in self.rule.runs:
+            row = self.inside(members(key))
+            steps = list(zip([row[-1], *row], row))
+            self.builder.reserve([(now, ~before) for before, now in steps])
+            self.builder.reserve([(~now, before) for before, now in steps])
 
     def stretch(self, group: Group, first: int, length: int) -> int:
         """Whether all `length` periods from `first` hold the group."""

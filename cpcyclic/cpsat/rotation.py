@@ -14,8 +14,9 @@ from ..arguments import TooLargeError
 from ..automaton import compile_rule
 from ..limits import limits_of
 from ..rule import Rule
-from .builder import FALSE, Assignment, ones
-from .network import MAX_ARCS, Arc, Flow, Node, folded, follow, merged
+from .builder import Assignment, ones
+from .connectivity import connect
+from .network import MAX_ARCS, Arc, Flow, folded, follow, merged
 from .rows import Layout, Rows
 
 
@@ -75,31 +76,5 @@ class Circulation(Layout):
 
 class Rotation(Circulation):
     def post(self) -> None:
-        """Add a spanning tree: every node in use but one root has a parent by an arc in use.
-
-        A cycle of parents would cross the seam, where the depth must grow, so there is none.
-        """
         super().post()
-        builder, flow = self.builder, self.flow
-        used = {on: builder.at_least([(1, on)], 1) for on in dict.fromkeys(flow.on.values())}
-        width = sum(t == 0 for t, _ in flow.entering)
-        joins = [node for node, arcs in flow.entering.items() if node[0] == 0 or len(arcs) != 1]
-        depth = {node: builder.free(0, width) for node in joins}
-
-        def depth_of(node: Node) -> int:
-            while node not in depth and flow.entering[node]:
-                node = flow.entering[node][0].tail
-            return depth.get(node, FALSE)
-
-        root_is_earlier = FALSE
-        for node in joins:
-            arcs, at_seam = flow.entering[node], node[0] == 0
-            parents = [builder.free(0, 1) for _ in arcs]
-            for arc, parent in zip(arcs, parents):
-                builder.clause([~parent, used[flow.on[arc]]])
-                rise = (1, depth[node]), (-1, depth_of(arc.tail))
-                builder.linear(rise, low=int(at_seam), only_if=[parent])
-            in_use = builder.any_of(used[on] for on in flow.variables(arcs))
-            builder.clause([~in_use, *parents, ~root_is_earlier if at_seam else FALSE])
-            if at_seam:
-                root_is_earlier = builder.any_of([root_is_earlier, in_use])
+        connect(self.builder, self.flow)

@@ -18,9 +18,11 @@ from ..arguments import (
     shown,
 )
 from ..rule import Rule, as_periods, as_symbols
-from .builder import TRUE, Assignment, Builder, as_model, as_variable
+from .builder import TRUE, Assignment, Builder
+from .operands import Solution, Solved, as_model, as_variable
 
 MAX_ROWS = 10**9
+MAX_RANGE = 2**62
 MAX_CELLS = 100_000_000
 """The most rows times periods that `schedules` spells out."""
 
@@ -52,6 +54,14 @@ class Layout(ABC):
                 f"give a variable within 0 to {MAX_ROWS:,} that can be 1 or more"
             )
 
+    def check_range(self, weight: int) -> None:
+        """Refuse variables whose ranges add up to `weight` times the rows, past CP-SAT's reach."""
+        if self.most * weight > MAX_RANGE:
+            raise TooLargeError(
+                f"size is up to {self.most:,} and n is {self.n:,}, on which the model's sums "
+                f"would overflow 64 bits; keep size within {MAX_RANGE // weight:,}"
+            )
+
     def require_size(self, terms: Iterable[tuple[int, int]]) -> None:
         self.builder.linear([*terms, *[(-a, variable) for a, variable in self.size]], 0, 0)
 
@@ -79,12 +89,10 @@ class Rows:
         symbols = as_symbols(layout.rule, value, "value")
         return layout.builder.expression(term for one in symbols for term in layout.held[t, one])
 
-    def schedules(
-        self, solver: cp_model.CpSolver | cp_model.CpSolverSolutionCallback
-    ) -> list[tuple[Value, ...]]:
+    def schedules(self, solver: Solved) -> list[tuple[Value, ...]]:
         """The rows in the solver's solution, or in a solution callback's current one."""
         layout = self._layout
-        solution = Assignment(enumerate(self._solution_of(solver)))
+        solution = Solution(solver, self._variables)
         cells = solution.total(layout.size) * layout.n
         if cells > MAX_CELLS:
             raise TooLargeError(
@@ -93,17 +101,3 @@ class Rows:
             )
         value_of = layout.rule.values.__getitem__
         return [tuple(map(value_of, row)) for row in layout.decode(solution)]
-
-    def _solution_of(self, solver: object) -> list[int]:
-        if not isinstance(solver, cp_model.CpSolver | cp_model.CpSolverSolutionCallback):
-            raise TypeError(f"solver is {shown(solver)}; give the CpSolver that solved the model")
-        try:
-            values = list(solver.response_proto.solution)
-        except RuntimeError:
-            values = []
-        if len(values) < self._variables:
-            raise ValueError(
-                "solver holds no solution of this model; call schedules after solver.solve(model) "
-                "has returned OPTIMAL or FEASIBLE"
-            )
-        return values

@@ -3,11 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from functools import cached_property
 from typing import Any, Protocol
 
-from ..arguments import MAX_PERIODS, TooLargeError, Value, as_list, as_value, named, plural, shown
+import numpy as np
+from ortools.sat.python import cp_model
+
+from ..arguments import (
+    MAX_PERIODS,
+    TooLargeError,
+    Value,
+    as_list,
+    as_value,
+    is_table,
+    named,
+    plural,
+    shown,
+)
 from ..rule import ONLY_ON_OFF, Rule, check_length
-from .builder import FALSE, TRUE, Builder, as_literal, as_variable, ones
+from .builder import FALSE, TRUE, Assignment, Builder, ones
+from .operands import Expression, as_expression, as_literal, as_variable
 from .stated import states_exactly_one
 
 
@@ -24,58 +39,110 @@ class Schedule(Protocol):
         """A literal for "period `t` holds one of `group`"."""
 
     def require_well_formed(self, only_if: int) -> None:
-        """Require that every period holds one value."""
+        """Require that every period holds one value. Call it before any other that adds."""
 
     def malformed(self) -> list[int]:
         """Literals of which one is true exactly when `require_well_formed` is broken."""
 
-    def assignments(self, t: int, value: Value) -> Iterator[tuple[int, int]]:
+    def assignments(self, t: int, value: Value | None) -> Iterator[tuple[int, int]]:
         """The values that variables and literals take when period `t` holds `value`."""
+
+    def read(self, solution: Assignment) -> tuple[Any, ...]:
+        """The value of each period."""
 
 
 def read_schedule(builder: Builder, x: Any, rule: Rule) -> Schedule:
-    schedule = _ByValue(builder, x, rule) if isinstance(x, Mapping) else _ByPeriod(builder, x, rule)
+    by_value = isinstance(x, Mapping) or is_table(x)
+    schedule = _ByValue(builder, x, rule) if by_value else _ByPeriod(builder, x, rule)
     check_length(rule, schedule.n, f"x has {plural(schedule.n, 'period')}")
     if schedule.n > MAX_PERIODS:
         raise TooLargeError(f"x has {schedule.n:,} periods; give at most {MAX_PERIODS:,}")
     return schedule
 
 
+class _StandIns:
+    """A variable for each expression in `x`. Those that must be 0 or 1 get a literal."""
+
+    def __init__(self, builder: Builder, boolean: bool) -> None:
+        self._builder, self._boolean = builder, boolean
+        self._variables: dict[Expression, int] = {}
+
+    def note(self, item: Any, name: str) -> Expression | None:
+        """The expression that `item` is, unless it is a plain variable or no expression at all."""
+        if as_variable(self._builder.model, item, name) is not None:
+            return None
+        expression = as_expression(self._builder.model, item, name)
+        if expression is not None:
+            self._variables[expression] = FALSE
+        return expression
+
+    def post(self, only_if: int) -> None:
+        builder = self._builder
+        for expression in self._variables:
+            terms, low, high = expression
+            if self._boolean and only_if != TRUE and (low < 0 or high > 1):
+                self._variables[expression] = builder.at_least(terms, 1)
+                builder.linear(terms, 0, 1, [only_if])
+            else:
+                span = (0, 1) if self._boolean else (low, high)
+                self._variables[expression] = builder.total(terms, *span)
+
+    def malformed(self) -> list[int]:
+        at_least = self._builder.at_least
+        found = [at_least(one.terms, 2) for one in self._variables if one.high > 1]
+        found += [~at_least(one.terms, 0) for one in self._variables if one.low < 0]
+        return found
+
+    def __getitem__(self, cell: int | Expression) -> int:
+        return self._variables[cell] if isinstance(cell, Expression) else cell
+
+    def assignments(self, cell: int | Expression, value: int) -> Iterator[tuple[int, int]]:
+        """The value of the stand-in, and of the expression's variable if it has only one."""
+        yield self[cell], value
+        if isinstance(cell, Expression) and len(cell.terms) == 2:
+            (coefficient, variable), (constant, _) = cell.terms
+            yield variable, (value - constant) // coefficient
+
+
 class _ByPeriod:
-    """A variable or a constant for each period."""
+    """A variable, an expression or a constant for each period."""
 
     def __init__(self, builder: Builder, x: Any, rule: Rule) -> None:
-        self._builder = builder
+        self._builder, self._rule = builder, rule
+        self._stand_ins = _StandIns(builder, boolean=rule.on_off)
         self._equals: dict[tuple[int, int], int] = {}
         wanted = "a sequence of variables, or a mapping from value to a sequence of literals"
         items = as_list(x, "x", wanted)
-        words = [value for value in rule.values if isinstance(value, str)]
+        words = [value for value in rule.values if not isinstance(value, int)]
         if words:
             raise TypeError(
-                f"x is {shown(x)}, but variables hold integers and the rule names {words[0]!r}; "
-                "give x as a mapping from value to literals, or use integer values"
+                f"x is {shown(x)}, but variables hold integers and the rule names "
+                f"{named(words[0])}; give x as a mapping from value to literals, "
+                "or use integer values"
             )
         self.n = len(items)
-        self._cells = [self._cell(item, f"x[{t}]", rule) for t, item in enumerate(items)]
+        self._cells = [self._cell(item, f"x[{t}]") for t, item in enumerate(items)]
         self._domains = {domain for _, domain in self._cells}
         self.others = any(
             _size(domain) > sum(_within(domain, value) for value in rule.values)
             for domain in self._domains
         )
 
-    def _cell(self, item: Any, name: str, rule: Rule) -> tuple[int | None, tuple[int, ...]]:
+    def _cell(self, item: Any, name: str) -> tuple[int | Expression | None, tuple[int, ...]]:
         variable: int | None
         found = as_variable(self._builder.model, item, name)
         if found is not None:
             variable, domain = found
-        elif hasattr(item, "__index__") or getattr(item, "dtype", None) == "bool":
-            variable, domain = None, [int(as_value(item, name))] * 2
+        elif expression := self._stand_ins.note(item, name):
+            return expression, (0, 1) if self._rule.on_off else (expression.low, expression.high)
+        elif isinstance(item, int | np.integer | np.bool_):
+            variable, domain = None, [int(item)] * 2
         else:
             raise TypeError(
-                f"{name} is {shown(item)}; give a variable, a negated literal or an integer "
-                "(for an expression, add a variable that equals it)"
+                f"{name} is {shown(item)}; "
+                "give a variable, a literal, a linear expression or an integer"
             )
-        if rule.on_off and not set(domain) <= {0, 1}:
+        if self._rule.on_off and not set(domain) <= {0, 1}:
             can = "" if variable is None else f", which ranges from {domain[0]} to {domain[-1]}"
             raise ValueError(f"{name} is {shown(item)}{can}; {ONLY_ON_OFF}")
         return variable, tuple(domain)
@@ -84,12 +151,13 @@ class _ByPeriod:
         return any(_within(domain, value) for domain in self._domains)
 
     def holds(self, t: int, group: frozenset[Value]) -> int:
-        variable, domain = self._cells[t]
+        cell, domain = self._cells[t]
+        variable = None if cell is None else self._stand_ins[cell]
         if variable is not None and domain == (0, 1):
             if 1 in group:
                 return TRUE if 0 in group else variable
             return ~variable if 0 in group else FALSE
-        inside = sorted(int(value) for value in group if _within(domain, value))
+        inside = sorted(int(v) for v in group if isinstance(v, int) and _within(domain, v))
         outside = _size(domain) - len(inside)
         if variable is None or not inside or not outside:
             return TRUE if inside else FALSE
@@ -106,17 +174,24 @@ class _ByPeriod:
         return self._builder.any_of(self._equals[variable, value] for value in values)
 
     def require_well_formed(self, only_if: int) -> None:
-        """A variable has one value by nature."""
+        self._stand_ins.post(only_if)
 
     def malformed(self) -> list[int]:
-        return []
+        return self._stand_ins.malformed() if self._rule.on_off else []
 
-    def assignments(self, t: int, value: Value) -> Iterator[tuple[int, int]]:
-        variable, domain = self._cells[t]
-        if not _within(domain, value):
+    def assignments(self, t: int, value: Value | None) -> Iterator[tuple[int, int]]:
+        cell, domain = self._cells[t]
+        if not isinstance(value, int) or not _within(domain, value):
             raise ValueError(f"seq[{t}] is {named(value)}; give a value that x[{t}] can take")
-        if variable is not None:
-            yield variable, int(value)
+        if cell is not None:
+            yield from self._stand_ins.assignments(cell, int(value))
+
+    def read(self, solution: Assignment) -> tuple[Any, ...]:
+        own = {value: value for value in self._rule.values}  # An IntEnum member, not its number.
+        numbers = (
+            domain[0] if cell is None else _value_of(cell, solution) for cell, domain in self._cells
+        )
+        return tuple(own.get(number, number) for number in numbers)
 
 
 class _ByValue:
@@ -126,38 +201,62 @@ class _ByValue:
     no such value: one row stands for both, and of two rows exactly one is true.
     """
 
-    def __init__(self, builder: Builder, x: Mapping[Any, Any], rule: Rule) -> None:
-        self._builder = builder
-        self._rows: dict[Value, list[int]] = {}
+    def __init__(self, builder: Builder, x: Any, rule: Rule) -> None:
+        self._builder, self._stand_ins = builder, _StandIns(builder, boolean=True)
+        self._cells: dict[Value, list[int | Expression]] = {}
+        if any(isinstance(given, cp_model.LinearExpr) for _, given in x.items()):
+            raise TypeError(
+                f"x is {shown(x)}, which maps each key to one variable; if the keys are periods, "
+                "give the variables in order, as [x[t] for t in range(n)]"
+            )
         for key, given in x.items():
             value = as_value(key, "a key of x")
             name = f"x[{named(value)}]"
             if rule.on_off and value not in (0, 1):
                 raise ValueError(f"x has the key {named(value)}; {ONLY_ON_OFF}")
+            if value in self._cells:
+                raise ValueError(f"x has the column {named(value)} twice; give each value once")
             items = as_list(given, name, "a sequence with a literal for each period")
-            row = [as_literal(builder.model, item, f"{name}[{t}]") for t, item in enumerate(items)]
-            self.n = len(next(iter(self._rows.values()), row))
+            row = [self._cell(item, f"{name}[{t}]") for t, item in enumerate(items)]
+            self.n = len(next(iter(self._cells.values()), row))
             if len(row) != self.n:
                 raise ValueError(
                     f"{name} has {plural(len(row), 'literal')}, but the first row of x has "
                     f"{self.n}; give every value one literal for each period"
                 )
-            self._rows[value] = row
-        if rule.on_off and len(self._rows) == 1:
-            ((value, row),) = self._rows.items()
-            self._rows[1 - int(value)] = [~literal for literal in row]
-        for value in rule.values:
-            if value not in self._rows:
+            self._cells[value] = row
+        self._complete = rule.on_off and len(self._cells) == 1
+        for value in () if self._complete else rule.values:
+            if value not in self._cells:
                 raise ValueError(
                     f"x has the keys {shown(list(x))}, but the rule names {named(value)}; "
                     "add its literals, or False for each period if it never occurs"
                 )
-        self._columns = list(zip(*self._rows.values()))
-        self._one_each = states_exactly_one(builder.model, self._columns)
-        self.others = len(self._rows) > len(rule.values) if self._one_each else not rule.on_off
+        columns = list(zip(*self._cells.values()))
+        plain = all(isinstance(cell, int) for column in columns for cell in column)
+        self._one_each = plain and states_exactly_one(builder.model, columns)
+        self.others = not rule.on_off
+        if self._one_each and not rule.on_off:
+            self.others = len(self._cells) > len(rule.values)
+        self._own = {value: value for value in rule.values}
+
+    def _cell(self, item: Any, name: str) -> int | Expression:
+        return self._stand_ins.note(item, name) or as_literal(self._builder.model, item, name)
+
+    @cached_property
+    def _rows(self) -> dict[Value, list[int]]:
+        rows = {value: [self._stand_ins[c] for c in row] for value, row in self._cells.items()}
+        if self._complete:
+            ((value, row),) = rows.items()
+            rows[int(value == 0)] = [~literal for literal in row]
+        return rows
+
+    @property
+    def _columns(self) -> list[tuple[int, ...]]:
+        return [] if self._complete else list(zip(*self._rows.values()))
 
     def can_hold(self, value: Value) -> bool:
-        return value in self._rows
+        return value in self._cells
 
     def holds(self, t: int, group: frozenset[Value]) -> int:
         inside = [row[t] for value, row in self._rows.items() if value in group]
@@ -168,20 +267,41 @@ class _ByValue:
         return self._builder.any_of(inside)
 
     def require_well_formed(self, only_if: int) -> None:
-        for column in () if self._one_each else self._columns:
-            self._builder.at_most_one(column, only_if)
-            if not self.others:
-                self._builder.clause([~only_if, *column])
+        """The caller's exactly-one is stated again, since it may yet be made conditional."""
+        self._stand_ins.post(only_if)
+        for column in self._columns:
+            if self._one_each or not self.others:
+                self._builder.exactly_one(column, only_if)
+            else:
+                self._builder.at_most_one(column, only_if)
 
     def malformed(self) -> list[int]:
-        columns = [] if self._one_each else self._columns
-        found = [self._builder.at_least(ones(column), 2) for column in columns]
-        return found if self.others else found + [~self._builder.any_of(one) for one in columns]
+        found = [self._builder.at_least(ones(column), 2) for column in self._columns]
+        if self._one_each or not self.others:
+            found += [~self._builder.any_of(column) for column in self._columns]
+        return found + self._stand_ins.malformed()
 
-    def assignments(self, t: int, value: Value) -> Iterator[tuple[int, int]]:
+    def assignments(self, t: int, value: Value | None) -> Iterator[tuple[int, int]]:
         if self._one_each and value not in self._rows:
             raise ValueError(f"seq[{t}] is {named(value)}; give one of the keys of x")
-        return ((row[t], int(key == value)) for key, row in self._rows.items())
+        for key, row in self._cells.items():
+            yield from self._stand_ins.assignments(row[t], int(key == value))
+
+    def read(self, solution: Assignment) -> tuple[Any, ...]:
+        found = []
+        for t in range(self.n):
+            held = [value for value, row in self._rows.items() if solution[row[t]]]
+            if len(held) > 1:
+                raise ValueError(
+                    f"x holds {named(tuple(held))} at once in period {t}, as a false guard "
+                    "allows; state add_exactly_one for each period"
+                )
+            found.append(self._own.get(held[0], held[0]) if held else None)
+        return tuple(found)
+
+
+def _value_of(cell: int | Expression, solution: Assignment) -> int:
+    return solution.total(cell.terms) if isinstance(cell, Expression) else solution[cell]
 
 
 def _within(domain: tuple[int, ...], value: Value) -> bool:

@@ -8,6 +8,8 @@ from weakref import WeakKeyDictionary
 
 from ortools.sat.python import cp_model
 
+from .protos import has_field
+
 _Literals = tuple[int, ...]
 
 _READ: WeakKeyDictionary[cp_model.CpModel, tuple[int, dict[_Literals, int]]] = WeakKeyDictionary()
@@ -32,12 +34,6 @@ def states_exactly_one(model: cp_model.CpModel, columns: Iterable[Sequence[int]]
         if i >= total or _exactly_one_of(constraints[i]) != literals:  # It may have been edited.
             return False
     return True
-
-
-def has_field(message: Any, name: str) -> bool:
-    """In newer releases of OR-Tools there is no `HasField`, and reading a field creates it."""
-    test = getattr(message, f"has_{name}", None)
-    return bool(test() if test else message.HasField(name))
 
 
 def _exactly_one_of(constraint: Any) -> _Literals:

@@ -41,7 +41,7 @@ def _arguments(n: int, *pairs: Bounds) -> str:
 
     def written(bound: Bound, default: str) -> str:
         if isinstance(bound, tuple):
-            return f"[{_listed(min(entry, _LARGEST) for entry in bound)}]"
+            return f"[{_listed(min(entry, _LARGEST) if entry else default for entry in bound)}]"
         text = default if bound is None else str(min(bound, _LARGEST))
         return f"[{_listed([text] * n)}]" if by_start else text
 

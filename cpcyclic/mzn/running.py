@@ -45,7 +45,9 @@ def find(command: str = "minizinc") -> str:
 def mip_solver(command: str) -> str | None:
     """A free MIP solver that this MiniZinc has."""
     listing = subprocess.run([find(command), "--solvers"], capture_output=True, text=True).stdout
-    return next((name for name in ("highs", "coin-bc") if f"mip.{name}" in listing), None)
+    # A solver whose library cannot be loaded is still listed, with no version.
+    usable = "".join(line for line in listing.splitlines() if "<unknown version>" not in line)
+    return next((name for name in ("highs", "coin-bc") if f"mip.{name}" in usable), None)
 
 
 def run(

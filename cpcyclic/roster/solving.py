@@ -21,7 +21,6 @@ class Search:
         self._solver = cp_model.CpSolver()
         self._solver.parameters.num_workers = workers
         self._solver.parameters.catch_sigint_signal = False
-        self._solver.parameters.linearization_level = 1  # There is no objective to bound.
         tune(self._solver)
         self.stage = "starting"
 

@@ -121,11 +121,6 @@ class Windows:
             if not of_stops:
                 totals = self._totals[tuple(starts)] = [~TRUE]
                 for t, start in enumerate(starts):
-                    totals.append(self._sum([(1, totals[t]), (1, start)], t // 2 + 1))
+                    totals.append(self.builder.total([(1, totals[t]), (1, start)], 0, t // 2 + 1))
             self._totals_of[group] = self._totals[tuple(stops if of_stops else starts)], of_stops
         return self._totals_of[group]
-
-    def _sum(self, terms: list[tuple[int, int]], most: int) -> int:
-        total = self.builder.helper(0, most, lambda known: known.total(terms))
-        self.builder.linear([*terms, (-1, total)], 0, 0)
-        return total

@@ -57,15 +57,17 @@ class Tallies(Layout):
 
     def post(self) -> None:
         builder, n = self.builder, self.n
+        shortest = sum(min(limit.low) for limit in self._limits)
+        longest = sum(max(limit.high) for limit in self._limits)
+        runs = range(-(-n // longest), n // shortest + 1)
+        totalled = sum(any(LONG < b < n for b in one.low + one.high) for one in self._limits)
+        self.check_range(10 * n + max(sum(runs), totalled * n * n) // 2)
         self._endless = {
             symbol: builder.free(0, self.most) for symbol in (0, 1) if self._limits[symbol].endless
         }
         for symbol, variable in self._endless.items():
             for t in range(n):
                 self.held[t, symbol].append((1, variable))
-        shortest = sum(min(limit.low) for limit in self._limits)
-        longest = sum(max(limit.high) for limit in self._limits)
-        runs = range(-(-n // longest), n // shortest + 1)
         self._squads = [self._squad(choices) for choices in (runs[::2], runs[1::2]) if choices]
         self.require_size(ones([*self._endless.values(), *(squad.size for squad in self._squads)]))
         # With a variable for each count, the solver branches on the fleet rather than on its split.

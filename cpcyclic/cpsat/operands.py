@@ -1,0 +1,128 @@
+"""Checks of the caller's CP-SAT objects: models, variables, expressions and solvers."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from ortools.sat.python import cp_model, cp_model_helper
+
+from ..arguments import TooLargeError, shown
+from .builder import FALSE, TRUE, Assignment
+
+MAX_MAGNITUDE = 10**12
+"""The largest value of an expression that stands for a period."""
+
+Solved: TypeAlias = cp_model.CpSolver | cp_model.CpSolverSolutionCallback
+
+
+class Expression(NamedTuple):
+    """The caller's linear expression, and the range of its values."""
+
+    terms: tuple[tuple[int, int], ...]
+    low: int
+    high: int
+
+
+def as_model(model: object) -> cp_model.CpModel:
+    if not isinstance(model, cp_model.CpModel):
+        raise TypeError(f"model is {shown(model)}; give a cp_model.CpModel")
+    return model
+
+
+def as_variable(model: cp_model.CpModel, thing: Any, name: str) -> tuple[int, list[int]] | None:
+    """The reference and the domain's intervals of a variable or negated literal; else `None`."""
+    variable = thing
+    if not isinstance(thing, cp_model.IntVar):
+        if not (isinstance(thing, cp_model.LinearExpr) and hasattr(thing, "negated")):
+            return None
+        try:
+            variable = thing.negated()
+        except ReferenceError:  # Its model is gone, so it is not this one.
+            raise _foreign(name, "a negated literal") from None
+    if hasattr(variable, "model_proto"):
+        ours = variable.model_proto is model.proto
+    else:  # Older releases of OR-Tools keep no link to the model.
+        index, variables = max(variable.index, ~variable.index), model.proto.variables
+        ours = index < len(variables) and variables[index] is getattr(variable, "proto", None)
+    if not ours:
+        raise _foreign(name, f"{shown(thing)}, a variable" if variable is thing else "a literal")
+    domain = list(variable.proto.domain)
+    return thing.index, domain if variable is thing else [1 - end for end in reversed(domain)]
+
+
+def _foreign(name: str, what: str) -> ValueError:
+    return ValueError(
+        f"{name} is {what} of another model; make it with this model "
+        "(after clone(), fetch it with get_int_var_from_proto_index)"
+    )
+
+
+def as_literal(model: cp_model.CpModel, thing: Any, name: str) -> int:
+    if isinstance(thing, int | np.integer | np.bool_) and thing in (0, 1):
+        return TRUE if thing else FALSE
+    found = as_variable(model, thing, name)
+    if found is None or not set(found[1]) <= {0, 1}:
+        kind = TypeError if found is None else ValueError
+        raise kind(
+            f"{name} is {shown(thing)}; give a Boolean variable, its negation, True or False"
+        )
+    return found[0]
+
+
+def as_expression(model: cp_model.CpModel, thing: Any, name: str) -> Expression | None:
+    """The terms of a linear expression; `None` if `thing` is no such expression."""
+    if not isinstance(thing, cp_model.LinearExpr):
+        return None
+    try:
+        flat = cp_model_helper.FlatIntExpr(thing)
+    except TypeError:
+        raise TypeError(f"{name} is {shown(thing)}; give it integer coefficients") from None
+    terms, low, high = [], flat.offset, flat.offset
+    for coefficient, variable in zip(flat.coeffs, flat.vars):
+        found = as_variable(model, variable, f"a term of {name}")
+        assert found is not None
+        terms.append((coefficient, found[0]))
+        ends = coefficient * found[1][0], coefficient * found[1][-1]
+        low, high = low + min(ends), high + max(ends)
+    if max(-low, high) > MAX_MAGNITUDE:
+        raise TooLargeError(
+            f"{name} is {shown(thing)}, which ranges from {low:,} to {high:,}; "
+            f"keep it within ±{MAX_MAGNITUDE:,}"
+        )
+    return Expression((*terms, (flat.offset, TRUE)), low, high)
+
+
+def as_solver(solver: object) -> cp_model.CpSolver:
+    if not isinstance(solver, cp_model.CpSolver):
+        raise TypeError(f"solver is {shown(solver)}; give a cp_model.CpSolver")
+    return solver
+
+
+class Solution(Assignment):
+    """The solution that a solver or a callback holds. Values are fetched as they are needed."""
+
+    def __init__(self, solver: object, variables: int) -> None:
+        """`variables` is how many the model had when the handle was made."""
+        if not isinstance(solver, Solved):
+            raise TypeError(f"solver is {shown(solver)}; give the CpSolver that solved the model")
+        try:
+            self._response: Any = solver.response_proto
+        except RuntimeError:
+            self._response = None
+        solved = self._response is not None and self._response.status in (
+            cp_model.OPTIMAL,
+            cp_model.FEASIBLE,
+        )
+        self._values = self._response.solution if solved else []
+        self.variables = len(self._values)
+        if not solved or self.variables < variables:
+            raise ValueError(
+                "solver holds no solution of this model; read the schedule after the solve "
+                "has returned OPTIMAL or FEASIBLE"
+            )
+
+    def __missing__(self, literal: int) -> int:
+        if 0 <= literal < self.variables:
+            return int(self._values[literal])
+        return super().__missing__(literal)

@@ -1,0 +1,29 @@
+"""What differs between OR-Tools' messages: protobuf's own up to 9.12, and wrappers since."""
+
+from __future__ import annotations
+
+import re
+from importlib import import_module
+from typing import Any
+
+
+def has_field(message: Any, name: str) -> bool:
+    """The wrappers have no `HasField`, and reading a field creates it."""
+    test = getattr(message, f"has_{name}", None)
+    return bool(test() if test else message.HasField(name))
+
+
+def overwrite(message: Any, source: Any) -> None:
+    (message.copy_from if hasattr(message, "copy_from") else message.CopyFrom)(source)
+
+
+def merge_text(message: Any, text: str) -> None:
+    if hasattr(message, "merge_text_format"):
+        message.merge_text_format(text)
+    else:
+        import_module("google.protobuf.text_format").Merge(text, message)
+
+
+def fields_set(parameters: Any) -> set[str]:
+    """The parameters that have been given a value. Only the text form lists exactly those."""
+    return set(re.findall(r"^\w+", str(parameters), re.MULTILINE))
