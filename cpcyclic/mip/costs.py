@@ -18,7 +18,7 @@ def scaled(costs: Sequence[Any]) -> list[float]:
     largest = max(map(abs, costs)) or 1
     target, ratio = min(max(largest, 1), _LARGEST), largest / _step(costs)
     if ratio <= MAX_RANGE:
-        target = max(target, ratio / 100)
+        target = max(target, ratio / 1000)
     return [float(cost / largest * target) for cost in costs]
 
 
