@@ -42,20 +42,20 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from .cpsat.constraint import CyclicRuns, add_cyclic_runs, reify_cyclic_runs
-    from .cpsat.fleet import add_fleet
-    from .cpsat.rotation import add_rotation
-    from .cpsat.rows import Rows
+    from .cpsat.counted.fleet import add_fleet
+    from .cpsat.counted.rotation import add_rotation
+    from .cpsat.counted.rows import Rows
+    from .cpsat.single.constraint import CyclicRuns, add_cyclic_runs, reify_cyclic_runs
     from .cpsat.tuning import tune
 else:
     # OR-Tools is loaded on first use: it is slow to import, and clashes with highspy 1.15.
     _LAZY = {
-        "CyclicRuns": "constraint",
-        "add_cyclic_runs": "constraint",
-        "reify_cyclic_runs": "constraint",
-        "add_fleet": "fleet",
-        "add_rotation": "rotation",
-        "Rows": "rows",
+        "CyclicRuns": "single.constraint",
+        "add_cyclic_runs": "single.constraint",
+        "reify_cyclic_runs": "single.constraint",
+        "add_fleet": "counted.fleet",
+        "add_rotation": "counted.rotation",
+        "Rows": "counted.rows",
         "tune": "tuning",
     }
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from ortools.sat.python import cp_model
 
 from cpcyclic import Rule, sample
-from cpcyclic.cpsat import encodings
+from cpcyclic.cpsat.single import encodings
 from cpcyclic.mip import Formulation, formulate
 from cpcyclic.roster.problem import Problem
 

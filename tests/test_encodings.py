@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from ortools.sat.python import cp_model
 
 from cpcyclic import Rule, add_cyclic_runs, reify_cyclic_runs
-from cpcyclic.cpsat.encodings import starts
+from cpcyclic.cpsat.single.encodings import starts
 
 pytestmark = pytest.mark.parametrize("encoding", ENCODINGS)
 

@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 from ortools.sat.python import cp_model
 
 from cpcyclic import Rule, TooLargeError, add_cyclic_runs, add_fleet, add_rotation, sample, tune
-from cpcyclic.cpsat.fleet import tallies
-from cpcyclic.cpsat.fleet.expanded import Expanded
-from cpcyclic.cpsat.fleet.members import Members
-from cpcyclic.cpsat.rotation import Circulation
-from cpcyclic.cpsat.rows import Rows
+from cpcyclic.cpsat.counted.fleet import tallies
+from cpcyclic.cpsat.counted.fleet.expanded import Expanded
+from cpcyclic.cpsat.counted.fleet.members import Members
+from cpcyclic.cpsat.counted.rotation import Circulation
+from cpcyclic.cpsat.counted.rows import Rows
 from cpcyclic.rule import repeated
 
 

@@ -10,8 +10,8 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from .. import mip
-from ..cpsat.constraint import add_cyclic_runs
-from ..cpsat.encodings import ENCODINGS
+from ..cpsat.single.constraint import add_cyclic_runs
+from ..cpsat.single.encodings import ENCODINGS
 from ..cpsat.tuning import tune
 from ..exact.listing import sequences
 from ..exact.pricing import cheapest

@@ -7,8 +7,8 @@ import time
 
 from ortools.sat.python import cp_model
 
-from ..cpsat.rotation import Circulation, Rotation
-from ..cpsat.rows import Rows
+from ..cpsat.counted.rotation import Circulation, Rotation
+from ..cpsat.counted.rows import Rows
 from ..cpsat.tuning import tune
 from .problem import Problem, Result
 

@@ -12,9 +12,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arguments import TooLargeError
-from ...automaton import compile_rule
-from ..builder import Assignment, ones
+from ....arguments import TooLargeError
+from ....automaton import compile_rule
+from ...builder import Assignment, ones
 from ..network import Flow, follow, laid_out, merged
 from ..rows import Layout
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from ortools.sat.python import cp_model
 
-from ...arguments import TooLargeError
-from ...rule import Rule
+from ....arguments import TooLargeError
+from ....rule import Rule
 from ..network import MAX_ARCS
 from ..rows import Rows
 from .expanded import Expanded

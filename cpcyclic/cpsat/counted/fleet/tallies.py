@@ -18,10 +18,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
-from ...limits import Limits, limits_of, reach_back
-from ..builder import FALSE, Assignment, ones
-from ..encodings.starts import LONG
-from ..ring import window
+from ....limits import Limits, limits_of, reach_back
+from ...builder import FALSE, Assignment, ones
+from ...single.encodings.starts import LONG
+from ...single.ring import window
 from ..rows import Layout
 
 

@@ -7,13 +7,13 @@ from typing import Any, TypeAlias
 
 from ortools.sat.python import cp_model
 
-from ..arguments import Key, Value, as_key, is_list, members, named
-from ..rule import Rule
-from .builder import TRUE, Assignment, ones
+from ...arguments import Key, Value, as_key, is_list, members, named
+from ...rule import Rule
+from ..builder import TRUE, Assignment, ones
+from ..operands import Solution, Solved, as_literal
 from .encodings import choose
 from .hints import assignment_for, current_hints, write_hints
 from .length_cost import length_terms
-from .operands import Solution, Solved, as_literal
 from .ring import Group, Ring
 
 Variables: TypeAlias = Iterable[Any] | Mapping[Any, Iterable[Any]]

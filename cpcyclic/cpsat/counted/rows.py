@@ -9,7 +9,7 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from ..arguments import (
+from ...arguments import (
     Key,
     TooLargeError,
     Value,
@@ -17,9 +17,9 @@ from ..arguments import (
     is_integer,
     shown,
 )
-from ..rule import Rule, as_periods, as_symbols
-from .builder import TRUE, Assignment, Builder
-from .operands import Solution, Solved, as_model, as_variable
+from ...rule import Rule, as_periods, as_symbols
+from ..builder import TRUE, Assignment, Builder
+from ..operands import Solution, Solved, as_model, as_variable
 
 MAX_ROWS = 10**9
 MAX_RANGE = 2**62

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import heapq
 
-from .builder import FALSE, Builder, ones
+from ..builder import FALSE, Builder, ones
 from .network import Arc, Flow, Node
 
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from ..arguments import named, shown
-from ..rule import as_ring
-from .builder import FALSE, TRUE, Assignment, Builder
-from .protos import has_field
+from ...arguments import named, shown
+from ...rule import as_ring
+from ..builder import FALSE, TRUE, Assignment, Builder
+from ..protos import has_field
 from .ring import Ring
 
 

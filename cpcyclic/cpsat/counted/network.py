@@ -8,8 +8,8 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..automaton import Automaton
-from .builder import Builder, ones
+from ...automaton import Automaton
+from ..builder import Builder, ones
 
 MAX_ARCS = 300_000
 

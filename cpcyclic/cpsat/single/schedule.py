@@ -9,7 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 from ortools.sat.python import cp_model
 
-from ..arguments import (
+from ...arguments import (
     MAX_PERIODS,
     TooLargeError,
     Value,
@@ -20,9 +20,9 @@ from ..arguments import (
     plural,
     shown,
 )
-from ..rule import ONLY_ON_OFF, Rule, check_length
-from .builder import FALSE, TRUE, Assignment, Builder, ones
-from .operands import Expression, as_expression, as_literal, as_variable
+from ...rule import ONLY_ON_OFF, Rule, check_length
+from ..builder import FALSE, TRUE, Assignment, Builder, ones
+from ..operands import Expression, as_expression, as_literal, as_variable
 from .stated import states_exactly_one
 
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ...automaton import Automaton, compile_rule
-from ..builder import TRUE, Assignment
+from ....automaton import Automaton, compile_rule
+from ...builder import TRUE, Assignment
 from ..ring import Ring
 
 

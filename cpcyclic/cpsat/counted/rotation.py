@@ -10,11 +10,11 @@ from collections.abc import Iterable
 
 from ortools.sat.python import cp_model
 
-from ..arguments import TooLargeError
-from ..automaton import compile_rule
-from ..limits import limits_of
-from ..rule import Rule
-from .builder import Assignment, ones
+from ...arguments import TooLargeError
+from ...automaton import compile_rule
+from ...limits import limits_of
+from ...rule import Rule
+from ..builder import Assignment, ones
 from .connectivity import connect
 from .network import MAX_ARCS, Arc, Flow, folded, follow, merged
 from .rows import Layout, Rows

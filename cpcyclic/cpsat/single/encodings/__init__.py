@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from typing import Protocol
 
-from ...arguments import TooLargeError, shown
+from ....arguments import TooLargeError, shown
 from ..ring import Ring
 from . import auto, automaton, clauses, starts, table
 

@@ -5,7 +5,7 @@ No helper variables. The size is `n` times the sum of the bounds, and the linear
 
 from __future__ import annotations
 
-from ...limits import Limits
+from ....limits import Limits
 from ..ring import Ring, window
 
 

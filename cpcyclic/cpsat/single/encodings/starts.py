@@ -11,8 +11,8 @@ linear in `n` whatever the bounds.
 
 from __future__ import annotations
 
-from ...limits import Limits, reach_back
-from ..builder import TRUE, Terms, ones
+from ....limits import Limits, reach_back
+from ...builder import TRUE, Terms, ones
 from ..ring import Group, Ring, window
 from .clauses import post_patterns
 

@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 
 from ortools.sat.python import cp_model
 
-from .protos import has_field
+from ..protos import has_field
 
 _Literals = tuple[int, ...]
 

@@ -6,8 +6,8 @@ import sys
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from ..arguments import TooLargeError, as_integer, as_number, shown
-from .builder import ones
+from ...arguments import TooLargeError, as_integer, as_number, shown
+from ..builder import ones
 from .ring import Group, Ring
 
 MAX_PRICED_RUNS = 500_000

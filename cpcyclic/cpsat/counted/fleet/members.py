@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ..builder import TRUE, Assignment, ones
-from ..constraint import add_cyclic_runs
+from ...builder import TRUE, Assignment, ones
+from ...single.constraint import add_cyclic_runs
 from ..rows import Layout
 
 MAX_CELLS = 500_000

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any, TypeAlias
 
-from ..arguments import Value, members
-from ..limits import limits_of
-from ..rule import Rule, as_rule
-from .builder import Builder
-from .operands import as_model
+from ...arguments import Value, members
+from ...limits import limits_of
+from ...rule import Rule, as_rule
+from ..builder import Builder
+from ..operands import as_model
 from .schedule import read_schedule
 
 Group: TypeAlias = frozenset[Value]

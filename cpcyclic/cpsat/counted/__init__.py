@@ -1,0 +1,1 @@
+"""Rows that are counted rather than named: rotations and fleets."""

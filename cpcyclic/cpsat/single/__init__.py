@@ -1,0 +1,1 @@
+"""One schedule, with a variable for each period."""
