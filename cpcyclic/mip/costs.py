@@ -19,6 +19,8 @@ def scaled(costs: Sequence[Any]) -> list[float]:
     target, ratio = min(max(largest, 1), _LARGEST), largest / _step(costs)
     if ratio <= MAX_RANGE:
         target = max(target, ratio / 1000)
+    elif _whole(costs):
+        raise _too_wide(costs)
     return [float(cost / largest * target) for cost in costs]
 
 
@@ -27,18 +29,18 @@ def check_resolved(costs: Sequence[Any], point: Sequence[float]) -> None:
 
     Floats that are mere rounding beside the optimum, such as a sine of pi, change nothing.
     """
-    largest, step = max(map(abs, costs)), _step(costs)
-    if largest <= MAX_RANGE * step:
-        return
-    if not _whole(costs):
-        lost = sum(abs(cost) for cost in costs if abs(cost) * MAX_RANGE < largest)
-        paid = sum(abs(cost * value) for cost, value in zip(costs, point))
-        if lost <= max(_NEGLIGIBLE * min(largest, 1), 8 * math.ulp(paid)):
-            return
-    raise ValueError(
-        f"y_cost and z_cost range from steps of {step:g} to {largest:g}, and the solver resolves "
-        f"a ratio of {MAX_RANGE:g} at most; narrow the range, or use cpcyclic.cheapest, "
-        "which is exact"
+    largest = max(map(abs, costs))
+    lost = sum(abs(cost) for cost in costs if abs(cost) * MAX_RANGE < largest)
+    paid = sum(abs(cost * value) for cost, value in zip(costs, point))
+    if lost > max(_NEGLIGIBLE * min(largest, 1), 8 * math.ulp(paid)):
+        raise _too_wide(costs)
+
+
+def _too_wide(costs: Sequence[Any]) -> ValueError:
+    return ValueError(
+        f"y_cost and z_cost range from steps of {_step(costs):g} to {max(map(abs, costs)):g}, and "
+        f"the solver resolves a ratio of {MAX_RANGE:g} at most; narrow the range, or use "
+        "cpcyclic.cheapest, which is exact"
     )
 
 
