@@ -14,19 +14,21 @@ from .exact.listing import sequences
 from .exact.pricing import PricedRing, cheapest
 from .exact.sampling import sample
 from .mzn.library import minizinc_library
-from .rule import Rule, Violation
+from .rule import Pattern, Rule, Violation, Window
 
 __version__ = "0.2.0"
 
 __all__ = [
     "Conflict",
     "CyclicRuns",
+    "Pattern",
     "PricedRing",
     "Requirement",
     "Rows",
     "Rule",
     "TooLargeError",
     "Violation",
+    "Window",
     "add_cyclic_runs",
     "add_fleet",
     "add_rotation",

@@ -24,7 +24,7 @@ class TooLargeError(ValueError):
 def shown(thing: object) -> str:
     """A `repr` short enough for a message."""
     short = reprlib.Repr()
-    short.maxstring = short.maxother = 60
+    short.maxstring, short.maxother = 60, 120
     short.maxlist = short.maxtuple = 12
     return short.repr(thing)
 
@@ -106,6 +106,14 @@ def as_value(thing: Any, name: str) -> Value:
     if isinstance(thing, str):
         return str(thing)
     raise TypeError(f"{name} is {shown(thing)}; give an integer, an enum member or a string")
+
+
+def as_values(thing: Any, name: str, wanted: str) -> list[Any]:
+    """The values of some periods. `None` is a value with no name."""
+    return [
+        item if item is None or type(item) in (int, str) else as_value(whole(item), f"{name}[{t}]")
+        for t, item in enumerate(as_list(thing, name, wanted))
+    ]
 
 
 def as_key(thing: Any, name: str) -> Key:

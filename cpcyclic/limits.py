@@ -1,12 +1,18 @@
-"""A rule's bounds, cut down to what they mean on a ring of a given length."""
+"""A rule's run bounds, as numbers of periods on a ring of a given length.
+
+A line is a ring with one more period, which holds no value. Its past and its ends become bounds by
+start, so whatever enforces these limits on a ring enforces them on a line.
+"""
 
 from __future__ import annotations
 
+from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate, takewhile
 
 from .arguments import Value, members
-from .rule import Bound, Rule
+from .rule import Bound, Line, Rule
 
 
 @dataclass(frozen=True)
@@ -15,7 +21,8 @@ class Limits:
 
     A run that starts also ends, so it lasts at most `length - 1` periods. Bounds are capped at
     `length`: as a `low` it means that no run may start, and as a `high` that any length will do.
-    Only `endless` tells a huge maximum from none.
+    Only `endless` tells a huge maximum from none. With `goes_on`, a line's past ends in a run that
+    is still too short, so period 0 must hold the group.
     """
 
     group: frozenset[Value]
@@ -23,6 +30,7 @@ class Limits:
     high: list[int]
     endless: bool
     length: int
+    goes_on: bool = False
 
     @cached_property
     def open_ended(self) -> bool:
@@ -51,22 +59,92 @@ class Limits:
         return high
 
 
-def limits_of(rule: Rule, n: int, length: int | None = None) -> list[Limits]:
-    """The limits that restrict anything, on a ring of `length` whose bounds repeat after `n`."""
-    ring = n if length is None else length
-
-    def spread(bound: Bound, default: int, cap_from: int) -> list[int]:
-        entries = [entry or default for entry in (bound if isinstance(bound, tuple) else [bound])]
-        return [entry if entry < cap_from else ring for entry in entries] * (n // len(entries))
-
+def limits_of(
+    rule: Rule, n: int, length: int | None = None, line: Line | None = None
+) -> list[Limits]:
+    """The limits that restrict anything, on a line, or on a ring of `length` that repeats `n`."""
+    clock = _Clock(rule.durations, n)
     found = []
     for key, (low, high) in rule.runs.items():
-        lows = spread(low, 1, ring)
-        if high is not None or max(lows) > 1:
-            found.append(
-                Limits(members(key), lows, spread(high, ring, ring - 1), high is None, ring)
-            )
+        lows, highs = _spread(low, n), _spread(high, n)
+        if line is None:
+            limit = _on_ring(members(key), lows, highs, clock, length or n)
+        else:
+            limit = _on_line(members(key), lows, highs, clock, line)
+        free = limit.endless and min(limit.high) == limit.length and max(limit.low) == 1
+        if limit.goes_on or not free:
+            found.append(limit)
     return found
+
+
+def age_at_start(line: Line, group: frozenset[Value]) -> int:
+    """The periods of the run in which the past ends; 0 if it ends in none."""
+    return sum(1 for _ in takewhile(group.__contains__, reversed(line.past or ())))
+
+
+def _spread(bound: Bound, n: int) -> list[int | None]:
+    return list(bound) if isinstance(bound, tuple) else [bound] * n
+
+
+class _Clock:
+    """Turns a time from the beginning of period `t` into periods. Durations repeat after `n`."""
+
+    def __init__(self, durations: tuple[int, ...] | None, n: int) -> None:
+        self.n, self.first = n, durations[0] if durations else 1
+        self._begins = [0, *accumulate(durations)] if durations else None
+
+    def covering(self, t: int, time: int) -> int:
+        """The fewest periods that take `time` or more."""
+        if self._begins is None:
+            return time
+        laps, rest = divmod(self._begins[t] + time, self._begins[-1])
+        return laps * self.n + bisect_left(self._begins, rest) - t
+
+    def within(self, t: int, time: int) -> int:
+        """The most periods that take `time` or less."""
+        if self._begins is None:
+            return time
+        laps, rest = divmod(self._begins[t] + time, self._begins[-1])
+        return laps * self.n + bisect_right(self._begins, rest) - 1 - t
+
+
+def _on_ring(
+    group: frozenset[Value],
+    lows: list[int | None],
+    highs: list[int | None],
+    clock: _Clock,
+    length: int,
+) -> Limits:
+    low, high = [], []
+    for t, (least, most) in enumerate(zip(lows, highs)):
+        fewest = clock.covering(t, least) if least else 1
+        longest = clock.within(t, most) if most else length
+        low.append(fewest if fewest <= longest and fewest < length else length)
+        high.append(max(longest, 1) if max(longest, 1) < length - 1 else length)
+    return Limits(group, low, high, not any(highs), length)
+
+
+def _on_line(
+    group: frozenset[Value],
+    lows: list[int | None],
+    highs: list[int | None],
+    clock: _Clock,
+    line: Line,
+) -> Limits:
+    n, age = clock.n, age_at_start(line, group) * clock.first
+    low, high = [], []
+    for t, (least, most) in enumerate(zip(lows, highs)):
+        spent = 0 if t else age
+        waived = not least or least <= spent or (t == 0 and line.past is None)
+        fewest = 1 if waived else clock.covering(t, (least or 0) - spent)
+        longest = min(n - t, clock.within(t, max(0, most - spent))) if most else n - t
+        fewest = fewest if line.closed_end else min(fewest, n - t)
+        low.append(fewest if fewest <= longest else n + 1)
+        high.append(longest)
+    # The end of the line stands in for a maximum only where that is no longer than a real one.
+    real = max((max(most, 1) for t, most in enumerate(high) if most < n - t), default=0)
+    high = [max(most, 1) if max(most, 1) <= real else n + 1 for most in [*high, 1]]
+    return Limits(group, [*low, 1], high, True, n + 1, 0 < age < (lows[0] or 0))
 
 
 def reach_back(bound: list[int]) -> list[int]:

@@ -39,7 +39,7 @@ _ANY_RING = Rule({"": (None, None)})
 def plot_ring(seq: Iterable[Value], rule: Rule | None = None, *, ax: Axes | None = None) -> Figure:
     """Draw one schedule as a ring, clockwise from the seam at the top, and return the figure.
 
-    With a rule, the runs and patterns that break it are marked.
+    With a rule, the runs, patterns and windows that break it are marked.
     """
     ring = as_ring(_ANY_RING if rule is None else as_rule(rule), seq)
     n = len(ring)
@@ -85,7 +85,7 @@ def plot_strips(
     """Draw schedules as strips, one under another, and return the figure.
 
     Args:
-        rule: marks the runs and patterns that break it.
+        rule: marks the runs, patterns and windows that break it.
         rotating: whether the rows are one ring, as in a rotation, or a ring each, as in a fleet.
         first: the number that the axes give to the first row and period.
     """
@@ -103,7 +103,7 @@ def plot_strips(
         )
     cells = [value for row in table for value in row]
     if rotating:
-        spans = _broken_spans(rule and repeated(rule, size), cells)
+        spans = _broken_spans(rule and repeated(rule, size, n), cells)
         marked = {(t % len(cells)) for start, length in spans for t in range(start, start + length)}
     else:
         marked = {

@@ -6,7 +6,7 @@ from pathlib import Path
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model
 
-from cpcyclic import Rule, sample
+from cpcyclic import Pattern, Rule, Window, sample
 from cpcyclic.cpsat.single import encodings
 from cpcyclic.mip import Formulation, formulate
 from cpcyclic.roster.problem import Problem
@@ -83,9 +83,55 @@ def bounds(draw, n, by_start=True):
     return low, None if extra is None else max(lows) + extra
 
 
+def places(n, on_line=False):
+    """`at` and `every`: often none."""
+    steps = st.sampled_from([k for k in range(1, n + 3) if on_line or n % k == 0])
+    return st.just({}) | st.fixed_dictionaries({"at": st.integers(0, n + 1), "every": steps})
+
+
 @st.composite
-def rules(draw, longest=7, most_values=3):
-    """A rule with any feature, and a ring length that is short enough to list."""
+def patterns(draw, n, values, on_line=False):
+    value = st.sampled_from(values)
+    steps = draw(st.lists(value | value | st.tuples(value, value), min_size=1, max_size=3))
+    steps *= draw(st.sampled_from([1, 1, 2]))
+    once = st.fixed_dictionaries({"at": st.integers(0, n - 1)})
+    return Pattern(*steps, **draw(places(n, on_line) | once))
+
+
+@st.composite
+def windows(draw, n, values, on_line=False):
+    """A window of any kind, longer than the ring too, whose bounds are likely to bind."""
+    value = st.sampled_from(values)
+    weights = st.dictionaries(value, st.sampled_from([1, 2, 2, 3, 4]), min_size=1)
+    what = draw(value | st.tuples(value, value) | weights | patterns(n, values, on_line))
+    least = len(what.steps) if isinstance(what, Pattern) else 1
+    length = draw(st.none() | st.integers(least, least + 3) | st.integers(least, least + n + 2))
+    top = ((length or n) - least + 1) * (max(what.values()) if isinstance(what, dict) else 1)
+    low = draw(st.integers(0, max(1, top // 2)))
+    high = low + draw(st.integers(0, max(1, top // 2)))
+    low, high = draw(st.sampled_from([(None, high), (low, None), (low, high)]))
+    place = draw(places(n, on_line)) if length else {}
+    return Window(what, min=low, max=high, length=length, **place)
+
+
+@st.composite
+def rules(draw, longest=7, most_values=3, on_line=False):
+    """A rule with any feature, and a length that is short enough to list."""
+    rule, n = draw(run_rules(longest, most_values))
+    if draw(st.integers(0, 3)) == 0:
+        return rule, n
+    runs = rule.runs if draw(st.booleans()) else dict.fromkeys(rule.values, (None, None))
+    parts = {
+        "forbid": draw(st.lists(patterns(n, rule.values, on_line), max_size=1)),
+        "windows": draw(st.lists(windows(n, rule.values, on_line), max_size=2)),
+        "durations": draw(st.none() | st.lists(st.integers(1, 3), min_size=n, max_size=n)),
+    }
+    return Rule(on=runs[1], off=runs[0], **parts) if rule.on_off else Rule(runs, **parts), n
+
+
+@st.composite
+def run_rules(draw, longest=7, most_values=3):
+    """A rule of run bounds and plain patterns, and its length."""
     k = draw(st.sampled_from([1, *[2, 2, most_values, most_values]]))
     n = draw(st.integers(1, longest if k < 3 else min(longest, 5)))
     value = st.integers(0, k - 1)

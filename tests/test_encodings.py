@@ -11,7 +11,9 @@ from hypothesis import strategies as st
 from ortools.sat.python import cp_model
 
 from cpcyclic import Rule, add_cyclic_runs, reify_cyclic_runs
+from cpcyclic.cpsat.single import windows
 from cpcyclic.cpsat.single.encodings import starts
+from cpcyclic.rule import repeated
 
 pytestmark = pytest.mark.parametrize("encoding", ENCODINGS)
 
@@ -59,7 +61,7 @@ def test_any_rule(encoding, case):
 
 @given(case=rules(longest=4))
 def test_values_that_the_rule_does_not_name(encoding, case):
-    rule, n = Rule(case[0].runs, forbid=case[0].forbid), case[1]
+    rule, n = repeated(case[0], 1, case[1]), case[1]  # The same, though not on/off.
     values = (-3, *rule.values, 7)
     assert rings_of(rule, n, encoding, values) == accepted(rule, n, values)
 
@@ -70,6 +72,7 @@ def test_long_windows_as_running_totals(encoding, case, guarded):
     model, x = new_ring(n, rule.values)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(starts, "LONG", 0)
+        patch.setattr(windows, "LONG", 0)
         if guarded:
             model.add(reify_cyclic_runs(model, x, rule, encoding=encoding) == 1)
         else:

@@ -14,9 +14,13 @@ def has_ring(rule, n, parts):
             rings = [ring for ring in rings if ring[part.period] == part.value]
         elif part.kind == "forbid":
             rings = list(filter(Rule(forbid=[part.value]).accepts, rings))
+        elif part.kind == "window":
+            rings = list(filter(Rule(windows=[part.value]).accepts, rings))
         else:
             bounds = (part.limit, None) if part.kind == "min" else (None, part.limit)
-            rings = list(filter(Rule({part.value: bounds}).accepts, rings))
+            rings = list(
+                filter(Rule({part.value: bounds}, durations=rule.durations).accepts, rings)
+            )
     return bool(rings)
 
 

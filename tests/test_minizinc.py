@@ -7,7 +7,7 @@ import sys
 from itertools import product
 
 import pytest
-from harness import ROOT, accepted, bits, rules, small_on_off_rules, starts_of
+from harness import ROOT, accepted, bits, run_rules, small_on_off_rules, starts_of
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -60,7 +60,7 @@ def test_every_small_on_off_rule_reified(system_minizinc, n):
 
 
 @every_decomposition
-@given(case=rules(), data=st.data())
+@given(case=run_rules(), data=st.data())
 def test_any_rule_with_some_periods_fixed(system_minizinc, ending, case, data):
     """Fixed periods let the compiler simplify, which MiniZinc 2.6 can get wrong."""
     rule, n = case
@@ -82,7 +82,7 @@ def test_a_minimum_as_long_as_the_ring_survives_simplification(system_minizinc, 
     assert rings((system_minizinc, "gecode"), model) == [(0,) * n, (1,) * n]
 
 
-@given(case=rules(longest=6))
+@given(case=run_rules(longest=6))
 def test_any_rule_reified(system_minizinc, case):
     check_reified((system_minizinc, "gecode"), [case[0]], case[1])
 
@@ -97,7 +97,9 @@ def seeded_rules(n, on_off, number):
     rng, found = random.Random(n), []
     while len(found) < number:
         rule, length = random_case(rng)
-        found += [rule] * (length == n and rule.on_off == on_off)
+        plain = [one for one in rule.forbid if isinstance(one, tuple) and (1, 2) not in one]
+        runs = {"on": rule.runs[1], "off": rule.runs[0]} if rule.on_off else {"runs": rule.runs}
+        found += [Rule(**runs, forbid=plain)] * (length == n and rule.on_off == on_off)
     return found
 
 

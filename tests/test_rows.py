@@ -120,13 +120,15 @@ def test_a_rotation_reaches_the_same_counts_as_one_long_ring(case, sizes):
     assume(len(rule.values) ** (n * max(sizes)) <= 4096)
     expected = {tally([], rule, n)} if 0 in sizes else set()
     for size in filter(None, sizes):
-        for ring in accepted(repeated(rule, size), n * size):
+        for ring in accepted(repeated(rule, size, n), n * size):
             expected.add(tally([ring[i : i + n] for i in range(0, n * size, n)], rule, n))
     assume(len(expected) < 130)
     model = cp_model.CpModel()
     found = reachable(model, add_rotation(model, rule, n, size_over(model, sizes)), rule, n)
     assert set(found) == expected
-    assert all(repeated(rule, len(rows)).accepts(sum(rows, ())) for rows in found.values() if rows)
+    assert all(
+        repeated(rule, len(rows), n).accepts(sum(rows, ())) for rows in found.values() if rows
+    )
 
 
 def test_a_rotation_agrees_with_the_constraint_on_all_rows():

@@ -8,7 +8,16 @@ from hypothesis import given
 from ortools.sat.python import cp_model
 
 import cpcyclic
-from cpcyclic import Rule, TooLargeError, Violation, add_cyclic_runs, reify_cyclic_runs, sequences
+from cpcyclic import (
+    Pattern,
+    Rule,
+    TooLargeError,
+    Violation,
+    Window,
+    add_cyclic_runs,
+    reify_cyclic_runs,
+    sequences,
+)
 
 
 class Shift(IntEnum):
@@ -19,7 +28,10 @@ class Shift(IntEnum):
 
 @given(rules())
 def test_a_rule_survives_repr_and_pickle(case):
-    for copy in (eval(repr(case[0])), pickle.loads(pickle.dumps(case[0]))):
+    for copy in (
+        eval(repr(case[0]), {one.__name__: one for one in (Rule, Pattern, Window)}),
+        pickle.loads(pickle.dumps(case[0])),
+    ):
         assert copy == case[0]
         assert hash(copy) == hash(case[0])
 

@@ -1,13 +1,15 @@
 """A rule compiled to states and transitions.
 
-A state is what a ring's past says about its future: the last value, the age of the current run of
-each bounded group, and the longest suffix that begins a forbidden pattern. The past fixes the
-state, so the rings that obey the rule are, one to one, the closed walks of `n` arcs.
+A state is what the periods so far say about those to come. It is a state of each of several small
+machines: one for the runs, one for the forbidden patterns, and one for each window. The past fixes
+the state, so the rings that obey the rule are, one to one, the closed walks of `n` arcs.
 
-One graph serves all periods. Bounds by start only switch its arcs on and off.
+One graph serves all periods, which only switch its arcs on and off. On a line the arcs of the last
+period lead back to the state that the past leaves, so its schedules are closed walks too.
 """
 
 from .compiling import compile_rule
-from .graph import Array, Automaton
+from .graph import UNKNOWN, Array, Automaton
+from .patterns import Matcher
 
-__all__ = ["Array", "Automaton", "compile_rule"]
+__all__ = ["UNKNOWN", "Array", "Automaton", "Matcher", "compile_rule"]

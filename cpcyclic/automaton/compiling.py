@@ -1,182 +1,186 @@
-"""Finds the states and arcs of a rule."""
+"""Finds the states and arcs of a rule, as the product of its machines."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Hashable
 from functools import lru_cache
-from typing import NamedTuple
+from itertools import product
+from typing import Any
 
 import numpy as np
 
-from ..arguments import TooLargeError
-from ..limits import Limits, limits_of
-from ..rule import Rule
-from .graph import Array, Automaton
+from ..arguments import TooLargeError, shown
+from ..limits import limits_of
+from ..quotas import Quota, quotas_of
+from ..rule import Line, Rule, Window, as_pattern
+from .graph import UNKNOWN, Automaton
+from .machine import MAX_STATES, Machine
+from .patterns import Matcher
+from .runs import Runs
+from .windows import Counter, Laps
 
-MAX_STATES = 50_000
-_MAX_ARCS = 500_000
 MAX_ARC_PERIODS = 100_000_000
 """The most arcs times periods."""
 
-_UNKNOWN = -1
-"""The age of a run that began before the search for states did."""
+_MAX_ARCS = 500_000
+_EFFORT, _NETWORK_EFFORT = 6_000_000, 450_000
+"""Roughly the microseconds after which a rule with windows is refused."""
 
 
 @lru_cache(maxsize=16)
-def compile_rule(rule: Rule, n: int, others: bool = False, length: int | None = None) -> Automaton:
+def compile_rule(
+    rule: Rule,
+    n: int,
+    others: bool = False,
+    length: int | None = None,
+    line: Line | None = None,
+    for_network: bool = False,
+) -> Automaton:
     """The automaton of a rule on `n` periods.
 
     Args:
         others: whether values that the rule does not name can occur.
         length: for a rotation, the longest ring that winds round the `n` periods. The caller then
-            bans the endless runs that `Limits.must_break` names.
+            bounds the whole schedule: its windows, and the endless runs of `Limits.must_break`.
+        for_network: give up sooner, since only a small automaton is of use.
     """
-    limits = limits_of(rule, n, length)
-    states, arcs = _Search(rule, limits, others, watch_endless=length is None).explore()
-    if len(arcs) * n > MAX_ARC_PERIODS:
-        raise TooLargeError(
-            f"rule has an automaton of {len(arcs):,} arcs, which on {n:,} periods is past the "
-            f"limit of {MAX_ARC_PERIODS:,} arcs times periods"
+    values = [*rule.values, *[None] * others]
+    limits = limits_of(rule, n, length, line)
+    runs = Runs(limits, values, n, line)
+    patterns = list(map(as_pattern, rule.forbid))
+    if max(sum(len(one.steps) for one in patterns), *runs.oldest, 0) > MAX_STATES:
+        raise _too_large(None)
+    quotas = quotas_of(rule, None if line or length else n)
+    if length is None:
+        broken = ({v: 1 for v in values if v not in one.group} for one in limits if one.must_break)
+        quotas += [Quota(None, outside, 1, None) for outside in broken]
+    tables = [_Table(runs), *([_Table(Matcher(patterns, values, n, line))] if patterns else [])]
+    for quota in quotas:
+        if line is None and length is None and (quota.length or 0) > n:
+            tables.append(_Table(Laps(quota, values, n), quota.window))
+        elif length is None or quota.length is not None:
+            tables.append(_Table(Counter(quota, values, n, line), quota.window))
+    search = _Search(tables, line is not None)
+    search.explore(_NETWORK_EFFORT if for_network and rule.windows else _EFFORT)
+    return search.automaton(runs)
+
+
+class _Table:
+    """A machine whose states and phases are numbered, and whose steps are kept."""
+
+    def __init__(self, machine: Machine, window: Window | None = None) -> None:
+        self.machine, self.window = machine, window
+        self.states: list[Any] = []
+        self._numbers: dict[Hashable, int] = {}
+        self.starts = list(map(self._number, machine.starts))
+        self.phases = list(dict.fromkeys(machine.phases))
+        self.phase_of = list(
+            map({one: i for i, one in enumerate(self.phases)}.__getitem__, machine.phases)
         )
-    table = np.array(sorted(arcs, key=lambda arc: arc[1]), dtype=int).reshape(-1, 3)
-    source, target, opening = table.T
-    ages = np.array([state.ages for state in states], dtype=int).reshape(len(states), len(limits))
-    watched = length is None and any(limit.must_break for limit in limits)
-    varies = watched or any(len({*one.low}) + len({*one.high}) > 2 for one in limits)
-    periods = n if varies else 1
-    open_in = np.ones((periods, len(table)), bool)
-    for limit, age in zip(limits, ages.T):
-        _apply_limits(open_in, limit, age[source], age[target])
-    if watched:
-        unbroken = np.array([bool(state.unbroken) for state in states], dtype=bool)
-        open_in[0] &= opening == 1
-        open_in[1:] &= opening == 0
-        open_in[-1] &= ~unbroken[target]
-    last = np.array([state.last for state in states], dtype=int)
-    phase = np.arange(n) % periods
-    known = (ages != _UNKNOWN).all(axis=1)
-    return Automaton(last, source, target, open_in, phase).restricted(known[source], open_in, phase)
+        self.rows: dict[tuple[int, int], list[int | None]] = {}
+        self.effort = 0
 
+    def fill(self, state: int, phase: int) -> list[int | None]:
+        self.effort += self.machine.effort(self.states[state])
+        steps = self.machine.steps(self.states[state], self.phases[phase])
+        row = self.rows[state, phase] = [None if to is None else self._number(to) for to in steps]
+        return row
 
-class _State(NamedTuple):
-    last: int
-    ages: tuple[int, ...]
-    """For each limit, the length of its run so far; 0 outside a run."""
-    suffix: int
-    """The node of the patterns' matcher."""
-    unbroken: tuple[int, ...]
-    """The `must_break` limits whose run has covered every period since period 0."""
+    def _number(self, state: Hashable) -> int:
+        number = self._numbers.setdefault(state, len(self.states))
+        if number == len(self.states):
+            self.states.append(state)
+        return number
 
 
 class _Search:
-    """Finds every state, under the loosest bounds that any period has."""
+    """Visits each state in each phase in which it can occur."""
 
-    def __init__(self, rule: Rule, limits: list[Limits], others: bool, watch_endless: bool) -> None:
-        self.limits = limits
-        self.symbols = range(len(rule.values) + others)
-        self.inside = [[value in one.group for one in limits] for value in (*rule.values, None)]
-        self.youngest_exit = [min(min(one.low), _oldest(one)) for one in limits]
-        self.oldest = [_oldest(one) for one in limits]
-        self.watched = [i for i, one in enumerate(limits) if watch_endless and one.must_break]
-        position = {value: symbol for symbol, value in enumerate(rule.values)}
-        patterns = [[position[value] for value in pattern] for pattern in rule.forbid]
-        if sum(map(len, patterns)) > MAX_STATES or max(self.oldest, default=0) > MAX_STATES:
-            raise _too_many_states()
-        self.matcher = _matcher(patterns, self.symbols)
+    def __init__(self, tables: list[_Table], on_line: bool) -> None:
+        self.tables, n = tables, len(tables[0].phase_of)
+        is_last = [False] * (n - 1) + [on_line]
+        numbers: dict[tuple[int, ...], int] = {}
+        joint = zip(*(table.phase_of for table in tables), is_last)
+        self.phase_of = [numbers.setdefault(phase, len(numbers)) for phase in joint]
+        self.phases = list(numbers)
+        self.states: dict[tuple[int, ...], int] = {}
+        self.arcs: dict[tuple[int, int, int, int], list[int]] = {}
+        """The phases of each source, symbol, target and next state of the runs' machine."""
 
-    def explore(self) -> tuple[list[_State], list[tuple[int, int, bool]]]:
-        """The states, and the arcs as (source, target, whether it is for period 0)."""
-        lenient = [
-            top if one.open_ended else _UNKNOWN for one, top in zip(self.limits, self.oldest)
-        ]
-        states = [
-            _State(symbol, tuple(a * i for a, i in zip(lenient, self.inside[symbol])), 0, ())
-            for symbol in self.symbols
-        ]
-        number = {state: i for i, state in enumerate(states)}
-        arcs = []
-        for source, state in enumerate(states):
-            for following, opening in self._following(state):
-                if following not in number:
-                    number[following] = len(states)
-                    states.append(following)
-                arcs.append((source, number[following], opening))
-            if len(states) > MAX_STATES or len(arcs) > _MAX_ARCS:
-                raise _too_many_states()
-        return states, arcs
+    def explore(self, most_effort: int) -> None:
+        tables, states, arcs = self.tables, self.states, self.arcs
+        following: list[list[int]] = [[] for _ in self.phases]
+        for now, then in dict.fromkeys(zip(self.phase_of, self.phase_of[1:] + self.phase_of[:1])):
+            following[now].append(then)
+        queue = []
+        for state in product(*(table.starts for table in tables)):
+            queue.append((state, self.phase_of[0]))
+            states[state] = len(states)
+            self._check(0, most_effort)
+        seen = set(queue)
+        for visits, (state, phase) in enumerate(queue):
+            *parts, is_last = self.phases[phase]
+            rows = [
+                table.rows.get((one, part)) or table.fill(one, part)
+                for table, one, part in zip(tables, state, parts)
+            ]
+            source = states[state]
+            for symbol, after in enumerate(zip(*rows)):
+                if None in after:
+                    continue
+                target = 0 if is_last else states.setdefault(after, len(states))
+                arcs.setdefault((source, symbol, target, after[0]), []).append(phase)
+                for then in () if is_last else following[phase]:
+                    if (after, then) not in seen:
+                        seen.add((after, then))
+                        queue.append((after, then))
+            if visits % 64 == 0:
+                self._check(visits * (3 + 2 * len(rows[0])), most_effort)
 
-    def _following(self, state: _State) -> Iterator[tuple[_State, bool]]:
-        for symbol in self.symbols:
-            inside = self.inside[symbol]
-            ages = self._ages(state.ages, inside)
-            suffix = self.matcher[state.suffix][symbol]
-            if ages is None or suffix is None:
-                continue
-            yield _State(symbol, ages, suffix, tuple(i for i in state.unbroken if inside[i])), False
-            if self.watched and not state.unbroken:
-                yield (
-                    _State(symbol, ages, suffix, tuple(i for i in self.watched if inside[i])),
-                    True,
-                )
+    def _check(self, effort: int, most_effort: int) -> None:
+        effort += sum(table.effort for table in self.tables)
+        if len(self.states) > MAX_STATES or len(self.arcs) > _MAX_ARCS or effort > most_effort:
+            raise _too_large(self.blamed())
 
-    def _ages(self, before: tuple[int, ...], inside: list[bool]) -> tuple[int, ...] | None:
-        ages = []
-        for i, age in enumerate(before):
-            if not inside[i]:
-                if 0 < age < self.youngest_exit[i]:
-                    return None
-                ages.append(0)
-            elif age == self.oldest[i] and not self.limits[i].open_ended:
-                return None
-            else:
-                ages.append(age if age in (_UNKNOWN, self.oldest[i]) else age + 1)
-        return tuple(ages)
+    def blamed(self) -> Window | None:
+        """The window with the most states, if that is more than a few."""
+        windows = [table for table in self.tables if table.window]
+        largest = max(windows, key=lambda table: len(table.states), default=None)
+        matters = largest and 20 * len(largest.states) > len(self.tables[0].states)
+        return largest.window if largest and matters else None
 
-
-def _matcher(patterns: list[list[int]], symbols: range) -> list[list[int | None]]:
-    """Aho and Corasick's automaton: the next node by node and symbol, or `None` on a match."""
-    children: list[dict[int, int]] = [{}]
-    matched = set()
-    for pattern in patterns:
-        node = 0
-        for symbol in pattern:
-            node = children[node].setdefault(symbol, len(children))
-            if node == len(children):
-                children.append({})
-        matched.add(node)
-    following = [[0] * len(symbols) for _ in children]
-    queue = [(0, 0)]  # A node, and the node of its longest proper suffix.
-    for node, shorter in queue:
-        if shorter in matched:
-            matched.add(node)
-        fallback = following[shorter]
-        following[node] = [children[node].get(symbol, fallback[symbol]) for symbol in symbols]
-        queue += [(child, fallback[symbol]) for symbol, child in children[node].items()]
-    return [[None if node in matched else node for node in row] for row in following]
+    def automaton(self, runs: Runs) -> Automaton:
+        n, blamed = len(self.phase_of), self.blamed()
+        if len(self.arcs) * n > MAX_ARC_PERIODS:
+            raise TooLargeError(
+                f"rule has an automaton of {len(self.arcs):,} arcs, which on {n:,} periods is past "
+                f"the limit of {MAX_ARC_PERIODS:,} arcs times periods{blame(blamed)}"
+            )
+        arcs = sorted(self.arcs, key=lambda arc: arc[2])
+        source, symbol, target, after = np.array(arcs, dtype=int).reshape(-1, 4).T
+        open_in = np.zeros((len(self.phases), len(arcs)), bool)
+        used = [self.arcs[arc] for arc in arcs]
+        columns = [column for column, phases in enumerate(used) for _ in phases]
+        open_in[[phase for phases in used for phase in phases], columns] = True
+        phase = np.array(self.phase_of)
+        if runs.varies:
+            open_in, phase = open_in[phase], np.arange(n)
+        known = self.tables[0].states
+        ages = np.array([one.ages for one in known], int).reshape(len(known), len(runs.limits))
+        own = np.array([state[0] for state in self.states], dtype=int)
+        runs.close(open_in, ages[own[source]], ages[after])
+        last = np.array([one.last for one in known], dtype=int)[own]
+        whole = Automaton(last, source, symbol, target, open_in, phase, blame(blamed))
+        return whole.restricted((ages[own[source]] != UNKNOWN).all(axis=1), open_in, phase)
 
 
-def _oldest(limit: Limits) -> int:
-    """The last age that is told apart. Under an open-ended limit it means "this or more"."""
-    if not limit.open_ended:
-        return max(limit.high)
-    lows = (low for low in limit.low if low < limit.length)
-    highs = (high + 1 for high in limit.high if high < limit.length)
-    return max([1, *lows, *highs])
+def blame(window: Window | None) -> str:
+    """The end of a message on size."""
+    return f", mostly because of {shown(window)}" if window else ""
 
 
-def _apply_limits(open_in: Array, limit: Limits, before: Array, after: Array) -> None:
-    """Close in each period the arcs that break `limit`. They go from age `before` to `after`."""
-    periods = np.arange(len(open_in))[:, None]
-    low, high, n = np.array(limit.low), np.array(limit.high), len(limit.low)
-    starting = np.flatnonzero((before == 0) & (after > 0))
-    open_in[:, starting] &= low[periods] < limit.length
-    growing = np.flatnonzero((before > 0) & (after > before))
-    open_in[:, growing] &= after[growing] <= high[(periods - before[growing]) % n]
-    ending = np.flatnonzero((before > 0) & (before < _oldest(limit)) & (after == 0))
-    open_in[:, ending] &= before[ending] >= low[(periods - before[ending]) % n]
-
-
-def _too_many_states() -> TooLargeError:
-    return TooLargeError(
-        f"rule has an automaton past the limit of {MAX_STATES:,} states or {_MAX_ARCS:,} arcs"
+def _too_large(window: Window | None) -> TooLargeError:
+    limit = (
+        "limit on its size" if window else f"limit of {MAX_STATES:,} states or {_MAX_ARCS:,} arcs"
     )
+    return TooLargeError(f"rule has an automaton past the {limit}{blame(window)}")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -11,6 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
+
+UNKNOWN = -1
+"""An age, or a last symbol, of which nothing is known."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,16 +24,19 @@ class Automaton:
 
     Attributes:
         last: for each state, the symbol that was read to enter it.
-        source, target: for each arc, its states.
+        source, symbol, target: for each arc, its states and what it reads.
         open_in: for each phase, which arcs may be used.
         phase: for each period, its row of `open_in`.
+        blame: for messages on size, a clause that names the largest window.
     """
 
     last: Array
     source: Array
+    symbol: Array
     target: Array
     open_in: Array
     phase: Array
+    blame: str = ""
 
     @property
     def n(self) -> int:
@@ -50,10 +56,9 @@ class Automaton:
         return len(self.open_in) == 1
 
     @cached_property
-    def symbol(self) -> Array:
-        """For each arc, the symbol that it reads."""
-        symbol: Array = self.last[self.target]
-        return symbol
+    def seams(self) -> Array:
+        """The states in which a walk may cross the seam. A line has one."""
+        return np.intersect1d(self.target[self.open(-1)], self.source[self.open(0)])
 
     @cached_property
     def _closed(self) -> list[Array]:
@@ -92,8 +97,8 @@ class Automaton:
 
     def starts(self, symbols: Sequence[int]) -> Array:
         """Which arcs start a run of the given symbols."""
-        inside = np.isin(self.last, symbols)
-        starts: Array = inside[self.target] & ~inside[self.source]
+        before = self.last[self.source]
+        starts: Array = np.isin(self.symbol, symbols) & ~np.isin(before, [*symbols, UNKNOWN])
         return starts
 
     def restricted(self, keep: Array, open_in: Array, phase: Array) -> Automaton:
@@ -105,7 +110,14 @@ class Automaton:
         rows = open_in[:, keep]
         merged = np.array([phases.setdefault(row.tobytes(), len(phases)) for row in rows])
         distinct = rows[np.unique(merged, return_index=True)[1]]
-        return Automaton(self.last[used], source, target, distinct, merged[phase])
+        arcs = source, self.symbol[keep], target
+        return Automaton(self.last[used], *arcs, distinct, merged[phase], self.blame)
+
+    def through(self, state: int) -> Automaton:
+        """The automaton whose walks must cross the seam in `state`."""
+        narrowed = replace(self)
+        vars(narrowed)["seams"] = np.array([state])
+        return narrowed
 
     def with_fixed(self, fixed: dict[int, int]) -> Automaton:
         """The automaton in which the given periods must read the given symbols."""
@@ -117,28 +129,18 @@ class Automaton:
     def seams_ahead(self) -> Iterator[Array]:
         """For `t` from `n` down to 0: the states at the seam that each state before `t` can reach.
 
-        A set of states is an integer with a bit for each.
+        A set of states is an integer with a bit for each of `seams`.
         """
-        ahead = np.array([1 << state for state in range(self.states)], dtype=object)
+        ahead = np.zeros(self.states, dtype=object)
+        ahead[self.seams] = [1 << i for i in range(len(self.seams))]
         yield ahead
         for t in reversed(range(self.n)):
             if self.states:
                 ahead = self.out_of(t, ahead[self.target], np.bitwise_or)
             yield ahead
 
-    def seams_through(self) -> list[Array]:
-        """For each period and arc, the states at the seam whose closed walks use it."""
-        ahead = list(self.seams_ahead())[::-1]
-        behind, through = ahead[-1], []
-        for t in range(self.n):
-            on_arcs = behind[self.source] & ahead[t + 1][self.target]
-            if self.states:
-                behind = self.into(t, on_arcs, np.bitwise_or)
-            through.append(on_arcs)
-        return through
-
     def walk(self, symbols: Sequence[int]) -> list[int]:
-        """The state before each period, on the closed walk of a ring that obeys the rule."""
+        """The state before each period, on the closed walk of a schedule that obeys the rule."""
 
         def trail(state: Array) -> Iterator[Array]:
             for t, symbol in enumerate(symbols):
@@ -149,7 +151,7 @@ class Automaton:
                 state = step[state]
             yield state
 
-        seams = np.arange(self.states)
+        seams = self.seams
         for ends in trail(seams):  # noqa: B007 - only the last is needed
             pass
         return [int(state[0]) for state in trail(seams[ends == seams])][:-1]

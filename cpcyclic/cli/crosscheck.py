@@ -10,8 +10,10 @@ from typing import Any
 
 from ..arguments import plural, shown
 from ..mzn.running import MiniZincMissingError, find
-from ..rule import Rule, as_periods
+from ..rule import Pattern, Rule, Window, as_periods
 from .status import Status, UsageError, seconds
+
+_CLASSES = {"Rule": Rule, "Pattern": Pattern, "Window": Window}
 
 
 def describe(parser: argparse.ArgumentParser) -> None:
@@ -87,15 +89,27 @@ def _bounds(words: list[str] | None, flag: str) -> list[Any] | None:
 
 
 def _parsed_rule(text: str) -> Rule:
-    """The rule that `text` spells. Only literals are evaluated."""
+    """The rule that `text` spells. Only literals and the library's own classes are evaluated."""
+    refusal = ValueError(
+        f"--rule is {shown(text)}; give Rule(...) with plain numbers, strings, None, Pattern(...) "
+        "and Window(...) inside"
+    )
+
+    def value(node: ast.expr) -> Any:
+        if isinstance(node, ast.Call) and ast.unparse(node.func) in _CLASSES:
+            keywords = {str(one.arg): value(one.value) for one in node.keywords}
+            return _CLASSES[ast.unparse(node.func)](*map(value, node.args), **keywords)
+        if isinstance(node, ast.List | ast.Tuple):
+            return (list if isinstance(node, ast.List) else tuple)(map(value, node.elts))
+        try:
+            return ast.literal_eval(node)
+        except ValueError:
+            raise refusal from None
+
     try:
-        call = ast.parse(text.strip(), mode="eval").body
-        if not isinstance(call, ast.Call) or ast.unparse(call.func) != "Rule":
-            raise ValueError
-        positional = [ast.literal_eval(one) for one in call.args]
-        keywords = {str(one.arg): ast.literal_eval(one.value) for one in call.keywords}
-    except (SyntaxError, ValueError, RecursionError, MemoryError):
-        raise ValueError(
-            f"--rule is {shown(text)}; give Rule(...) with plain numbers, strings and None inside"
-        ) from None
-    return Rule(*positional, **keywords)
+        found = value(ast.parse(text.strip(), mode="eval").body)
+    except (SyntaxError, RecursionError, MemoryError):
+        raise refusal from None
+    if not isinstance(found, Rule):
+        raise refusal
+    return found

@@ -94,6 +94,8 @@ class Builder:
         """Keep `terms` within `low..high`, where all of `only_if` hold."""
         if FALSE in only_if:
             return
+        if low > high:
+            return self.clause(~literal for literal in only_if)
         coefficients, constant = _collected(terms)
         constraint = self._add()
         if only_if:

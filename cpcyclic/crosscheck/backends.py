@@ -17,6 +17,7 @@ from ..exact.listing import sequences
 from ..exact.pricing import cheapest
 from ..mip.points import integer_points
 from ..mzn import models, running
+from ..rule import as_pattern
 from .question import Answer, Backend, NotApplicableError, Point, Question
 
 _MOST_RINGS_WITHOUT_LP = 2**26
@@ -83,6 +84,10 @@ def cp_sat(encoding: str, question: Question) -> Answer:
 
 def mini_zinc(command: str, decomposition: str, question: Question) -> Answer:
     rule, n = question.rule, question.n
+    patterns = map(as_pattern, rule.forbid)
+    plain = all(p.at is None and not any(isinstance(s, tuple) for s in p.steps) for p in patterns)
+    if rule.windows or rule.durations or not plain:
+        raise NotApplicableError("the library has no windows, durations or patterns of groups")
     try:
         solver = "gecode" if question.listing else running.mip_solver(command) or "gecode"
         running.find(command)

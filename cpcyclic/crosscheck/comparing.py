@@ -7,10 +7,10 @@ import time
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import islice, product
 from typing import Literal
 
 from ..arguments import TooLargeError, Value, as_integer, as_number
-from ..exact.counting import count
 from ..rule import Rule, as_periods
 from .backends import all_backends, brute_force
 from .question import Answer, Backend, NotApplicableError, Point, Question
@@ -104,7 +104,7 @@ def compare(
     n, rng = as_periods(rule, n), random.Random(as_integer(seed, "seed", 0))
     if as_number(time_limit, "time_limit") <= 0:
         raise ValueError(f"time_limit is {time_limit}; give a positive number of seconds")
-    listing = n <= 16 and len(rule.values) ** n <= MAX_STRINGS and count(rule, n) <= MAX_LISTED
+    listing = n <= 16 and len(rule.values) ** n <= MAX_STRINGS and _are_few(rule, n)
     costs = [[0] * n] + [[rng.randint(-50, 50) for _ in range(n)] for _ in rule.values[1:]]
     question = Question(
         rule, n, listing, costs, [rng.randint(-20, 20) for _ in range(n)], time_limit
@@ -136,6 +136,11 @@ def compare(
             witness.ring if witness else None,
         )
     return Report(rule, n, seed, listing, tuple(outcomes[name] for name in backends))
+
+
+def _are_few(rule: Rule, n: int) -> bool:
+    accepted = filter(rule.accepts, product(rule.values, repeat=n))
+    return next(islice(accepted, MAX_LISTED, None), None) is None
 
 
 def _fault_in(question: Question, point: Point) -> str:

@@ -3,29 +3,59 @@
 from __future__ import annotations
 
 import random
+from typing import Any
 
 from ..arguments import Key
-from ..rule import Bounds, Rule
+from ..rule import Bounds, Pattern, Rule, Window
 
 
 def random_case(rng: random.Random) -> tuple[Rule, int]:
     """A rule and a ring length. Most suit the formulations; some are too long to list."""
     long, style = rng.random() < 0.2, rng.random()
-    if style < 0.7:
+    if style < 0.55:
         n = rng.randint(17, 40) if long else rng.randint(3, 9)
         varying = rng.choice(["no", "no", "gently", "freely"])
-        return Rule(on=_bounds(rng, n, varying), off=_bounds(rng, n, varying)), n
-    values = range(2 if style < 0.85 else 3)
+        on, off = _bounds(rng, n, varying), _bounds(rng, n, varying)
+        return Rule(on=on, off=off, durations=_durations(rng, n)), n
+    values = range(2 if style < 0.8 else 3)
     n = rng.randint(12, 24) if long else rng.randint(1, 12 - 2 * len(values))
     runs: dict[Key, Bounds] = {}
     keys: list[Key] = [*values, (1, 2)] if len(values) == 3 else [*values]
     for key in keys:
         low, high = _bounds(rng, n, rng.choice(["no", "no", "freely"]))
         runs[key] = rng.choice([low, low, None]), rng.choice([high, high, None, 10**9])
-    forbid = [rng.choices(values, k=rng.randint(2, 4)) for _ in range(rng.randint(0, 2))]
+    parts: dict[str, Any] = {
+        "forbid": [_pattern(rng, n, keys) for _ in range(rng.randint(0, 2))],
+        "windows": [_window(rng, n, keys) for _ in range(rng.choice([0, 1, 1, 2]))],
+        "durations": _durations(rng, n),
+    }
     if len(values) == 2:
-        return Rule(on=runs[1], off=runs[0], forbid=forbid), n
-    return Rule(runs, forbid=forbid), n
+        return Rule(on=runs[1], off=runs[0], **parts), n
+    return Rule(runs, **parts), n
+
+
+def _durations(rng: random.Random, n: int) -> list[int] | None:
+    return rng.choices([1, 1, 2], k=n) if rng.random() < 0.2 else None
+
+
+def _place(rng: random.Random, n: int) -> dict[str, int]:
+    every = rng.choice([k for k in range(1, n + 1) if n % k == 0])
+    return {"at": rng.randrange(every), "every": every} if rng.random() < 0.4 else {}
+
+
+def _pattern(rng: random.Random, n: int, keys: list[Key]) -> Pattern:
+    return Pattern(*rng.choices(keys, k=rng.randint(2, 4)), **_place(rng, n))
+
+
+def _window(rng: random.Random, n: int, keys: list[Key]) -> Window:
+    weights = {0: rng.randint(1, 3), 1: rng.randint(1, 3)}
+    what = rng.choice([rng.choice(keys), weights, _pattern(rng, n, keys)])
+    length = rng.choice([None, 4, 5, 7])
+    typical = (
+        (length or n) * (2 if what is weights else 1) // (6 if isinstance(what, Pattern) else 2)
+    )
+    low, high = rng.choice([(None, typical + 1), (typical, None), (typical, 2 * typical)])
+    return Window(what, min=low, max=high, length=length, **(_place(rng, n) if length else {}))
 
 
 def _bounds(rng: random.Random, n: int, varying: str) -> Bounds:

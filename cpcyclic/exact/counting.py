@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import lru_cache, partial, reduce
+from operator import or_
 
 import numpy as np
 
 from ..arguments import Key
 from ..automaton import Array, Automaton
-from ..rule import Rule, as_periods, as_symbols
-from .walks import anchors, automaton_of, check_steps, only
+from ..rule import Line, Rule, as_horizon, as_symbols
+from .walks import anchors, automaton_of, check_steps, only, round_trips
 
 # Long integers are held as digits in floats, so that BLAS multiplies them. A digit stays below
 # 2**(_DIGIT + 1) and a row of a block sums to at most 2**_BLOCK, so every product is exact.
@@ -18,49 +20,65 @@ _DIGIT = 20
 _BLOCK = 32
 
 
-def count(rule: Rule, n: int) -> int:
-    """The exact number of rings of `n` periods over `rule.values` that obey the rule."""
-    automaton = automaton_of(rule, as_periods(rule, n))
-    if not automaton.uniform:
+def count(rule: Rule, n: int, *, line: Line | None = None) -> int:
+    """The exact number of schedules of `n` periods over `rule.values` that obey the rule."""
+    automaton = automaton_of(rule, *as_horizon(rule, n, line))
+    if not automaton.uniform or _fits_64_bits(automaton):
         return sum(rings_by_seam(automaton))
-    parts = list(anchors(automaton))
-    check_steps(automaton, len(parts) * _long_integer_steps(automaton))
+    parts = anchors(automaton, _long_integer_steps(automaton))
     return sum(_rings_through(part, state) for part, state in parts)
 
 
-def run_counts(rule: Rule, n: int, value: Key = 1) -> list[int]:
-    """The numbers of runs of `value` (or of a group) that a ring can have, ascending.
+def run_counts(rule: Rule, n: int, value: Key = 1, *, line: Line | None = None) -> list[int]:
+    """The numbers of runs of `value` (or of a group) that a schedule can have, ascending.
 
-    An endless run has no start, and counts as 0.
+    Runs count by their starts, so an endless run counts as 0, and so does one from a line's past.
     """
-    automaton = automaton_of(rule, as_periods(rule, n))
+    automaton = automaton_of(rule, *as_horizon(rule, n, line))
     symbols = as_symbols(rule, value, "value")
-    if automaton.uniform:
-        seams = list(anchors(automaton))
+    short = automaton.n < 120
+    if automaton.uniform and not short:
+        anchored = anchors(automaton, _long_integer_steps(automaton))
+        parts = [part.through(state) for part, state in anchored]
     else:
-        seams = [(automaton, state) for state in range(automaton.states)]
-    check_steps(automaton, len(seams) * _long_integer_steps(automaton))
+        parts = [automaton]
+        check_steps(
+            automaton, len(automaton.seams) * (1 if short else _long_integer_steps(automaton))
+        )
     possible = 0  # Bit k stands for k runs.
-    for part, seam in seams:
-        starting = np.flatnonzero(part.starts(symbols))
-        counts = only(part, seam)
-        for t in range(part.n):
-            on_arcs = counts[part.source]
-            on_arcs[starting] <<= 1
-            counts = part.into(t, on_arcs, np.bitwise_or)
-        possible |= counts[seam]
+    for part in parts:
+        step = partial(_count_starts, part, np.flatnonzero(part.starts(symbols)))
+        possible = reduce(
+            or_, round_trips(part, step, 1, 0, np.int64 if short else object), possible
+        )
     return [k for k, bit in enumerate(reversed(f"{possible:b}")) if bit == "1"]
+
+
+def _count_starts(automaton: Automaton, starting: Array, t: int, counts: Array) -> Array:
+    on_arcs = counts[automaton.source]
+    on_arcs[starting] <<= 1
+    return automaton.into(t, on_arcs, np.bitwise_or)
 
 
 @lru_cache(maxsize=4)
 def rings_by_seam(automaton: Automaton) -> list[int]:
-    """For each state, the number of rings that cross the seam in it."""
-    n, states = automaton.n, automaton.states
-    if not states:
-        return []
-    check_steps(automaton, states * (2 + n / 4000 + states / 1000))
+    """For each of `automaton.seams`, the number of closed walks that cross the seam in it."""
+    n, states, short = automaton.n, automaton.states, _fits_64_bits(automaton)
+    by_seam = len(automaton.seams) * (1 if short else _long_integer_steps(automaton))
+    by_matrix = states * (2 + n / 4000 + states / 1000)
+    check_steps(automaton, min(by_seam, by_matrix))
+    if by_seam <= by_matrix:
+
+        def step(t: int, walks: Array) -> Array:
+            return automaton.into(t, walks[automaton.source], np.add)
+
+        return round_trips(automaton, step, 1, 0, np.int64 if short else object)
     first, second = _walks(automaton, range(n // 2)), _walks(automaton, range(n // 2, n))
-    return list((first.T * second).sum(axis=1))
+    return list((first.T * second).sum(axis=1)[automaton.seams])
+
+
+def _fits_64_bits(automaton: Automaton) -> bool:
+    return automaton.n * math.log2(automaton.symbol.max(initial=0) + 1) < 62
 
 
 def _long_integer_steps(automaton: Automaton) -> float:

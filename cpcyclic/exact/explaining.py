@@ -2,12 +2,36 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
-from ..arguments import MAX_PERIODS, Key, Value, as_integer, as_value, named, plural, shown
-from ..rule import Bound, Rule, as_periods, check_named
+from ..arguments import (
+    MAX_PERIODS,
+    Key,
+    TooLargeError,
+    Value,
+    as_integer,
+    as_value,
+    named,
+    plural,
+    shown,
+)
+from ..rule import (
+    Bound,
+    Line,
+    Pattern,
+    Rule,
+    Window,
+    amount,
+    as_horizon,
+    by_period,
+    check_named,
+    in_words,
+    placed,
+)
 from .walks import automaton_of, has_ring
 
 _SEARCH_RADIUS = 50
@@ -19,32 +43,48 @@ class Requirement:
     """One part of a conflict. It prints as a sentence.
 
     Attributes:
-        kind: `"min"`, `"max"`, `"forbid"` or `"fixed"`.
-        value: the value or group that is bounded, the forbidden pattern, or the fixed value.
-        limit: the minimum or maximum, as the rule gives it.
+        kind: `"min"`, `"max"`, `"forbid"`, `"window"` or `"fixed"`.
+        value: the value or group that is bounded, the pattern, the window, or the fixed value.
+        limit: the run's minimum or maximum, as the rule gives it.
         period: the fixed period.
+        timed: whether `limit` is in the unit of the rule's durations.
     """
 
-    kind: Literal["min", "max", "forbid", "fixed"]
-    value: Key
+    kind: Literal["min", "max", "forbid", "window", "fixed"]
+    value: Key | tuple[Key, ...] | Pattern | Window
     limit: Bound = None
     period: int | None = None
+    timed: bool = False
 
     def __str__(self) -> str:
-        what = named(self.value)
+        value: Any = self.value
         if self.kind == "fixed":
-            return f"Period {self.period} is fixed to {what}."
+            return f"Period {self.period} is fixed to {named(value)}."
         if self.kind == "forbid":
-            return f"The pattern {what} is forbidden."
-        side = "at least" if self.kind == "min" else "at most"
+            return f"The pattern {in_words(value)} is forbidden."
+        if self.kind == "window":
+            return _window_in_words(value)
+        start = f"A run of {named(value)} lasts {'at least' if self.kind == 'min' else 'at most'}"
+        unit = "time unit" if self.timed else "period"
         if isinstance(self.limit, int):
-            return f"A run of {what} lasts {side} {plural(self.limit, 'period')}."
-        return f"A run of {what} lasts {side} {shown(self.limit)} periods, by its start."
+            return f"{start} {plural(self.limit, unit)}."
+        return f"{start} {shown(self.limit)} {unit}s, by its start."
+
+
+def _window_in_words(window: Window) -> str:
+    where = "The schedule"
+    if window.length is not None:
+        where = f"Each window of {plural(window.length, 'period')}"
+    if window.every > 1:
+        where += f", from period {window.at} and every {window.every} from it,"
+    sides = ("at least", window.min), ("at most", window.max)
+    bounds = (f"{side} {amount(window, bound)}" for side, bound in sides if bound is not None)
+    return f"{where} holds {' and '.join(bounds)}."
 
 
 @dataclass(frozen=True)
 class Conflict:
-    """Requirements that no ring meets, though some ring meets all but any one of them.
+    """Requirements that no schedule meets, though one meets all but any one of them.
 
     It prints as sentences, and iterates over its parts.
 
@@ -53,12 +93,14 @@ class Conflict:
         parts: the requirements.
         nearest: where the length is to blame, the nearest below and above that the rule allows.
         reason: that cause in words, or `None`.
+        line: the line, or `None` for a ring.
     """
 
     n: int
     parts: tuple[Requirement, ...]
     nearest: tuple[int, ...] = ()
     reason: str | None = None
+    line: Line | None = None
 
     def __iter__(self) -> Iterator[Requirement]:
         return iter(self.parts)
@@ -67,36 +109,41 @@ class Conflict:
         return len(self.parts)
 
     def __str__(self) -> str:
-        lines = [f"No ring of {plural(self.n, 'period')} meets all of these:"]
+        horizon = f"{'schedule' if self.line else 'ring'} of {plural(self.n, 'period')}"
+        horizon += f" on {shown(self.line)}" if self.line else ""
+        lines = [f"No {horizon} meets all of these:"]
         lines += [f"- {part}" for part in self.parts]
         return "\n".join([*lines, f"The cause: {self.reason}."] if self.reason else lines)
 
 
-def explain(rule: Rule, n: int, fixed: Mapping[int, Value] | None = None) -> Conflict | None:
-    """`None` if a ring of `n` periods obeys the rule and `fixed`; else a minimal conflict.
+def explain(
+    rule: Rule, n: int, fixed: Mapping[int, Value] | None = None, *, line: Line | None = None
+) -> Conflict | None:
+    """`None` if a schedule of `n` periods obeys the rule and `fixed`; else a minimal conflict.
 
     `fixed` maps a period to the value that it must hold.
     """
-    n = as_periods(rule, n)
+    n, line = as_horizon(rule, n, line)
     parts = [
-        Requirement(kind, key, bound)
+        Requirement(kind, key, bound, timed=rule.durations is not None)
         for key, bounds in rule.runs.items()
         for kind, bound in zip(_SIDES, bounds)
         if bound is not None
     ]
     parts += [Requirement("forbid", pattern) for pattern in rule.forbid]
+    parts += [Requirement("window", window) for window in rule.windows]
     parts += _as_fixed(rule, n, {} if fixed is None else fixed)
 
     def feasible(some: list[Requirement]) -> bool:
-        return _feasible(rule, n, some)
+        return _feasible(rule, n, line, some)
 
     if feasible(parts):
         return None
     # Fixed periods come last, so a rule that has no ring by itself is blamed alone.
     conflict = tuple(_minimal([], parts, feasible))
-    by_start = any(isinstance(part.limit, tuple) for part in parts)
-    if by_start or any(part.kind == "fixed" for part in conflict):
-        return Conflict(n, conflict)
+    by_length = any(by_period(rule)) or any(part.every is None for _, part in placed(rule))
+    if line or by_length or any(part.kind == "fixed" for part in conflict):
+        return Conflict(n, conflict, line=line)
     return Conflict(n, conflict, *_blame_length(rule, n))
 
 
@@ -115,19 +162,20 @@ def _as_fixed(rule: Rule, n: int, fixed: Mapping[int, Value]) -> list[Requiremen
     return parts
 
 
-def _feasible(rule: Rule, n: int, parts: list[Requirement]) -> bool:
-    """Whether a ring over the rule's values meets `parts`."""
-    runs: dict[Key, list[Bound]] = {key: [None, None] for key in (*rule.values, *rule.runs)}
-    patterns, fixed = [], {}
+def _feasible(rule: Rule, n: int, line: Line | None, parts: list[Requirement]) -> bool:
+    """Whether a schedule over the rule's values meets `parts`."""
+    runs: dict[Any, list[Bound]] = {key: [None, None] for key in (*rule.values, *rule.runs)}
+    listed: dict[str, list[Any]] = {"forbid": [], "window": []}
+    fixed = {}
     for part in parts:
         if part.period is not None:
             fixed[part.period] = rule.values.index(part.value)
-        elif part.kind == "forbid":
-            assert isinstance(part.value, tuple)
-            patterns.append(part.value)
+        elif part.kind in listed:
+            listed[part.kind].append(part.value)
         else:
             runs[part.value][part.kind == "max"] = part.limit
-    automaton = automaton_of(Rule(runs, forbid=patterns), n)
+    some = Rule(runs, forbid=listed["forbid"], windows=listed["window"], durations=rule.durations)
+    automaton = automaton_of(some, n, line)
     return has_ring(automaton.with_fixed(fixed) if fixed else automaton)
 
 
@@ -149,18 +197,26 @@ def _minimal(
 
 def _blame_length(rule: Rule, n: int) -> tuple[tuple[int, ...], str | None]:
     """The nearest lengths that work, and the cause in words. The rule has no ring of `n`."""
-    if len(rule.values) == 2 and set(rule.runs) == set(rule.values) and not rule.forbid:
+    only_runs = not rule.forbid and not rule.windows
+    if len(rule.values) == 2 and set(rule.runs) == set(rule.values) and only_runs:
         cause, nearest = _arithmetic(rule, n)
     else:
         cause = f"the runs cannot add up to {plural(n, 'period')}"
-        below = range(n - 1, max(0, n - 1 - _SEARCH_RADIUS), -1)
-        above = range(n + 1, min(MAX_PERIODS, n + _SEARCH_RADIUS) + 1)
-        working = ((m for m in side if has_ring(automaton_of(rule, m))) for side in (below, above))
-        nearest = [m for side in working if (m := next(side, 0))]
+        cause = f"these do not fit into {plural(n, 'period')}" if rule.windows else cause
+        step = math.lcm(*(part.every or 1 for _, part in placed(rule)))
+        below = range(n - step, max(0, n - 1 - _SEARCH_RADIUS), -step)
+        above = range(n + step, min(MAX_PERIODS, n + _SEARCH_RADIUS) + 1, step)
+        nearest = [m for side in (below, above) if (m := _first_that_works(rule, side))]
     if not nearest:
         return (), None
     verb = "work" if len(nearest) > 1 else "works"
     return tuple(nearest), f"{cause}; {' and '.join(map(str, nearest))} {verb}"
+
+
+def _first_that_works(rule: Rule, lengths: range) -> int | None:
+    with suppress(TooLargeError):  # The conflict stands without this advice.
+        return next((m for m in lengths if has_ring(automaton_of(rule, m))), None)
+    return None
 
 
 def _arithmetic(rule: Rule, n: int) -> tuple[str, list[int]]:

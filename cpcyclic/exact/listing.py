@@ -6,17 +6,17 @@ from collections.abc import Iterator
 
 from ..arguments import Value
 from ..automaton import Automaton
-from ..rule import Rule, as_periods
+from ..rule import Line, Rule, as_horizon
 from .walks import automaton_of, check_steps
 
 
-def sequences(rule: Rule, n: int) -> Iterator[tuple[Value, ...]]:
-    """Every ring of `n` periods that obeys the rule, lazily, sorted as `rule.values` is.
+def sequences(rule: Rule, n: int, *, line: Line | None = None) -> Iterator[tuple[Value, ...]]:
+    """Every schedule of `n` periods that obeys the rule, lazily, sorted as `rule.values` is.
 
     The search meets no dead end, so the next ring is never more than `n` steps away.
     """
-    automaton = automaton_of(rule, as_periods(rule, n))
-    check_steps(automaton, 100 + automaton.states / 5)  # Memory is the tighter limit here.
+    automaton = automaton_of(rule, *as_horizon(rule, n, line))
+    check_steps(automaton, 100 + len(automaton.seams) / 5)  # Memory is the tighter limit here.
     return _rings(automaton, rule.values)
 
 

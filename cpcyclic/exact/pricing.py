@@ -11,13 +11,13 @@ import numpy as np
 
 from ..arguments import MAX_PERIODS, TooLargeError, Value, as_key, as_numbers, named
 from ..automaton import Array, Automaton
-from ..rule import Rule, as_rule, as_symbols, check_length
-from .walks import automaton_of, check_steps
+from ..rule import Line, Rule, as_line, as_rule, as_symbols, check_length
+from .walks import automaton_of, check_steps, round_trips
 
 
 @dataclass(frozen=True)
 class PricedRing:
-    """A ring and what it costs."""
+    """A schedule and what it costs."""
 
     sequence: tuple[Value, ...]
     cost: float
@@ -28,8 +28,9 @@ def cheapest(
     costs: Iterable[float] | Mapping[Any, Iterable[float]],
     *,
     start_costs: float | Iterable[float] | Mapping[Any, float | Iterable[float]] | None = None,
+    line: Line | None = None,
 ) -> PricedRing | None:
-    """The cheapest ring that obeys the rule, or `None` if none does.
+    """The cheapest schedule that obeys the rule, or `None` if none does.
 
     Args:
         costs: the `n` prices of being on, or a mapping from a value or group to its `n` prices.
@@ -41,12 +42,13 @@ def cheapest(
     """
     holding = _as_prices(as_rule(rule), costs, "costs", None)
     n = len(holding[0][1]) if holding else 0
-    check_length(rule, n, f"costs has {n} prices")
+    line = as_line(rule, line)
+    check_length(rule, n, f"costs has {n} prices", line)
     if n > MAX_PERIODS:
         raise TooLargeError(f"costs has {n:,} prices; give at most {MAX_PERIODS:,}")
     starting = [] if start_costs is None else _as_prices(rule, start_costs, "start_costs", n)
-    automaton = automaton_of(rule, n)
-    if not automaton.states:
+    automaton = automaton_of(rule, n, line)
+    if not len(automaton.seams):
         return None
 
     payers = [np.isin(automaton.symbol, symbols) for symbols, _ in holding]
@@ -56,7 +58,7 @@ def cheapest(
     in_floats = any(isinstance(price, float) for price in flat) or (
         all(isinstance(price, int) for price in flat) and sum(map(abs, flat)) < 2**53
     )
-    check_steps(automaton, automaton.states * (1 if in_floats else 20))
+    check_steps(automaton, max(5, len(automaton.seams)) * (1 if in_floats else 20))
     dtype = float if in_floats else object
     arcs = _shortest_closed_walk(automaton, np.array(prices, dtype).T, np.array(payers, dtype))
     if arcs is None:
@@ -72,16 +74,12 @@ def _shortest_closed_walk(automaton: Automaton, prices: Array, payers: Array) ->
         on_arcs = distance[automaton.source] + (prices[t] @ payers)[:, None]
         return automaton.into(t, on_arcs, np.minimum, math.inf)
 
-    at_seam = np.full((automaton.states, automaton.states), math.inf, dtype=prices.dtype)
-    np.fill_diagonal(at_seam, 0)
-    distance = at_seam
-    for t in range(automaton.n):
-        distance = advance(t, distance)
-    state = int(np.argmin(distance.diagonal()))
-    if distance[state, state] == math.inf:
+    costs = round_trips(automaton, advance, 0, math.inf, prices.dtype)
+    if min(costs) == math.inf:
         return None
-
-    history = [at_seam[:, [state]]]
+    state = automaton.seams[costs.index(min(costs))]
+    history = [np.full((automaton.states, 1), math.inf, dtype=prices.dtype)]
+    history[0][state] = 0
     for t in range(automaton.n - 1):
         history.append(advance(t, history[t]))
     walk = []

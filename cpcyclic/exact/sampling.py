@@ -10,34 +10,39 @@ from itertools import accumulate
 import numpy as np
 
 from ..arguments import Value, is_integer, shown
-from ..rule import Rule, as_periods
+from ..rule import Line, Rule, as_horizon
 from .counting import rings_by_seam
 from .walks import automaton_of, check_steps, only
 
 
 def sample(
-    rule: Rule, n: int, rng: random.Random | np.random.Generator | int | None = None
+    rule: Rule,
+    n: int,
+    rng: random.Random | np.random.Generator | int | None = None,
+    *,
+    line: Line | None = None,
 ) -> tuple[Value, ...] | None:
-    """A ring of `n` periods, each that obeys the rule being equally likely; `None` if none does.
+    """A uniformly random schedule of `n` periods that obeys the rule; `None` if none does.
 
     `rng` is a `random.Random`, a NumPy `Generator` or a seed.
     """
-    automaton = automaton_of(rule, as_periods(rule, n))
+    automaton = automaton_of(rule, *as_horizon(rule, n, line))
     source = _as_random(rng)
     check_steps(automaton, automaton.n / 4)  # A long integer is kept for each state and period.
     rings = rings_by_seam(automaton)
     if not any(rings):
         return None
-    state = _choose(source, rings)
+    state = automaton.seams[_choose(source, rings)]
     walks = [only(automaton, state)]
     for t in range(automaton.n - 1):
         walks.append(automaton.into(t, walks[t][automaton.source], np.add))
     ring = []
     for t in reversed(range(automaton.n)):
-        ring.append(rule.values[automaton.last[state]])
-        arcs = slice(automaton.first_in[state], automaton.first_in[state + 1])
-        before = automaton.source[arcs][automaton.open(t)[arcs]]
-        state = before[_choose(source, walks[t][before])]
+        arcs = np.arange(automaton.first_in[state], automaton.first_in[state + 1])
+        arcs = arcs[automaton.open(t)[arcs]]
+        arc = arcs[_choose(source, walks[t][automaton.source[arcs]])]
+        ring.append(rule.values[automaton.symbol[arc]])
+        state = automaton.source[arc]
     return tuple(reversed(ring))
 
 

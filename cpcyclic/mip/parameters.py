@@ -57,6 +57,11 @@ def parameters_of(rule: Rule, n: int) -> Parameters:
             f"the rule forbids {shown(list(rule.forbid))}, and the formulations have no patterns; "
             f"{_COVERS_ALL}"
         )
+    if rule.windows or rule.durations:
+        raise NotCoveredError(
+            f"the rule has {'windows' if rule.windows else 'durations'}, and the formulations have "
+            "none; add_cyclic_runs covers every rule"
+        )
     for key in rule.runs:
         if isinstance(key, tuple):
             raise NotCoveredError(

@@ -4,19 +4,11 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 from typing import Any, TypeAlias
 
-from ..arguments import (
-    Value,
-    as_integer,
-    as_list,
-    as_value,
-    is_list,
-    is_missing,
-    shown,
-    whole,
-)
+from ..arguments import Key, as_integer, as_key, as_list, is_list, is_missing, shown, whole
+from .parts import Pattern, Window, values_of
 
 Bound: TypeAlias = int | tuple[int | None, ...] | None
 Bounds: TypeAlias = tuple[Bound, Bound]
@@ -67,17 +59,48 @@ def _as_bound(given: Any, name: str, is_min: bool) -> Bound:
     return tuple(entry or 1 for entry in bound) if is_min else bound
 
 
-def as_patterns(forbid: Any, on_off: bool) -> tuple[tuple[Value, ...], ...]:
-    if isinstance(forbid, set | frozenset):
-        forbid = sorted(forbid, key=repr)
+def as_forbidden(forbid: Any, on_off: bool) -> tuple[Pattern | tuple[Key, ...], ...]:
+    """The distinct patterns. One that may occur anywhere is a plain tuple."""
     patterns = []
-    for i, given in enumerate(as_list(forbid, "forbid", "a list of patterns, such as [(1, 0, 1)]")):
+    for i, given in enumerate(
+        _entries(forbid, "forbid", "a list of patterns, such as [(1, 0, 1)]")
+    ):
         name = f"forbid[{i}]"
-        items = as_list(given, name, "each pattern as a tuple of values, as in forbid=[('N', 'D')]")
-        pattern = tuple(as_value(item, f"{name}[{j}]") for j, item in enumerate(items))
-        if not pattern:
-            raise ValueError(f"{name} is empty; give a pattern of at least one value")
-        if on_off and not set(pattern) <= {0, 1}:
-            raise ValueError(f"{name} is {shown(pattern)}; {ONLY_ON_OFF}")
-        patterns.append(pattern)
-    return tuple(dict.fromkeys(patterns))
+        if not isinstance(given, Pattern):
+            wanted = "each pattern as a tuple of values, as in forbid=[('N', 'D')]"
+            items = as_list(given, name, wanted)
+            if not items:
+                raise ValueError(f"{name} is empty; give a pattern of at least one value")
+            given = Pattern(*(as_key(item, f"{name}[{j}]") for j, item in enumerate(items)))
+        _check_on_off(given, name, on_off)
+        patterns.append(given)
+    return tuple(one.steps if one.at is None else one for one in dict.fromkeys(patterns))
+
+
+def as_windows(windows: Any, on_off: bool) -> tuple[Window, ...]:
+    found = _entries(windows, "windows", "a list, such as [Window(1, max=3, length=7)]")
+    for i, given in enumerate(found):
+        if not isinstance(given, Window):
+            raise TypeError(
+                f"windows[{i}] is {shown(given)}; give a Window, such as Window(1, max=3, length=7)"
+            )
+        _check_on_off(given, f"windows[{i}]", on_off)
+    return tuple(dict.fromkeys(found))
+
+
+def as_durations(durations: Any) -> tuple[int, ...] | None:
+    if durations is None:
+        return None
+    items = as_list(durations, "durations", "a positive integer for each period")
+    if not items:
+        raise ValueError("durations is empty; give a positive integer for each period")
+    return tuple(as_integer(whole(item), f"durations[{t}]", 1) for t, item in enumerate(items))
+
+
+def _entries(given: Any, name: str, wanted: str) -> list[Any]:
+    return sorted(given, key=repr) if isinstance(given, Set) else as_list(given, name, wanted)
+
+
+def _check_on_off(part: Pattern | Window, name: str, on_off: bool) -> None:
+    if on_off and not set(values_of(part)) <= {0, 1}:
+        raise ValueError(f"{name} is {shown(part)}; {ONLY_ON_OFF}")

@@ -19,14 +19,16 @@ from ..arguments import (
     shown,
     spelled,
 )
-from .bounds import Bounds, BoundsLike, as_bounds, as_patterns
+from .bounds import Bounds, BoundsLike, as_bounds, as_durations, as_forbidden, as_windows
 from .checker import Violation, findings
-from .fitting import argument_name, as_ring, by_start, check_length
+from .fitting import argument_name, as_line, as_ring, by_period, check_entries, check_length
+from .line import Line
+from .parts import Pattern, Window, as_pattern, values_of
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Rule:
-    """Bounds on the lengths of the runs of a ring. Immutable and hashable.
+    """Bounds on a schedule's runs, patterns and windows. Immutable and hashable.
 
     Args:
         runs: maps a value, or a tuple of values ("any of these"), to `(min, max)`. Each of the
@@ -34,20 +36,25 @@ class Rule:
             `None` for no bound. Whole floats count as integers, and `inf` and NaN as `None`.
         on: `(min, max)` for the runs of 1 in a ring of 0 and 1. Not together with `runs`.
         off: the same for the runs of 0.
-        forbid: patterns of consecutive values that may not occur, across the seam either.
+        forbid: patterns that may not occur, across the seam either. A tuple is `Pattern(*that)`.
+        windows: bounds on what any, or some, stretches of periods hold.
+        durations: the time that each period takes. Run bounds are then in that unit.
 
     A ring that never changes is one endless run: it meets every minimum and breaks every maximum.
 
     Attributes:
         values: every value that the rule names, integers before strings, each ascending.
-        forbid: the forbidden patterns.
+        forbid: the forbidden patterns; plain tuples, unless they have `at`.
+        windows, durations: as given, in tuples.
         on_off: whether the rule was made with `on` or `off`, and so allows 0 and 1 only.
     """
 
     values: tuple[Value, ...]
-    forbid: tuple[tuple[Value, ...], ...]
+    forbid: tuple[Any, ...]
     on_off: bool
     _runs: dict[Key, Bounds]
+    windows: tuple[Window, ...] = ()
+    durations: tuple[int, ...] | None = None
 
     def __init__(
         self,
@@ -55,7 +62,9 @@ class Rule:
         *,
         on: BoundsLike | None = None,
         off: BoundsLike | None = None,
-        forbid: Iterable[Iterable[Value]] = (),
+        forbid: Iterable[Pattern | Iterable[Any]] = (),
+        windows: Iterable[Window] = (),
+        durations: Iterable[int] | None = None,
     ) -> None:
         on_off = on is not None or off is not None
         if on_off and runs is not None:
@@ -80,13 +89,16 @@ class Rule:
                 raise ValueError(f"runs has the group {named(key)} twice; give it once")
             bounds[key] = as_bounds(pair, argument_name(self, key))
         object.__setattr__(self, "_runs", bounds)
-        object.__setattr__(self, "forbid", as_patterns(forbid, on_off))
-        groups = [*map(members, bounds), *self.forbid]
+        object.__setattr__(self, "forbid", as_forbidden(forbid, on_off))
+        object.__setattr__(self, "windows", as_windows(windows, on_off))
+        object.__setattr__(self, "durations", as_durations(durations))
+        parts: list[Pattern | Window] = [*map(as_pattern, self.forbid), *self.windows]
+        groups = [*map(members, bounds), *map(values_of, parts)]
         object.__setattr__(self, "values", in_order(value for group in groups for value in group))
         if not self.values:
             raise ValueError("runs is empty, so the rule names no value; give runs, on or off")
-        for name, bound in by_start(self):
-            check_length(self, len(bound), f"{name} has {len(bound)} entries")
+        for name, bound in by_period(self):
+            check_entries(self, len(bound), f"{name} has {len(bound)} entries")
             break
 
     @property
@@ -94,18 +106,21 @@ class Rule:
         """`(min, max)` for each value or group. On is the key 1 and off is the key 0."""
         return MappingProxyType(self._runs)
 
-    def accepts(self, seq: Iterable[Value]) -> bool:
-        """Whether the ring `seq` obeys the rule."""
-        return next(findings(self, as_ring(self, seq)), None) is None
+    def accepts(self, seq: Iterable[Value], *, line: Line | None = None) -> bool:
+        """Whether `seq` obeys the rule, as a ring or on a line."""
+        line = as_line(self, line)
+        return next(findings(self, as_ring(self, seq, line=line), line), None) is None
 
-    def violations(self, seq: Iterable[Value]) -> list[Violation]:
-        """Every place where the ring `seq` breaks the rule, by period."""
-        found = findings(self, as_ring(self, seq))
-        return sorted(found, key=lambda finding: -1 if finding.start is None else finding.start)
+    def violations(self, seq: Iterable[Value], *, line: Line | None = None) -> list[Violation]:
+        """Every place where `seq` breaks the rule, by period."""
+        line = as_line(self, line)
+        found = findings(self, as_ring(self, seq, line=line), line)
+        return sorted(found, key=lambda one: (one.start is not None, one.start))
 
     def _identity(self) -> object:
         runs = frozenset((members(key), bounds) for key, bounds in self._runs.items())
-        return runs, frozenset(self.forbid), self.on_off
+        parts = frozenset([*map(as_pattern, self.forbid), *self.windows])
+        return runs, parts, self.durations, self.on_off
 
     def __eq__(self, other: object) -> bool:
         return self._identity() == other._identity() if isinstance(other, Rule) else NotImplemented
@@ -121,16 +136,31 @@ class Rule:
             parts = [f"{{{', '.join(runs)}}}"]
         if self.forbid:
             parts.append(f"forbid=[{', '.join(map(spelled, self.forbid))}]")
+        if self.windows:
+            parts.append(f"windows={list(self.windows)}")
+        if self.durations:
+            parts.append(f"durations={list(self.durations)}")
         return f"Rule({', '.join(parts)})"
 
 
-def repeated(rule: Rule, times: int) -> Rule:
-    """The rule for a ring that is `times` as long, round which the bounds by start repeat."""
+def repeated(rule: Rule, times: int, n: int | None = None) -> Rule:
+    """The rule of a rotation of `times` rows of `n` periods, for all rows as one ring."""
+
+    def in_each_row(part: Any) -> Any:
+        if isinstance(part, Pattern) and part.at is not None:
+            return Pattern(*part.steps, at=part.at, every=part.every or n)
+        return part
+
     runs = {
         key: [bound * times if isinstance(bound, tuple) else bound for bound in bounds]
         for key, bounds in rule.runs.items()
     }
-    return Rule(runs, forbid=rule.forbid)
+    windows = [
+        Window(in_each_row(w.what), min=w.min, max=w.max, length=w.length, at=w.at, every=w.every)
+        for w in rule.windows
+    ]
+    durations = rule.durations and rule.durations * times
+    return Rule(runs, forbid=map(in_each_row, rule.forbid), windows=windows, durations=durations)
 
 
 def as_rule(rule: object) -> Rule:
@@ -139,8 +169,14 @@ def as_rule(rule: object) -> Rule:
     return rule
 
 
-def as_periods(rule: Rule, n: object) -> int:
-    """Check `rule`, and `n` as a ring length that suits it."""
+def as_periods(rule: Rule, n: object, line: Line | None = None) -> int:
+    """Check `rule`, and `n` as a length that suits it."""
     periods = as_integer(n, "n", 1, MAX_PERIODS)
-    check_length(as_rule(rule), periods, f"n is {periods}")
+    check_length(as_rule(rule), periods, f"n is {periods}", line)
     return periods
+
+
+def as_horizon(rule: Rule, n: object, line: object) -> tuple[int, Line | None]:
+    """Check `rule`, and `n` and `line` as a horizon that suits it."""
+    checked = as_line(as_rule(rule), line)
+    return as_periods(rule, n, checked), checked

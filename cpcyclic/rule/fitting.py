@@ -1,25 +1,19 @@
-"""Checks that a length, a schedule or a value suits a rule."""
+"""Checks that a length, a schedule, a line or a value suits a rule."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
-from ..arguments import (
-    Key,
-    as_key,
-    as_list,
-    as_value,
-    members,
-    named,
-    plural,
-    shown,
-    whole,
-)
+from ..arguments import Key, as_key, as_values, members, named, plural, shown
 from .bounds import ONLY_ON_OFF
+from .line import Line
+from .parts import Pattern, Window
 
 if TYPE_CHECKING:
     from .definition import Rule
+
+_DIGITS: dict[Any, int] = {"0": 0, "1": 1}
 
 
 def argument_name(rule: Rule, key: Key) -> str:
@@ -29,30 +23,87 @@ def argument_name(rule: Rule, key: Key) -> str:
     return f"runs[{named(key)}]"
 
 
-def check_length(rule: Rule, n: int, source: str) -> None:
-    """Check that the rule suits a ring of `n` periods. `source` says where `n` came from."""
-    if n == 0:
-        raise ValueError(f"{source}; a ring needs at least one period")
-    for name, bound in by_start(rule):
-        if len(bound) != n:
+def by_period(rule: Rule) -> Iterator[tuple[str, Sequence[int | None]]]:
+    """The arguments that have an entry for each period, and so fix the length."""
+    for key, bounds in rule.runs.items():
+        for side, bound in zip(("min", "max"), bounds):
+            if isinstance(bound, tuple):
+                yield f"the {side} of {argument_name(rule, key)}", bound
+    if rule.durations:
+        yield "durations", rule.durations
+
+
+def placed(rule: Rule) -> Iterator[tuple[str, Pattern | Window]]:
+    """The patterns and windows that depend on the period, with their names."""
+    parts: list[tuple[str, Any]] = [(f"forbid[{i}]", one) for i, one in enumerate(rule.forbid)]
+    for i, window in enumerate(rule.windows):
+        parts += [(f"windows[{i}]", window), (f"the pattern of windows[{i}]", window.what)]
+    for name, part in parts:
+        if isinstance(part, Pattern | Window) and part.at is not None and part.every != 1:
+            yield name, part
+
+
+def check_entries(rule: Rule, n: int, source: str) -> None:
+    """Check that the rule has entries for `n` periods. `source` says where `n` came from."""
+    for name, entries in by_period(rule):
+        if len(entries) != n:
+            way_out = "" if name == "durations" else ", or a single integer"
             raise ValueError(
-                f"{name} is {shown(bound)}, with {len(bound)} entries, but {source}; "
-                "give one bound for each period, or a single integer"
+                f"{name} is {shown(entries)}, with {len(entries)} entries, but {source}; "
+                f"give one for each period{way_out}"
             )
 
 
-def as_ring(rule: Rule, seq: Any, name: str = "seq") -> list[Any]:
-    """Check `seq` as a ring of values that the rule can judge. `None` is a value with no name."""
+def check_length(rule: Rule, n: int, source: str, line: Line | None = None) -> None:
+    """Check that the rule suits a ring, or a line, of `n` periods."""
+    if n == 0:
+        raise ValueError(f"{source}; a {'line' if line else 'ring'} needs at least one period")
+    check_entries(rule, n, source)
+    for name, part in () if line else placed(rule):
+        check_placed(part, name, n, source)
+
+
+def check_placed(part: Pattern | Window, name: str, n: int, source: str) -> None:
+    """Check that a pattern or window has the same places each time round a ring."""
+    if part.every and n % part.every:
+        raise ValueError(
+            f"{name} is {shown(part)}, with every={part.every}, but {source}; "
+            "a ring repeats, so give a length that every divides"
+        )
+    if part.every is None and (part.at or 0) >= n:
+        raise ValueError(f"{name} is {shown(part)}, but {source}; give at from 0 to {n - 1}")
+
+
+def as_line(rule: Rule, line: object) -> Line | None:
+    """Check `line` as a line whose past the rule can judge, or `None` for the ring."""
+    if line is None:
+        return None
+    if not isinstance(line, Line):
+        raise TypeError(f"line is {shown(line)}; give a Line, such as Line(past=[0, 1, 1])")
+    past = line.past or ()
+    strange = set(past) - set(rule.values)
+    if rule.on_off and strange and strange <= set(_DIGITS):
+        return Line([_DIGITS.get(one, one) for one in past], closed_end=line.closed_end)
+    kinds = {_kind(value) for value in rule.values}
+    for value in strange:
+        if rule.on_off:
+            raise ValueError(f"past[{past.index(value)}] is {shown(value)}; {ONLY_ON_OFF}")
+        if value is not None and _kind(value) not in kinds:
+            raise ValueError(
+                f"past[{past.index(value)}] is {shown(value)}, but the rule's values are "
+                f"{named(rule.values)}; use those, or None for a value that no bound applies to"
+            )
+    return line
+
+
+def as_ring(rule: Rule, seq: Any, name: str = "seq", line: Line | None = None) -> list[Any]:
+    """Check `seq` as a schedule that the rule can judge."""
     if isinstance(seq, str) and any(isinstance(value, str) for value in rule.values):
         seq = list(seq)
     elif isinstance(seq, str) and rule.on_off:
-        seq = [{"0": 0, "1": 1}.get(letter, letter) for letter in seq]
-    items = as_list(seq, name, "a sequence of values, such as [1, 1, 0]")
-    ring = [
-        item if item is None or type(item) in (int, str) else as_value(whole(item), f"{name}[{t}]")
-        for t, item in enumerate(items)
-    ]
-    check_length(rule, len(ring), f"{name} has {plural(len(ring), 'period')}")
+        seq = [_DIGITS.get(letter, letter) for letter in seq]
+    ring = as_values(seq, name, "a sequence of values, such as [1, 1, 0]")
+    check_length(rule, len(ring), f"{name} has {plural(len(ring), 'period')}", line)
     for t, value in enumerate(ring if rule.on_off else ()):
         if value not in (0, 1):
             raise ValueError(f"{name}[{t}] is {shown(value)}; {ONLY_ON_OFF}")
@@ -75,8 +126,14 @@ def as_symbols(rule: Rule, value: object, name: str) -> list[int]:
     return sorted(map(rule.values.index, members(key)))
 
 
-def by_start(rule: Rule) -> Iterator[tuple[str, tuple[int | None, ...]]]:
-    for key, bounds in rule.runs.items():
-        for side, bound in zip(("min", "max"), bounds):
-            if isinstance(bound, tuple):
-                yield f"the {side} of {argument_name(rule, key)}", bound
+def as_counted(pattern: object, n: int, line: Line | None) -> Pattern:
+    """Check the argument of a handle's `occurrences`."""
+    if not isinstance(pattern, Pattern):
+        raise TypeError(f"pattern is {shown(pattern)}; give a Pattern, such as Pattern(0, 1, 0)")
+    if line is None:
+        check_placed(pattern, "pattern", n, f"there are {plural(n, 'period')}")
+    return pattern
+
+
+def _kind(value: object) -> type:
+    return int if isinstance(value, int) else str if isinstance(value, str) else type(value)

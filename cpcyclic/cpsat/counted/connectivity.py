@@ -9,8 +9,9 @@ from __future__ import annotations
 
 import heapq
 
+from ...network import Arc, Node
 from ..builder import FALSE, Builder, ones
-from .network import Arc, Flow, Node
+from .flow import Flow
 
 
 def connect(builder: Builder, flow: Flow) -> None:

@@ -13,11 +13,16 @@ from ortools.sat.python import cp_model
 from ...arguments import TooLargeError
 from ...automaton import compile_rule
 from ...limits import limits_of
+from ...network import Arc, Network
+from ...quotas import quotas_of
 from ...rule import Rule
-from ..builder import Assignment, ones
+from ..builder import INFINITY, TRUE, Assignment, ones
 from .connectivity import connect
-from .network import MAX_ARCS, Arc, Flow, folded, follow, merged
+from .flow import Flow
+from .observers import Occurring
 from .rows import Layout, Rows
+
+WAY_OUT = "use shorter bounds and windows, or add_cyclic_runs on all the rows as one ring"
 
 
 def add_rotation(model: cp_model.CpModel, rule: Rule, n: int, size: int | cp_model.IntVar) -> Rows:
@@ -33,26 +38,27 @@ class Circulation(Layout):
     """A rotation less its connectivity: the rows may form several rings."""
 
     def post(self) -> None:
-        builder, length = self.builder, self.n * self.most
-        way_out = "use shorter bounds, or add_cyclic_runs on all the rows as one ring"
+        builder, length, values = self.builder, self.n * self.most, self.rule.values
+        quotas = [quota for quota in quotas_of(self.rule) if quota.length is None]
         try:
-            automaton = merged(compile_rule(self.rule, self.n, False, length))
+            network = Network.of(compile_rule(self.rule, self.n, False, length, None, True), False)
+            for quota in quotas:
+                network = network.observed(Occurring(quota.what, values, self.n, None))
         except TooLargeError as error:
-            raise TooLargeError(f"{error}; {way_out}") from None
-        if self.n * automaton.arcs > MAX_ARCS:
-            raise TooLargeError(
-                f"n is {self.n:,}, on which rule takes {self.n * automaton.arcs:,} arcs, "
-                f"past the limit of {MAX_ARCS:,}; {way_out}"
-            )
-        self.flow = Flow(builder, folded(automaton), self.most)
+            raise TooLargeError(f"{error}; {WAY_OUT}") from None
+        self.check_range(sum(1 + sum(arc.marks) for arc in network.arcs))
+        self.flow = Flow(builder, network.arcs, self.most)
         for arc, variable in self.flow.on.items():
             self.held[arc.tail[0], arc.symbol].append((1, variable))
         self.require_size(ones(on for arc, on in self.flow.on.items() if arc.tail[0] == 0))
+        any_rows = TRUE if self.least else builder.at_least(self.size, 1)
+        for i, quota in enumerate(quotas):
+            terms = [(arc.marks[i], on) for arc, on in self.flow.on.items() if arc.marks[i]]
+            high = INFINITY if quota.high is None else min(quota.high, INFINITY)
+            builder.linear(terms, min(quota.low, INFINITY), high, only_if=[any_rows])
         for limit in limits_of(self.rule, self.n, length):
             if limit.must_break:
-                values = self.rule.values
                 outside = [a for a in self.flow.arcs if values[a.symbol] not in limit.group]
-                any_rows = builder.at_least(self.size, 1)
                 builder.linear(ones(self.flow.variables(outside)), low=1, only_if=[any_rows])
 
     def decode(self, solution: Assignment) -> Iterable[Iterable[int]]:
@@ -64,7 +70,7 @@ class Circulation(Layout):
         path: list[Arc] = []
         backwards = []
         while True:
-            arc = follow(self.flow.leaving, left, path[-1].head if path else origin)
+            arc = self.flow.follow(left, path[-1].head if path else origin)
             if arc is not None:
                 path.append(arc)
             elif path:

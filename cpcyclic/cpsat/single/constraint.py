@@ -8,13 +8,14 @@ from typing import Any, TypeAlias
 from ortools.sat.python import cp_model
 
 from ...arguments import Key, Value, as_key, is_list, members, named
-from ...rule import Rule
-from ..builder import TRUE, Assignment, ones
+from ...rule import Pattern, Rule, as_counted, values_of
+from ..builder import FALSE, TRUE, Assignment, ones
 from ..operands import Solution, Solved, as_literal
-from .encodings import choose
+from .encodings import Encoding, choose
 from .hints import assignment_for, current_hints, write_hints
 from .length_cost import length_terms
 from .ring import Group, Ring
+from .windows import Row, window_rows
 
 Variables: TypeAlias = Iterable[Any] | Mapping[Any, Iterable[Any]]
 
@@ -40,16 +41,25 @@ class CyclicRuns:
 
     def starts(self, value: Key = 1) -> list[Any]:
         """For each period, a literal that is true if a run of `value` begins in it."""
-        return self._shown(self._ring.starts(self._group(value)))
+        return self._shown(self._starts(value))
 
     def ends(self, value: Key = 1) -> list[Any]:
         """For each period, a literal that is true if it is the last of a run of `value`."""
-        stops = self._ring.stops(self._group(value))
-        return self._shown(stops[1:] + stops[:1])
+        ring = self._ring
+        stops = ring.stops(self._group(value))
+        last = FALSE if ring.line and not ring.line.closed_end else stops[ring.periods % ring.n]
+        return self._shown([*stops[1 : ring.periods], last])
 
     def count(self, value: Key = 1) -> cp_model.LinearExpr:
         """The number of runs of `value`. An endless run has no start, and counts as 0."""
-        return self._summed(ones(self._ring.starts(self._group(value))))
+        return self._summed(ones(self._starts(value)))
+
+    def occurrences(self, pattern: Pattern) -> cp_model.LinearExpr:
+        """How often `pattern` occurs, exact in every solution."""
+        ring = self._ring
+        for value in values_of(as_counted(pattern, ring.periods, ring.line)):
+            self._group(value, "a step of pattern")
+        return self._summed(ones(map(ring.builder.all_of, ring.matches(pattern))))
 
     def length_cost(
         self, costs: Mapping[int, float] | Callable[[int], float], value: Key = 1
@@ -70,11 +80,16 @@ class CyclicRuns:
         self._hint = assignment_for(self._ring, seq, self._guards)
         write_hints(self._ring.builder, *self._hint)
 
-    def _group(self, value: Key) -> Group:
-        key, ring = as_key(value, "value"), self._ring
+    def _starts(self, value: Key) -> list[int]:
+        ring, group = self._ring, self._group(value)
+        first, *rest = ring.starts(group)[: ring.periods]
+        return [first if ring.begins_afresh(group) else FALSE, *rest]
+
+    def _group(self, value: Key, name: str = "value") -> Group:
+        key, ring = as_key(value, name), self._ring
         if not all(one in ring.rule.values or ring.schedule.can_hold(one) for one in members(key)):
             raise ValueError(
-                f"value is {named(key)}, which the rule does not name and x cannot hold; "
+                f"{name} is {named(key)}, which the rule does not name and x cannot hold; "
                 f"use one or several of {named(ring.rule.values)}"
             )
         return members(key)
@@ -121,7 +136,11 @@ def add_cyclic_runs(
         encoding: `"auto"`, `"starts"`, `"clauses"`, `"table"` or `"automaton"`.
         only_enforce_if: a literal or several. If one is false, `x` is wholly free.
     """
-    ring = Ring(model, x, rule)
+    return _require(Ring(model, x, rule), encoding, only_enforce_if)
+
+
+def _require(ring: Ring, encoding: str, only_enforce_if: Any) -> CyclicRuns:
+    model = ring.builder.model
     if is_list(only_enforce_if):
         given = enumerate(only_enforce_if)
         guards = [as_literal(model, one, f"only_enforce_if[{i}]") for i, one in given]
@@ -130,9 +149,7 @@ def add_cyclic_runs(
     else:
         guards = []
     chosen = choose(ring, encoding)
-    only_if = ring.builder.all_of(guards)
-    ring.schedule.require_well_formed(only_if)
-    chosen.post(ring, only_if)
+    _post(ring, chosen, ring.builder.all_of(guards))
     return CyclicRuns(ring, guards)
 
 
@@ -143,11 +160,25 @@ def reify_cyclic_runs(
 
     `x` and `encoding` are as in `add_cyclic_runs`.
     """
-    ring = Ring(model, x, rule)
-    chosen = choose(ring, encoding)
-    obeys = model.new_bool_var("obeys_cyclic_runs")
-    ring.schedule.require_well_formed(obeys.index)
-    chosen.post(ring, obeys.index)
+    return _reify(Ring(model, x, rule), encoding)
+
+
+def _reify(ring: Ring, encoding: str) -> cp_model.IntVar:
+    chosen, builder = choose(ring, encoding), ring.builder
+    obeys = builder.model.new_bool_var("obeys_runs")
+    rows = _post(ring, chosen, obeys.index)
     violations = list(ring.violations())
-    ring.builder.clause([obeys.index, *violations])
+    violations += [~builder.at_least(row.terms, row.low) for row in rows if row.low]
+    violations += [builder.at_least(row.terms, row.high + 1) for row in rows]
+    builder.clause([obeys.index, *violations])
     return obeys
+
+
+def _post(ring: Ring, encoding: Encoding, only_if: int) -> list[Row]:
+    """Post the rule, and return the rows of its windows."""
+    ring.schedule.require_well_formed(only_if)
+    encoding.post(ring, only_if)
+    rows = window_rows(ring)
+    for row in rows:
+        ring.builder.linear(*row, only_if=[only_if])
+    return rows

@@ -18,19 +18,21 @@ def assignment_for(ring: Ring, seq: Any, guards: Sequence[int]) -> tuple[Assignm
     A guard has the value that it is hinted with. Others are taken to be true if `seq` obeys the
     rule, and false if not.
     """
-    values = as_ring(ring.rule, seq)
-    if len(values) != ring.n:
-        raise ValueError(f"seq has {len(values)} periods; give one value for each of {ring.n}")
+    values = as_ring(ring.rule, seq, line=ring.line)
+    if len(values) != ring.periods:
+        raise ValueError(
+            f"seq has {len(values)} periods; give one value for each of {ring.periods}"
+        )
     known = Assignment()
     for t, value in enumerate(values):
         for variable, number in ring.schedule.assignments(t, value):
             if not _assign(known, variable, number):
                 raise ValueError(
                     f"seq[{t}] is {named(value)}, which a constant or a repeated variable in x "
-                    "rules out; give a ring that x can take"
+                    "rules out; give a schedule that x can take"
                 )
     in_x = set(known)
-    broken = ring.rule.violations(values)
+    broken = ring.rule.violations(values, line=ring.line)
     hinted = current_hints(ring.builder)
     for guard in guards:
         variable = max(guard, ~guard)
@@ -40,7 +42,7 @@ def assignment_for(ring: Ring, seq: Any, guards: Sequence[int]) -> tuple[Assignm
     if broken and all(known[guard] for guard in guards):
         raise ValueError(
             f"seq is {shown(values)}, which breaks the rule: {broken[0]} "
-            "Give a ring that obeys it, such as one from sample() or cheapest()"
+            "Give a schedule that obeys it, such as one from sample() or cheapest()"
         )
     return known, set(known) - in_x
 

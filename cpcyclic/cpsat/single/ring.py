@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 from typing import Any, TypeAlias
 
 from ...arguments import Value, members
-from ...limits import limits_of
-from ...rule import Rule, as_rule
-from ..builder import Builder
+from ...limits import age_at_start, limits_of
+from ...quotas import may_begin, quotas_of
+from ...rule import Line, Pattern, Rule, as_line, as_pattern, as_rule
+from ..builder import FALSE, Builder
 from ..operands import as_model
 from .schedule import read_schedule
 
@@ -19,14 +20,21 @@ _DIRECT = 8
 
 
 class Ring:
-    """A rule and the caller's `x`. Making one checks both and adds nothing to the model."""
+    """A rule and the caller's `x`. Making one checks both and adds nothing to the model.
 
-    def __init__(self, model: Any, x: Any, rule: Rule) -> None:
+    Attributes:
+        periods: the length of `x`.
+        n: the length of the ring. A line is closed by one more period, which holds no value.
+    """
+
+    def __init__(self, model: Any, x: Any, rule: Rule, line: Line | None = None) -> None:
         self.builder = Builder(as_model(model))
-        self.rule = as_rule(rule)
-        self.schedule = read_schedule(self.builder, x, rule)
-        self.n = self.schedule.n
-        self.limits = limits_of(rule, self.n)
+        self.rule, self.line = as_rule(rule), as_line(rule, line)
+        self.schedule = read_schedule(self.builder, x, rule, self.line)
+        self.periods = self.schedule.n
+        self.n = self.periods + (line is not None)
+        self.limits = limits_of(rule, self.periods, line=self.line)
+        self.quotas = quotas_of(rule, None if line else self.n)
         self._inside: dict[Group, list[int]] = {}
         self._starts: dict[Group, list[int]] = {}
         self._stops: dict[Group, list[int]] = {}
@@ -35,7 +43,8 @@ class Ring:
     def inside(self, group: Group) -> list[int]:
         """For each period, whether it holds a value of the group."""
         if group not in self._inside:
-            self._inside[group] = [self.schedule.holds(t, group) for t in range(self.n)]
+            self._inside[group] = [self.schedule.holds(t, group) for t in range(self.periods)]
+            self._inside[group] += [FALSE] * (self.n - self.periods)
         return self._inside[group]
 
     def starts(self, group: Group) -> list[int]:
@@ -50,6 +59,11 @@ class Ring:
             self._stops[group] = self._rises([~literal for literal in self.inside(group)])
         return self._stops[group]
 
+    def begins_afresh(self, group: Group) -> bool:
+        """Whether a run that `starts` places in period 0 is known to begin there."""
+        line = self.line
+        return line is None or (line.past is not None and not age_at_start(line, group))
+
     def _rises(self, row: list[int]) -> list[int]:
         return [self.builder.all_of((row[t], ~row[t - 1])) for t in range(self.n)]
 
@@ -58,6 +72,8 @@ class Ring:
 
         CP-SAT reads a variable that is younger than the solution as garbage, with no error.
         """
+        if self.line:
+            self.builder.literal(FALSE)
         for key in self.rule.runs:
             row = self.inside(members(key))
             steps = list(zip([row[-1], *row], row))
@@ -79,20 +95,34 @@ class Ring:
     def endless(self, group: Group) -> int:
         return self.stretch(group, 0, self.n)
 
+    def matches(self, pattern: Pattern) -> Iterator[list[int]]:
+        """For each period, the literals that are all true if an occurrence ends in it."""
+        groups, n, line = list(map(members, pattern.steps)), self.periods, self.line
+        rows, past = list(map(self.inside, groups)), line.past or () if line else ()
+        for start in range(1 - len(rows), n + 1 - len(rows)):
+            if not may_begin(pattern, start, None if line else n):
+                yield [FALSE]
+            elif start >= 0 or not line:
+                yield [row[t % n] for t, row in enumerate(rows, start)]
+            elif -start <= len(past) and all(v in one for v, one in zip(past[start:], groups)):
+                yield [row[t] for t, row in enumerate(rows[-start:])]
+            else:
+                yield [FALSE]
+
     def placed_patterns(self) -> Iterator[list[int]]:
-        """For each pattern and period, the literals that are all true if it occurs from there."""
+        """For each place of each forbidden pattern, the literals that are all true if it occurs."""
         for pattern in self.rule.forbid:
-            rows = [self.inside(frozenset([value])) for value in pattern]
-            for t in range(self.n):
-                yield [row[(t + i) % self.n] for i, row in enumerate(rows)]
+            yield from self.matches(as_pattern(pattern))
 
     def violations(self) -> Iterator[int]:
-        """Literals of which one is true exactly when the ring breaks the rule."""
+        """Literals of which one is true exactly when the ring breaks the rule, windows aside."""
         all_of = self.builder.all_of
         yield from self.schedule.malformed()
         yield from map(all_of, self.placed_patterns())
         for limit in self.limits:
             group = limit.group
+            if limit.goes_on:
+                yield ~self.inside(group)[0]
             if not limit.endless:
                 yield self.endless(group)
             for t, start in enumerate(self.starts(group)):

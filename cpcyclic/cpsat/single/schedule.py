@@ -20,7 +20,7 @@ from ...arguments import (
     plural,
     shown,
 )
-from ...rule import ONLY_ON_OFF, Rule, check_length
+from ...rule import ONLY_ON_OFF, Line, Rule, check_length
 from ..builder import FALSE, TRUE, Assignment, Builder, ones
 from ..operands import Expression, as_expression, as_literal, as_variable
 from .stated import states_exactly_one
@@ -51,10 +51,10 @@ class Schedule(Protocol):
         """The value of each period."""
 
 
-def read_schedule(builder: Builder, x: Any, rule: Rule) -> Schedule:
+def read_schedule(builder: Builder, x: Any, rule: Rule, line: Line | None) -> Schedule:
     by_value = isinstance(x, Mapping) or is_table(x)
     schedule = _ByValue(builder, x, rule) if by_value else _ByPeriod(builder, x, rule)
-    check_length(rule, schedule.n, f"x has {plural(schedule.n, 'period')}")
+    check_length(rule, schedule.n, f"x has {plural(schedule.n, 'period')}", line)
     if schedule.n > MAX_PERIODS:
         raise TooLargeError(f"x has {schedule.n:,} periods; give at most {MAX_PERIODS:,}")
     return schedule

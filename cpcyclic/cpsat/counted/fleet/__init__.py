@@ -5,8 +5,8 @@ from __future__ import annotations
 from ortools.sat.python import cp_model
 
 from ....arguments import TooLargeError
+from ....network import MAX_ARCS
 from ....rule import Rule
-from ..network import MAX_ARCS
 from ..rows import Rows
 from .expanded import Expanded
 from .members import MAX_CELLS, Members
@@ -34,6 +34,6 @@ def add_fleet(model: cp_model.CpModel, rule: Rule, n: int, size: int | cp_model.
         raise TooLargeError(
             f"size is up to {members.most:,} and n is {n:,}, which for this rule is past the "
             f"limits of {MAX_ARCS:,} arcs as a network and {MAX_CELLS:,} literals member by "
-            "member; use a smaller size or fewer periods"
+            f"member{expanded.blame}; use a smaller size, fewer periods or shorter windows"
         )
     return Rows(members)

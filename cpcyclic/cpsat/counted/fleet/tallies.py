@@ -44,7 +44,12 @@ class Tallies(Layout):
 
     def applies(self) -> bool:
         rule = self.rule
-        if len(rule.values) != 2 or rule.forbid or not set(rule.runs) <= set(rule.values):
+        if (
+            len(rule.values) != 2
+            or rule.forbid
+            or rule.windows
+            or not set(rule.runs) <= set(rule.values)
+        ):
             return False
         for limit in self._limits:
             high = [min(most, self.n - 1) for most in limit.high]

@@ -6,12 +6,13 @@ No helper variables. The size is `n` times the sum of the bounds, and the linear
 from __future__ import annotations
 
 from ....limits import Limits
+from ....rule import as_pattern
 from ..ring import Ring, window
 
 
 def size(ring: Ring) -> int:
     n = ring.n
-    total = n * sum(map(len, ring.rule.forbid))
+    total = n * sum(len(as_pattern(pattern).steps) for pattern in ring.rule.forbid)
     for limit in ring.limits:
         total += sum(3 * (low - 1) if low < n else 2 for low in limit.low)
         total += sum(high + 2 for high in limit.high if high < n)
@@ -49,5 +50,9 @@ def post_maxima(ring: Ring, limit: Limits, only_if: int) -> None:
 
 
 def post_patterns(ring: Ring, only_if: int) -> None:
+    """The forbidden patterns, and a run from a line's past that must go on."""
+    for limit in ring.limits:
+        if limit.goes_on:
+            ring.builder.clause([~only_if, ring.inside(limit.group)[0]])
     for literals in ring.placed_patterns():
         ring.builder.clause([~only_if, *[~literal for literal in literals]])

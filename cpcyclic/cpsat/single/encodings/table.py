@@ -12,7 +12,7 @@ from .tape import Tape, automaton_of
 
 
 def size(ring: Ring) -> int:
-    return 3 * ring.n * automaton_of(ring).arcs
+    return 3 * ring.periods * automaton_of(ring).arcs
 
 
 def post(ring: Ring, only_if: int) -> None:
@@ -21,7 +21,7 @@ def post(ring: Ring, only_if: int) -> None:
     if not all(tables):
         builder.clause([])
         return
-    states = [builder.variable(tape.state(t)) for t in range(ring.n)]
+    states = [builder.variable(tape.state(t)) for t in range(ring.periods)]
     for t, phase in enumerate(tape.automaton.phase):
-        step = [states[t], builder.variable(tape.symbol(t)), states[(t + 1) % ring.n]]
+        step = [states[t], builder.variable(tape.symbol(t)), states[(t + 1) % ring.periods]]
         builder.model.add_allowed_assignments(step, tables[phase])

@@ -4,13 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from ....arguments import Key
 from ....automaton import Automaton, compile_rule
+from ....rule import Bounds, Rule
 from ...builder import TRUE, Assignment
 from ..ring import Ring
 
 
 def automaton_of(ring: Ring) -> Automaton:
-    return compile_rule(ring.rule, ring.n, ring.schedule.others)
+    """The automaton of the runs and patterns. Windows are linear rows."""
+    rule = ring.rule
+    if rule.windows:
+        runs: dict[Key, Bounds] = dict.fromkeys(rule.values, (None, None))
+        runs.update(rule.runs)
+        rule = Rule(runs, forbid=rule.forbid, durations=rule.durations)
+    return compile_rule(rule, ring.periods, ring.schedule.others, line=ring.line)
 
 
 class Tape:
@@ -59,8 +67,8 @@ class Tape:
 
     def _states(self, known: Assignment) -> list[int]:
         if self._walk is None or self._walk[0] is not known:
-            symbols = [self._read(known, t) for t in range(self.ring.n)]
+            symbols = [self._read(known, t) for t in range(self.ring.periods)]
             enforced = known[self.only_if]
-            states = self.automaton.walk(symbols) if enforced else [self.idle] * self.ring.n
+            states = self.automaton.walk(symbols) if enforced else [self.idle] * self.ring.periods
             self._walk = known, states
         return self._walk[1]

@@ -1,0 +1,132 @@
+"""The machine for one window: what each of its open stretches still needs, and still allows."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple, TypeAlias
+
+from ..arguments import Value
+from ..quotas import Quota
+from ..rule import Line, Pattern
+from .machine import MAX_STATES
+from .patterns import Matcher
+
+_SHORT = 64
+"""Longer windows that do not overlap are not told how many periods they have left."""
+
+_Open: TypeAlias = tuple[tuple[int, int, float], ...]
+"""Oldest first: how many windows have opened since, the least still needed, the most allowed."""
+
+
+class _Phase(NamedTuple):
+    matcher: Any
+    opening: tuple[int, float] | None
+    left: float
+    """The periods of the newest window that come after this one."""
+    horizon: float
+    """Those of a line."""
+
+
+class Counter:
+    """Bounds that cannot bind, or that another open window implies, are left out of the state."""
+
+    def __init__(
+        self, quota: Quota, values: Sequence[Value | None], n: int, line: Line | None
+    ) -> None:
+        what = quota.what
+        self._matcher = Matcher([what], values, n, line) if isinstance(what, Pattern) else None
+        self._weights = [1] if isinstance(what, Pattern) else [what.get(v, 0) for v in values]
+        self._heaviest = max(self._weights)
+        length, self._every = (n, n) if quota.length is None else (quota.length, quota.every)
+        blind = length <= self._every and (length > _SHORT or quota.window is None)
+        most = length * self._heaviest
+        spans = {
+            span.first: (
+                span.low,
+                math.inf if span.high is None or span.high >= most else span.high,
+            )
+            for span in quota.spans(n, line)
+        }
+        self.phases = []
+        for t, matching in enumerate(self._matcher.phases if self._matcher else [None] * n):
+            left: float = max(-1, length - 1 - (t - quota.first) % self._every)
+            horizon = n - 1 - t if line and n - t <= length and not blind else math.inf
+            left = math.inf if blind and left > 0 else left
+            self.phases.append(_Phase(matching, spans.get(t), left, horizon))
+        under_way = tuple(((-1 - t) // self._every, *spans[t]) for t in spans if t < 0)
+        self.starts = [(self._matcher.starts[0] if self._matcher else 0, under_way)]
+
+    def steps(self, state: tuple[int, _Open], phase: _Phase) -> list[tuple[int, _Open] | None]:
+        matched, windows = state
+        if phase.opening:
+            windows = (*[(i + 1, low, high) for i, low, high in windows], (0, *phase.opening))
+        reading: Sequence[tuple[int, int]] = [(0, weight) for weight in self._weights]
+        if self._matcher:
+            reading = self._matcher.read(matched, phase.matcher)
+        after = {weight: self._after(windows, weight, phase) for weight in {w for _, w in reading}}
+        return [None if (rest := after[w]) is None else (bits, rest) for bits, w in reading]
+
+    def effort(self, state: tuple[int, _Open]) -> int:
+        return 8 + 3 * len(state[1])
+
+    def _after(self, windows: _Open, weight: int, phase: _Phase) -> _Open | None:
+        """An older window ends first: its need counts for all newer ones, whose limits bind it."""
+        kept: list[tuple[int, int, float]] = []
+        needed = 0
+        for i, low, high in windows:
+            low, high = low - weight, high - weight
+            left = min(phase.left - i * self._every, phase.horizon)
+            room = max(left, 0) * self._heaviest if self._heaviest else 0
+            if high < 0 or low > room or low > high:
+                return None
+            low, needed = low if low > needed else 0, max(low, needed)
+            kept.append((i, low, high if high < room else math.inf))
+        binding, allowed = [], math.inf
+        for i, low, high in reversed(kept):
+            if high < allowed:
+                allowed = high
+                binding.append((i, low, high))
+            elif low:
+                binding.append((i, low, math.inf))
+        return tuple(reversed(binding))
+
+
+class Laps:
+    """A window that is longer than its ring holds whole laps and a rest.
+
+    The state carries the ring's total as a guess. One counter checks it, and one bounds the rest.
+    """
+
+    def __init__(self, quota: Quota, values: Sequence[Value | None], n: int) -> None:
+        laps, rest = divmod(quota.length or 0, n)
+        heaviest = 1 if isinstance(quota.what, Pattern) else max(quota.what.values())
+        enough = -(-quota.low // laps) if quota.high is None else quota.high // laps
+        least = max(0, (quota.low - rest * heaviest) // laps)
+        totals = range(least, min(enough, n * heaviest) + 1)
+        self._arguments, self._quota, self._laps = (values, n, None), quota, laps
+        self._open_ended = enough if quota.high is None else None
+        self._counters: dict[int, tuple[Counter, Counter]] = {}
+        self.starts = [(total, (0, ()), (0, ())) for total in totals[: MAX_STATES + 1]]
+        self.phases = range(n)
+
+    def steps(self, state: tuple[int, Any, Any], t: int) -> list[tuple[int, Any, Any] | None]:
+        total, *states = state
+        if total not in self._counters:
+            quota, spent = self._quota, total * self._laps
+            most = None if total == self._open_ended else total
+            whole = replace(quota, low=total, high=most, length=None, first=0)
+            high = None if quota.high is None else quota.high - spent
+            length = (quota.length or 0) % len(self.phases)
+            rest = replace(quota, low=max(0, quota.low - spent), high=high, length=length)
+            self._counters[total] = (
+                Counter(whole, *self._arguments),
+                Counter(rest, *self._arguments),
+            )
+        rows = (one.steps(at, one.phases[t]) for one, at in zip(self._counters[total], states))
+        return [None if None in pair else (total, pair[0], pair[1]) for pair in zip(*rows)]
+
+    def effort(self, state: tuple[int, Any, Any]) -> int:
+        setting_up = 0 if state[0] in self._counters else 4 * len(self.phases)
+        return 20 + 3 * len(state[2][1]) + setting_up

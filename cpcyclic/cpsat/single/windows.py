@@ -1,0 +1,76 @@
+"""A rule's windows as linear rows, whatever the encoding of its runs.
+
+A long window is the one before it, plus what enters and less what leaves, so the size is linear
+in `n` whatever the lengths.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ...arguments import TooLargeError, shown
+from ...quotas import Quota
+from ...rule import Pattern
+from .ring import Ring
+
+LONG = 48
+"""The most terms that a window is written out with, for each period by which it moves on."""
+
+_MAX_TOTAL = 2**56
+
+
+class Row(NamedTuple):
+    terms: list[tuple[int, int]]
+    low: int
+    high: int
+
+
+def check_windows(ring: Ring) -> None:
+    """Refuse windows whose sums would overflow."""
+    for quota in ring.quotas:
+        weight = 1 if isinstance(quota.what, Pattern) else sum(quota.what.values())
+        length = ring.n if ring.line else quota.length or 1
+        if weight * max(length, 1) * ring.n > _MAX_TOTAL:
+            raise TooLargeError(
+                f"rule has {shown(quota.window)}, whose sums over {ring.periods:,} periods would "
+                "overflow 64 bits; use smaller weights or a shorter length"
+            )
+
+
+def window_rows(ring: Ring) -> list[Row]:
+    """The rows that can bind. Their helpers are defined whether or not the rows hold."""
+    return [row for quota in ring.quotas for row in _rows(ring, quota)]
+
+
+def _rows(ring: Ring, quota: Quota) -> Iterator[Row]:
+    builder, n, what = ring.builder, ring.periods, quota.what
+    if isinstance(what, Pattern):
+        signals = [(1, [builder.all_of(literals) for literals in ring.matches(what)])]
+    else:
+        signals = [(w, ring.inside(frozenset([v]))) for v, w in what.items() if v is not None]
+
+    def between(first: int, stop: int, sign: int = 1) -> list[tuple[int, int]]:
+        laps, rest = divmod(stop - first, n)
+        return [
+            (sign * weight * (laps + (i < rest)), row[(first + i) % n])
+            for weight, row in signals
+            for i in range(min(stop - first, n))
+        ]
+
+    heaviest = sum(weight for weight, _ in signals)  # A false guard lets all values hold at once.
+    chained, before = min(quota.length or 0, n) > LONG * quota.every, None
+    terms: list[tuple[int, int]] = []
+    for first, stop, low, high in quota.spans(n, ring.line):
+        first = max(first, 0)
+        top = (stop - first) * heaviest
+        if not chained:
+            terms = between(first, stop)
+        else:
+            if before is None:
+                terms = between(first, stop)
+            else:
+                terms = [*terms, *between(before[1], stop), *between(before[0], first, -1)]
+            terms, before = [(1, builder.total(terms, 0, top))], (first, stop)
+        if low or (high is not None and high < top):
+            yield Row(terms, min(low, top + 1), top + 1 if high is None else min(high, top + 1))
