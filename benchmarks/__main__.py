@@ -6,12 +6,13 @@ import platform
 from importlib.metadata import version
 from pathlib import Path
 
-from . import building, fleets, formulations, minizinc_library, rings, rosters
+from . import building, fleets, formulations, minizinc_library, rings, rosters, weekly
 
 PARTS = {
     "public-rosters": rosters.public,
     "generated-rosters": rosters.generated,
     "scaled-roster": rosters.scaling,
+    "weekly-rosters": weekly.rosters,
     "priced-rings": rings.priced,
     "covering-rings": rings.covered,
     "encodings": rings.encodings,

@@ -35,6 +35,16 @@ def run_lengths(ring, group):
     return [len(run) for run in (text[cut:] + text[:cut]).split()]
 
 
+def occurrences_in(ring, pattern, beginnings=None):
+    """How often the pattern begins in the given periods of the ring, repeated for ever."""
+    n, steps = len(ring), [one if isinstance(one, tuple) else (one,) for one in pattern.steps]
+    return sum(
+        all(ring[(t + i) % n] in step for i, step in enumerate(steps))
+        for t in (range(n) if beginnings is None else beginnings)
+        if pattern.at is None or (t - pattern.at) % (pattern.every or n) == 0
+    )
+
+
 def solutions(model, watched):
     """The values of `watched` in every solution that CP-SAT reports, repeats kept, sorted."""
     found = []

@@ -2,8 +2,19 @@
 
 import pytest
 from harness import ENCODINGS, accepted, bits, new_ring, solutions
+from ortools.sat.python import cp_model
 
-from cpcyclic import Rule, add_cyclic_runs, count, sequences
+from cpcyclic import (
+    Pattern,
+    Rule,
+    Window,
+    add_cyclic_runs,
+    add_fleet,
+    add_rotation,
+    cheapest,
+    count,
+    sequences,
+)
 from cpcyclic.mip import KINDS, formulate
 from cpcyclic.mip.points import integer_points
 from cpcyclic.mzn.models import condition, declarations
@@ -44,6 +55,26 @@ COUNTED = WITH_MAXIMA | {
     "no bound at all": (Rule(on=(1, None)), 4, 16),
 }
 
+FREE = dict.fromkeys(range(3), (None, None))
+NIGHTS = Rule(on=(1, None), windows=[Window(1, max=3, length=7)])
+WITH_PARTS = {
+    "3 nights in any 7 days": (NIGHTS, 10, 201),
+    "a window that goes round again": (NIGHTS, 4, 5),
+    "two days off after nights": (Rule(FREE, forbid=[(2, 1), (2, 0, (1, 2))]), 7, 367),
+    "two days off together in each week": (
+        Rule(on=(1, 5), windows=[Window(Pattern(0, 0), min=1, length=7, every=7)]),
+        14,
+        8480,
+    ),
+    "one of two weekends free": (
+        Rule(on=(1, 5), windows=[Window(Pattern(0, 0, at=5, every=7), min=1)]),
+        14,
+        6656,
+    ),
+    "36 to 40 hours": (Rule(FREE, windows=[Window({1: 8, 2: 12}, min=36, max=40)]), 7, 406),
+    "4 hours on, by durations": (Rule(on=(4, None), durations=[1, 1, 2, 4]), 4, 9),
+}
+
 
 @pytest.fixture(params=["checker", "sequences", *ENCODINGS, "minizinc"])
 def rings_of(request):
@@ -71,6 +102,50 @@ def test_judged(rings_of, name):
 def test_counted(rings_of, name):
     rule, n, rings = COUNTED[name]
     assert len(rings_of(rule, n)) == count(rule, n) == rings
+
+
+@pytest.mark.parametrize("way", ["checker", "sequences", *ENCODINGS, "fleet"])
+@pytest.mark.parametrize("name", WITH_PARTS)
+def test_counted_with_parts(way, name):
+    rule, n, rings = WITH_PARTS[name]
+    model, x = new_ring(n * (way != "fleet"), rule.values)
+    if way == "fleet":
+        fleet = add_fleet(model, rule, n, 1)
+        x = [sum(value * fleet.count(t, value) for value in rule.values) for t in range(n)]
+    elif way in ENCODINGS:
+        add_cyclic_runs(model, x, rule, encoding=way)
+    ways = {"checker": accepted, "sequences": sequences}
+    found = set(ways[way](rule, n) if way in ways else solutions(model, x))
+    assert len(found) == count(rule, n) == rings
+
+
+def test_whole_weekends():
+    def rosters(forbid):
+        rule = Rule(on=(2, 4), off=(2, 4), forbid=forbid)
+        model, x = new_ring(14)
+        add_cyclic_runs(model, x, rule)
+        for day in range(7):
+            model.add(x[day] + x[day + 7] == 1)
+        return rule, solutions(model, x)
+
+    rule, whole = rosters([Pattern(0, 1, at=5, every=7), Pattern(1, 0, at=5, every=7)])
+    assert (len(whole), len(rosters([])[1])) == (8, 14)
+    model, solver = cp_model.CpModel(), cp_model.CpSolver()
+    rows = add_rotation(model, rule, 7, 2)
+    for day in range(7):
+        model.add(rows.count(day) == 1)
+    assert solver.solve(model) == cp_model.OPTIMAL
+    assert sum(rows.schedules(solver), ()) in whole
+
+
+def test_a_unit_that_never_starts_pays_for_no_start():
+    model, y = new_ring(8)
+    runs = add_cyclic_runs(model, y, Rule(on=(1, None)))
+    starting = 8 * runs.count() - runs.length_cost({1: 6, 2: 6}, 0)
+    model.minimize(sum(y[:3]) + starting)
+    solver = cp_model.CpSolver()
+    assert (solver.solve(model), solver.objective_value) == (cp_model.OPTIMAL, 0)
+    assert cheapest(Rule(on=(1, None)), bits("11100000"), start_costs=2).cost == 0
 
 
 @pytest.mark.parametrize("kind", KINDS)

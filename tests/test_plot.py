@@ -7,7 +7,7 @@ from harness import ROOT, bits
 from matplotlib import pyplot
 from matplotlib.patches import Arc
 
-from cpcyclic import Rule
+from cpcyclic import Pattern, Rule, Window
 from cpcyclic.cli import main
 from cpcyclic.plot import plot_ring, plot_strips
 
@@ -43,6 +43,12 @@ def test_strips_judge_rows_apart_or_as_one_ring():
     rows = [bits("0001"), bits("1000"), bits("1001")]
     assert marked(plot_strips(rows, PUMP)) == [(0, 3), (1, 0)]
     assert marked(plot_strips(rows, PUMP, rotating=True)) == [(2, 0), (2, 3)]
+
+
+def test_strips_mark_windows_and_placed_patterns():
+    rule = Rule(forbid=[Pattern(0, at=1)], windows=[Window(1, max=2, length=3)])
+    rows = [bits("0101"), bits("1100"), bits("0000")]
+    assert marked(plot_strips(rows, rule, rotating=True)) == [(0, 3), (1, 0), (1, 1), (2, 1)]
 
 
 @pytest.mark.parametrize("draw", [plot_ring, lambda ring: plot_strips([ring])])

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from harness import ROOT
 
+from benchmarks import weekly
 from cpcyclic import Rule, count
 from cpcyclic.roster.reading import read_problem
 from cpcyclic.roster.solving import Search
@@ -34,3 +35,10 @@ def test_rosters_match_the_published_results():
         else:
             assert problem.faults(result.rows) == [], path.name
     assert infeasible == {"Example1174", "Example1370", "Example1780"}
+
+
+def test_the_rosters_with_weekly_rules_are_solved():
+    paths = sorted(DATA.glob("rosters-2022/*.dzn"))
+    assert paths
+    for problem in map(weekly.read, paths):
+        assert problem.faults(Search(problem).run().rows) == []
