@@ -100,8 +100,8 @@ def test_tune_and_enumeration_in_any_order(workers):
     for order in permutations([*steps, tune]):
         if workers < 2:
             assert outcome(order) == (cp_model.OPTIMAL, accepted(PUMP, 7))
-        else:  # Some releases refuse to enumerate in parallel.
-            assert outcome(order)[0] == outcome(steps)[0]
+        else:  # Some releases refuse to enumerate in parallel. In the rest, luck sets the status.
+            assert bool(outcome(order)[1]) == bool(outcome(steps)[1])
 
 
 @pytest.mark.parametrize("workers", [1, 2, 3])

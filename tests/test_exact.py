@@ -1,15 +1,25 @@
 import random
 from collections import Counter
 from fractions import Fraction
-from itertools import islice
+from itertools import islice, product
 
 import numpy as np
 import pytest
-from harness import accepted, rules, small_on_off_rules, starts_of
+from harness import accepted, bits, rules, small_on_off_rules, starts_of
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cpcyclic import Rule, TooLargeError, cheapest, count, run_counts, sample, sequences
+from cpcyclic import (
+    Pattern,
+    Rule,
+    TooLargeError,
+    Window,
+    cheapest,
+    count,
+    run_counts,
+    sample,
+    sequences,
+)
 
 
 def check_against_checker(rule, n):
@@ -144,3 +154,12 @@ def test_bad_input(call, message):
 def test_work_past_the_limit_is_refused(tool, high):
     with pytest.raises(TooLargeError, match=r"limit .* add_cyclic_runs"):
         tool(Rule(on=(1, high)), 500_000)
+
+
+@pytest.mark.parametrize("n", range(1, 5))
+def test_a_minimum_counts_occurrences_across_the_seam(n):
+    found = set()
+    for steps, length, least in product(["00", "01", "010", "0000"], [None, 4, 5], [1, 2, 4]):
+        window = Window(Pattern(*bits(steps)), min=least, length=length)
+        found.add(check_against_checker(Rule(on=(1, None), windows=[window]), n) > 0)
+    assert found == {True, False}

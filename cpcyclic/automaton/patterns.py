@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from ..arguments import Value, members
 from ..quotas import may_begin
 from ..rule import Line, Pattern
+from .machine import MAX_STATES
 
 
 class Matcher:
@@ -47,6 +48,15 @@ class Matcher:
             begun = state << 1 | self._anywhere | phase(t)[0]
             state = begun & self._matching.get(past[t], 0) & ~self._ends
         self.starts = [state]
+
+    def at_seam(self) -> list[int]:
+        """Every state in which a ring can reach period 0, or more than `MAX_STATES` of them."""
+        states, n = {0}, len(self.phases)
+        for t in range(1 - self._ends.bit_length(), 0):
+            states = {to for state in states for to, _ in self.read(state, self.phases[t % n])}
+            if len(states) > MAX_STATES:
+                break
+        return sorted(states)
 
     def read(self, state: int, phase: tuple[int, object]) -> list[tuple[int, bool]]:
         """For each symbol, the next state and whether a pattern ends."""

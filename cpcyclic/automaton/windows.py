@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import Any, NamedTuple, TypeAlias
 
 from ..arguments import Value
@@ -56,7 +57,10 @@ class Counter:
             left = math.inf if blind and left > 0 else left
             self.phases.append(_Phase(matching, spans.get(t), left, horizon))
         under_way = tuple(((-1 - t) // self._every, *spans[t]) for t in spans if t < 0)
-        self.starts = [(self._matcher.starts[0] if self._matcher else 0, under_way)]
+        # A minimum would reject a ring whose first lap missed an occurrence across the seam.
+        matcher = self._matcher
+        matched = [0] if matcher is None else matcher.starts if line else matcher.at_seam()
+        self.starts = [(bits, under_way) for bits in matched]
 
     def steps(self, state: tuple[int, _Open], phase: _Phase) -> list[tuple[int, _Open] | None]:
         matched, windows = state
@@ -108,7 +112,8 @@ class Laps:
         self._arguments, self._quota, self._laps = (values, n, None), quota, laps
         self._open_ended = enough if quota.high is None else None
         self._counters: dict[int, tuple[Counter, Counter]] = {}
-        self.starts = [(total, (0, ()), (0, ())) for total in totals[: MAX_STATES + 1]]
+        blank = Counter(replace(quota, length=None), values, n, None).starts
+        self.starts = list(islice(((k, one, one) for k in totals for one in blank), MAX_STATES + 1))
         self.phases = range(n)
 
     def steps(self, state: tuple[int, Any, Any], t: int) -> list[tuple[int, Any, Any] | None]:
