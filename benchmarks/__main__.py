@@ -10,6 +10,10 @@ from . import building, fleets, formulations, minizinc_library, rings, rosters, 
 
 PARTS = {
     "public-rosters": rosters.public,
+    "rosters-as-rings": rosters.public_as_rings,
+    "2000-rosters": rosters.thousands,
+    "priced-rosters": rosters.priced,
+    "weekend-rosters": rosters.weekends,
     "generated-rosters": rosters.generated,
     "scaled-roster": rosters.scaling,
     "weekly-rosters": weekly.rosters,
@@ -17,6 +21,7 @@ PARTS = {
     "covering-rings": rings.covered,
     "encodings": rings.encodings,
     "fleets": fleets.identical,
+    "ward-fleets": fleets.many_valued,
     "unit-commitment": fleets.power,
     "building": building.models,
     "exact": building.exact,
@@ -35,17 +40,10 @@ def draw(curves, path):
     figure = Figure(figsize=(4.6 * len(curves), 4.4), layout="constrained")
     for ax, (title, runs) in zip(figure.subplots(1, len(curves), squeeze=False)[0], curves.items()):
         end = max(run.seconds for some in runs.values() for run in some)
-        for i, (name, some) in enumerate(runs.items()):
+        for name, some in runs.items():
             times = sorted(run.seconds for run in some if run.decided)
             counts = [0, *range(1, len(times) + 1), len(times)]
-            style = {"color": f"C{i // 2}", "linestyle": "-" if i % 2 or "roster" in name else ":"}
-            ax.step(
-                [min([0.01, *times]), *times, end],
-                counts,
-                where="post",
-                label=name.replace("`", ""),
-                **style,
-            )
+            ax.step([min([0.01, *times]), *times, end], counts, where="post", label=name)
         ax.set(title=f"{len(some)} {title}", xscale="log", xlabel="seconds", ylabel="decided")
         ax.legend(
             fontsize=8, loc="upper center", bbox_to_anchor=(0.5, -0.18), ncols=2, frameon=False
@@ -56,22 +54,24 @@ def draw(curves, path):
 def main():
     parser = argparse.ArgumentParser(prog="python -m benchmarks")
     parser.add_argument("parts", nargs="*", help=f"any of: {', '.join(PARTS)} (default: all)")
-    parser.add_argument("--data", type=Path, help="the folder with rosters/ and unit-commitment/")
+    parser.add_argument("--data", type=Path, help="the folder of public instances")
     parser.add_argument("--quick", action="store_true", help="fewer cases and shorter caps")
-    parser.add_argument("--workers", type=int, nargs="+", help="default: 2 and 8; 2 if quick")
-    parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--plot", type=Path, help="draw the rosters and rings to this file")
+    parser.add_argument("--workers", type=int, default=2)
+    parser.add_argument("--seed", type=int, default=0, help="for the instances")
+    parser.add_argument("--seeds", type=int, help="solver seeds a case; default: 3, or 1 if quick")
+    parser.add_argument("--ways", nargs="+", help="only these columns, such as: tune solve")
+    parser.add_argument("--plot", type=Path, help="draw each part to this file")
     options = parser.parse_args()
     for part in options.parts:
         if part not in PARTS:
             parser.error(f"{part!r} is no part; use {', '.join(PARTS)}")
     if options.data and not options.data.is_dir():
         parser.error(f"--data is {str(options.data)!r}; give a folder")
-    options.workers = options.workers or ([2] if options.quick else [2, 8])
+    options.seeds = options.seeds or (1 if options.quick else 3)
     options.curves = {}
     print(
         f"Python {platform.python_version()}, OR-Tools {version('ortools')}, "
-        f"{os.cpu_count()} cores, seed {options.seed}"
+        f"{os.cpu_count()} cores, {options.workers} workers, medians of {options.seeds} seeds"
     )
     for part in options.parts or PARTS:
         PARTS[part](options)

@@ -1,14 +1,15 @@
 """Many on/off rings under one demand: identical members, and power stations."""
 
+import random
 from functools import partial
 
 from ortools.sat.python import cp_model
 
 from cpcyclic import Rule, add_cyclic_runs, add_fleet
 
-from .baseline import add_on_off_by_hand, starts_by_hand
+from .baseline import add_by_hand, add_on_off_by_hand, starts_by_hand
 from .instances import daily_demand, unit_commitment
-from .rings import compare
+from .timing import compare, three_calls
 
 SHIFT = Rule(on=(4, 8), off=(8, 16))
 Sum = cp_model.LinearExpr.sum
@@ -50,14 +51,67 @@ def identical(options):
         f"{size} members, n={n}": partial(priced_demand, size, *daily_demand(n, size, options.seed))
         for n, size in (shapes[::2] if options.quick else shapes)
     }
-    settings = {
-        "by hand": (member_by_member, False),
-        "by hand, `tune`": (member_by_member, True),
-        "`add_fleet`": (as_fleet, False),
-        "`add_fleet`, `tune`": (as_fleet, True),
+    ways = {
+        "by hand": (member_by_member, "plain"),
+        "by hand, tune": (member_by_member, "tune"),
+        **three_calls(as_fleet),
     }
-    for workers in options.workers:
-        compare("fleets", cases, settings, workers, 1 if options.quick else 10)
+    compare("on/off fleets", cases, ways, options, 1 if options.quick else 10)
+
+
+WARD = Rule(
+    {"-": (2, 4), "E": (2, 5), "L": (2, 5), "N": (2, 4), ("E", "L", "N"): (3, 6)},
+    forbid=[("N", "E"), ("N", "L"), ("L", "E")],
+)
+
+
+def ward_by_hand(model, n, size):
+    people = [{v: [model.new_bool_var("") for _ in range(n)] for v in "-ELN"} for _ in range(size)]
+    for x in people:
+        for column in zip(*x.values()):
+            model.add_exactly_one(column)
+        add_by_hand(model, x, WARD)
+
+    def schedules(solver):
+        return [[v for t in range(n) for v in x if solver.value(x[v][t])] for x in people]
+
+    return lambda t, shift: Sum([x[shift][t] for x in people]), schedules
+
+
+def ward_as_fleet(model, n, size):
+    fleet = add_fleet(model, WARD, n, size)
+    return fleet.count, fleet.schedules
+
+
+def priced_shifts(n, size, seed, post, model):
+    rng, (count, schedules) = random.Random(seed), post(model, n, size)
+    cells = [(t, shift) for t in range(n) for shift in "ELN"]
+    demand = {cell: round(size * rng.uniform(0.12, 0.2)) for cell in cells}
+    prices = {cell: rng.randint(5, 15) for cell in cells}
+    for cell in cells:
+        model.add(count(*cell) >= demand[cell])
+    model.minimize(Sum([prices[cell] * count(*cell) for cell in cells]))
+
+    def check(solver):
+        rows = schedules(solver)
+        held = {(t, shift): sum(row[t] == shift for row in rows) for t, shift in cells}
+        assert len(rows) == size
+        assert all(map(WARD.accepts, rows))
+        assert all(held[cell] >= demand[cell] for cell in cells)
+        assert sum(held[cell] * prices[cell] for cell in cells) == round(solver.objective_value)
+
+    return check
+
+
+def many_valued(options):
+    shapes = [(14, 40)] if options.quick else [(14, 40), (28, 40), (28, 400)]
+    cases = {f"{k} members, n={n}": partial(priced_shifts, n, k, options.seed) for n, k in shapes}
+    ways = {
+        "by hand": (ward_by_hand, "plain"),
+        "by hand, tune": (ward_by_hand, "tune"),
+        **three_calls(ward_as_fleet),
+    }
+    compare("fleets of many values", cases, ways, options, 1 if options.quick else 10)
 
 
 def by_hand(model, y, rule):
@@ -92,12 +146,6 @@ def power(options):
     if not paths:
         return print("\nUnit commitment needs --data.")
     cases = {path.stem: partial(commitment, *unit_commitment(path)) for path in paths}
-    settings = {
-        "by hand": (by_hand, False),
-        "by hand, `tune`": (by_hand, True),
-        '`"auto"`': (by_library, False),
-        '`"auto"`, `tune`': (by_library, True),
-    }
-    for workers in options.workers:
-        title, cap = "unit commitment to a gap of 1%", 2 if options.quick else 20
-        compare(title, cases, settings, workers, cap, relative_gap_limit=0.01)
+    ways = {"by hand": (by_hand, "plain"), "by hand, tune": (by_hand, "tune")}
+    title, cap = "unit commitment to a gap of 1%", 2 if options.quick else 20
+    compare(title, cases, ways | three_calls(by_library), options, cap, relative_gap_limit=0.01)

@@ -6,10 +6,11 @@ from functools import partial
 from ortools.sat.python import cp_model
 
 from cpcyclic import Rule, add_cyclic_runs, cheapest, sample
+from cpcyclic.cpsat.single.encodings import ENCODINGS
 
 from .baseline import add_on_off_by_hand
 from .instances import prices
-from .timing import check_agreement, losses, measure, speed_up, table
+from .timing import compare, three_calls
 
 PRICED = [
     (168, (4, 12), (3, 10)),
@@ -23,11 +24,10 @@ PRICED = [
     (2000, (24, 96), (12, 72)),
 ]
 COVERED = [(28, 20, (3, 6), (2, 4)), (48, 8, (4, 8), (8, 16)), (168, 6, (4, 12), (3, 10))]
-SETTINGS = {
-    "by hand": (add_on_off_by_hand, False),
-    "by hand, `tune`": (add_on_off_by_hand, True),
-    '`"auto"`': (add_cyclic_runs, False),
-    '`"auto"`, `tune`': (add_cyclic_runs, True),
+WAYS = {
+    "by hand": (add_on_off_by_hand, "plain"),
+    "by hand, tune": (add_on_off_by_hand, "tune"),
+    **three_calls(add_cyclic_runs),
 }
 
 
@@ -74,49 +74,16 @@ def covered_cases(options):
     return cases
 
 
-def compare(title, cases, settings, workers, cap, **parameters):
-    """Print a table with a row for each case, and return the runs of each setting."""
-    runs = {
-        name: [
-            measure(partial(case, post), workers, tuned, cap, **parameters)
-            for case in cases.values()
-        ]
-        for name, (post, tuned) in settings.items()
-    }
-    rows = list(zip(cases, *runs.values()))
-    for _, *same_case in rows:
-        check_agreement(same_case)
-    table(f"{title}, {workers} workers, cap {cap} s", ["seconds", *settings], rows)
-    return runs
-
-
-def against_the_baseline(title, cases, options, cap):
-    for workers in options.workers:
-        runs = compare(title, cases, SETTINGS, workers, cap)
-        ratios = (f"{name} {speed_up(runs['by hand'], runs[name])}" for name in list(runs)[1:])
-        print(f"Speed-up over the untuned baseline: {'; '.join(ratios)}.")
-        for ending in ("", ", `tune`"):
-            lost = losses(cases, runs[f'`"auto"`{ending}'], runs[f"by hand{ending}"])
-            print(f'Losses of `"auto"`{ending}: {lost}.')
-        if workers == options.workers[0]:
-            options.curves[title] = runs
-
-
 def priced(options):
     cases = priced_cases(options, PRICED[:3] if options.quick else PRICED)
-    against_the_baseline("priced rings", cases, options, 1 if options.quick else 10)
+    compare("priced rings", cases, WAYS, options, 1 if options.quick else 10)
 
 
 def covered(options):
-    against_the_baseline("rings that meet a demand", covered_cases(options), options, 5)
+    compare("rings that meet a demand", covered_cases(options), WAYS, options, 5)
 
 
 def encodings(options):
     cases = priced_cases(options, PRICED[: 1 if options.quick else 5]) | covered_cases(options)
-    settings = {
-        f'`"{name}"`': (partial(add_cyclic_runs, encoding=name), True)
-        for name in ("clauses", "starts", "table", "automaton")
-    }
-    compare(
-        "each encoding with `tune`", cases, settings, options.workers[0], 1 if options.quick else 5
-    )
+    ways = {name: (partial(add_cyclic_runs, encoding=name), "tune") for name in ENCODINGS}
+    compare("each encoding with tune", cases, ways, options, 1 if options.quick else 5)

@@ -1,17 +1,26 @@
-"""Builds and solves a model under one setting, and prints tables of the times."""
+"""Builds and solves a model in several ways, and prints tables of the times."""
 
+import math
 import time
 from dataclasses import dataclass
-from statistics import geometric_mean
+from functools import partial
+from statistics import mean, median
 
 from ortools.sat.python import cp_model
 
-from cpcyclic import tune
+from cpcyclic import solve, tune
+from cpcyclic.automaton import compile_rule
+
+CALLS = {
+    "plain": lambda model, solver: solver.solve(model),
+    "tune": lambda model, solver: tune(solver).solve(model),
+    "solve": solve,
+}
 
 
 @dataclass(frozen=True)
 class Run:
-    """`seconds` is build plus solve."""
+    """`seconds` is build plus solve. Every objective is a minimum."""
 
     seconds: float
     status: str
@@ -26,14 +35,22 @@ class Run:
     def gap(self):
         return abs(self.objective - self.bound) / max(1, abs(self.objective))
 
+    @property
+    def rank(self):
+        """Lower is better."""
+        if self.decided:
+            return 0, self.seconds
+        return 1, math.inf if self.objective is None else self.objective
+
     def __str__(self):
         if self.decided:
             return f"{self.seconds:.2f}"
-        return "nothing" if self.objective is None else f"gap {self.gap:.1%}"
+        return "nothing" if self.objective is None else f"{self.objective:.0f}, gap {self.gap:.1%}"
 
 
-def measure(build, workers, tuned, cap, **parameters):
+def once(build, call, workers, cap, **parameters):
     """`build(model)` posts the problem, and returns a function that checks a solver's answer."""
+    compile_rule.cache_clear()
     began = time.perf_counter()
     model, solver = cp_model.CpModel(), cp_model.CpSolver()
     check = build(model)
@@ -41,13 +58,59 @@ def measure(build, workers, tuned, cap, **parameters):
     solver.parameters.max_time_in_seconds = max(0.01, cap - (time.perf_counter() - began))
     for name, value in parameters.items():
         setattr(solver.parameters, name, value)
-    status = solver.status_name((tune(solver) if tuned else solver).solve(model))
+    status = solver.status_name(CALLS[call](model, solver))
     seconds = time.perf_counter() - began
     if status not in ("OPTIMAL", "FEASIBLE"):
         assert status != "MODEL_INVALID", model.validate()
         return Run(seconds, status)
     check(solver)
     return Run(seconds, status, solver.objective_value, solver.best_objective_bound)
+
+
+def measure(build, call, options, cap, **parameters):
+    """The median run of the seeds. Once most are undecided, the rest are not tried."""
+    runs = []
+    for seed in range(options.seeds):
+        if 2 * sum(not run.decided for run in runs) <= options.seeds:
+            runs.append(once(build, call, options.workers, cap, random_seed=seed, **parameters))
+    return sorted(runs, key=lambda run: run.rank)[min(options.seeds // 2, len(runs) - 1)]
+
+
+def compare(title, cases, ways, options, cap, grid=True, **parameters):
+    """Run each case in each way, print the results, and return the runs of each way.
+
+    Args:
+        cases: by name, a function of a way's poster and a model.
+        ways: by name, a poster and a key of `CALLS`. The first is the baseline.
+    """
+    ways = {name: way for name, way in ways.items() if not options.ways or name in options.ways}
+    runs = {name: [] for name in ways}
+    for case in cases.values():
+        for name, (post, call) in ways.items():
+            runs[name].append(measure(partial(case, post), call, options, cap, **parameters))
+        check_agreement([some[-1] for some in runs.values()])
+    heading = f"{title}, cap {cap} s"
+    if grid:
+        table(heading, ["seconds", *ways], zip(cases, *runs.values()))
+    rows, first = [], next(iter(runs.values()), [])
+    for name, some in runs.items():
+        times = [run.seconds for run in some]
+        figures = (f"{figure(times):.3f}" for figure in (mean, median, max))
+        ratio = sum(run.seconds for run in first) / sum(times)
+        rows.append([name, sum(run.decided for run in some), *figures, f"{ratio:.1f}"])
+    header = [f"{len(cases)} cases", "decided", "mean s", "median s", "worst s", "speed-up"]
+    table(f"{heading}: summary", header, rows)
+    if {"plain", "tune", "solve"} <= set(runs):
+        better = [min(pair, key=lambda run: run.rank) for pair in zip(runs["plain"], runs["tune"])]
+        print(
+            f"Losses of solve to the better of plain and tune: {losses(cases, runs['solve'], better)}."
+        )
+    options.curves[title] = runs
+    return runs
+
+
+def three_calls(post):
+    return {call: (post, call) for call in CALLS}
 
 
 def check_agreement(runs):
@@ -57,18 +120,12 @@ def check_agreement(runs):
     assert all(a.bound <= b.objective + 1e-6 for a in solved for b in solved)
 
 
-def speed_up(slow, fast):
-    """The geometric mean of the ratios. An undecided run counts as the time that it was given."""
-    ratio = geometric_mean(a.seconds / b.seconds for a, b in zip(slow, fast))
-    return f"{'' if all(run.decided for run in slow) else 'over '}{ratio:.1f}"
-
-
 def losses(names, ours, theirs):
     """The cases where ours takes over 1.5 times as long and over 0.1 s more, or ends worse."""
     lost = []
     for name, a, b in zip(names, ours, theirs):
         slower = a.seconds > max(1.5 * b.seconds, b.seconds + 0.1)
-        if slower or (b.decided and not a.decided):
+        if slower or (not a.decided and a.rank > b.rank):
             lost.append(f"{name} ({a} against {b})")
     return "; ".join(lost) or "none"
 

@@ -1,13 +1,12 @@
 """Rotating rosters with weekly rules: Mikael Zayenz Lagerkvist's, from the MiniZinc Challenge."""
 
 import re
-from functools import partial
 
-from cpcyclic import Pattern, Rule, Window, add_cyclic_runs
+from cpcyclic import Pattern, Rule, Window
 from cpcyclic.roster.problem import Problem
 
-from .rosters import one_ring, rotation
-from .timing import measure, table
+from .rosters import AS_ONE_RING, cases_of, rotation
+from .timing import compare, three_calls
 
 RULE = Rule(
     {("D", "E", "N"): (1, 5), "N": (1, 3)},
@@ -30,9 +29,6 @@ def rosters(options):
     paths = sorted(options.data.glob("rosters-2022/*.dzn")) if options.data else []
     if not paths:
         return print("\nThe rosters with weekly rules need --data.")
-    cap, workers, rows = 2 if options.quick else 10, options.workers[0], []
-    for path in paths:
-        ways = (partial(one_ring, add_cyclic_runs), False), (rotation, False), (rotation, True)
-        runs = [measure(partial(build, read(path)), workers, tuned, cap) for build, tuned in ways]
-        rows.append([path.stem, *runs])
-    table("rosters with weekly rules", ["seconds", "one ring", "rotation", "tuned"], rows)
+    cases = cases_of({path.stem: read(path) for path in paths})
+    ways = {"one ring": (AS_ONE_RING, "plain"), **three_calls(rotation)}
+    compare("rosters with weekly rules", cases, ways, options, 10)

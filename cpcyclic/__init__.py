@@ -40,6 +40,7 @@ __all__ = [
     "run_counts",
     "sample",
     "sequences",
+    "solve",
     "tune",
 ]
 
@@ -48,6 +49,7 @@ if TYPE_CHECKING:
     from .cpsat.counted.rotation import add_rotation
     from .cpsat.counted.rows import Rows
     from .cpsat.single.constraint import CyclicRuns, add_cyclic_runs, reify_cyclic_runs
+    from .cpsat.solving import solve
     from .cpsat.tuning import tune
 else:
     # OR-Tools is loaded on first use: it is slow to import, and clashes with highspy 1.15.
@@ -58,6 +60,7 @@ else:
         "add_fleet": "counted.fleet",
         "add_rotation": "counted.rotation",
         "Rows": "counted.rows",
+        "solve": "solving",
         "tune": "tuning",
     }
 

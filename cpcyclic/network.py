@@ -37,8 +37,8 @@ class Observer(Protocol):
     def start(self) -> Hashable:
         """The state before period 0. On a ring, a few laps must correct it."""
 
-    def step(self, state: Any, t: int, symbol: int) -> Iterable[tuple[Hashable, int]]:
-        """The next state and the mark. Of several, one alone may lead to the end."""
+    def step(self, state: Any, t: int, symbol: int) -> Iterable[tuple[Hashable, tuple[int, ...]]]:
+        """The next state and the marks. Of several, one alone may lead to the end."""
 
 
 class Network:
@@ -78,22 +78,22 @@ class Network:
         return by_end(self.arcs, 2)
 
     def observed(self, observer: Observer) -> Network:
-        """The network whose arcs have one more mark."""
+        """The network whose arcs have the observer's marks too."""
         queue = [(node, observer.start) for node in self.leaving if node[0] == 0]
         nodes = {pair: (0, i) for i, pair in enumerate(queue)}
-        steps: dict[tuple[Hashable, int, int], list[tuple[Hashable, int]]] = {}
+        steps: dict[tuple[Hashable, int, int], list[tuple[Hashable, tuple[int, ...]]]] = {}
         arcs = []
         for pair in queue:
             (t, _), state = pair
             for arc in self.leaving[pair[0]]:
                 if (key := (state, t, arc.symbol)) not in steps:
                     steps[key] = list(observer.step(*key))
-                for after, mark in steps[key]:
+                for after, marks in steps[key]:
                     head = arc.head, observer.start if self.on_line and not arc.head[0] else after
                     if head not in nodes:
                         nodes[head] = arc.head[0], len(nodes)
                         queue.append(head)
-                    arcs.append(Arc(nodes[pair], arc.symbol, nodes[head], (*arc.marks, mark)))
+                    arcs.append(Arc(nodes[pair], arc.symbol, nodes[head], arc.marks + marks))
             if len(arcs) > MAX_ARCS:
                 raise TooLargeError(f"the network would pass the limit of {MAX_ARCS:,} arcs")
         return Network(self.n, arcs, self.on_line)._merged()

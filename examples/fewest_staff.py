@@ -2,7 +2,7 @@
 
 from ortools.sat.python import cp_model
 
-from cpcyclic import Rule, add_rotation, tune
+from cpcyclic import Rule, add_rotation, solve
 
 demand = {"D": [4, 4, 4, 4, 4, 2, 2], "N": [2, 2, 2, 2, 2, 2, 1]}
 rule = Rule(
@@ -10,7 +10,7 @@ rule = Rule(
     forbid=[("N", "D")],
 )
 
-model, solver = cp_model.CpModel(), tune(cp_model.CpSolver())
+model, solver = cp_model.CpModel(), cp_model.CpSolver()
 staff = model.new_int_var(1, 100, "staff")
 roster = add_rotation(model, rule, 7, staff)
 for shift, row in demand.items():
@@ -18,7 +18,7 @@ for shift, row in demand.items():
         model.add(roster.count(day, shift) >= needed)
 model.minimize(staff)
 
-assert solver.solve(model) == cp_model.OPTIMAL
+assert solve(model, solver) == cp_model.OPTIMAL
 rows = roster.schedules(solver)
 assert rule.accepts([shift for row in rows for shift in row])
 print(*(" ".join(row) for row in rows), sep="\n")

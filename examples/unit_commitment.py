@@ -2,7 +2,7 @@
 
 from ortools.sat.python import cp_model
 
-from cpcyclic import Rule, add_cyclic_runs, tune
+from cpcyclic import Rule, add_cyclic_runs, solve
 
 NIGHT, DAY, EVENING = [310, 290, 280, 280, 300, 360], [480, 560] * 5, [640, 720, 740, 690, 600, 500]
 demand = [*NIGHT, *DAY, *EVENING, 420, 350]
@@ -14,7 +14,7 @@ units = {
     "diesel": (10, 60, 100, 90, 50, Rule(on=(1, 3), off=(1, None))),
 }
 
-model, solver = cp_model.CpModel(), tune(cp_model.CpSolver())
+model, solver = cp_model.CpModel(), cp_model.CpSolver()
 runs, output, costs = {}, {}, []
 for name, (least, most, hour_cost, energy_cost, start_cost, rule) in units.items():
     on = [model.new_bool_var(f"{name}_on_{t}") for t in range(24)]
@@ -29,7 +29,7 @@ for t, needed in enumerate(demand):
     model.add(sum(row[t] for row in output.values()) == needed)
 model.minimize(sum(costs))
 
-assert solver.solve(model) == cp_model.OPTIMAL
+assert solve(model, solver) == cp_model.OPTIMAL
 for name, unit in runs.items():
     schedule = unit.schedule(solver)
     assert units[name][-1].accepts(schedule)

@@ -1,5 +1,6 @@
 """One harness for every back end: rules to try, and whole solution sets by the plain checker."""
 
+import re
 from itertools import product
 from pathlib import Path
 
@@ -7,9 +8,13 @@ from hypothesis import strategies as st
 from ortools.sat.python import cp_model
 
 from cpcyclic import Pattern, Rule, Window, sample
+from cpcyclic.cpsat.counted.fleet.expanded import Expanded
+from cpcyclic.cpsat.counted.rows import Rows
+from cpcyclic.cpsat.counted.shape import Shape
 from cpcyclic.cpsat.single import encodings
 from cpcyclic.mip import Formulation, formulate
 from cpcyclic.roster.problem import Problem
+from cpcyclic.rule import Line
 
 ENCODINGS = list(encodings.ENCODINGS)
 ROOT = Path(__file__).resolve().parents[1]
@@ -19,13 +24,33 @@ def bits(text):
     return tuple(map(int, text))
 
 
-def accepted(rule, n, values=None):
-    """The rings that the plain checker accepts, sorted."""
-    return [ring for ring in product(values or rule.values, repeat=n) if rule.accepts(ring)]
+def accepted(rule, n, values=None, line=None):
+    """The schedules that the plain checker accepts, sorted."""
+    return [one for one in product(values or rule.values, repeat=n) if rule.accepts(one, line=line)]
 
 
-def starts_of(ring, group):
-    return [int(ring[t] in group and ring[t - 1] not in group) for t in range(len(ring))]
+def starts_of(ring, group, line=None):
+    before = ring[-1:] if line is None else group[:1] if line.past is None else line.past[-1:]
+    earlier = [*(before or [None]), *ring]
+    return [int(now in group and then not in group) for then, now in zip(earlier, ring)]
+
+
+def price_of(seq, group, costs, unfinished=None, line=None):
+    """What `length_cost` should give, for costs that are functions."""
+    going_on = unfinished or costs
+    if line is None:
+        endless = all(value in group for value in seq)
+        return sum(map(going_on if endless else costs, run_lengths(seq, group)))
+    past = line.past or ()
+    text = "".join("x" if value in group else " " for value in (*past, *seq))
+    total = 0
+    for run in re.finditer("x+", text):
+        at_an_open_edge = (line.past is None and run.start() == 0) or (
+            not line.closed_end and run.end() == len(text)
+        )
+        if run.end() >= len(past):
+            total += (going_on if at_an_open_edge else costs)(len(run[0]))
+    return total
 
 
 def run_lengths(ring, group):
@@ -35,13 +60,17 @@ def run_lengths(ring, group):
     return [len(run) for run in (text[cut:] + text[:cut]).split()]
 
 
-def occurrences_in(ring, pattern, beginnings=None):
+def occurrences_in(ring, pattern, beginnings=None, line=None):
     """How often the pattern begins in the given periods of the ring, repeated for ever."""
     n, steps = len(ring), [one if isinstance(one, tuple) else (one,) for one in pattern.steps]
+    every, cells = pattern.every or n, ring
+    if line:
+        every, cells = pattern.every or 10**9, (*ring, *(line.past or ()))
+        beginnings = range(max(n - len(cells), 1 - len(steps)), n - len(steps) + 1)
     return sum(
-        all(ring[(t + i) % n] in step for i, step in enumerate(steps))
+        all(cells[(t + i) % len(cells)] in step for i, step in enumerate(steps))
         for t in (range(n) if beginnings is None else beginnings)
-        if pattern.at is None or (t - pattern.at) % (pattern.every or n) == 0
+        if pattern.at is None or (t - pattern.at) % every == 0
     )
 
 
@@ -155,6 +184,11 @@ def run_rules(draw, longest=7, most_values=3):
     return Rule(runs, forbid=forbid), n
 
 
+def lines(rule):
+    past = st.none() | st.lists(st.sampled_from(rule.values), max_size=5)
+    return st.builds(Line, past, closed_end=st.booleans())
+
+
 def points_of(rule, n):
     """The paper's Z: each ring `y` followed by its starts `z`."""
     return [(*ring, *starts_of(ring, [1])) for ring in accepted(rule, n)]
@@ -204,3 +238,46 @@ def roster_problems(draw, most_cells):
     ring = ring or draw(st.lists(st.sampled_from(rule.values), min_size=cells, max_size=cells))
     demand = {name: [ring[day::days].count(name) for day in range(days)] for name in names}
     return Problem(days, employees, demand, rule)
+
+
+COSTS = st.sampled_from(
+    [lambda k: 3 * max(0, k - 2), lambda k: 7 - 2 * k, lambda k: k * k, lambda k: 4]
+) | st.dictionaries(st.integers(1, 7), st.integers(-9, 9))
+
+
+def as_function(costs):
+    return (lambda length: costs.get(length, 0)) if isinstance(costs, dict) else costs
+
+
+def small_solver():
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = 1
+    solver.parameters.cp_model_presolve = False
+    solver.parameters.cp_model_probing_level = solver.parameters.symmetry_level = 0
+    return solver
+
+
+def solve_as_hinted(model):
+    """The solver, after it has checked that the hint is complete and a solution."""
+    assert sorted(model.proto.solution_hint.vars) == list(range(len(model.proto.variables)))
+    solver = cp_model.CpSolver()
+    solver.parameters.fix_variables_to_their_hinted_value = True
+    solver.parameters.num_workers = 1
+    assert solver.solve(model) == cp_model.OPTIMAL
+    return solver
+
+
+def size_over(model, sizes):
+    domain = cp_model.Domain.from_values(sizes)
+    return sizes[0] if len(sizes) == 1 else model.new_int_var_from_domain(domain, "size")
+
+
+def fleet_as(kind):
+    """`add_fleet` with one of its models."""
+
+    def plan(shape, measures):
+        layout = kind(shape, measures)
+        assert kind is not Expanded or layout.fits(10**6)
+        return layout
+
+    return lambda *given, line=None: Rows(Shape(*given, line), plan)

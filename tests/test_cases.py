@@ -14,6 +14,7 @@ from cpcyclic import (
     cheapest,
     count,
     sequences,
+    solve,
 )
 from cpcyclic.mip import KINDS, formulate
 from cpcyclic.mip.points import integer_points
@@ -136,6 +137,15 @@ def test_whole_weekends():
         model.add(rows.count(day) == 1)
     assert solver.solve(model) == cp_model.OPTIMAL
     assert sum(rows.schedules(solver), ()) in whole
+
+
+def test_the_fewest_lone_days_off():
+    model, solver = cp_model.CpModel(), cp_model.CpSolver()
+    rows = add_rotation(model, Rule(on=(1, 6), off=(1, 3)), 7, 2)
+    for day, needed in enumerate([1, 1, 1, 1, 2, 1, 2]):
+        model.add(rows.count(day) == needed)
+    model.minimize(rows.length_cost({1: 1}, 0))
+    assert (solve(model, solver), solver.objective_value) == (cp_model.OPTIMAL, 1)
 
 
 def test_a_unit_that_never_starts_pays_for_no_start():

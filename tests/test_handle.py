@@ -3,7 +3,16 @@
 from itertools import product
 
 import pytest
-from harness import ENCODINGS, accepted, bits, new_ring, rules, run_lengths, solutions
+from harness import (
+    ENCODINGS,
+    accepted,
+    bits,
+    new_ring,
+    rules,
+    run_lengths,
+    solutions,
+    solve_as_hinted,
+)
 from hypothesis import assume, given
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model
@@ -68,13 +77,8 @@ def test_helpers_are_made_once():
     assert len(model.proto.variables) == 18
 
 
-def solve_as_hinted(model, watched):
-    assert sorted(model.proto.solution_hint.vars) == list(range(len(model.proto.variables)))
-    solver = cp_model.CpSolver()
-    solver.parameters.fix_variables_to_their_hinted_value = True
-    solver.parameters.num_workers = 1
-    assert solver.solve(model) == cp_model.OPTIMAL
-    return tuple(solver.value(one) for one in watched)
+def as_hinted(model, watched):
+    return tuple(map(solve_as_hinted(model).value, watched))
 
 
 @pytest.mark.parametrize("encoding", ENCODINGS)
@@ -93,7 +97,7 @@ def test_a_hint_is_complete_and_right(encoding, case, data, guard):
     ring = data.draw(st.sampled_from(rings))
     runs.hint(ring)
     runs.starts(rule.values[-2:]), runs.length_cost({1: 3, 2: -1}, 0)
-    assert solve_as_hinted(model, x) == ring
+    assert as_hinted(model, x) == ring
 
 
 @pytest.mark.parametrize("encoding", ENCODINGS)
@@ -103,7 +107,7 @@ def test_hints_through_a_mapping_two_handles_and_long_windows(encoding):
     x = {value: [model.new_bool_var("") for _ in ring] for value in "DN"}
     for rule in (Rule({"D": (50, 56)}), Rule({("D", "N"): (1, 57)})):
         add_cyclic_runs(model, x, rule, encoding=encoding).hint(ring)
-    assert solve_as_hinted(model, x["N"]) == bits("0" * 58 + "11")
+    assert as_hinted(model, x["N"]) == bits("0" * 58 + "11")
 
 
 def test_any_shift_needs_no_helper_where_the_model_states_exactly_one():

@@ -2,12 +2,13 @@
 
 import json
 import os
+from functools import partial
 from pathlib import Path
 
 import pytest
 from harness import ROOT
 
-from benchmarks import weekly
+from benchmarks import rosters, timing, weekly
 from cpcyclic import Rule, count
 from cpcyclic.roster.reading import read_problem
 from cpcyclic.roster.solving import Search
@@ -42,3 +43,36 @@ def test_the_rosters_with_weekly_rules_are_solved():
     assert paths
     for problem in map(weekly.read, paths):
         assert problem.faults(Search(problem).run().rows) == []
+
+
+WEEKENDS = 2, 3, 5, 3, 5, 2, 11, 12, 35, 15, 7, 8, 6, 4, 19, 9, 11, 23, 35, 43
+PRICES = (
+    -5,
+    8,
+    -44,
+    90,
+    -8,
+    28,
+    -4,
+    -92,
+    -278,
+    -134,
+    0,
+    -18,
+    -46,
+    25,
+    301,
+    -75,
+    -92,
+    -124,
+    -200,
+    148,
+)
+
+
+@pytest.mark.parametrize("i", range(20))
+def test_the_best_rosters(i):
+    problem = read_problem(DATA / f"rosters/Example{i + 1}.txt")
+    for cost, least in ((rosters.price, PRICES[i]), (rosters.busy_weekends, -WEEKENDS[i])):
+        run = timing.once(partial(rosters.roster, problem, cost, rosters.rotation), "solve", 2, 99)
+        assert (run.status, run.objective) == ("OPTIMAL", least)

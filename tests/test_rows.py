@@ -4,7 +4,7 @@ import random
 from collections import Counter
 
 import pytest
-from harness import accepted, bounds, new_ring, rules, solutions
+from harness import accepted, bounds, fleet_as, new_ring, rules, size_over, small_solver, solutions
 from hypothesis import assume, given
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model
@@ -13,8 +13,7 @@ from cpcyclic import Rule, TooLargeError, add_cyclic_runs, add_fleet, add_rotati
 from cpcyclic.cpsat.counted.fleet import tallies
 from cpcyclic.cpsat.counted.fleet.expanded import Expanded
 from cpcyclic.cpsat.counted.fleet.members import Members
-from cpcyclic.cpsat.counted.rotation import Circulation
-from cpcyclic.cpsat.counted.rows import Rows
+from cpcyclic.cpsat.counted.shape import Shape
 from cpcyclic.rule import repeated
 
 
@@ -26,21 +25,13 @@ def counts_of(handle, rule, n):
     return [handle.count(t, value) for t in range(n) for value in rule.values]
 
 
-def solver_for_small_models():
-    solver = cp_model.CpSolver()
-    solver.parameters.num_workers = 1
-    solver.parameters.cp_model_presolve = False
-    solver.parameters.cp_model_probing_level = solver.parameters.symmetry_level = 0
-    return solver
-
-
 def reachable(model, handle, rule, n):
     """A decoded schedule for each tally that the model allows, barring one tally after another."""
     counts = counts_of(handle, rule, n)
     copies = [model.new_int_var(0, 9, "") for _ in counts]
     for copy, count in zip(copies, counts):
         model.add(copy == count)
-    solver, found = solver_for_small_models(), {}
+    solver, found = small_solver(), {}
     while (status := solver.solve(model)) == cp_model.OPTIMAL:
         values = tuple(map(solver.value, counts))
         found[values] = handle.schedules(solver)
@@ -60,17 +51,6 @@ def fleet_tallies(rule, n, sizes):
     return found
 
 
-def size_over(model, sizes):
-    domain = cp_model.Domain.from_values(sizes)
-    return sizes[0] if len(sizes) == 1 else model.new_int_var_from_domain(domain, "size")
-
-
-def expanded(*arguments):
-    layout = Expanded(*arguments)
-    assert layout.fits(10**6)
-    return Rows(layout)
-
-
 def check_fleet(add, rule, n, sizes):
     expected = fleet_tallies(rule, n, sizes)
     assume(len(expected) < 130)
@@ -83,7 +63,7 @@ def check_fleet(add, rule, n, sizes):
 SIZES = st.sampled_from([[1], [2], [2], [3], [0, 1, 2]])
 
 
-@pytest.mark.parametrize("add", [add_fleet, expanded, lambda *given: Rows(Members(*given))])
+@pytest.mark.parametrize("add", [add_fleet, fleet_as(Expanded), fleet_as(Members)])
 @given(case=rules(longest=5), sizes=SIZES)
 def test_a_fleet_reaches_the_same_counts_as_its_members(add, case, sizes):
     check_fleet(add, *case, sizes)
@@ -93,10 +73,10 @@ def test_a_fleet_reaches_the_same_counts_as_its_members(add, case, sizes):
 @given(n=st.integers(1, 7), sizes=SIZES, by_start=st.booleans(), data=st.data())
 def test_tallies_reach_the_same_counts_as_members(long, n, sizes, by_start, data):
     rule = Rule(on=data.draw(bounds(n, by_start)), off=data.draw(bounds(n, by_start)))
-    assume(tallies.Tallies(cp_model.CpModel(), rule, n, 1).applies())
+    assume(tallies.Tallies(Shape(cp_model.CpModel(), rule, n, 1)).applies())
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(tallies, "LONG", long)
-        check_fleet(lambda *given: Rows(tallies.Tallies(*given)), rule, n, sizes)
+        check_fleet(fleet_as(tallies.Tallies), rule, n, sizes)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -105,7 +85,7 @@ def test_two_squads_cover_fleets_with_many_run_counts(seed):
     rule, n = Rule(on=(rng.randint(1, 3), rng.choice([None, 12])), off=(1, 15)), 40
     slow, fast = Rule(on=(9, 12), off=(9, 15)), Rule(on=(3, 3), off=(1, 2))
     fleet = [sample(rng.choice([rule, slow, fast]), n, rng) for _ in range(7)]
-    model, solver = cp_model.CpModel(), tune(solver_for_small_models())
+    model, solver = cp_model.CpModel(), tune(small_solver())
     handle = add_fleet(model, rule, n, 7)
     for count, wanted in zip(counts_of(handle, rule, n), tally(fleet, rule, n)):
         model.add(count == wanted)
@@ -142,12 +122,12 @@ def test_a_rotation_agrees_with_the_constraint_on_all_rows():
 
 def test_circulations_that_are_not_connected_are_no_rotation():
     rule, statuses = Rule(on=(2, 2), off=(2, 2)), []
-    for add in (lambda *given: Rows(Circulation(*given)), add_rotation):
+    for add in (add_fleet, add_rotation):
         model = cp_model.CpModel()
         handle = add(model, rule, 4, 2)
         for t in range(4):
             model.add(handle.count(t) == 1)  # 1100 and 0011, each a ring of its own.
-        statuses.append(solver_for_small_models().solve(model))
+        statuses.append(small_solver().solve(model))
     assert statuses == [cp_model.OPTIMAL, cp_model.INFEASIBLE]
 
 
@@ -156,7 +136,7 @@ def test_the_papers_example_1_is_a_rotation_and_no_fleet():
     for add in (add_rotation, add_fleet):
         model = cp_model.CpModel()
         add(model, rule, 6, 2)
-        statuses.append(solver_for_small_models().solve(model))
+        statuses.append(small_solver().solve(model))
     assert statuses == [cp_model.OPTIMAL, cp_model.INFEASIBLE]
 
 
@@ -172,7 +152,7 @@ def test_the_size_of_the_model_does_not_depend_on_the_rows(add):
 
 def test_the_fewest_staff():
     rule = Rule({"-": (2, 2), "W": (5, 5)})
-    model, solver = cp_model.CpModel(), solver_for_small_models()
+    model, solver = cp_model.CpModel(), small_solver()
     staff = model.new_int_var(1, 100, "staff")
     fleet = add_fleet(model, rule, 7, staff)
     for day in range(7):
@@ -225,7 +205,7 @@ def test_bad_input_leaves_the_model_untouched(add, arguments, message):
 
 @pytest.mark.parametrize("add", [add_fleet, add_rotation])
 def test_bad_questions(add):
-    model, solver = cp_model.CpModel(), solver_for_small_models()
+    model, solver = cp_model.CpModel(), small_solver()
     handle = add(model, PUMP, 7, 10**8)
     with pytest.raises(ValueError, match="t is 7; give an integer from 0 to 6"):
         handle.count(7)

@@ -14,13 +14,16 @@ from typing import TYPE_CHECKING
 
 from ..arguments import TooLargeError, plural
 from ..roster.causes import simple_causes
-from ..roster.problem import Problem, Result
+from ..roster.problem import Problem, Result, longest_wait
 from ..roster.reading import FormatError, read_problem
+from ..roster.rest import with_min_rest
+from ..roster.spreadsheet import write_csv
 from .status import Status, UsageError, seconds
 
 if TYPE_CHECKING:
-    from ..roster.solving import Search
+    from ..roster.solving import Goal, Search
 
+MAX_REST = 336
 QUIET_SECONDS = 1.0
 """How long a solve runs before a terminal shows progress."""
 
@@ -34,33 +37,39 @@ def describe(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print the status and the rows as JSON")
     add("--time-limit", type=seconds, default=math.inf, metavar="SECONDS", help="default: none")
     add("--plot", type=Path, metavar="FILE", help="draw the roster too, as .png, .svg or .pdf")
+    add("--csv", type=Path, metavar="FILE", help="write the roster for a spreadsheet too")
+    add(
+        "--optimize",
+        choices=["weekends", "staff"],
+        help="find the most free weekends, evenly spread, or the fewest rows",
+    )
+    add("--min-rest", type=_hours, metavar="HOURS", help="the least rest between two shifts")
 
 
 def run(options: argparse.Namespace) -> Status:
+    problem, goal = _problem(options), options.optimize
+    cause = None if goal == "staff" else next(simple_causes(problem), None)
+    result, interrupted = Result("infeasible", []), False
     try:
-        problem = read_problem(options.file)
-    except OSError as error:
-        raise UsageError(f"cannot read {options.file}: {error.strerror}") from None
-    except FormatError as error:
-        raise UsageError(f"{options.file}: {error}") from None
-    if options.plot:
-        _check_picture(options.plot, problem)
-
-    cause = next(simple_causes(problem), None)
-    try:
-        result = Result("infeasible", []) if cause else _solve(problem, options.time_limit)
+        if not cause:
+            result, interrupted = _solve(problem, options.time_limit, goal)
     except TooLargeError as error:
         raise UsageError(
-            f"{options.file}: {str(error).partition(';')[0]}; use shorter bounds"
+            f"{options.file}: {str(error).partition(';')[0]}; use smaller numbers"
         ) from None
-    except KeyboardInterrupt:
-        if options.json:
-            print(json.dumps({"status": "unknown", "rows": []}))
-        raise
 
     if options.json:
-        print(json.dumps({"status": result.status, "rows": result.rows}))
+        best = {"objective": result.objective, "bound": result.bound} if goal else {}
+        print(json.dumps({"status": result.status, "rows": result.rows, **best}))
     remarks = sys.stderr if options.json else sys.stdout
+    if result.status == "feasible":
+        if not options.json:
+            print(_table(problem, result))
+        if goal:
+            print(_verdict(goal, result), file=remarks)
+        _write_files(options, problem, result)
+    if interrupted:
+        raise KeyboardInterrupt
     if result.status == "infeasible":
         cause = cause or "The search proved it; no simple count shows why."
         print(f"No roster exists. {cause}", file=remarks)
@@ -68,18 +77,46 @@ def run(options: argparse.Namespace) -> Status:
     if result.status == "unknown":
         print(f"No answer within {options.time_limit:g} s; raise --time-limit.", file=remarks)
         return Status.TIME_LIMIT
-    if not options.json:
-        print(_table(problem, result))
+    return Status.SUCCESS if result.objective == result.bound else Status.TIME_LIMIT
+
+
+def _hours(text: str) -> float:
+    if not 0 <= float(text) <= MAX_REST:
+        raise argparse.ArgumentTypeError(f"{text!r} is no rest; give 0 to {MAX_REST} hours")
+    return float(text)
+
+
+def _problem(options: argparse.Namespace) -> Problem:
+    """Read the file, and refuse before the solve what would fail after it."""
+    try:
+        problem = read_problem(options.file, staffed=options.optimize != "staff")
+        if options.min_rest is not None:
+            problem = with_min_rest(problem, options.min_rest)
+    except OSError as error:
+        raise UsageError(f"cannot read {options.file}: {error.strerror}") from None
+    except FormatError as error:
+        raise UsageError(f"{options.file}: {error}") from None
+    if options.optimize == "weekends" and problem.days % 7:
+        raise UsageError(
+            f"--optimize is weekends, but a row of {options.file} has "
+            f"{plural(problem.days, 'day')}; give rows of whole weeks, Monday first"
+        )
     if options.plot:
-        _draw(options.plot, problem, result)
-    return Status.SUCCESS
+        _check_picture(
+            options.plot, problem.days * problem.employees * (options.optimize != "staff")
+        )
+    if (csv := options.csv) and (csv.is_dir() or not csv.parent.is_dir()):
+        raise UsageError(f"--csv is {str(csv)!r}; give a file in an existing folder")
+    if csv and csv.exists() and csv.samefile(options.file):
+        raise UsageError(f"--csv is {str(csv)!r}, the roster file itself; give another name")
+    return problem
 
 
-def _solve(problem: Problem, time_limit: float) -> Result:
-    """Search in a thread, so that this one can show progress and take Ctrl-C."""
+def _solve(problem: Problem, time_limit: float, goal: Goal) -> tuple[Result, bool]:
+    """The result, and whether Ctrl-C cut it short. A thread searches while this one waits."""
     from ..roster.solving import Search
 
-    search = Search(problem, time_limit)
+    search = Search(problem, time_limit, goal=goal)
     future: Future[Result] = Future()
 
     def work() -> None:
@@ -92,11 +129,11 @@ def _solve(problem: Problem, time_limit: float) -> Result:
         threading.Thread(target=work, daemon=True).start()
         _wait_with_progress(search, future)
     except KeyboardInterrupt:
-        for _ in range(20):  # A stop that comes just before a solve begins has no effect on it.
+        for _ in range(100):  # A stop that comes just before a solve begins has no effect on it.
             search.stop()
             wait([future], timeout=0.1)
-        raise
-    return future.result()
+        return future.result() if future.done() else Result("unknown", []), True
+    return future.result(), False
 
 
 def _wait_with_progress(search: Search, future: Future[Result]) -> None:
@@ -113,20 +150,47 @@ def _wait_with_progress(search: Search, future: Future[Result]) -> None:
             print("\r" + " " * (width + 2) + "\r", end="", file=sys.stderr, flush=True)
 
 
+def _days(problem: Problem) -> list[str]:
+    return _WEEK if problem.days == 7 else [str(day + 1) for day in range(problem.days)]
+
+
 def _table(problem: Problem, result: Result) -> str:
-    days = _WEEK if problem.days == 7 else [str(day + 1) for day in range(problem.days)]
-    width, margin = max(map(len, [*days, *problem.demand])), max(3, len(str(problem.employees)))
+    days, size = _days(problem), len(result.rows)
+    width, margin = max(map(len, [*days, *problem.demand])), max(3, len(str(size)))
     labelled = [("Row", days), *enumerate(result.rows, start=1)]
     lines = [
         f"{label:>{margin}}  " + " ".join(f"{value:<{width}}" for value in row).rstrip()
         for label, row in labelled
     ]
-    footer = f"{plural(problem.employees, 'row')}, checked. The last is followed by the first."
-    return "\n".join([*lines, footer])
+    return "\n".join(
+        [*lines, f"{plural(size, 'row')}, checked. The last is followed by the first."]
+    )
 
 
-def _check_picture(path: Path, problem: Problem) -> None:
-    """Refuse before the solve what would fail after it."""
+def _verdict(goal: Goal, result: Result) -> str:
+    noun, best = ("row", "fewest") if goal == "staff" else ("free weekend", "most")
+    found = plural(result.objective or 0, noun)
+    if result.objective == result.bound:
+        text = f"{found}, proved the {best}."
+    else:
+        text = f"{found}, not proved the {best}: the bound is {result.bound}."
+    if goal == "weekends" and result.objective:
+        text += f" The longest wait for one is {plural(longest_wait(result.rows), 'week')}."
+    return text
+
+
+def _write_files(options: argparse.Namespace, problem: Problem, result: Result) -> None:
+    try:
+        if options.csv:
+            write_csv(options.csv, _days(problem), result.rows)
+        if options.plot:
+            _check_picture(options.plot, problem.days * len(result.rows))
+            _draw(options.plot, problem, result)
+    except OSError as error:
+        raise UsageError(f"cannot write {error.filename}: {error.strerror}") from None
+
+
+def _check_picture(path: Path, cells: int) -> None:
     if path.suffix.lower() not in _PICTURES or not path.parent.is_dir():
         raise UsageError(
             f"--plot is {str(path)!r}; give a file in an existing folder "
@@ -136,7 +200,7 @@ def _check_picture(path: Path, problem: Problem) -> None:
         from .. import plot
     except ImportError as error:
         raise UsageError(f"--plot: {error}") from None
-    if problem.days * problem.employees > plot.MAX_CELLS:
+    if cells > plot.MAX_CELLS:
         raise UsageError(f"--plot draws at most {plot.MAX_CELLS:,} cells; leave it out")
 
 
@@ -150,7 +214,4 @@ def _draw(path: Path, problem: Problem, result: Result) -> None:
     figure.axes[0].set_xlabel("day")
     if problem.days == 7:
         figure.axes[0].set_xticks(range(1, 8), _WEEK)
-    try:
-        figure.savefig(path, dpi=130)
-    except OSError as error:
-        raise UsageError(f"cannot write {path}: {error.strerror}") from None
+    figure.savefig(path, dpi=130)

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from typing import Any, NoReturn, TypeAlias
+from typing import Any, NamedTuple, NoReturn, TypeAlias
 
 from ortools.sat.python import cp_model
 
@@ -39,6 +39,13 @@ class Assignment(dict[int, int]):
 Definition: TypeAlias = Callable[[Assignment], int]
 
 
+class Posted(NamedTuple):
+    """A stretch of a model's variables, and one of its constraints."""
+
+    variables: range
+    rows: range
+
+
 class Builder:
     """Constraints on one model. Constants are folded and equal gates are shared."""
 
@@ -59,13 +66,42 @@ class Builder:
 
     def free(self, low: int, high: int) -> int:
         """A variable that the solver chooses."""
-        return int(self.model.new_int_var(low, high, "").index)
+        variables = self.proto.variables
+        variables.add().domain.extend((low, high))
+        return len(variables) - 1
 
     def helper(self, low: int, high: int, definition: Definition) -> int:
         """A variable that the caller's constraints make equal to `definition`."""
         variable = self.free(low, high)
         self.definitions.append((variable, definition))
         return variable
+
+    def complete(self, known: Assignment) -> None:
+        """Work out the helpers that `known` lacks."""
+        for variable, definition in self.definitions:
+            if variable not in known:
+                known[variable] = int(definition(known))
+
+    def here(self) -> Posted:
+        """The end of the model, for `since`."""
+        return Posted(range(len(self.proto.variables)), range(len(self.proto.constraints)))
+
+    def since(self, before: Posted) -> Posted:
+        return Posted(*(range(old.stop, new.stop) for old, new in zip(before, self.here())))
+
+    def erase(self, posted: Posted) -> None:
+        """Empty these constraints and fix these variables to 0. The others keep their positions."""
+        constraints = self.proto.constraints
+        empty = type(constraints[0])() if posted.rows else None
+        for row in posted.rows:
+            overwrite(constraints[row], empty)
+        for variable in posted.variables:
+            self.narrow(variable, 0, 0)
+
+    def narrow(self, variable: int, low: int, high: int) -> None:
+        """Give one of the library's own variables another range."""
+        domain = self.proto.variables[variable].domain
+        domain[0], domain[1] = low, high
 
     def clause(self, literals: Iterable[int]) -> None:
         kept = dict.fromkeys(literals)
@@ -117,7 +153,8 @@ class Builder:
         if gate is None:
             gate = self._gates[inputs] = self.helper(0, 1, partial(_all_true, inputs))
         elif gate in self._dormant:
-            self.clear(self._dormant.pop(gate))
+            row = self._dormant.pop(gate)
+            self.erase(Posted(range(0), range(row, row + 1)))
         else:
             return gate
         constraint = self._add()
@@ -155,11 +192,6 @@ class Builder:
                 f"domain:[{low},{low + 1}]}}}}"
             )
         self.proto.merge_text_format("".join(text))
-
-    def clear(self, row: int) -> None:
-        """Empty a constraint. The others keep their positions."""
-        constraint = self.proto.constraints[row]
-        overwrite(constraint, type(constraint)())
 
     def any_of(self, literals: Iterable[int]) -> int:
         return ~self.all_of(~literal for literal in literals)

@@ -6,6 +6,8 @@ import re
 from importlib import import_module
 from typing import Any
 
+from ortools.sat.python import cp_model_helper
+
 
 def has_field(message: Any, name: str) -> bool:
     """The wrappers have no `HasField`, and reading a field creates it."""
@@ -27,3 +29,8 @@ def merge_text(message: Any, text: str) -> None:
 def fields_set(parameters: Any) -> set[str]:
     """The parameters that have been given a value. Only the text form lists exactly those."""
     return set(re.findall(r"^\w+", str(parameters), re.MULTILINE))
+
+
+def new_response() -> Any:
+    kind = getattr(cp_model_helper, "CpSolverResponse", None)
+    return (kind or import_module("ortools.sat.cp_model_pb2").CpSolverResponse)()

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Mapping
+from typing import Any
 
 from ortools.sat.python import cp_model
 
 from .operands import as_solver
 from .protos import fields_set, merge_text
 
-_SETTINGS: dict[str, int] = {
+TUNED: dict[str, int] = {
     # The relaxation is nearly exact, so solve all of it, to the end, before branching.
     "linearization_level": 2,
     "root_lp_iterations": 1_000_000,
@@ -31,13 +33,18 @@ def tune(solver: cp_model.CpSolver) -> cp_model.CpSolver:
     A parameter that the caller has set keeps its value. No setting picks workers or a search, so
     none can clash with what the caller sets later.
     """
-    parameters = as_solver(solver).parameters
-    given = fields_set(parameters)
+    apply_settings(as_solver(solver).parameters, TUNED)
+    return solver
+
+
+def apply_settings(parameters: Any, settings: Mapping[str, Any]) -> None:
+    """Set those that have no value yet."""
+    given, level = fields_set(parameters), settings.get("linearization_level")
     workers = parameters.num_workers or parameters.num_search_workers or os.cpu_count() or 1
-    if workers < _FULL_PORTFOLIO and given.isdisjoint({"linearization_level", "subsolver_params"}):
+    unset = given.isdisjoint({"linearization_level", "subsolver_params"})
+    if level == 2 and workers < _FULL_PORTFOLIO and unset:
         # The first worker of a portfolio has a level of its own.
         merge_text(parameters, 'subsolver_params { name: "default_lp" linearization_level: 2 }')
-    for name, value in _SETTINGS.items():
+    for name, value in settings.items():
         if name not in given:
             setattr(parameters, name, value)
-    return solver

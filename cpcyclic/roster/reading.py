@@ -27,21 +27,22 @@ class FormatError(ValueError):
     """A file that is no roster problem. The message gives the line and the cause."""
 
 
-def read_problem(path: Path) -> Problem:
+def read_problem(path: Path, staffed: bool = True) -> Problem:
     with path.open("rb") as file:
         data = file.read(MAX_BYTES + 1)
     if len(data) > MAX_BYTES:
         raise FormatError(f"the file is past the limit of {MAX_BYTES:,} bytes; is it a roster?")
     if path.suffix.lower() == ".dzn":
         raise FormatError("this is MiniZinc data; give it to minizinc_models/roster.mzn instead")
-    return parse_problem(_decoded(data))
+    return parse_problem(_decoded(data), staffed)
 
 
-def parse_problem(text: str) -> Problem:
+def parse_problem(text: str, staffed: bool = True) -> Problem:
+    """Unless `staffed`, the number of employees will be ignored, so any will do."""
     lines = _Lines(text)
     (days,) = lines.numbers("the days in a row", 1, least=1)
-    (employees,) = lines.numbers("the number of employees", 1, least=1)
-    if days * employees > MAX_CELLS:
+    (employees,) = lines.numbers("the number of employees", 1, least=int(staffed))
+    if staffed and days * employees > MAX_CELLS:
         raise lines.error(
             f"{employees:,} rows of {days:,} days are past the limit of {MAX_CELLS:,} cells"
         )
@@ -50,11 +51,13 @@ def parse_problem(text: str) -> Problem:
 
     runs: dict[Key, tuple[int, int]] = {}
     names: list[str] = []
+    clock = {}
     for i in range(shifts):
         name, *fields = lines.take(f"shift {i + 1} (name, start, length, min, max)", 5)
         if name == OFF or name in names:
             raise lines.error(f"the name {name!r} is taken; give each shift a name of its own")
         names.append(name)
+        clock[name] = fields[0], fields[1]
         runs[name] = lines.bounds(f"the runs of shift {name}", fields[2:])
     for key, what in ((OFF, "days off"), (tuple(names), "working days")):
         runs[key] = lines.bounds(what, lines.take(f"the min and max of {what}", 2))
@@ -69,7 +72,7 @@ def parse_problem(text: str) -> Problem:
                     raise lines.error(f"{shown(name)} is no shift; use {', '.join(names)} or {OFF}")
             forbid.append(pattern)
     lines.finish(f"{plural(pairs, 'forbidden pair')} and {plural(triples, 'triple')}")
-    return Problem(days, employees, dict(zip(names, demands)), Rule(runs, forbid=forbid))
+    return Problem(days, employees, dict(zip(names, demands)), Rule(runs, forbid=forbid), clock)
 
 
 def _decoded(data: bytes) -> str:

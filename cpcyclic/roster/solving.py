@@ -4,24 +4,36 @@ from __future__ import annotations
 
 import math
 import time
+from dataclasses import replace
+from typing import Literal, TypeAlias
 
 from ortools.sat.python import cp_model
 
-from ..cpsat.counted.rotation import Circulation, Rotation
+from ..arguments import TooLargeError, plural
+from ..cpsat.counted.rotation import add_rotation
 from ..cpsat.counted.rows import Rows
-from ..cpsat.tuning import tune
-from .problem import Problem, Result
+from ..cpsat.solving import solve
+from ..rule import Rule, Window
+from .problem import FREE_WEEKEND, OFF, Problem, Result, longest_wait
+from .reading import MAX_CELLS
+
+Goal: TypeAlias = Literal["weekends", "staff"] | None
+
+SECONDS_PER_WAIT, SECONDS_OF_SPREADING = 5, 20
+"""How long each wait for a free weekend is tried, and how long all of them are."""
 
 
 class Search:
     """One search. Another thread may read `stage` and call `stop` while `run` is under way."""
 
-    def __init__(self, problem: Problem, time_limit: float = math.inf, workers: int = 0) -> None:
-        self._problem, self._deadline = problem, time.monotonic() + time_limit
+    def __init__(
+        self, problem: Problem, time_limit: float = math.inf, workers: int = 0, goal: Goal = None
+    ) -> None:
+        self._problem, self._goal = problem, goal
+        self._deadline = time.monotonic() + time_limit
         self._solver = cp_model.CpSolver()
         self._solver.parameters.num_workers = workers
         self._solver.parameters.catch_sigint_signal = False
-        tune(self._solver)
         self.stage = "starting"
 
     def stop(self) -> None:
@@ -29,32 +41,99 @@ class Search:
         self._solver.stop_search()
 
     def run(self) -> Result:
-        """The roster, checked by the plain checker.
-
-        Most circulations that meet the demand are connected by luck, and they are cheaper to find,
-        so one is tried before connectivity is required.
-        """
-        problem = self._problem
-        stages = (Circulation, "meeting the demand"), (Rotation, "joining the rows into one ring")
-        for layout, self.stage in stages:
-            model = cp_model.CpModel()
-            rows = Rows(layout(model, problem.rule, problem.days, problem.employees))
-            for shift, demand in problem.demand.items():
-                for day, number in enumerate(demand):
-                    model.add(rows.count(day, shift) == number)
-            left = self._deadline - time.monotonic()
-            if left <= 0:
-                return Result("unknown", [])
-            self._solver.parameters.max_time_in_seconds = left
-            status = self._solver.solve(model)
-            if status == cp_model.INFEASIBLE:
-                return Result("infeasible", [])
-            if status == cp_model.UNKNOWN:
-                return Result("unknown", [])
-            roster = rows.schedules(self._solver)
-            if len(roster) == problem.employees:
-                break
+        """The best roster by the deadline, checked by the plain checker."""
+        problem, model, solver = self._problem, cp_model.CpModel(), self._solver
+        staff = model.new_int_var(1, _most_staff(problem), "") if self._goal == "staff" else None
+        rows = self._rotation(model, problem.rule, staff)
+        if staff is not None:
+            model.minimize(staff)
+        elif self._goal == "weekends":
+            model.maximize(rows.occurrences(FREE_WEEKEND))
+        self.stage = "looking for a roster"
+        status = self._solve(model, _Progress(self, solver) if self._goal else None)
+        solver.best_bound_callback = None
+        if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            return Result("infeasible" if status == cp_model.INFEASIBLE else "unknown", [])
+        result = Result("feasible", rows.schedules(solver))
+        if self._goal:
+            best, bound = round(solver.objective_value), round(solver.best_objective_bound)
+            result = replace(result, objective=best, bound=bound)
+        if self._goal == "weekends" and status == cp_model.OPTIMAL and result.objective:
+            result = self._spread(result, result.objective)
         self.stage = "checking the roster"
-        if faults := problem.faults(roster):
+        checked = problem if staff is None else replace(problem, employees=len(result.rows))
+        if faults := checked.faults(result.rows):
             raise RuntimeError(f"cpcyclic found a wrong roster; please report this. {faults[0]}")
-        return Result("feasible", roster)
+        return result
+
+    def _spread(self, result: Result, free: int) -> Result:
+        """The roster with as many free weekends and the shortest wait that can be found."""
+        rule, weeks = self._problem.rule, self._problem.employees * self._problem.days // 7
+        wait = least = -(-weeks // free) - 1
+        ceiling = longest_wait(result.rows)
+        until = time.monotonic() + SECONDS_OF_SPREADING
+        while wait < ceiling and time.monotonic() < min(until, self._deadline):
+            so_far = plural(longest_wait(result.rows), "week")
+            self.stage = f"{plural(free, 'free weekend')}, proved; longest wait {so_far}"
+            window = Window(FREE_WEEKEND, min=1, length=7 * (wait + 1), every=7)
+            model = cp_model.CpModel()
+            try:
+                rows = self._rotation(model, Rule(rule.runs, forbid=rule.forbid, windows=[window]))
+                model.add(rows.occurrences(FREE_WEEKEND) == free)
+            except TooLargeError:
+                ceiling = wait
+            else:
+                if self._solve(model, seconds=SECONDS_PER_WAIT) == cp_model.OPTIMAL:
+                    result = replace(result, rows=rows.schedules(self._solver))
+                    ceiling = longest_wait(result.rows)
+                else:
+                    least = wait + 1
+            wait = max(least, min(2 * wait + 1, (least + ceiling) // 2))
+        return result
+
+    def _rotation(
+        self, model: cp_model.CpModel, rule: Rule, staff: cp_model.IntVar | None = None
+    ) -> Rows:
+        problem = self._problem
+        rows = add_rotation(
+            model, rule, problem.days, problem.employees if staff is None else staff
+        )
+        for shift, demand in problem.demand.items():
+            for day, number in enumerate(demand):
+                model.add(rows.count(day, shift) == number)
+        return rows
+
+    def _solve(
+        self, model: cp_model.CpModel, progress: _Progress | None = None, seconds: float = math.inf
+    ) -> cp_model.CpSolverStatus:
+        left = min(seconds, self._deadline - time.monotonic())
+        self._solver.parameters.max_time_in_seconds = max(0, left)
+        return solve(model, self._solver, progress)
+
+
+class _Progress(cp_model.CpSolverSolutionCallback):
+    """Keeps the best value and the bound in the search's `stage`."""
+
+    def __init__(self, search: Search, solver: cp_model.CpSolver) -> None:
+        super().__init__()
+        self._search, self._best = search, "no roster yet"
+        solver.best_bound_callback = self._show
+
+    def on_solution_callback(self) -> None:
+        self._best = f"best {self.objective_value:.0f}"
+        self._show(self.best_objective_bound)
+
+    def _show(self, bound: float) -> None:
+        self._search.stage = f"{self._best}, bound {bound:.0f}"
+
+
+def _most_staff(problem: Problem) -> int:
+    """Each shortest block of work is followed by the longest rest."""
+    shortest, longest = problem.rule.runs[tuple(problem.demand)][0], problem.rule.runs[OFF][1]
+    assert isinstance(shortest, int)
+    assert isinstance(longest, int)
+    work = sum(map(problem.working, range(problem.days)))
+    most = max(1, (work + work // shortest * longest) // problem.days)
+    if max(map(problem.working, range(problem.days))) * problem.days > MAX_CELLS:
+        raise TooLargeError(f"the demand needs more than the limit of {MAX_CELLS:,} cells")
+    return min(most, 100 * MAX_CELLS // problem.days)

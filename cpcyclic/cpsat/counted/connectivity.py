@@ -8,37 +8,62 @@ in use. Unlike a spanning tree, that does not mislead a search that follows the 
 from __future__ import annotations
 
 import heapq
+from collections import Counter
 
 from ...network import Arc, Node
-from ..builder import FALSE, Builder, ones
+from ..builder import FALSE, Assignment, Builder, ones
 from .flow import Flow
 
 
-def connect(builder: Builder, flow: Flow) -> None:
-    hubs = dict.fromkeys(_hubs(flow))
-    others = len(hubs) - 1
-    if others < 1:
-        return
-    sent: dict[Arc, int] = {}
-    for arc in flow.arcs:
-        before = flow.entering[arc.tail]
-        unforked = arc.tail not in hubs and len(before) == len(flow.leaving[arc.tail]) == 1
-        if unforked and before[0] in sent:
-            sent[arc] = sent[before[0]]
-        else:
-            sent[arc] = builder.free(0, others)
-            builder.linear([(1, sent[arc]), (-others, flow.on[arc])], high=0)
-    root_is_earlier = FALSE
-    for node in dict.fromkeys([*hubs, *flow.entering, *flow.leaving]):
-        into, out = ([sent[arc] for arc in arcs[node]] for arcs in (flow.entering, flow.leaving))
-        kept = [*ones(into), *ones(out, -1)]
-        if node in hubs:
-            in_use = builder.at_least(ones(flow.variables(flow.entering[node])), 1)
-            is_root = builder.all_of([in_use, ~root_is_earlier])
-            root_is_earlier = builder.any_of([root_is_earlier, in_use])
-            builder.linear([*kept, (-1, in_use), (len(hubs), is_root)], low=0)
-        elif into != out:
-            builder.linear(kept, 0, 0)
+class Connection:
+    """Making one posts the requirement."""
+
+    def __init__(self, builder: Builder, flow: Flow) -> None:
+        self._flow, self._hubs = flow, dict.fromkeys(_hubs(flow))
+        self._sent: dict[Arc, int] = {}
+        if len(self._hubs) > 1:
+            self._post(builder)
+
+    def _post(self, builder: Builder) -> None:
+        flow, hubs, sent, others = self._flow, self._hubs, self._sent, len(self._hubs) - 1
+        for arc in flow.arcs:
+            before = flow.entering[arc.tail]
+            unforked = arc.tail not in hubs and len(before) == len(flow.leaving[arc.tail]) == 1
+            if unforked and before[0] in sent:
+                sent[arc] = sent[before[0]]
+            else:
+                sent[arc] = builder.free(0, others)
+                builder.linear([(1, sent[arc]), (-others, flow.on[arc])], high=0)
+        root_is_earlier = FALSE
+        for node in dict.fromkeys([*hubs, *flow.entering, *flow.leaving]):
+            into, out = (
+                [sent[arc] for arc in arcs[node]] for arcs in (flow.entering, flow.leaving)
+            )
+            kept = [*ones(into), *ones(out, -1)]
+            if node in hubs:
+                in_use = builder.at_least(ones(flow.variables(flow.entering[node])), 1)
+                is_root = builder.all_of([in_use, ~root_is_earlier])
+                root_is_earlier = builder.any_of([root_is_earlier, in_use])
+                builder.linear([*kept, (-1, in_use), (len(hubs), is_root)], low=0)
+            elif into != out:
+                builder.linear(kept, 0, 0)
+
+    def encode(self, known: Assignment) -> None:
+        """Add the second commodity to `known`, which holds a connected circulation."""
+        flow = self._flow
+        known.update(dict.fromkeys(self._sent.values(), 0))
+        in_use = [v for v in self._hubs if any(known[flow.on[arc]] for arc in flow.leaving[v])]
+        reached, way_in = in_use[:1], {}
+        for node in reached:
+            for arc in flow.leaving[node]:
+                if known[flow.on[arc]] and arc.head not in way_in and arc.head != reached[0]:
+                    way_in[arc.head] = arc
+                    reached.append(arc.head)
+        served = Counter(in_use[1:])
+        for node in reversed(reached[1:]):
+            served[way_in[node].tail] += served[node]
+            if served[node]:
+                known[self._sent[way_in[node]]] = served[node]
 
 
 def _hubs(flow: Flow) -> list[Node]:

@@ -6,7 +6,9 @@ that use it. A connected circulation has an Euler tour, and that tour is the ros
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 from ortools.sat.python import cp_model
 
@@ -15,12 +17,16 @@ from ...automaton import compile_rule
 from ...limits import limits_of
 from ...network import Arc, Network
 from ...quotas import quotas_of
-from ...rule import Rule
+from ...rule import Rule, Violation, repeated
 from ..builder import INFINITY, TRUE, Assignment, ones
-from .connectivity import connect
+from ..prices import Pricing
+from ..single.ring import Group
+from .connectivity import Connection
 from .flow import Flow
-from .observers import Occurring
-from .rows import Layout, Rows
+from .layout import Layout, weight_of
+from .measures import Measure, Occurring, Priced
+from .rows import Rows
+from .shape import Shape, Sum
 
 WAY_OUT = "use shorter bounds and windows, or add_cyclic_runs on all the rows as one ring"
 
@@ -29,40 +35,110 @@ def add_rotation(model: cp_model.CpModel, rule: Rule, n: int, size: int | cp_mod
     """Add `size` rows of `n` periods that, read one after another, are one ring under `rule`.
 
     Bounds by start have `n` entries. The model's size does not depend on `size`, which may be an
-    integer variable. It is exact under any constraints and objective on the handle's counts.
+    integer variable. It is exact under any constraints and objective on the handle's measures.
     """
-    return Rows(Rotation(model, rule, n, size))
+    return Rows(Shape(model, rule, n, size), Rotation)
 
 
-class Circulation(Layout):
-    """A rotation less its connectivity: the rows may form several rings."""
+class Rotation(Layout):
+    """A bound on the whole schedule is a row over the arcs, and needs no state."""
 
-    def post(self) -> None:
-        builder, length, values = self.builder, self.n * self.most, self.rule.values
-        quotas = [quota for quota in quotas_of(self.rule) if quota.length is None]
+    rotating = True
+
+    def __init__(self, shape: Shape, measures: Sequence[Measure] = ()) -> None:
+        super().__init__(shape, measures)
+        self._quotas = [quota for quota in quotas_of(shape.rule) if quota.length is None]
         try:
-            network = Network.of(compile_rule(self.rule, self.n, False, length, None, True), False)
-            for quota in quotas:
-                network = network.observed(Occurring(quota.what, values, self.n, None))
+            if not shape.networks:
+                automaton = compile_rule(
+                    shape.rule, shape.n, False, shape.n * shape.most, None, True
+                )
+                network = Network.of(automaton, False, shape.starting)
+                for quota in self._quotas:
+                    network = network.observed(Occurring(shape, quota.what))
+                shape.networks[()] = network
+            self.network = shape.observed(tuple(measures))
         except TooLargeError as error:
             raise TooLargeError(f"{error}; {WAY_OUT}") from None
-        self.check_range(sum(1 + sum(arc.marks) for arc in network.arcs))
-        self.flow = Flow(builder, network.arcs, self.most)
-        for arc, variable in self.flow.on.items():
-            self.held[arc.tail[0], arc.symbol].append((1, variable))
-        self.require_size(ones(on for arc, on in self.flow.on.items() if arc.tail[0] == 0))
-        any_rows = TRUE if self.least else builder.at_least(self.size, 1)
-        for i, quota in enumerate(quotas):
-            terms = [(arc.marks[i], on) for arc, on in self.flow.on.items() if arc.marks[i]]
+        shape.check_range(weight_of(self.network.arcs))
+
+    def post(self) -> list[Sum]:
+        builder, shape = self.builder, self.shape
+        flow = self.flow = Flow(builder, self.network.arcs, shape.most)
+        self.require_size(ones(on for arc, on in flow.on.items() if arc.tail[0] == 0))
+        any_rows = TRUE if shape.least else builder.at_least(shape.size, 1)
+        for i, quota in enumerate(self._quotas, len(shape.groups)):
+            terms = [(arc.marks[i], on) for arc, on in flow.on.items() if arc.marks[i]]
             high = INFINITY if quota.high is None else min(quota.high, INFINITY)
             builder.linear(terms, min(quota.low, INFINITY), high, only_if=[any_rows])
-        for limit in limits_of(self.rule, self.n, length):
+        for limit in limits_of(shape.rule, shape.n, shape.n * shape.most):
             if limit.must_break:
-                outside = [a for a in self.flow.arcs if values[a.symbol] not in limit.group]
-                builder.linear(ones(self.flow.variables(outside)), low=1, only_if=[any_rows])
+                builder.linear(self._outside(limit.group), low=1, only_if=[any_rows])
+        totals = self.totals_on(flow.on.items(), len(self._quotas))
+        last = len(totals)
+        for measure in reversed(self.measures):
+            last -= shape.n if measure.by_period else len(measure.heaviest)
+            if isinstance(measure, Priced):
+                for i, pricing in enumerate(measure.pricings, last):
+                    totals[i] += self._if_endless(measure.group, pricing)
+        before = builder.here()
+        self.connection = Connection(builder, flow)
+        self.connecting = builder.since(before)
+        return totals
+
+    def _outside(self, group: Group) -> Sum:
+        values = self.shape.rule.values
+        return ones(on for arc, on in self.flow.on.items() if values[arc.symbol] not in group)
+
+    def _if_endless(self, group: Group, pricing: Pricing) -> Sum:
+        """What an endless run costs beyond the slope that its arcs are marked with."""
+        builder, shape, whole = self.builder, self.shape, pricing.whole
+        limits = limits_of(shape.rule, shape.n, shape.n * shape.most)
+        if any(limit.group >= group and not limit.endless for limit in limits):
+            return []
+        endless, terms = ~builder.at_least(self._outside(group), 1), []
+        least, slope = max(1, shape.least), pricing.inner.slope * shape.n
+        for rows in range(least, min(shape.most, max(least, whole.tail)) + 1):
+            extra = whole(rows) - slope * rows if rows == least else whole.step(rows) - slope
+            if extra:
+                reached = TRUE if rows <= shape.least else builder.at_least(shape.size, rows)
+                terms.append((extra, builder.all_of([endless, reached])))
+        beyond = max(least, whole.tail)
+        if whole.slope != slope and beyond < shape.most:
+            counted = builder.all_of([endless, builder.at_least(shape.size, beyond)])
+            more = builder.helper(
+                0, shape.most, lambda known: known[counted] * (known.total(shape.size) - beyond)
+            )
+            builder.linear([*shape.size, (-1, more)], beyond, beyond, [counted])
+            builder.linear([(1, more)], 0, 0, [~counted])
+            terms.append((whole.slope - slope, more))
+        return terms
+
+    def faults(self, rows: list[list[Any]]) -> Iterator[tuple[str, Violation]]:
+        if rows:
+            rule = repeated(self.shape.rule, len(rows), self.shape.n)
+            for violation in rule.violations([value for row in rows for value in row]):
+                yield "rows, read as one ring,", violation
+
+    def encode(self, rows: list[list[int]], known: Assignment) -> None:
+        used = Counter(
+            self.network.walk([symbol for row in rows for symbol in row]) if rows else ()
+        )
+        self.encode_flow(used, known)
+
+    def visible_marks(self) -> list[tuple[int, bool]]:
+        """The marks whose totals the rule or the caller can see, and whether by period."""
+        groups, marks = self.shape.groups, [False] * len(self._quotas)
+        marks += [measure.by_period for measure in self.measures for _ in measure.heaviest]
+        asked = [(i, True) for i, group in enumerate(groups) if group in self.shape.asked]
+        return [*asked, *enumerate(marks, len(groups))]
+
+    def encode_flow(self, used: Counter[Arc], known: Assignment) -> None:
+        known.update({variable: used[arc] for arc, variable in self.flow.on.items()})
+        self.connection.encode(known)
 
     def decode(self, solution: Assignment) -> Iterable[Iterable[int]]:
-        """The rows of one Euler tour, by Hierholzer's method: all rows if the flow is connected."""
+        """The rows of one Euler tour, by Hierholzer's method."""
         left = {arc: solution[variable] for arc, variable in self.flow.on.items()}
         origin = next((arc.tail for arc in left if arc.tail[0] == 0 and left[arc]), None)
         if origin is None:
@@ -77,10 +153,5 @@ class Circulation(Layout):
                 backwards.append(path.pop().symbol)
             else:
                 tour = backwards[::-1]
-                return [tour[first : first + self.n] for first in range(0, len(tour), self.n)]
-
-
-class Rotation(Circulation):
-    def post(self) -> None:
-        super().post()
-        connect(self.builder, self.flow)
+                n = self.shape.n
+                return [tour[first : first + n] for first in range(0, len(tour), n)]

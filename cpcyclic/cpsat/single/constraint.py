@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
 from ortools.sat.python import cp_model
@@ -10,10 +10,14 @@ from ortools.sat.python import cp_model
 from ...arguments import Key, Value, as_key, is_list, members, named
 from ...rule import Pattern, Rule, as_counted, values_of
 from ..builder import FALSE, TRUE, Assignment, ones
+from ..hinting import current_hints, write_hints
 from ..operands import Solution, Solved, as_literal
+from ..prices import Costs, pricing_of
+from ..registry import registry_of
 from .encodings import Encoding, choose
-from .hints import assignment_for, current_hints, write_hints
-from .length_cost import length_terms
+from .encodings.auto import Automatic
+from .hints import assignment_for
+from .length_cost import check_size, length_terms
 from .ring import Group, Ring
 from .windows import Row, window_rows
 
@@ -32,7 +36,9 @@ class CyclicRuns:
         self._ring, self._guards = ring, guards
         self._literals: dict[int, Any] = {}
         self._hint: tuple[Assignment, set[int]] | None = None
+        before = ring.builder.here()
         ring.reserve_changes()
+        registry_of(ring.builder.model).ring_rows += len(ring.builder.since(before).rows)
         self._variables = len(ring.builder.proto.variables)
 
     def schedule(self, solver: Solved) -> tuple[Value, ...]:
@@ -41,7 +47,7 @@ class CyclicRuns:
 
     def starts(self, value: Key = 1) -> list[Any]:
         """For each period, a literal that is true if a run of `value` begins in it."""
-        return self._shown(self._starts(value))
+        return self._shown(self._ring.known_starts(self._group(value)))
 
     def ends(self, value: Key = 1) -> list[Any]:
         """For each period, a literal that is true if it is the last of a run of `value`."""
@@ -52,7 +58,7 @@ class CyclicRuns:
 
     def count(self, value: Key = 1) -> cp_model.LinearExpr:
         """The number of runs of `value`. An endless run has no start, and counts as 0."""
-        return self._summed(ones(self._starts(value)))
+        return self._summed(ones(self._ring.known_starts(self._group(value))))
 
     def occurrences(self, pattern: Pattern) -> cp_model.LinearExpr:
         """How often `pattern` occurs, exact in every solution."""
@@ -62,15 +68,21 @@ class CyclicRuns:
         return self._summed(ones(map(ring.builder.all_of, ring.matches(pattern))))
 
     def length_cost(
-        self, costs: Mapping[int, float] | Callable[[int], float], value: Key = 1
+        self, costs: Costs, value: Key = 1, *, unfinished: Costs | None = None
     ) -> cp_model.LinearExpr:
         """The sum of `costs[length]` over the runs of `value`, exact in every solution.
 
-        `costs` is a mapping, in which missing lengths are free, or a function. A negative cost is
-        a reward. An endless run is priced as length `n`.
+        Args:
+            costs: a mapping, in which missing lengths are free, or a function. A negative cost is
+                a reward. On a line, a run's length includes its past.
+            unfinished: the same, for runs that may go on: at an open edge of a line, or endless,
+                which counts as length `n`. It defaults to `costs`.
         """
-        enforced = all(guard == TRUE for guard in self._guards)
-        return self._summed(length_terms(self._ring, self._group(value), costs, enforced))
+        ring, group = self._ring, self._group(value)
+        limits = ring.limits if all(guard == TRUE for guard in self._guards) else []
+        pricing = pricing_of(costs, unfinished, group, limits, ring.periods, ring.line)
+        check_size(pricing, ring.periods)
+        return self._summed(length_terms(ring, group, pricing))
 
     def hint(self, seq: Iterable[Value]) -> None:
         """Hint `x` and every helper variable, present and future, with the ring `seq`.
@@ -79,11 +91,6 @@ class CyclicRuns:
         """
         self._hint = assignment_for(self._ring, seq, self._guards)
         write_hints(self._ring.builder, *self._hint)
-
-    def _starts(self, value: Key) -> list[int]:
-        ring, group = self._ring, self._group(value)
-        first, *rest = ring.starts(group)[: ring.periods]
-        return [first if ring.begins_afresh(group) else FALSE, *rest]
 
     def _group(self, value: Key, name: str = "value") -> Group:
         key, ring = as_key(value, name), self._ring
@@ -149,7 +156,7 @@ def _require(ring: Ring, encoding: str, only_enforce_if: Any) -> CyclicRuns:
     else:
         guards = []
     chosen = choose(ring, encoding)
-    _post(ring, chosen, ring.builder.all_of(guards))
+    post_rule(ring, chosen, ring.builder.all_of(guards))
     return CyclicRuns(ring, guards)
 
 
@@ -166,7 +173,7 @@ def reify_cyclic_runs(
 def _reify(ring: Ring, encoding: str) -> cp_model.IntVar:
     chosen, builder = choose(ring, encoding), ring.builder
     obeys = builder.model.new_bool_var("obeys_runs")
-    rows = _post(ring, chosen, obeys.index)
+    rows = post_rule(ring, chosen, obeys.index)
     violations = list(ring.violations())
     violations += [~builder.at_least(row.terms, row.low) for row in rows if row.low]
     violations += [builder.at_least(row.terms, row.high + 1) for row in rows]
@@ -174,11 +181,16 @@ def _reify(ring: Ring, encoding: str) -> cp_model.IntVar:
     return obeys
 
 
-def _post(ring: Ring, encoding: Encoding, only_if: int) -> list[Row]:
-    """Post the rule, and return the rows of its windows."""
+def post_rule(ring: Ring, encoding: Encoding, only_if: int, alone: bool = True) -> list[Row]:
+    """Post the rule, and return the rows of its windows. `alone`: it is no part of a fleet."""
+    before = ring.builder.here()
     ring.schedule.require_well_formed(only_if)
-    encoding.post(ring, only_if)
+    posted = encoding.post(ring, only_if)
     rows = window_rows(ring)
     for row in rows:
         ring.builder.linear(*row, only_if=[only_if])
+    if alone:
+        registry = registry_of(ring.builder.model)
+        registry.rings += [posted] if isinstance(posted, Automatic) else []
+        registry.ring_rows += len(ring.builder.since(before).rows)
     return rows

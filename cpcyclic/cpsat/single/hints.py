@@ -7,8 +7,8 @@ from typing import Any
 
 from ...arguments import named, shown
 from ...rule import as_ring
-from ..builder import FALSE, TRUE, Assignment, Builder
-from ..protos import has_field
+from ..builder import FALSE, TRUE, Assignment
+from ..hinting import current_hints
 from .ring import Ring
 
 
@@ -45,30 +45,6 @@ def assignment_for(ring: Ring, seq: Any, guards: Sequence[int]) -> tuple[Assignm
             "Give a schedule that obeys it, such as one from sample() or cheapest()"
         )
     return known, set(known) - in_x
-
-
-def current_hints(builder: Builder) -> dict[int, int]:
-    proto = builder.proto
-    if not has_field(proto, "solution_hint"):
-        return {}
-    return dict(zip(proto.solution_hint.vars, proto.solution_hint.values))
-
-
-def write_hints(builder: Builder, known: Assignment, skip: set[int]) -> None:
-    """Work out the helpers that `known` lacks, and hint all but `skip`, replacing older hints."""
-    for variable, definition in builder.definitions:
-        if variable not in known:
-            known[variable] = int(definition(known))
-    hint = builder.proto.solution_hint
-    position = {variable: i for i, variable in enumerate(hint.vars)}
-    for variable, value in known.items():
-        if variable in skip:
-            continue
-        if variable in position:  # CP-SAT refuses a model that hints a variable twice.
-            hint.values[position[variable]] = value
-        else:
-            hint.vars.append(variable)
-            hint.values.append(value)
 
 
 def _assign(known: Assignment, variable: int, value: int) -> bool:

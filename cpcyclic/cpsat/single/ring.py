@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from copy import copy
 from typing import Any, TypeAlias
 
 from ...arguments import Value, members
@@ -40,6 +41,12 @@ class Ring:
         self._stops: dict[Group, list[int]] = {}
         self._stretches: dict[tuple[Group, int, int], int] = {}
 
+    def on(self, builder: Builder) -> Ring:
+        """The ring in a copy of its model, for an encoding that needs no fact that is new."""
+        moved = copy(self)
+        moved.builder = builder
+        return moved
+
     def inside(self, group: Group) -> list[int]:
         """For each period, whether it holds a value of the group."""
         if group not in self._inside:
@@ -59,10 +66,11 @@ class Ring:
             self._stops[group] = self._rises([~literal for literal in self.inside(group)])
         return self._stops[group]
 
-    def begins_afresh(self, group: Group) -> bool:
-        """Whether a run that `starts` places in period 0 is known to begin there."""
-        line = self.line
-        return line is None or (line.past is not None and not age_at_start(line, group))
+    def known_starts(self, group: Group) -> list[int]:
+        """`starts` as callers see them: on a line, period 0 needs a past that ends otherwise."""
+        line, (first, *rest) = self.line, self.starts(group)[: self.periods]
+        afresh = line is None or (line.past is not None and not age_at_start(line, group))
+        return [first if afresh else FALSE, *rest]
 
     def _rises(self, row: list[int]) -> list[int]:
         return [self.builder.all_of((row[t], ~row[t - 1])) for t in range(self.n)]

@@ -7,7 +7,8 @@ arcs that lie on one of its schedules and on none of an earlier copy's. A line h
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Mapping
 
 from ortools.graph.python import max_flow
 
@@ -16,7 +17,8 @@ from ....automaton import compile_rule
 from ....network import Arc, Network, Node
 from ...builder import Assignment, ones
 from ..flow import Flow
-from ..rows import Layout
+from ..layout import Layout, weight_of
+from ..shape import Sum
 
 _DEPTH = 60
 """The periods within which gates are looked for."""
@@ -27,39 +29,53 @@ class Expanded(Layout):
 
     def fits(self, most_arcs: int) -> bool:
         """Work out the copies, unless they have more than `most_arcs`. `post` needs them."""
-        if self.n > most_arcs:
+        shape = self.shape
+        if shape.n > most_arcs:
             return False
         try:
-            automaton = compile_rule(self.rule, self.n, False, None, None, True)
+            automaton = compile_rule(shape.rule, shape.n, False, None, shape.line, True)
             self.blame = automaton.blame
             if automaton.open_in.sum(axis=1)[automaton.phase].sum() > 4 * most_arcs:
                 return False
-            network = Network.of(automaton, False)
+            if not shape.networks:
+                shape.networks[()] = Network.of(automaton, shape.line is not None, shape.starting)
+            self.network = shape.observed(tuple(self.measures))
         except TooLargeError as error:
             self.blame = "".join(str(error).partition(", mostly because")[1:])
             return False
-        self._arcs: dict[Node, list[Arc]] = {}
-        for gate in _gates(network):
-            self._arcs[gate] = _through(network, gate, set(self._arcs))
-            most_arcs -= len(self._arcs[gate])
+        self.arcs: dict[Node, list[Arc]] = {}
+        for gate in _gates(self.network):
+            self.arcs[gate] = through(self.network, gate, set(self.arcs))
+            most_arcs -= len(self.arcs[gate])
             if most_arcs < 0:
                 return False
+        shape.check_range(sum(map(weight_of, self.arcs.values())))
         return True
 
-    def post(self) -> None:
-        self._copies = {
-            gate: Flow(self.builder, arcs, self.most) for gate, arcs in self._arcs.items()
-        }
-        for flow in self._copies.values():
-            for arc, variable in flow.on.items():
-                self.held[arc.tail[0], arc.symbol].append((1, variable))
-        leaving = (flow.variables(flow.leaving[gate]) for gate, flow in self._copies.items())
+    def post(self) -> list[Sum]:
+        builder, most = self.builder, self.shape.most
+        self.copies = {gate: Flow(builder, arcs, most) for gate, arcs in self.arcs.items()}
+        leaving = (flow.variables(flow.leaving[gate]) for gate, flow in self.copies.items())
         self.require_size(ones(variable for variables in leaving for variable in variables))
+        return self.totals_on(pair for flow in self.copies.values() for pair in flow.on.items())
+
+    def encode(self, rows: list[list[int]], known: Assignment) -> None:
+        distinct = Counter(map(tuple, rows))
+        walks = {tuple(self.network.walk(row)): times for row, times in distinct.items()}
+        self.encode_walks(walks, known)
+
+    def encode_walks(self, walks: Mapping[tuple[Arc, ...], int], known: Assignment) -> None:
+        used: dict[Node, Counter[Arc]] = {gate: Counter() for gate in self.copies}
+        for walk, times in walks.items():
+            nodes = {arc.tail for arc in walk}
+            used[next(gate for gate in used if gate in nodes)].update(dict.fromkeys(walk, times))
+        for gate, flow in self.copies.items():
+            known.update({variable: used[gate][arc] for arc, variable in flow.on.items()})
 
     def decode(self, solution: Assignment) -> Iterable[Iterable[int]]:
-        for gate, flow in self._copies.items():
+        for gate, flow in self.copies.items():
             left = {arc: solution[variable] for arc, variable in flow.on.items()}
-            node, row = gate, [0] * self.n
+            node, row = gate, [0] * self.shape.n
             while arc := flow.follow(left, node):
                 node, row[arc.tail[0]] = arc.head, arc.symbol
                 if node == gate:
@@ -86,7 +102,7 @@ def _gates(network: Network) -> list[Node]:
     return [node for node, number in numbers.items() if number in near and number + 1 not in near]
 
 
-def _through(network: Network, gate: Node, avoided: set[Node]) -> list[Arc]:
+def through(network: Network, gate: Node, avoided: set[Node]) -> list[Arc]:
     """The arcs of the closed walks of one lap through `gate` that avoid the given nodes."""
     layers, nodes = [], {gate}
     for _ in range(network.n):

@@ -5,32 +5,61 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from ...builder import TRUE, Assignment, ones
-from ...single.constraint import add_cyclic_runs
-from ..rows import Layout
+from ...single.constraint import post_rule
+from ...single.encodings import ENCODINGS
+from ...single.length_cost import check_size
+from ...single.ring import Ring
+from ...single.windows import check_windows
+from ..layout import Layout
+from ..measures import Priced
+from ..shape import Sum
 
 MAX_CELLS = 500_000
 
 
 class Members(Layout):
+    """A member that the size leaves out holds no value, and so adds nothing to any total."""
+
     @property
     def cells(self) -> int:
-        return self.most * self.n * len(self.rule.values)
+        return self.shape.most * self.shape.n * len(self.shape.rule.values)
 
-    def post(self) -> None:
-        builder, values = self.builder, self.rule.values
-        self._members = []
-        for i in range(self.most):
-            present = TRUE if i < self.least else builder.at_least(self.size, i + 1)
-            periods = [[builder.free(0, 1) for _ in values] for _ in range(self.n)]
-            for t, literals in enumerate(periods):
+    def check(self) -> None:
+        shape = self.shape
+        blank = {value: [False] * shape.n for value in shape.rule.values}
+        check_windows(Ring(shape.model, blank, shape.rule, shape.line))
+        for measure in self.measures:
+            for pricing in measure.pricings if isinstance(measure, Priced) else ():
+                check_size(pricing, shape.n * shape.most)
+
+    def post(self) -> list[Sum]:
+        builder, shape = self.builder, self.shape
+        self._members: list[tuple[Ring, list[list[int]]]] = []
+        shares = []
+        for i in range(shape.most):
+            present = TRUE if i < shape.least else builder.at_least(shape.size, i + 1)
+            rows = [[builder.free(0, 1) for _ in range(shape.n)] for _ in shape.rule.values]
+            for literals in zip(*rows):
                 builder.linear([*ones(literals), (-1, present)], 0, 0)
-                for symbol, literal in enumerate(literals):
-                    self.held[t, symbol].append((1, literal))
-            x = {value: map(builder.literal, row) for value, row in zip(values, zip(*periods))}
-            guard = None if present == TRUE else builder.literal(present)
-            add_cyclic_runs(builder.model, x, self.rule, only_enforce_if=guard)
-            self._members.append(periods)
+            x = {value: map(builder.literal, row) for value, row in zip(shape.rule.values, rows)}
+            ring = Ring(shape.model, x, shape.rule, shape.line)
+            post_rule(ring, ENCODINGS["auto"], present, alone=False)
+            rows_and_starts = [*rows, *map(ring.known_starts, shape.groups)]
+            share = [[(1, literal)] for row in rows_and_starts for literal in row]
+            share += [terms for measure in self.measures for terms in measure.on(ring)]
+            shares.append([[(a, present if v == TRUE else v) for a, v in one] for one in share])
+            self._members.append((ring, rows))
+        return [[term for terms in total for term in terms] for total in zip(*shares)]
+
+    def encode(self, rows: list[list[int]], known: Assignment) -> None:
+        for i, (_, literals) in enumerate(self._members):
+            for symbol, row in enumerate(literals):
+                for t, literal in enumerate(row):
+                    known[literal] = int(i < len(rows) and rows[i][t] == symbol)
+        self.builder.complete(known)
+        for ring, _ in self._members:
+            ring.builder.complete(known)
 
     def decode(self, solution: Assignment) -> Iterable[Iterable[int]]:
-        for periods in self._members[: solution.total(self.size)]:
-            yield [[solution[literal] for literal in literals].index(1) for literals in periods]
+        for _, rows in self._members[: solution.total(self.shape.size)]:
+            yield [[solution[literal] for literal in column].index(1) for column in zip(*rows)]

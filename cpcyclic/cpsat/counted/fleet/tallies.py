@@ -17,12 +17,17 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
+
+from ortools.sat.python import cp_model
 
 from ....limits import Limits, limits_of, reach_back
 from ...builder import FALSE, Assignment, ones
 from ...single.encodings.starts import LONG
 from ...single.ring import window
-from ..rows import Layout
+from ...tuning import tune
+from ..layout import Layout
+from ..shape import Shape, Sum
 
 
 @dataclass(frozen=True)
@@ -38,55 +43,84 @@ class Tallies(Layout):
     @cached_property
     def _limits(self) -> list[Limits]:
         """The limits of each value. One that the rule leaves free has the loosest."""
-        n, given = self.n, {limit.group: limit for limit in limits_of(self.rule, self.n)}
-        groups = (frozenset([value]) for value in self.rule.values)
+        n, given = (
+            self.shape.n,
+            {limit.group: limit for limit in limits_of(self.shape.rule, self.shape.n)},
+        )
+        groups = (frozenset([value]) for value in self.shape.rule.values)
         return [given.get(group) or Limits(group, [1] * n, [n] * n, True, n) for group in groups]
 
     def applies(self) -> bool:
-        rule = self.rule
+        rule = self.shape.rule
         if (
             len(rule.values) != 2
+            or self.measures
+            or self.shape.line
             or rule.forbid
             or rule.windows
             or not set(rule.runs) <= set(rule.values)
         ):
             return False
         for limit in self._limits:
-            high = [min(most, self.n - 1) for most in limit.high]
-            falls = any(high[t] < high[t - 1] - 1 for t in range(self.n))
+            high = [min(most, self.shape.n - 1) for most in limit.high]
+            falls = any(high[t] < high[t - 1] - 1 for t in range(self.shape.n))
             if falls or limit.low != limit.monotone_low:
                 return False
-            if self.n in limit.low and min(limit.low) < self.n:
+            if self.shape.n in limit.low and min(limit.low) < self.shape.n:
                 return False
         return True
 
-    def post(self) -> None:
-        builder, n = self.builder, self.n
+    @cached_property
+    def _runs(self) -> range:
+        """The numbers of runs that a member can have."""
         shortest = sum(min(limit.low) for limit in self._limits)
         longest = sum(max(limit.high) for limit in self._limits)
-        runs = range(-(-n // longest), n // shortest + 1)
+        return range(-(-self.shape.n // longest), self.shape.n // shortest + 1)
+
+    def check(self) -> None:
+        n = self.shape.n
         totalled = sum(any(LONG < b < n for b in one.low + one.high) for one in self._limits)
-        self.check_range(10 * n + max(sum(runs), totalled * n * n) // 2)
+        self.shape.check_range(12 * n + max(sum(self._runs), totalled * n * n) // 2)
+
+    def post(self) -> list[Sum]:
+        builder, shape, runs = self.builder, self.shape, self._runs
+        before = builder.here()
         self._endless = {
-            symbol: builder.free(0, self.most) for symbol in (0, 1) if self._limits[symbol].endless
+            symbol: builder.free(0, shape.most) for symbol in (0, 1) if self._limits[symbol].endless
         }
-        for symbol, variable in self._endless.items():
-            for t in range(n):
-                self.held[t, symbol].append((1, variable))
         self._squads = [self._squad(choices) for choices in (runs[::2], runs[1::2]) if choices]
         self.require_size(ones([*self._endless.values(), *(squad.size for squad in self._squads)]))
-        # With a variable for each count, the solver branches on the fleet rather than on its split.
-        for key, terms in self.held.items():
-            total = builder.free(0, self.most)
-            builder.linear([*terms, (-1, total)], 0, 0)
-            self.held[key] = [(1, total)]
+        self._variables = builder.since(before).variables
+        totals = []
+        for symbol, t in product((0, 1), range(shape.n)):
+            endless = [self._endless[symbol]] if symbol in self._endless else []
+            totals.append(ones([*endless, *(squad.holding[symbol][t] for squad in self._squads)]))
+        for (symbol,), t in product(shape.starting, range(shape.n)):
+            totals.append(ones(squad.starting[symbol][t] for squad in self._squads))
+        return totals
+
+    def encode(self, rows: list[list[int]], known: Assignment) -> None:
+        """Members must trade runs to fit into two squads. A small model of its own finds how."""
+        shape, model, solver = self.shape, cp_model.CpModel(), cp_model.CpSolver()
+        size = model.new_int_var(0, shape.most, "")
+        model.add(size == len(rows))
+        twin = Tallies(Shape(model, shape.rule, shape.n, size))
+        periods = range(shape.n)
+        wanted = [sum(row[t] == symbol for row in rows) for symbol in (0, 1) for t in periods]
+        for (symbol,), t in product(shape.starting, periods):
+            wanted.append(sum(row[t] == symbol != row[t - 1] for row in rows))
+        for terms, number in zip(twin.post(), wanted):
+            twin.builder.linear(terms, number, number)
+        solver.parameters.num_workers, solver.parameters.catch_sigint_signal = 1, False
+        tune(solver).solve(model)
+        known.update(zip(self._variables, list(solver.response_proto.solution)[1:], strict=True))
 
     def _squad(self, choices: range) -> _Squad:
         """A squad whose members all have the same number of runs, one of `choices`."""
-        builder, n = self.builder, self.n
-        size = builder.free(0, self.most)
+        builder, n = self.builder, self.shape.n
+        size = builder.free(0, self.shape.most)
         holding, starting = (
-            [[builder.free(0, self.most) for _ in range(n)] for _ in (0, 1)] for _ in range(2)
+            [[builder.free(0, self.shape.most) for _ in range(n)] for _ in (0, 1)] for _ in range(2)
         )
         for t in range(n):
             builder.linear([(1, holding[0][t]), (1, holding[1][t]), (-1, size)], 0, 0)
@@ -94,9 +128,7 @@ class Tallies(Layout):
             builder.linear([*change, (-1, starting[1][t]), (1, starting[0][t])], 0, 0)
         for symbol, limit in enumerate(self._limits):
             self._post_windows(limit, holding[symbol], starting[symbol])
-            for t in range(n):
-                self.held[t, symbol].append((1, holding[symbol][t]))
-        sizes = [builder.free(0, self.most) for _ in choices]
+        sizes = [builder.free(0, self.shape.most) for _ in choices]
         builder.linear([*ones(sizes), (-1, size)], 0, 0)
         builder.linear([*zip(choices, sizes), *ones(starting[1], -1)], 0, 0)
         if len(choices) > 1:
@@ -104,7 +136,7 @@ class Tallies(Layout):
         return _Squad(size, holding, starting)
 
     def _post_windows(self, limit: Limits, holding: list[int], starting: list[int]) -> None:
-        builder, n = self.builder, self.n
+        builder, n = self.builder, self.shape.n
         totals = [FALSE]
 
         def latest(t: int, width: int) -> list[tuple[int, int]]:
@@ -112,7 +144,7 @@ class Tallies(Layout):
             if width <= LONG:
                 return ones(window(starting, t - width + 1, width))
             for k in range(len(totals) - 1, n):
-                totals.append(builder.free(0, self.most * (k + 1)))
+                totals.append(builder.free(0, self.shape.most * (k + 1)))
                 builder.linear([(1, totals[k]), (1, starting[k]), (-1, totals[k + 1])], 0, 0)
             first = t - width + 1
             return [(1, totals[t + 1]), (-1, totals[first % n]), (int(first < 0), totals[n])]
@@ -125,7 +157,7 @@ class Tallies(Layout):
 
     def decode(self, solution: Assignment) -> Iterable[Iterable[int]]:
         for symbol, variable in self._endless.items():
-            yield from [[symbol] * self.n] * solution[variable]
+            yield from [[symbol] * self.shape.n] * solution[variable]
         for squad in self._squads:
             stops, starts = (
                 [t for t, variable in enumerate(row) for _ in range(solution[variable])]
@@ -133,10 +165,10 @@ class Tallies(Layout):
             )
             # The first stops belong to the runs that were under way before period 0.
             under_way, size = solution[squad.holding[1][-1]], solution[squad.size]
-            stops = stops[under_way:] + [self.n + t for t in stops[:under_way]]
+            stops = stops[under_way:] + [self.shape.n + t for t in stops[:under_way]]
             for member in range(size):
-                row = [0] * self.n
+                row = [0] * self.shape.n
                 for start, stop in zip(starts[member::size], stops[member::size]):
                     for t in range(start, stop):
-                        row[t % self.n] = 1
+                        row[t % self.shape.n] = 1
                 yield row

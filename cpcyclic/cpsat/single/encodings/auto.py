@@ -7,6 +7,9 @@ is the hard part, so they keep to clauses for longer.
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
+from ...builder import Posted
 from ..ring import Ring
 from . import clauses, starts
 
@@ -20,8 +23,24 @@ def size(ring: Ring) -> int:
     return 0
 
 
-def post(ring: Ring, only_if: int) -> None:
-    (clauses if _is_short(ring) else starts).post(ring, only_if)
+class Automatic(NamedTuple):
+    """A schedule as `post` left it. `starts` is empty where it took clauses."""
+
+    ring: Ring
+    only_if: int
+    starts: Posted
+
+
+def post(ring: Ring, only_if: int) -> Automatic:
+    if _is_short(ring):
+        clauses.post(ring, only_if)
+        return Automatic(ring, only_if, Posted(range(0), range(0)))
+    for limit in ring.limits:  # The handle shares these, so they stand apart from the condition.
+        ring.starts(limit.group), ring.stops(limit.group)
+    list(ring.placed_patterns())
+    before = ring.builder.here()
+    starts.post(ring, only_if)
+    return Automatic(ring, only_if, ring.builder.since(before))
 
 
 def _is_short(ring: Ring) -> bool:

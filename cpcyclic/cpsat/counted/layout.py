@@ -1,0 +1,75 @@
+"""What every model of rows provides."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from ...network import Arc
+from ...rule import Violation
+from ..builder import Assignment, Builder, Terms
+from .measures import Measure
+from .shape import Shape, Sum
+
+
+class Layout(ABC):
+    """One way to model rows. Only `post` adds to the model, and it raises nothing."""
+
+    rotating = False
+
+    def __init__(self, shape: Shape, measures: Sequence[Measure] = ()) -> None:
+        self.shape, self.measures = shape, measures
+        self.builder = Builder(shape.model)
+
+    @abstractmethod
+    def post(self) -> list[Sum]:
+        """Add the variables and constraints, and return the totals.
+
+        Those are, by period, the rows that hold each symbol and then those that start each of
+        `shape.groups`. The totals of each measure follow.
+        """
+
+    @abstractmethod
+    def decode(self, solution: Assignment) -> Iterable[Iterable[int]]:
+        """The symbols of each row."""
+
+    @abstractmethod
+    def encode(self, rows: list[list[int]], known: Assignment) -> None:
+        """Add to `known` the values of all variables but the builder's helpers."""
+
+    def faults(self, rows: list[list[Any]]) -> Iterator[tuple[str, Violation]]:
+        """What breaks the rule, and in which argument of `hint`."""
+        for i, row in enumerate(rows):
+            for violation in self.shape.rule.violations(row, line=self.shape.line):
+                yield f"rows[{i}]", violation
+
+    def require_size(self, terms: Terms) -> None:
+        self.builder.linear([*terms, *[(-a, variable) for a, variable in self.shape.size]], 0, 0)
+
+    def totals_on(self, flow: Iterable[tuple[Arc, int]], skipped: int = 0) -> list[Sum]:
+        """The totals of arcs and their variables. `skipped` marks come before the measures'."""
+        shape, n = self.shape, self.shape.n
+        values = len(shape.rule.values)
+        places: list[tuple[int, int] | None] = [
+            (n * (values + i), 1) for i in range(len(shape.groups))
+        ]
+        size = n * (values + len(places))
+        places += [None] * skipped
+        for measure in self.measures:
+            for _ in measure.heaviest:
+                places.append((size, measure.by_period))
+                size += n if measure.by_period else 1
+        totals: list[Sum] = [[] for _ in range(size)]
+        for arc, variable in flow:
+            t = arc.tail[0]
+            totals[n * arc.symbol + t].append((1, variable))
+            for mark, place in zip(arc.marks, places):
+                if mark and place:
+                    totals[place[0] + place[1] * t].append((mark, variable))
+        return totals
+
+
+def weight_of(arcs: Iterable[Arc]) -> int:
+    """A bound on the sum of the coefficients in any one row or total."""
+    return sum(2 + sum(map(abs, arc.marks)) for arc in arcs)

@@ -1,0 +1,38 @@
+"""A layout as it stands in a model."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ..builder import Assignment, Posted
+from .layout import Layout
+
+
+class Placement:
+    """Making one posts the layout, and ties its totals to the variables that callers see.
+
+    Attributes:
+        erased: how many constraints its forerunners have left empty.
+    """
+
+    def __init__(
+        self, layout: Layout, variables: Sequence[int], replaced: Placement | None = None
+    ) -> None:
+        self.erased: int = replaced.erased + len(replaced.posted.rows) if replaced else 0
+        if replaced:
+            layout.builder.erase(replaced.posted)
+        builder, before = layout.builder, layout.builder.here()
+        self.layout, self.totals = layout, dict(zip(variables, layout.post(), strict=True))
+        for variable, terms in self.totals.items():
+            builder.linear([*terms, (-1, variable)], 0, 0)
+        self.posted: Posted = builder.since(before)
+
+    def encode(self, rows: list[list[int]], known: Assignment) -> None:
+        """Add to `known`, which holds the size, the value of every variable of these rows."""
+        self.layout.encode(rows, known)
+        self.complete(known)
+
+    def complete(self, known: Assignment) -> None:
+        """Work out the helpers that `known` lacks, and all totals anew."""
+        self.layout.builder.complete(known)
+        known.update({variable: known.total(terms) for variable, terms in self.totals.items()})

@@ -1,0 +1,88 @@
+"""The arguments of fleets and rotations."""
+
+from __future__ import annotations
+
+from typing import Any, TypeAlias
+
+from ...arguments import (
+    TooLargeError,
+    Value,
+    as_integer,
+    as_list,
+    is_integer,
+    members,
+    plural,
+    shown,
+)
+from ...network import Network, Observer
+from ...rule import Line, Rule, as_horizon, as_ring, as_symbols
+from ..builder import TRUE
+from ..operands import as_model, as_variable
+
+MAX_ROWS = 10**9
+MAX_RANGE = 2**62
+
+Sum: TypeAlias = list[tuple[int, int]]
+
+
+class Shape:
+    """Making one checks the arguments and adds nothing to the model.
+
+    Attributes:
+        size: the number of rows, as terms.
+        least, most: its range.
+        groups: the values and groups that the rule bounds, whose starts are always counted.
+        asked: the groups whose starts the caller has asked for.
+        networks: the rule's network, by the measures that it has marks for.
+    """
+
+    def __init__(self, model: Any, rule: Rule, n: int, size: Any, line: Line | None = None) -> None:
+        self.model, self.rule = as_model(model), rule
+        self.n, self.line = as_horizon(rule, n, line)
+        self.groups = list(dict.fromkeys(map(members, rule.runs)))
+        self.starting = [as_symbols(rule, group, "runs") for group in self.groups]
+        self.asked: set[frozenset[Value]] = set()
+        self.networks: dict[tuple[Observer, ...], Network] = {}
+        if is_integer(size):
+            self.least = self.most = as_integer(size, "size", 1, MAX_ROWS)
+            self.size, self._domain = [(self.most, TRUE)], [self.most] * 2
+            return
+        found = as_variable(model, size, "size")
+        if found is None:
+            raise TypeError(f"size is {shown(size)}; give an integer or an integer variable")
+        self.size, self._domain = [(1, found[0])], found[1]
+        self.least, self.most = found[1][0], found[1][-1]
+        if self.least < 0 or not 1 <= self.most <= MAX_ROWS:
+            raise ValueError(
+                f"size is {shown(size)}, which ranges from {self.least} to {self.most}; "
+                f"give a variable within 0 to {MAX_ROWS:,} that can be 1 or more"
+            )
+
+    def observed(self, measures: tuple[Observer, ...]) -> Network:
+        """The network for these measures. `networks` holds the one for none."""
+        if measures not in self.networks:
+            self.networks[measures] = self.observed(measures[:-1]).observed(measures[-1])
+        return self.networks[measures]
+
+    def check_range(self, weight: int) -> None:
+        """Refuse variables whose ranges add up to `weight` times the rows, past CP-SAT's reach."""
+        if self.most * weight > MAX_RANGE:
+            raise TooLargeError(
+                f"size is up to {self.most:,} and n is {self.n:,}, on which the model's sums "
+                f"would overflow 64 bits; keep size within {MAX_RANGE // weight:,}, "
+                "or use smaller costs and weights"
+            )
+
+    def as_rows(self, rows: Any) -> list[list[Any]]:
+        """Check `rows` as schedules of this number and length, over the rule's values."""
+        given = as_list(rows, "rows", "a schedule for each row, as schedules() returns them")
+        if not any(a <= len(given) <= b for a, b in zip(self._domain[::2], self._domain[1::2])):
+            wanted = self.most if self.least == self.most else "a number that size can take"
+            raise ValueError(f"rows has {plural(len(given), 'row')}; give {wanted}")
+        table = [as_ring(self.rule, row, f"rows[{i}]", self.line) for i, row in enumerate(given)]
+        for i, row in enumerate(table):
+            if len(row) != self.n or not set(row) <= set(self.rule.values):
+                raise ValueError(
+                    f"rows[{i}] is {shown(row)}; give {self.n} of the values {self.rule.values}"
+                )
+        return table

@@ -1,0 +1,198 @@
+"""What runs cost by their lengths: the arguments of `length_cost`, as tables."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from ..arguments import MAX_PERIODS, TooLargeError, Value, as_integer, as_number, shown
+from ..limits import Limits, age_at_start
+from ..rule import Line
+
+Costs: TypeAlias = Mapping[int, float] | Callable[[int], float]
+
+MAX_COST = 10**12
+"""So that a sum over the longest ring fits CP-SAT's integers."""
+
+_ROUNDING = 8 * sys.float_info.epsilon
+
+
+@dataclass(frozen=True)
+class Tariff:
+    """A price for each length from 0 to `tail`. Each period after that adds `slope`."""
+
+    prices: tuple[Any, ...] = (0,)
+    slope: Any = 0
+
+    @property
+    def tail(self) -> int:
+        return len(self.prices) - 1
+
+    def __call__(self, length: int) -> Any:
+        if length <= self.tail:
+            return self.prices[length]
+        return self.prices[-1] + self.slope * (length - self.tail)
+
+    def step(self, length: int) -> Any:
+        """What the period adds that brings a run to `length`."""
+        return self.slope if length > self.tail else self(length) - self(length - 1)
+
+
+@dataclass(frozen=True)
+class Pricing:
+    """The tariffs of the runs of one group.
+
+    Attributes:
+        inner: for every run that the others do not price.
+        first: on a line, for the run that reaches back to its beginning, by its periods in the
+            schedule. With none, that is the run which period 0 ends.
+        last: for the run that reaches a line's end.
+        whole: for the run that fills the schedule, by the number of times `n` that it lasts.
+    """
+
+    inner: Tariff
+    first: Tariff
+    last: Tariff
+    whole: Tariff
+
+    def in_integers(self) -> list[tuple[Any, Pricing]]:
+        """Pricings in integers, and the factors with which they add up to this one."""
+        tariffs = self.inner, self.first, self.last, self.whole
+        numbers = dict.fromkeys(p for one in tariffs for p in (*one.prices, one.slope) if p)
+
+        def mapped(convert: Callable[[Any], int]) -> Pricing:
+            return Pricing(
+                *(Tariff(tuple(map(convert, t.prices)), convert(t.slope)) for t in tariffs)
+            )
+
+        for scale in (1, 10, 100, 1000):
+            if all(
+                abs(p * scale - round(p * scale)) <= _ROUNDING * abs(p * scale) for p in numbers
+            ):
+                return [(1 / scale if scale > 1 else 1, mapped(lambda p: round(p * scale)))]  # noqa: B023
+        return [(number, mapped(lambda p: int(p == number))) for number in numbers]  # noqa: B023
+
+
+def pricing_of(
+    costs: Any,
+    unfinished: Any,
+    group: frozenset[Value],
+    limits: list[Limits],
+    n: int,
+    line: Line | None,
+    laps: range = range(1, 2),
+) -> Pricing:
+    """Check the arguments of `length_cost`. Lengths that `limits` ban are not asked for a price.
+
+    Args:
+        laps: the numbers of times `n` that the ring can last.
+    """
+    finished = _Costs(costs, "costs")
+    going_on = finished if unfinished is None else _Costs(unfinished, "unfinished")
+    longest = n if line else n * laps[-1] - 1
+    low, high, endless, goes_on = [1] * n, [longest] * n, True, False
+    for limit in limits:
+        if limit.group == group:
+            low, high = list(map(max, low, limit.low)), list(map(min, high, limit.high))
+            goes_on = goes_on or limit.goes_on
+        if limit.group >= group:
+            top, endless = max(limit.high), endless and limit.endless
+            high = [min(most, top) for most in high]
+    if line is None:
+        inner = finished.tariff(min(low), max(high))
+        whole = going_on.tariff(laps[0], laps[-1], step=n) if endless else Tariff()
+        return Pricing(inner, inner, inner, whole)
+
+    at_end = finished if line.closed_end else going_on
+    fitting = [t for t in range(n) if t + low[t] < n + (at_end is finished)]
+    inner = finished.tariff(min((low[t] for t in fitting), default=n + 1), max(high))
+    last = inner if at_end is finished else at_end.tariff(1, max(high))
+    at_beginning, age = going_on if line.past is None else finished, age_at_start(line, group)
+    first = inner
+    if age or at_beginning is not finished:
+        may_go_on = low[0] <= n
+        first = at_beginning.tariff(low[0], min(high[0], n - 1) * may_go_on, offset=age)
+        if age and not goes_on:
+            first = Tariff((finished.price(age), *(first.prices[1:] or (0,))), first.slope)
+    filling = at_end if line.past is not None else going_on
+    fills = low[0] <= n <= high[0]
+    return Pricing(inner, first, last, Tariff((0, filling.price(age + n) if fills else 0)))
+
+
+class _Costs:
+    """A mapping or a function from length to price."""
+
+    def __init__(self, given: Any, name: str) -> None:
+        self._given, self._name = given, name
+        self._table: dict[int, Any] | None = None
+        if isinstance(given, Mapping):
+            self._table = {
+                as_integer(length, f"a length in {name}", 1): _as_cost(cost, f"{name}[{length}]")
+                for length, cost in given.items()
+            }
+        elif not callable(given):
+            raise TypeError(
+                f"{name} is {shown(given)}; "
+                "give a mapping from length to cost, or a function of the length"
+            )
+
+    def price(self, length: int) -> Any:
+        if self._table is not None:
+            return self._table.get(length, 0)
+        return _as_cost(self._given(length), f"{self._name}({length})")
+
+    def tariff(self, shortest: int, longest: int, step: int = 1, offset: int = 0) -> Tariff:
+        """Right for `k` from `shortest` to `longest`, as the price of `offset + step * k`."""
+        if longest < shortest:
+            return Tariff()
+        if self._table is not None:
+            within = (k for k in self._table if k <= offset + step * longest)
+            free = (max(within, default=0) - offset) // step + 1
+            if free < longest:  # Lengths past the table are free.
+                longest = max(free, 1)
+                return Tariff(tuple(self._prices(min(shortest, longest), longest, step, offset)))
+        prices = list(self._prices(shortest, longest, step, offset))
+        tail, slope = _linear_tail(prices, shortest)
+        return Tariff(tuple(prices[: tail + 1]), slope)
+
+    def _prices(self, shortest: int, longest: int, step: int, offset: int) -> Iterator[Any]:
+        if longest > MAX_PERIODS:
+            raise TooLargeError(
+                f"{self._name} would have to price {longest:,} lengths, past the limit of "
+                f"{MAX_PERIODS:,}; give the rule a maximum, or give a mapping of short lengths"
+            )
+        return (self.price(offset + step * k) if k >= shortest else 0 for k in range(longest + 1))
+
+
+def _linear_tail(price: list[Any], shortest: int) -> tuple[int, Any]:
+    """The length from which the price is a straight line, and its slope."""
+    longest = len(price) - 1
+    if longest <= shortest:
+        return shortest, 0
+    tail, slope = longest, price[longest] - price[longest - 1]
+    while tail > shortest and _on_one_line(price, tail - 1, longest):
+        tail -= 1
+    if tail < longest and isinstance(slope, float):  # The widest base has the least rounding.
+        slope = (price[longest] - price[tail]) / (longest - tail)
+    return (longest, 0) if slope and longest - tail < 8 else (tail, slope)
+
+
+def _on_one_line(price: list[Any], first: int, last: int) -> bool:
+    """Whether `first` continues the line from `last` to `first + 1`, up to rounding."""
+    if last - first < 2:
+        return True
+    a, b, z, steps = price[first], price[first + 1], price[last], last - first - 1
+    error = abs((b - a) * steps - (z - b)) / steps
+    exact = all(isinstance(one, int) for one in (a, b, z))
+    return bool(error <= (0 if exact else _ROUNDING * max(abs(a), abs(b), abs(z))))
+
+
+def _as_cost(given: Any, name: str) -> Any:
+    cost = as_number(given, name)
+    if not isinstance(cost, int | float) or abs(cost) > MAX_COST:
+        raise ValueError(
+            f"{name} is {shown(cost)}; give an integer or a float within ±{MAX_COST:,}"
+        )
+    return cost

@@ -1,0 +1,36 @@
+"""The parameters of a stage: the caller's own, and the library's where those are silent."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from ..protos import overwrite
+from ..registry import registry_of
+from ..tuning import TUNED, apply_settings
+
+FEW_CUTS = {"add_mir_cuts": False, "add_zero_half_cuts": False}
+"""For easy flows, which are solved before these cuts would have paid for themselves."""
+
+_OWN_SHARE = 0.25
+"""A model in which fewer of the constraints are the library's keeps CP-SAT's defaults."""
+
+
+def settings_for(model: cp_model.CpModel) -> dict[str, Any]:
+    registry = registry_of(model)
+    own = sum(len(one.posted.rows) for one in registry.rows.values())
+    erased = sum(one.erased for one in registry.rows.values())
+    if own + registry.ring_rows <= _OWN_SHARE * (len(model.proto.constraints) - erased):
+        return {}
+    if own or model.has_objective():
+        return dict(TUNED)
+    return {name: value for name, value in TUNED.items() if name != "linearization_level"}
+
+
+def parameters_for(given: Any, settings: Mapping[str, Any]) -> Any:
+    parameters = type(given)()
+    overwrite(parameters, given)
+    apply_settings(parameters, settings)
+    return parameters

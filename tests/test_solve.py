@@ -1,0 +1,265 @@
+"""`solve`, against the plain call."""
+
+import copy
+import gc
+import os
+import random
+import signal
+import threading
+import time
+import weakref
+from functools import partial
+
+import pytest
+from harness import accepted, new_ring, patterns, rules, solve_as_hinted
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from ortools.sat.python import cp_model
+
+from cpcyclic import Pattern, Rule, add_cyclic_runs, add_fleet, add_rotation, solve, tune
+from cpcyclic.cpsat.hinting import replace_hints
+from cpcyclic.cpsat.solving import fleets, pooling, rotations
+from cpcyclic.rule import repeated
+
+
+def new_solver(workers=1, **parameters):
+    solver = cp_model.CpSolver()
+    for name, value in {"num_workers": workers, **parameters}.items():
+        setattr(solver.parameters, name, value)
+    return solver
+
+
+class Recorder(cp_model.CpSolverSolutionCallback):
+    def __init__(self, read=lambda callback: None):
+        super().__init__()
+        self.read, self.seen = read, []
+
+    def on_solution_callback(self):
+        self.seen.append((self.objective_value, self.best_objective_bound, self.read(self)))
+
+
+def check_is_a_solution(model, values):
+    twin = model.clone()
+    replace_hints(twin, dict(enumerate(values)))
+    return solve_as_hinted(twin).objective_value
+
+
+def random_model(data):
+    """Some rotations, fleets and rings under common constraints, and how to check each."""
+    rng, model, checks, measures = (
+        random.Random(data.draw(st.integers())),
+        cp_model.CpModel(),
+        [],
+        [],
+    )
+    for kind in data.draw(st.lists(st.sampled_from("rrfs"), min_size=1, max_size=3)):
+        rule, n = data.draw(rules(longest=5).filter(lambda case: accepted(*case)))
+        size = rng.choice([1, 2, 3, 5, model.new_int_var(0, 4, "")])
+        if kind == "s":
+            x = [model.new_int_var(0, len(rule.values) - 1, "") for _ in range(n)]
+            handle = add_cyclic_runs(model, x, rule)
+            measures += x
+        else:
+            handle = (add_rotation if kind == "r" else add_fleet)(model, rule, n, size)
+            measures += [handle.count(t, rule.values[0]) for t in range(n)]
+            measures += [handle.starts(0, rule.values[-1])] if rng.random() < 0.5 else []
+        if rng.random() < 0.5:
+            measures.append(handle.occurrences(data.draw(patterns(n, rule.values))))
+        checks.append((kind, rule, n, handle))
+    guards = [model.new_bool_var("") for _ in range(rng.randint(0, 3))]
+    for guard in guards:
+        model.add(sum(rng.choices(measures, k=2)) == rng.randint(0, 4)).only_enforce_if(guard)
+    model.add_assumptions(guards) if rng.random() < 0.5 else model.add_bool_and(guards)
+    if rng.random() < 0.7:
+        unit = rng.choice([1, 1, 0.25])
+        total = sum(unit * rng.randint(-5, 5) * one for one in measures) + 7
+        rng.choice([model.minimize, model.maximize])(total)
+    return model, checks
+
+
+def check_schedules(checks, solved):
+    for kind, rule, n, handle in checks:
+        if kind == "s":
+            assert rule.accepts(handle.schedule(solved))
+        elif kind == "f":
+            assert all(map(rule.accepts, handle.schedules(solved)))
+        elif rows := handle.schedules(solved):
+            assert repeated(rule, len(rows), n).accepts(sum(rows, ()))
+    return list(solved.response_proto.solution)
+
+
+@settings(max_examples=3 * settings().max_examples)
+@given(data=st.data(), workers=st.integers(1, 2), rounds=st.sampled_from([1, 20]))
+def test_solve_answers_as_the_plain_call_does(data, workers, rounds):
+    model, checks = random_model(data)
+    plain, solver = new_solver(), new_solver(workers)
+    before, status = (str(model.proto), str(solver.parameters)), plain.solve(model)
+    recorder = Recorder(lambda callback: check_schedules(checks, callback))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(fleets, "is_large", lambda fleet: True)
+        patch.setattr(pooling, "_DRAWS", 16)
+        patch.setattr(rotations, "_ROUNDS", rounds)
+        assert solve(model, solver, recorder) == status == solver.response_proto.status
+    assert (str(model.proto), str(solver.parameters)) == before
+    if status == cp_model.INFEASIBLE:
+        blamed = [
+            model.get_bool_var_from_proto_index(i)
+            for i in solver.sufficient_assumptions_for_infeasibility()
+        ]
+        model.clear_assumptions()
+        model.add_bool_and(blamed)
+        assert (plain.solve(model), recorder.seen) == (cp_model.INFEASIBLE, [])
+        return
+    best = pytest.approx(plain.objective_value)
+    assert (solver.objective_value, solver.best_objective_bound) == (best, best)
+    assert check_is_a_solution(model, check_schedules(checks, solver)) == best
+    assert recorder.seen[-1][0] == best
+    for objective, bound, values in recorder.seen:
+        assert check_is_a_solution(model, values) == pytest.approx(objective)
+        assert min(objective, bound) - 1e-6 <= plain.objective_value <= max(objective, bound) + 1e-6
+
+
+def test_rotations_whose_circulations_fall_apart(monkeypatch):
+    """Blocks of nearly one length make rings that seldom meet."""
+    rule, statuses, cuts = Rule({0: (2, 3), 1: (1, 3), 2: (2, 3), (1, 2): (3, 4)}), set(), []
+    monkeypatch.setattr(rotations, "_cut", partial(spy, rotations._cut, cuts))
+    for seed in range(16):
+        rng, model, plain, solver = (
+            random.Random(seed),
+            cp_model.CpModel(),
+            new_solver(),
+            new_solver(),
+        )
+        rows = add_rotation(model, rule, 6, size := rng.randint(2, 4))
+        cost = sum(rng.randint(0, 2) * rows.count(t, 2) for t in range(6))
+        if seed % 2:
+            cost += sum(rng.randint(0, 3) * rows.starts(t, 1) for t in range(6))
+        for t in range(6):
+            model.add(rows.count(t, 0) >= size // 3)
+        model.minimize(cost + rows.length_cost({3: 4}, (1, 2)))
+        statuses.add(status := tune(plain).solve(model))
+        assert solve(model, solver) == status
+        if status == cp_model.OPTIMAL:
+            values = list(solver.response_proto.solution)
+            assert check_is_a_solution(model, values) == solver.objective_value
+            assert solver.objective_value == plain.objective_value
+    assert cuts
+    assert statuses == {cp_model.OPTIMAL, cp_model.INFEASIBLE}
+
+
+def spy(function, calls, *arguments, **options):
+    calls.append(arguments)
+    return function(*arguments, **options)
+
+
+def test_without_an_objective_clauses_stand_in_for_starts():
+    rule, lines = Rule(on=(4, 6), off=(5, 8)), []
+    for ones, status in ((8, cp_model.OPTIMAL), (7, cp_model.INFEASIBLE)):
+        (model, y), solver = new_ring(20), new_solver(log_search_progress=True, log_to_stdout=False)
+        runs, solver.log_callback = add_cyclic_runs(model, y, rule), lines.append
+        model.add(sum(y) == ones)
+        assert solve(model, solver) == status
+        assert status != cp_model.OPTIMAL or solver.value(runs.count()) == 2
+    assert "kBoolOr" in "".join(lines)
+    assert "kAtMostOne" not in "".join(lines).partition("Starting presolve")[0]
+
+
+def test_enumeration():
+    rule, solver = Rule(on=(4, 6), off=(1, 2)), new_solver(enumerate_all_solutions=True)
+    model, y = new_ring(12)
+    recorder = Recorder(add_cyclic_runs(model, y, rule).schedule)
+    assert solve(model, solver, recorder) == cp_model.OPTIMAL
+    assert sorted(seen for *_, seen in recorder.seen) == accepted(rule, 12) != []
+
+
+def hard_model():
+    """A rotation, and a market split that no solver proves soon."""
+    rng, model = random.Random(0), cp_model.CpModel()
+    rows = add_rotation(model, Rule(on=(2, 5), off=(1, 3)), 7, 9)
+    picks, misses = [model.new_bool_var("") for _ in range(50)], []
+    for _ in range(6):
+        weights = [rng.randint(0, 99) for _ in picks]
+        misses.append(model.new_int_var(0, 9999, ""))
+        model.add(sum(w * p for w, p in zip(weights, picks)) + misses[-1] == sum(weights) // 2)
+    model.maximize(rows.occurrences(Pattern(0, 0, at=5)) - sum(misses))
+    return model, rows
+
+
+@pytest.mark.parametrize("how", ["time", "callback", "solver", "first", "ctrl-c"])
+def test_a_search_that_is_cut_short_keeps_a_true_solution_and_a_bound(how):
+    model, rows = hard_model()
+    solver = new_solver(2, stop_after_first_solution=how == "first")
+    solver.parameters.max_time_in_seconds = 1 if how == "time" else 100
+    bounds = []
+    solver.best_bound_callback = bounds.append
+
+    def stop(callback):
+        if how == "callback":
+            callback.stop_search()
+        elif how == "solver":
+            threading.Thread(target=solver.stop_search).start()
+        elif how == "ctrl-c" and not recorder.seen:
+            os.kill(os.getpid(), signal.SIGINT)
+
+    recorder, handler, began = Recorder(stop), signal.getsignal(signal.SIGINT), time.monotonic()
+    assert solve(model, solver, recorder) == cp_model.FEASIBLE
+    assert solver.wall_time <= time.monotonic() - began < 50
+    assert signal.getsignal(signal.SIGINT) == handler
+    assert solver.objective_value == recorder.seen[-1][0] < 0 < solver.best_objective_bound
+    assert bounds == sorted(bounds, reverse=True)
+    assert len(rows.schedules(solver)) == 9
+    check_is_a_solution(model, list(solver.response_proto.solution))
+
+
+def test_no_time_leaves_no_solution_not_even_an_earlier_one():
+    model, solver = cp_model.CpModel(), new_solver()
+    rows = add_rotation(model, Rule(on=(2, 5), off=(1, 3)), 7, 9)
+    assert solve(model, solver) == cp_model.OPTIMAL
+    solver.parameters.max_time_in_seconds = 0
+    assert solve(model, solver) == cp_model.UNKNOWN
+    with pytest.raises(ValueError, match="no solution"):
+        rows.schedules(solver)
+
+
+def test_a_hint_is_the_first_solution():
+    model = cp_model.CpModel()
+    rows = add_rotation(model, Rule(on=(2, 5), off=(1, 3)), 7, 3)
+    model.minimize(sum(rows.count(t) for t in range(7)))
+    rows.hint(["1111100"] * 3)
+    assert solve(model, solver := new_solver(), recorder := Recorder()) == cp_model.OPTIMAL
+    assert (recorder.seen[0][0], solver.objective_value) == (15, 9)
+
+
+def test_an_error_in_the_callback_reaches_the_caller():
+    with pytest.raises(ZeroDivisionError):
+        solve(hard_model()[0], new_solver(2), Recorder(lambda callback: 1 / 0))
+
+
+def test_invalid_models_and_parameters():
+    model, _ = hard_model()
+    assert solve(model, new_solver(-1)) == cp_model.MODEL_INVALID
+    model.proto.variables[0].domain[0] = 10**6
+    assert solve(model, new_solver()) == cp_model.MODEL_INVALID
+
+
+def test_copies_of_a_model_are_solved_and_models_are_freed():
+    model = cp_model.CpModel()
+    add_rotation(model, Rule(on=(2, 2), off=(2, 2)), 7, 3)
+    for twin in (model.clone(), copy.deepcopy(model)):
+        assert solve(twin, new_solver()) == cp_model.INFEASIBLE
+    gone, model = weakref.ref(model), None
+    gc.collect()
+    assert gone() is None
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (lambda model, solver: (solver, model), "solver is"),
+        (lambda model, solver: (None, solver), "model is None"),
+        (lambda model, solver: (model, solver, print), "callback is .*CpSolverSolutionCallback"),
+    ],
+)
+def test_bad_input(arguments, message):
+    with pytest.raises(TypeError, match=message):
+        solve(*arguments(cp_model.CpModel(), cp_model.CpSolver()))
