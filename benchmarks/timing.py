@@ -102,9 +102,8 @@ def compare(title, cases, ways, options, cap, grid=True, **parameters):
     table(f"{heading}: summary", header, rows)
     if {"plain", "tune", "solve"} <= set(runs):
         better = [min(pair, key=lambda run: run.rank) for pair in zip(runs["plain"], runs["tune"])]
-        print(
-            f"Losses of solve to the better of plain and tune: {losses(cases, runs['solve'], better)}."
-        )
+        lost = losses(cases, runs["solve"], better)
+        print(f"Losses of solve to the better of plain and tune: {lost}.")
     options.curves[title] = runs
     return runs
 

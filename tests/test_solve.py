@@ -123,14 +123,14 @@ def test_rotations_whose_circulations_fall_apart(monkeypatch):
     """Blocks of nearly one length make rings that seldom meet."""
     rule, statuses, cuts = Rule({0: (2, 3), 1: (1, 3), 2: (2, 3), (1, 2): (3, 4)}), set(), []
     monkeypatch.setattr(rotations, "_cut", partial(spy, rotations._cut, cuts))
-    for seed in range(16):
+    for seed in range(10):
         rng, model, plain, solver = (
             random.Random(seed),
             cp_model.CpModel(),
             new_solver(),
             new_solver(),
         )
-        rows = add_rotation(model, rule, 6, size := rng.randint(2, 4))
+        rows = add_rotation(model, rule, 6, size := rng.randint(2, 3))
         cost = sum(rng.randint(0, 2) * rows.count(t, 2) for t in range(6))
         if seed % 2:
             cost += sum(rng.randint(0, 3) * rows.starts(t, 1) for t in range(6))

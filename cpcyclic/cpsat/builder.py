@@ -66,9 +66,7 @@ class Builder:
 
     def free(self, low: int, high: int) -> int:
         """A variable that the solver chooses."""
-        variables = self.proto.variables
-        variables.add().domain.extend((low, high))
-        return len(variables) - 1
+        return int(self.model.new_int_var(low, high, "").index)
 
     def helper(self, low: int, high: int, definition: Definition) -> int:
         """A variable that the caller's constraints make equal to `definition`."""
