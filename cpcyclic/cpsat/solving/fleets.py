@@ -23,7 +23,7 @@ from .pooling import Ring, rings_near
 from .session import Session
 from .settings import FEW_CUTS
 
-_LARGE = 2_500
+_LARGE = 4_000
 """The arcs from which the true model is slow to give a solution."""
 
 _ROUNDS = 5

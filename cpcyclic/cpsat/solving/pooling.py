@@ -16,14 +16,23 @@ _DRAWS = 1000
 _CELLS = 4_000_000
 """The most arcs times draws that are worked on at once."""
 
-_DETOUR = 2
+_DETOURS = 2, 0.4
 """What an arc that is not in use adds to a length between 0 and 1."""
 
 
 def rings_near(network: Network, used: Counter[Arc], rng: np.random.Generator) -> list[Ring]:
+    """Distinct rings. Where few keep close, they may stray further."""
+    found: dict[Ring, None] = {}
+    for detour in _DETOURS:
+        if used and 4 * len(found) < _DRAWS:
+            found |= dict.fromkeys(_drawn(network, used, rng, detour))
+    return list(found)
+
+
+def _drawn(
+    network: Network, used: Counter[Arc], rng: np.random.Generator, detour: float
+) -> list[Ring]:
     """Shortest rings through random nodes in use, under random lengths that favour arcs in use."""
-    if not used:
-        return []
     arcs, n = sorted(network.arcs, key=lambda arc: arc.head), network.n
     number = {node: i for i, node in enumerate(sorted(network.leaving))}
     tail, head = np.array([(number[arc.tail], number[arc.head]) for arc in arcs]).T
@@ -36,7 +45,7 @@ def rings_near(network: Network, used: Counter[Arc], rng: np.random.Generator) -
         period = np.flatnonzero([arc.tail[0] == first for arc in arcs])
         origins = tail[rng.choice(period, each, p=weight[period] / weight[period].sum())]
         draws = np.arange(len(origins))
-        length = rng.random((len(arcs), len(origins))) + _DETOUR * (weight == 0)[:, None]
+        length = rng.random((len(arcs), len(origins))) + detour * (weight == 0)[:, None]
         distance = np.full((len(number), len(origins)), np.inf)
         distance[origins, draws] = 0
         for t in range(first + 1, first + n + 1):

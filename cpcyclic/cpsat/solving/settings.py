@@ -7,6 +7,7 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
+from ..counted.fleet.tallies import Tallies
 from ..protos import overwrite
 from ..registry import registry_of
 from ..tuning import TUNED, apply_settings
@@ -24,9 +25,12 @@ def settings_for(model: cp_model.CpModel) -> dict[str, Any]:
     erased = sum(one.erased for one in registry.rows.values())
     if own + registry.ring_rows <= _OWN_SHARE * (len(model.proto.constraints) - erased):
         return {}
-    if own or model.has_objective():
-        return dict(TUNED)
-    return {name: value for name, value in TUNED.items() if name != "linearization_level"}
+    settings = dict(TUNED)
+    if any(isinstance(one.layout, Tallies) for one in registry.rows.values()):
+        del settings["add_lp_constraints_lazily"]  # Most of their windows never bind.
+    elif not own and not model.has_objective():
+        del settings["linearization_level"]
+    return settings
 
 
 def parameters_for(given: Any, settings: Mapping[str, Any]) -> Any:
