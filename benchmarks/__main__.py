@@ -6,7 +6,7 @@ import platform
 from importlib.metadata import version
 from pathlib import Path
 
-from . import building, fleets, formulations, minizinc_library, rings, rosters, weekly
+from . import building, fleets, formulations, minizinc_library, nurses, rings, rosters, weekly
 
 PARTS = {
     "public-rosters": rosters.public,
@@ -23,6 +23,7 @@ PARTS = {
     "fleets": fleets.identical,
     "ward-fleets": fleets.many_valued,
     "unit-commitment": fleets.power,
+    "nurses": nurses.instances,
     "building": building.models,
     "exact": building.exact,
     "mip-sizes": formulations.sizes,
@@ -59,6 +60,7 @@ def main():
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--seed", type=int, default=0, help="for the instances")
     parser.add_argument("--seeds", type=int, help="solver seeds a case; default: 3, or 1 if quick")
+    parser.add_argument("--cases", default="", help="only the rows that match this pattern")
     parser.add_argument("--ways", nargs="+", help="only these columns, such as: tune solve")
     parser.add_argument("--plot", type=Path, help="draw each part to this file")
     options = parser.parse_args()

@@ -1,6 +1,7 @@
 """Builds and solves a model in several ways, and prints tables of the times."""
 
 import math
+import re
 import time
 from dataclasses import dataclass
 from functools import partial
@@ -76,7 +77,7 @@ def measure(build, call, options, cap, **parameters):
     return sorted(runs, key=lambda run: run.rank)[min(options.seeds // 2, len(runs) - 1)]
 
 
-def compare(title, cases, ways, options, cap, grid=True, **parameters):
+def compare(title, cases, ways, options, cap, grid=True, costs=False, **parameters):
     """Run each case in each way, print the results, and return the runs of each way.
 
     Args:
@@ -84,6 +85,7 @@ def compare(title, cases, ways, options, cap, grid=True, **parameters):
         ways: by name, a poster and a key of `CALLS`. The first is the baseline.
     """
     ways = {name: way for name, way in ways.items() if not options.ways or name in options.ways}
+    cases = {name: case for name, case in cases.items() if re.search(options.cases, name)}
     runs = {name: [] for name in ways}
     for case in cases.values():
         for name, (post, call) in ways.items():
@@ -92,6 +94,9 @@ def compare(title, cases, ways, options, cap, grid=True, **parameters):
     heading = f"{title}, cap {cap} s"
     if grid:
         table(heading, ["seconds", *ways], zip(cases, *runs.values()))
+    if costs:
+        found = ([run.objective for run in some] for some in runs.values())
+        table(f"{heading}: costs", ["cost", *ways], zip(cases, *found))
     rows, first = [], next(iter(runs.values()), [])
     for name, some in runs.items():
         times = [run.seconds for run in some]

@@ -1,4 +1,4 @@
-"""Bounded run lengths on schedules that repeat.
+"""Bounded run lengths on schedules that repeat, and on those that do not.
 
 The public interface is what `__all__` lists here and in `cpcyclic.mip`, `cpcyclic.crosscheck` and
 `cpcyclic.plot`. Every other module is private.
@@ -14,13 +14,14 @@ from .exact.listing import sequences
 from .exact.pricing import PricedRing, cheapest
 from .exact.sampling import sample
 from .mzn.library import minizinc_library
-from .rule import Pattern, Rule, Violation, Window
+from .rule import Line, Pattern, Rule, Violation, Window
 
 __version__ = "0.2.0"
 
 __all__ = [
     "Conflict",
     "CyclicRuns",
+    "Line",
     "Pattern",
     "PricedRing",
     "Requirement",
@@ -32,11 +33,13 @@ __all__ = [
     "add_cyclic_runs",
     "add_fleet",
     "add_rotation",
+    "add_runs",
     "cheapest",
     "count",
     "explain",
     "minizinc_library",
     "reify_cyclic_runs",
+    "reify_runs",
     "run_counts",
     "sample",
     "sequences",
@@ -48,7 +51,13 @@ if TYPE_CHECKING:
     from .cpsat.counted.fleet import add_fleet
     from .cpsat.counted.rotation import add_rotation
     from .cpsat.counted.rows import Rows
-    from .cpsat.single.constraint import CyclicRuns, add_cyclic_runs, reify_cyclic_runs
+    from .cpsat.single.constraint import (
+        CyclicRuns,
+        add_cyclic_runs,
+        add_runs,
+        reify_cyclic_runs,
+        reify_runs,
+    )
     from .cpsat.solving import solve
     from .cpsat.tuning import tune
 else:
@@ -57,6 +66,8 @@ else:
         "CyclicRuns": "single.constraint",
         "add_cyclic_runs": "single.constraint",
         "reify_cyclic_runs": "single.constraint",
+        "add_runs": "single.constraint",
+        "reify_runs": "single.constraint",
         "add_fleet": "counted.fleet",
         "add_rotation": "counted.rotation",
         "Rows": "counted.rows",

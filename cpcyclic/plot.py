@@ -21,8 +21,8 @@ except ImportError as error:
         "pictures need matplotlib; run 'pip install matplotlib', or install cpcyclic's plot extra"
     ) from error
 
-from .arguments import TooLargeError, Value, as_list, in_order, plural
-from .rule import Rule, as_ring, as_rule, repeated
+from .arguments import TooLargeError, Value, as_list, in_order, plural, shown
+from .rule import Line, Rule, as_line, as_ring, as_rule, repeated
 
 __all__ = ["plot_ring", "plot_strips"]
 
@@ -79,6 +79,7 @@ def plot_strips(
     rule: Rule | None = None,
     *,
     rotating: bool = False,
+    line: Line | None = None,
     first: int = 0,
     ax: Axes | None = None,
 ) -> Figure:
@@ -87,11 +88,15 @@ def plot_strips(
     Args:
         rule: marks the runs, patterns and windows that break it.
         rotating: whether the rows are one ring, as in a rotation, or a ring each, as in a fleet.
+        line: judge each row on this line, which has no seam.
         first: the number that the axes give to the first row and period.
     """
     judge = _ANY_RING if rule is None else as_rule(rule)
+    if rotating and line is not None:
+        raise ValueError(f"line is {shown(line)}, but a rotation is a ring; leave one of them out")
+    line = as_line(judge, line) if rule or not isinstance(line, Line) else line
     given = as_list(rows, "rows", "a sequence of schedules")
-    table = [as_ring(judge, row, f"rows[{i}]") for i, row in enumerate(given)]
+    table = [as_ring(judge, row, f"rows[{i}]", line) for i, row in enumerate(given)]
     lengths = sorted({len(row) for row in table})
     if len(lengths) != 1:
         raise ValueError(f"rows has the lengths {lengths}; give one or more rows of one length")
@@ -109,7 +114,7 @@ def plot_strips(
         marked = {
             i * n + t % n
             for i, row in enumerate(table)
-            for start, length in _broken_spans(rule, row)
+            for start, length in _broken_spans(rule, row, line)
             for t in range(start, start + length)
         }
 
@@ -127,12 +132,13 @@ def plot_strips(
     places = [divmod(cell, n) for cell in sorted(marked)]
     marks = [first + t for _, t in places], [first + i for i, _ in places]
     ax.scatter(*marks, marker="X", color=_RED, edgecolor="white", linewidth=0.6, s=70, zorder=3)
-    ax.vlines([edge, edge + n], edge, edge + size, clip_on=False, zorder=3, **_SEAM)
+    if line is None:
+        ax.vlines([edge, edge + n], edge, edge + size, clip_on=False, zorder=3, **_SEAM)
     ax.set(xlabel="period", ylabel="row", xlim=extent[:2], ylim=extent[2:])
     ax.set_frame_on(False)
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    seam = "seam, on to\nthe next row" if rotating else "seam"
+    seam = "seam, on to\nthe next row" if rotating else None if line else "seam"
     return _with_legend(ax, colours, rule, seam, bool(marked), marker="X", linestyle="")
 
 
@@ -145,23 +151,37 @@ def _colours(values: Sequence[Value]) -> dict[Value, str]:
     return {idle: _IDLE, **colours} if idle in distinct else colours
 
 
-def _broken_spans(rule: Rule | None, ring: Sequence[Value]) -> list[tuple[int, int]]:
-    found = [] if rule is None else rule.violations(ring)
-    return [(one.start or 0, min(one.length, len(ring))) for one in found]
+def _broken_spans(
+    rule: Rule | None, seq: Sequence[Value], line: Line | None = None
+) -> list[tuple[int, int]]:
+    """The first period and the length of each. A run that a line's period 0 cuts short marks it."""
+    n, found = len(seq), [] if rule is None else rule.violations(seq, line=line)
+    spans = [(one.start or 0, one.length) for one in found]
+    if line:
+        return [(max(t, 0), max(1, min(t + length, n) - max(t, 0))) for t, length in spans]
+    return [(t, min(length, n)) for t, length in spans]
 
 
 def _with_legend(
-    ax: Axes, colours: dict[Value, str], rule: Rule | None, seam: str, broken: bool, **mark: Any
+    ax: Axes,
+    colours: dict[Value, str],
+    rule: Rule | None,
+    seam: str | None,
+    broken: bool,
+    **mark: Any,
 ) -> Figure:
     on_off = rule is not None and rule.on_off
     labels = [("on" if v else "off") if on_off else str(getattr(v, "name", v)) for v in colours]
-    handles = [*(Patch(color=colour) for colour in colours.values()), Line2D([], [], **_SEAM)]
+    handles: list[Patch | Line2D] = [Patch(color=colour) for colour in colours.values()]
+    if seam:
+        handles.append(Line2D([], [], **_SEAM))
+        labels.append(seam)
     handles += [Line2D([], [], color=_RED, linewidth=3, **mark)] * broken
     legend = ax.legend(
         handles, ["x"] * len(handles), loc="upper left", bbox_to_anchor=(1.02, 1), frameon=False
     )
     # Set afterwards and not parsed, so that names with $ or a leading _ stay text.
-    for text, label in zip(legend.get_texts(), [*labels, seam, "breaks the rule"]):
+    for text, label in zip(legend.get_texts(), [*labels, "breaks the rule"]):
         text.set(text=label, parse_math=False)
     figure = ax.figure.figure
     assert isinstance(figure, Figure)

@@ -7,14 +7,13 @@ from pathlib import Path
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model
 
-from cpcyclic import Pattern, Rule, Window, sample
+from cpcyclic import Line, Pattern, Rule, Window, sample
 from cpcyclic.cpsat.counted.fleet.expanded import Expanded
 from cpcyclic.cpsat.counted.rows import Rows
 from cpcyclic.cpsat.counted.shape import Shape
 from cpcyclic.cpsat.single import encodings
 from cpcyclic.mip import Formulation, formulate
 from cpcyclic.roster.problem import Problem
-from cpcyclic.rule import Line
 
 ENCODINGS = list(encodings.ENCODINGS)
 ROOT = Path(__file__).resolve().parents[1]

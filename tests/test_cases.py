@@ -5,17 +5,20 @@ from harness import ENCODINGS, accepted, bits, new_ring, solutions
 from ortools.sat.python import cp_model
 
 from cpcyclic import (
+    Line,
     Pattern,
     Rule,
     Window,
     add_cyclic_runs,
     add_fleet,
     add_rotation,
+    add_runs,
     cheapest,
     count,
     sequences,
     solve,
 )
+from cpcyclic.crosscheck import crosscheck
 from cpcyclic.mip import KINDS, formulate
 from cpcyclic.mip.points import integer_points
 from cpcyclic.mzn.models import condition, declarations
@@ -180,3 +183,50 @@ def test_each_block_of_days_off_counts_once(encoding):
     model, _ = new_ring(0)
     runs = add_cyclic_runs(model, bits("0100110010"), Rule(off=(1, None)), encoding=encoding)
     assert solutions(model, [runs.count(0)]) == [(3,)]
+
+
+PUMP = Rule(on=(2, 5), off=(1, 2))
+ON_LINES = {
+    "an open line": (PUMP, 7, Line(), 37),
+    "a closed line": (PUMP, 7, Line([], closed_end=True), 20),
+    "a rolling horizon": (Rule(on=(3, None), off=(2, None)), 6, Line([1]), 8),
+    "the past ran too long": (Rule(on=(1, 2)), 3, Line([1, 1, 1]), "000 001 010 011"),
+    "the past filled the window": (
+        Rule(on=(1, None), windows=[Window(1, max=2, length=4)]),
+        3,
+        Line([1, 1, 1]),
+        "000 001",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", ON_LINES)
+def test_on_lines(name):
+    rule, n, line, expected = ON_LINES[name]
+    found = accepted(rule, n, line=line)
+    assert expected in (len(found), " ".join("".join(map(str, one)) for one in found))
+    report = crosscheck(rule, n, line=line)
+    assert {one.result for one in report.outcomes} - {None} == {len(found)}
+    assert report.agrees
+
+
+def test_the_last_run_may_be_unfinished():
+    rule, line = Rule(on=(3, None), off=(3, None)), Line([0, 0, 0])
+    assert bits("00011") in sequences(rule, 5, line=line)
+    assert (rule.accepts("00011", line=line), rule.accepts("00011")) == (True, False)
+
+
+def test_the_cheapest_after_a_past():
+    rule = Rule(on=(3, None), off=(2, None))
+    assert cheapest(rule, [5, 5, 1, 1, 1, -2], line=Line([1])).cost == 8
+
+
+@pytest.mark.parametrize("encoding", ENCODINGS)
+@pytest.mark.parametrize(("line", "cost"), [(Line([0]), 6), (None, 2)])
+def test_one_start_a_day(encoding, line, cost):
+    (model, y), solver = new_ring(6), cp_model.CpSolver()
+    runs = add_runs(model, y, Rule(on=(1, None)), line=line, encoding=encoding)
+    model.add(sum(y) == 2)
+    model.add(runs.count() <= 1)
+    model.minimize(sum(price * on for price, on in zip([1, 5, 4, 6, 5, 1], y)))
+    assert (solve(model, solver), solver.objective_value) == (cp_model.OPTIMAL, cost)

@@ -16,6 +16,7 @@ LAST_LINES = {
     "railway_maintenance.py": "18 trains disturbed",
     "unit_commitment.py": "cost 334,900",
     "fewest_staff.py": "8 staff",
+    "rolling_weeks.py": "4 weeks, checked as one line",
     "nurses.py": "penalty 6",
 }
 

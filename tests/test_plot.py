@@ -7,7 +7,7 @@ from harness import ROOT, bits
 from matplotlib import pyplot
 from matplotlib.patches import Arc
 
-from cpcyclic import Pattern, Rule, Window
+from cpcyclic import Line, Pattern, Rule, Window
 from cpcyclic.cli import main
 from cpcyclic.plot import plot_ring, plot_strips
 
@@ -49,6 +49,14 @@ def test_strips_mark_windows_and_placed_patterns():
     rule = Rule(forbid=[Pattern(0, at=1)], windows=[Window(1, max=2, length=3)])
     rows = [bits("0101"), bits("1100"), bits("0000")]
     assert marked(plot_strips(rows, rule, rotating=True)) == [(0, 3), (1, 0), (1, 1), (2, 1)]
+
+
+def test_strips_on_a_line_have_no_seam():
+    figure = plot_strips([bits("1001"), bits("0100"), bits("1111")], PUMP, line=Line([1]))
+    assert legend(figure) == ["off", "on", "breaks the rule"]
+    assert marked(figure) == [(1, 0), (1, 1), (2, 0), (2, 1), (2, 2), (2, 3)]
+    with pytest.raises(ValueError, match="a rotation is a ring"):
+        plot_strips([bits("10")], rotating=True, line=Line())
 
 
 @pytest.mark.parametrize("draw", [plot_ring, lambda ring: plot_strips([ring])])

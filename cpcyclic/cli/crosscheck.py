@@ -10,10 +10,10 @@ from typing import Any
 
 from ..arguments import plural, shown
 from ..mzn.running import MiniZincMissingError, find
-from ..rule import Pattern, Rule, Window, as_periods
+from ..rule import Line, Pattern, Rule, Window, as_horizon
 from .status import Status, UsageError, seconds
 
-_CLASSES = {"Rule": Rule, "Pattern": Pattern, "Window": Window}
+_CLASSES = {"Rule": Rule, "Pattern": Pattern, "Window": Window, "Line": Line}
 
 
 def describe(parser: argparse.ArgumentParser) -> None:
@@ -26,6 +26,7 @@ def describe(parser: argparse.ArgumentParser) -> None:
     add("--on", nargs=2, metavar=("MIN", "MAX"), help="the bounds of on-runs")
     add("--off", nargs=2, metavar=("MIN", "MAX"), help="the bounds of off-runs")
     add("--rule", help="any rule, as Python prints it: 'Rule({0: (1, 2), 1: (2, None)})'")
+    add("--line", help="a line instead of the ring, as Python prints it: 'Line(past=[0, 1])'")
     add("--random", type=int, metavar="K", help="check K random rules")
     add("--seed", type=int, default=0, help="for the rules and the costs (default: 0)")
     add("--time-limit", type=seconds, default=60, metavar="SECONDS", help="for each solve")
@@ -41,9 +42,9 @@ def run(options: argparse.Namespace) -> Status:
     except (TypeError, ValueError, MiniZincMissingError) as error:
         raise UsageError(error) from None
     wrong = undecided = 0
-    for rule, n in cases:
+    for rule, n, line in cases:
         limit, seed = options.time_limit, options.seed
-        report = crosscheck(rule, n, seed=seed, time_limit=limit, minizinc=minizinc)
+        report = crosscheck(rule, n, seed=seed, time_limit=limit, minizinc=minizinc, line=line)
         print(report, end="\n\n", flush=True)
         verdicts = {outcome.verdict for outcome in report.outcomes}
         if verdicts == {"not applicable"}:
@@ -55,8 +56,8 @@ def run(options: argparse.Namespace) -> Status:
     return Status.NO if wrong else Status.TIME_LIMIT if undecided else Status.SUCCESS
 
 
-def _cases(options: argparse.Namespace) -> list[tuple[Rule, int]]:
-    from ..crosscheck.random_rules import random_case
+def _cases(options: argparse.Namespace) -> list[tuple[Rule, int, Line | None]]:
+    from ..crosscheck.random_rules import random_case, random_line
 
     if options.seed < 0:
         raise ValueError(f"--seed is {options.seed}; give 0 or more")
@@ -64,17 +65,21 @@ def _cases(options: argparse.Namespace) -> list[tuple[Rule, int]]:
     if sum(map(bool, [on_off, options.rule, options.random is not None])) != 1:
         raise ValueError("give one of: --on and --off, --rule, --random")
     if options.random is not None:
-        if not 1 <= options.random <= 100_000 or options.n is not None:
-            raise ValueError(f"--random is {options.random}; give 1 to 100,000, and no --n")
+        if not 1 <= options.random <= 100_000 or options.n is not None or options.line:
+            raise ValueError(
+                f"--random is {options.random}; give 1 to 100,000, and no --n or --line"
+            )
         rng = random.Random(options.seed)
-        return [random_case(rng) for _ in range(options.random)]
+        drawn = (random_case(rng) for _ in range(options.random))
+        return [(rule, n, random_line(rng, rule)) for rule, n in drawn]
     if options.n is None:
         raise ValueError("--n is missing; give the number of periods")
     if on_off:
         rule = Rule(on=_bounds(options.on, "--on"), off=_bounds(options.off, "--off"))
     else:
-        rule = _parsed_rule(options.rule)
-    return [(rule, as_periods(rule, options.n))]
+        rule = _parsed(options.rule, "--rule", Rule)
+    line = None if options.line is None else _parsed(options.line, "--line", Line)
+    return [(rule, *as_horizon(rule, options.n, line))]
 
 
 def _bounds(words: list[str] | None, flag: str) -> list[Any] | None:
@@ -88,11 +93,11 @@ def _bounds(words: list[str] | None, flag: str) -> list[Any] | None:
     return words and [bound(word) for word in words]
 
 
-def _parsed_rule(text: str) -> Rule:
-    """The rule that `text` spells. Only literals and the library's own classes are evaluated."""
+def _parsed(text: str, flag: str, kind: type) -> Any:
+    """What `text` spells. Only literals and the library's own classes are evaluated."""
     refusal = ValueError(
-        f"--rule is {shown(text)}; give Rule(...) with plain numbers, strings, None, Pattern(...) "
-        "and Window(...) inside"
+        f"{flag} is {shown(text)}; give {kind.__name__}(...) with plain numbers, strings, None, "
+        "Pattern(...) and Window(...) inside"
     )
 
     def value(node: ast.expr) -> Any:
@@ -110,6 +115,6 @@ def _parsed_rule(text: str) -> Rule:
         found = value(ast.parse(text.strip(), mode="eval").body)
     except (SyntaxError, RecursionError, MemoryError):
         raise refusal from None
-    if not isinstance(found, Rule):
+    if not isinstance(found, kind):
         raise refusal
     return found

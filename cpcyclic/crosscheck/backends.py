@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from itertools import product
 from typing import Any
 
 from ortools.sat.python import cp_model
 
 from .. import mip
-from ..cpsat.single.constraint import add_cyclic_runs
+from ..cpsat.single.constraint import add_runs
 from ..cpsat.single.encodings import ENCODINGS
 from ..cpsat.tuning import tune
 from ..exact.listing import sequences
@@ -35,17 +34,20 @@ def all_backends(minizinc: str) -> dict[str, Backend]:
 def brute_force(question: Question) -> Answer:
     if not question.listing:
         raise NotApplicableError("the rings are too many to list")
-    rings = filter(question.rule.accepts, product(question.rule.values, repeat=question.n))
-    return Answer([question.point(ring) for ring in rings])
+    return Answer(list(map(question.point, question.accepted())))
 
 
 def exact_tools(question: Question) -> Answer:
     """`sequences`, or `cheapest`."""
     rule = question.rule
     if question.listing:
-        return Answer([question.point(ring) for ring in sequences(rule, question.n)])
+        return Answer(
+            [question.point(ring) for ring in sequences(rule, question.n, line=question.line)]
+        )
     costs = dict(zip(rule.values, question.costs))
-    best = cheapest(rule, costs, start_costs={rule.values[-1]: question.start_costs})
+    best = cheapest(
+        rule, costs, start_costs={rule.values[-1]: question.start_costs}, line=question.line
+    )
     return Answer([question.point(best.sequence)] if best else [])
 
 
@@ -54,7 +56,7 @@ def cp_sat(encoding: str, question: Question) -> Answer:
     x = {value: [model.new_bool_var("") for _ in range(n)] for value in rule.values}
     for column in zip(*x.values()):
         model.add_exactly_one(column)
-    starts = add_cyclic_runs(model, x, rule, encoding=encoding).starts(rule.values[-1])
+    starts = add_runs(model, x, rule, line=question.line, encoding=encoding).starts(rule.values[-1])
     size = _size(len(model.proto.variables), len(model.proto.constraints))
     points = []
 
@@ -86,7 +88,7 @@ def mini_zinc(command: str, decomposition: str, question: Question) -> Answer:
     rule, n = question.rule, question.n
     patterns = map(as_pattern, rule.forbid)
     plain = all(p.at is None and not any(isinstance(s, tuple) for s in p.steps) for p in patterns)
-    if rule.windows or rule.durations or not plain:
+    if rule.windows or rule.durations or question.line or not plain:
         raise NotApplicableError("the library has no windows, durations or patterns of groups")
     try:
         solver = "gecode" if question.listing else running.mip_solver(command) or "gecode"
@@ -118,6 +120,8 @@ def mini_zinc(command: str, decomposition: str, question: Question) -> Answer:
 
 
 def formulation(kind: str, question: Question) -> Answer:
+    if question.line:
+        raise NotApplicableError("the formulations are for rings")
     try:
         return answer_of(mip.formulate(question.rule, question.n, kind), question)
     except mip.NotCoveredError as error:

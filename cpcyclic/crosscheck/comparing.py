@@ -6,12 +6,12 @@ import random
 import time
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
-from itertools import islice, product
+from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Literal
 
 from ..arguments import TooLargeError, Value, as_integer, as_number
-from ..rule import Rule, as_periods
+from ..rule import Line, Rule, as_horizon
 from .backends import all_backends, brute_force
 from .question import Answer, Backend, NotApplicableError, Point, Question
 
@@ -54,6 +54,7 @@ class Report:
     seed: int
     listed: bool
     outcomes: tuple[Outcome, ...]
+    line: Line | None = None
 
     @property
     def agrees(self) -> bool:
@@ -72,7 +73,8 @@ class Report:
             seconds = f"{one.seconds:.2f} s" if ran else ""
             rows.append((one.backend, result, bound, one.size, seconds, verdict))
         widths = [max(map(len, column)) for column in zip(*rows)]
-        lines = [f"{self.rule!r} on {self.n} periods, costs from seed {self.seed}"]
+        horizon = f"{self.n} periods" + (f" of {self.line!r}" if self.line else "")
+        lines = [f"{self.rule!r} on {horizon}, costs from seed {self.seed}"]
         for name, *figures, verdict in rows:
             cells = (figure.rjust(width) for figure, width in zip(figures, widths[1:]))
             lines.append("  ".join([name.ljust(widths[0]), *cells, verdict]))
@@ -83,9 +85,15 @@ class Report:
 
 
 def crosscheck(
-    rule: Rule, n: int, *, seed: int = 0, time_limit: float = 60, minizinc: str = "minizinc"
+    rule: Rule,
+    n: int,
+    *,
+    seed: int = 0,
+    time_limit: float = 60,
+    minizinc: str = "minizinc",
+    line: Line | None = None,
 ) -> Report:
-    """Compare every back end on the rings of `n` periods under `rule`.
+    """Compare every back end on the schedules of `n` periods under `rule`.
 
     Few rings are compared as whole sets, with the starts of the rule's last value. Otherwise the
     optima under random costs are compared.
@@ -94,21 +102,27 @@ def crosscheck(
         seed: for the random costs.
         time_limit: seconds for each CP-SAT and MiniZinc back end.
         minizinc: the MiniZinc command. If it is missing, its back ends do not apply.
+        line: a line instead of the ring.
     """
-    return compare(all_backends(str(minizinc)), rule, n, seed, time_limit)
+    return compare(all_backends(str(minizinc)), rule, n, seed, time_limit, line)
 
 
 def compare(
-    backends: Mapping[str, Backend], rule: Rule, n: int, seed: int = 0, time_limit: float = 60
+    backends: Mapping[str, Backend],
+    rule: Rule,
+    n: int,
+    seed: int = 0,
+    time_limit: float = 60,
+    line: Line | None = None,
 ) -> Report:
-    n, rng = as_periods(rule, n), random.Random(as_integer(seed, "seed", 0))
+    (n, line), rng = as_horizon(rule, n, line), random.Random(as_integer(seed, "seed", 0))
     if as_number(time_limit, "time_limit") <= 0:
         raise ValueError(f"time_limit is {time_limit}; give a positive number of seconds")
-    listing = n <= 16 and len(rule.values) ** n <= MAX_STRINGS and _are_few(rule, n)
     costs = [[0] * n] + [[rng.randint(-50, 50) for _ in range(n)] for _ in rule.values[1:]]
-    question = Question(
-        rule, n, listing, costs, [rng.randint(-20, 20) for _ in range(n)], time_limit
-    )
+    start_costs = [rng.randint(-20, 20) for _ in range(n)]
+    question = Question(rule, n, True, costs, start_costs, time_limit, line)
+    listing = n <= 16 and len(rule.values) ** n <= MAX_STRINGS and _are_few(question)
+    question = replace(question, listing=listing)
 
     outcomes: dict[str, Outcome] = {}
     answers: dict[str, tuple[Answer, float]] = {}
@@ -135,16 +149,15 @@ def compare(
             *(result, answer.lp_bound, answer.size, seconds, reason),
             witness.ring if witness else None,
         )
-    return Report(rule, n, seed, listing, tuple(outcomes[name] for name in backends))
+    return Report(rule, n, seed, listing, tuple(outcomes[name] for name in backends), line)
 
 
-def _are_few(rule: Rule, n: int) -> bool:
-    accepted = filter(rule.accepts, product(rule.values, repeat=n))
-    return next(islice(accepted, MAX_LISTED, None), None) is None
+def _are_few(question: Question) -> bool:
+    return next(islice(question.accepted(), MAX_LISTED, None), None) is None
 
 
 def _fault_in(question: Question, point: Point) -> str:
-    for violation in question.rule.violations(point.ring):
+    for violation in question.rule.violations(point.ring, line=question.line):
         return f"it allows a ring that breaks the rule. {violation}"
     if point != question.point(point.ring):
         return f"it gives the wrong starts {''.join(map(str, point.starts))}"

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import NamedTuple, TypeAlias
 
 from ..arguments import Value
-from ..rule import Rule
+from ..rule import Line, Rule
 
 
 class Point(NamedTuple):
@@ -32,10 +33,18 @@ class Question:
     costs: list[list[int]]
     start_costs: list[int]
     time_limit: float
+    line: Line | None = None
 
     def point(self, ring: Sequence[Value]) -> Point:
-        inside = [value == self.rule.values[-1] for value in ring]
-        return Point(tuple(ring), tuple(int(inside[t] > inside[t - 1]) for t in range(self.n)))
+        last, past = self.rule.values[-1], ring if self.line is None else self.line.past
+        before: Sequence[Value | None] = [last] if past is None else past[-1:] or [None]
+        starts = (int(now == last != then) for then, now in zip([*before, *ring], ring))
+        return Point(tuple(ring), tuple(starts))
+
+    def accepted(self) -> Iterator[tuple[Value, ...]]:
+        """By the plain checker."""
+        everything = product(self.rule.values, repeat=self.n)
+        return (one for one in everything if self.rule.accepts(one, line=self.line))
 
     def price(self, point: Point) -> int:
         held = sum(self.costs[self.rule.values.index(v)][t] for t, v in enumerate(point.ring))

@@ -6,7 +6,7 @@ import random
 from typing import Any
 
 from ..arguments import Key
-from ..rule import Bounds, Pattern, Rule, Window
+from ..rule import Bounds, Line, Pattern, Rule, Window
 
 
 def random_case(rng: random.Random) -> tuple[Rule, int]:
@@ -66,3 +66,11 @@ def _bounds(rng: random.Random, n: int, varying: str) -> Bounds:
     step = 1 if varying == "gently" else 3  # Bounds within 1 of each other are weakly monotone.
     lows = tuple(max(1, low - rng.randint(0, step)) for _ in range(n))
     return lows, tuple(high + rng.randint(0, step) for _ in range(n))
+
+
+def random_line(rng: random.Random, rule: Rule) -> Line | None:
+    """Mostly the ring."""
+    if rng.random() < 0.6:
+        return None
+    past = [value for value in rng.choices(rule.values, k=3) for _ in range(rng.randint(0, 3))]
+    return Line(rng.choice([None, past, past]), closed_end=rng.random() < 0.4)

@@ -12,7 +12,7 @@ from collections import Counter
 
 from ...network import Arc, Node
 from ..builder import FALSE, Assignment, Builder, ones
-from .flow import Flow
+from ..flow import Flow
 
 
 class Connection:

@@ -19,10 +19,10 @@ from ...network import Arc, Network
 from ...quotas import quotas_of
 from ...rule import Rule, Violation, repeated
 from ..builder import INFINITY, TRUE, Assignment, ones
+from ..flow import Flow
 from ..prices import Pricing
 from ..single.ring import Group
 from .connectivity import Connection
-from .flow import Flow
 from .layout import Layout, weight_of
 from .measures import Measure, Occurring, Priced
 from .rows import Rows

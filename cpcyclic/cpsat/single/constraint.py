@@ -1,4 +1,4 @@
-"""The constraint on one ring, and the handle that it returns."""
+"""The constraint on one ring or line, and the handle that it returns."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 from ortools.sat.python import cp_model
 
 from ...arguments import Key, Value, as_key, is_list, members, named
-from ...rule import Pattern, Rule, as_counted, values_of
+from ...rule import Line, Pattern, Rule, as_counted, values_of
 from ..builder import FALSE, TRUE, Assignment, ones
 from ..hinting import current_hints, write_hints
 from ..operands import Solution, Solved, as_literal
@@ -25,7 +25,7 @@ Variables: TypeAlias = Iterable[Any] | Mapping[Any, Iterable[Any]]
 
 
 class CyclicRuns:
-    """The runs of a ring, as `add_cyclic_runs` returns them.
+    """The runs of a schedule, as `add_cyclic_runs` and `add_runs` return them.
 
     `value` is a value or a tuple of values. For the keys of `rule.runs`, `starts`, `ends` and
     `count` can be read at any time, after the solve too. Anything else adds variables, so it is
@@ -85,7 +85,7 @@ class CyclicRuns:
         return self._summed(length_terms(ring, group, pricing))
 
     def hint(self, seq: Iterable[Value]) -> None:
-        """Hint `x` and every helper variable, present and future, with the ring `seq`.
+        """Hint `x` and every helper variable, present and future, with the schedule `seq`.
 
         Earlier hints on these variables are replaced. Guards are the caller's to hint, beforehand.
         """
@@ -140,10 +140,27 @@ def add_cyclic_runs(
         x: a variable, literal, linear expression or integer for each period; or a mapping from
             value to a literal for each period, of which at most one may then hold per period; or
             a DataFrame with such a column for each value.
-        encoding: `"auto"`, `"starts"`, `"clauses"`, `"table"` or `"automaton"`.
+        encoding: `"auto"`, `"starts"`, `"clauses"`, `"flow"`, `"table"` or `"automaton"`.
         only_enforce_if: a literal or several. If one is false, `x` is wholly free.
     """
     return _require(Ring(model, x, rule), encoding, only_enforce_if)
+
+
+def add_runs(
+    model: cp_model.CpModel,
+    x: Variables,
+    rule: Rule,
+    *,
+    line: Line | None = Line(),
+    encoding: str = "auto",
+    only_enforce_if: Any = None,
+) -> CyclicRuns:
+    """Require that `x` obeys `rule` on a line: nothing joins its last period to its first.
+
+    `line` gives the past, and says whether the last run may go on. The other arguments are those
+    of `add_cyclic_runs`.
+    """
+    return _require(Ring(model, x, rule, line), encoding, only_enforce_if)
 
 
 def _require(ring: Ring, encoding: str, only_enforce_if: Any) -> CyclicRuns:
@@ -168,6 +185,18 @@ def reify_cyclic_runs(
     `x` and `encoding` are as in `add_cyclic_runs`.
     """
     return _reify(Ring(model, x, rule), encoding)
+
+
+def reify_runs(
+    model: cp_model.CpModel,
+    x: Variables,
+    rule: Rule,
+    *,
+    line: Line | None = Line(),
+    encoding: str = "auto",
+) -> cp_model.IntVar:
+    """A new Boolean variable that is true exactly when `x` obeys `rule` on a line."""
+    return _reify(Ring(model, x, rule, line), encoding)
 
 
 def _reify(ring: Ring, encoding: str) -> cp_model.IntVar:

@@ -54,6 +54,12 @@ class Ring:
             self._inside[group] += [FALSE] * (self.n - self.periods)
         return self._inside[group]
 
+    def held(self, group: Group) -> list[list[int]]:
+        """Rows whose sum is `inside`, and that need no new gate where the rule has been posted."""
+        if group in self._inside or any(limit.group == group for limit in self.limits):
+            return [self.inside(group)]
+        return [self.inside(frozenset([value])) for value in self.rule.values if value in group]
+
     def starts(self, group: Group) -> list[int]:
         """For each period, whether it is the first of a run."""
         if group not in self._starts:

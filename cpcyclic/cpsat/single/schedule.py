@@ -50,6 +50,9 @@ class Schedule(Protocol):
     def read(self, solution: Assignment) -> tuple[Any, ...]:
         """The value of each period."""
 
+    def variables(self, t: int) -> list[int]:
+        """The variables and literals that decide period `t`."""
+
 
 def read_schedule(builder: Builder, x: Any, rule: Rule, line: Line | None) -> Schedule:
     by_value = isinstance(x, Mapping) or is_table(x)
@@ -193,6 +196,10 @@ class _ByPeriod:
         )
         return tuple(own.get(number, number) for number in numbers)
 
+    def variables(self, t: int) -> list[int]:
+        cell, _ = self._cells[t]
+        return [] if cell is None else [self._stand_ins[cell]]
+
 
 class _ByValue:
     """A literal for each value and period.
@@ -298,6 +305,9 @@ class _ByValue:
                 )
             found.append(self._own.get(held[0], held[0]) if held else None)
         return tuple(found)
+
+    def variables(self, t: int) -> list[int]:
+        return [row[t] for row in self._rows.values()]
 
 
 def _value_of(cell: int | Expression, solution: Assignment) -> int:

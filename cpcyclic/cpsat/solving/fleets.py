@@ -15,8 +15,8 @@ import numpy as np
 from ...network import Arc
 from ..builder import Assignment, Builder, ones
 from ..counted.fleet.expanded import Expanded
-from ..counted.flow import Flow
 from ..counted.placement import Placement
+from ..flow import Flow
 from ..hinting import replace_hints
 from .draft import Draft
 from .pooling import Ring, rings_near

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+import os
+import threading
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -25,6 +27,7 @@ class Outcome:
     """What a stage found, true or not, best last. `finished`: its model holds nothing better."""
 
     solutions: list[list[int]] = field(default_factory=list)
+    cost: float = math.inf
     finished: bool = False
 
 
@@ -35,9 +38,13 @@ class Session:
         self.model, self._callback = model, callback
         self._solver, self._given = solver, solver.parameters
         self._began = time.monotonic()
-        self._running: cp_model.CpSolver | None = None
+        self._running: dict[int, cp_model.CpSolver] = {}
+        self._lock = threading.RLock()
         self._counters = dict.fromkeys(_COUNTERS, 0)
         self.seed = abs(self._given.random_seed)
+        self.workers = (
+            self._given.num_workers or self._given.num_search_workers or os.cpu_count() or 1
+        )
         self.optimising = model.has_objective()
         self.sense, self.bound = _sense_and_bound(model.proto)
         self.best: list[int] | None = None
@@ -61,7 +68,7 @@ class Session:
     def stop(self) -> None:
         """Any thread may call it. A stop that comes just before a stage must be repeated."""
         self.stopped = True
-        if running := self._running:
+        for running in list(self._running.values()):
             running.stop_search()
 
     def run(
@@ -88,13 +95,15 @@ class Session:
         class Watcher(cp_model.CpSolverSolutionCallback):
             def on_solution_callback(self) -> None:
                 cost = session.sense * self.objective_value
+                outcome.cost = cost
                 outcome.solutions.append(list(self.response_proto.solution))
                 try:
-                    if cost < session.cost and (true := complete(outcome.solutions[-1])):
-                        session._improve(true, cost)
+                    with session._lock:
+                        if cost < session.cost and (true := complete(outcome.solutions[-1])):
+                            session._improve(true, cost)
                 except BaseException as error:
                     session.error, session.stopped = error, True
-                outcome.finished = session._reaches_bound(cost) and session.optimising
+                outcome.finished |= session._reaches_bound(cost) and session.optimising
                 if outcome.finished or session.stopped:
                     solver.stop_search()
 
@@ -102,6 +111,7 @@ class Session:
             if not restricted:
                 self._raise_bound(self.sense * bound)
             if self.best and self._reaches_bound(self.cost, max(self.bound, self.sense * bound)):
+                outcome.finished = True
                 solver.stop_search()
 
         solver = self._new_solver(settings)
@@ -130,7 +140,7 @@ class Session:
             self._blamed = list(solver.sufficient_assumptions_for_infeasibility())
 
     def _new_solver(self, settings: Mapping[str, Any]) -> cp_model.CpSolver:
-        solver = self._running = cp_model.CpSolver()
+        solver = self._running[threading.get_ident()] = cp_model.CpSolver()
         solver.parameters = parameters = parameters_for(self._given, settings)
         parameters.catch_sigint_signal = parameters.stop_after_first_solution = False
         parameters.max_time_in_seconds = max(0.0, self.left)

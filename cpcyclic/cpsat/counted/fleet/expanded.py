@@ -16,7 +16,7 @@ from ....arguments import TooLargeError
 from ....automaton import compile_rule
 from ....network import Arc, Network, Node
 from ...builder import Assignment, ones
-from ..flow import Flow
+from ...flow import Flow
 from ..layout import Layout, weight_of
 from ..shape import Sum
 

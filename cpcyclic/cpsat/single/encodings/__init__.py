@@ -11,7 +11,7 @@ from typing import Protocol
 from ....arguments import TooLargeError, shown
 from ..ring import Ring
 from ..windows import check_windows
-from . import auto, automaton, clauses, starts, table
+from . import auto, automaton, clauses, flow, starts, table
 
 MAX_TERMS = 5_000_000
 """The most terms for an encoding whose size is not linear in the ring."""
@@ -28,6 +28,7 @@ ENCODINGS: dict[str, Encoding] = {
     "table": table,
     "clauses": clauses,
     "starts": starts,
+    "flow": flow,
     "auto": auto,
 }
 

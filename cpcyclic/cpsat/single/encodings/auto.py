@@ -24,23 +24,25 @@ def size(ring: Ring) -> int:
 
 
 class Automatic(NamedTuple):
-    """A schedule as `post` left it. `starts` is empty where it took clauses."""
+    """A schedule as `post` left it. `runs` bounds the runs, and defines nothing that is shared."""
 
     ring: Ring
     only_if: int
-    starts: Posted
+    runs: Posted
+    as_starts: bool
 
 
 def post(ring: Ring, only_if: int) -> Automatic:
-    if _is_short(ring):
-        clauses.post(ring, only_if)
-        return Automatic(ring, only_if, Posted(range(0), range(0)))
-    for limit in ring.limits:  # The handle shares these, so they stand apart from the condition.
-        ring.starts(limit.group), ring.stops(limit.group)
-    list(ring.placed_patterns())
+    as_starts = not _is_short(ring)
+    for limit in ring.limits:
+        ring.inside(limit.group)
+        if as_starts:
+            ring.starts(limit.group), ring.stops(limit.group)
     before = ring.builder.here()
-    starts.post(ring, only_if)
-    return Automatic(ring, only_if, ring.builder.since(before))
+    (starts if as_starts else clauses).post_runs(ring, only_if)
+    posted = ring.builder.since(before)
+    clauses.post_patterns(ring, only_if)
+    return Automatic(ring, only_if, posted, as_starts)
 
 
 def _is_short(ring: Ring) -> bool:

@@ -20,10 +20,14 @@ def size(ring: Ring) -> int:
 
 
 def post(ring: Ring, only_if: int) -> None:
+    post_runs(ring, only_if)
+    post_patterns(ring, only_if)
+
+
+def post_runs(ring: Ring, only_if: int) -> None:
     for limit in ring.limits:
         post_minima(ring, limit, only_if)
         post_maxima(ring, limit, only_if)
-    post_patterns(ring, only_if)
 
 
 def post_minima(ring: Ring, limit: Limits, only_if: int) -> None:

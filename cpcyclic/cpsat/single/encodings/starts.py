@@ -26,10 +26,14 @@ def size(ring: Ring) -> int:
 
 
 def post(ring: Ring, only_if: int) -> None:
+    post_runs(ring, only_if)
+    post_patterns(ring, only_if)
+
+
+def post_runs(ring: Ring, only_if: int) -> None:
     windows = Windows(ring)
     for limit in ring.limits:
         windows.post(limit, only_if)
-    post_patterns(ring, only_if)
 
 
 class Windows:

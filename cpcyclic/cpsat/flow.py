@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ...network import Arc, Node, by_end
-from ..builder import Builder, ones
+from ..network import Arc, Node, by_end
+from .builder import Builder, ones
 
 
 class Flow:

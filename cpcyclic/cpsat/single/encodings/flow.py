@@ -1,0 +1,70 @@
+"""A Boolean for each arc of a network, and one unit of flow: the paper's Q, for any rule.
+
+On a line its relaxation is the convex hull of what the network enforces, so it knows how a window
+shapes the runs. Patterns that the network leaves out are clauses, and windows are rows too.
+"""
+
+from __future__ import annotations
+
+from functools import partial
+
+from ....network import Arc
+from ...builder import Assignment, ones
+from ...flow import Flow
+from ..coarse import Coarse, coarse_network
+from ..ring import Group, Ring
+from .clauses import post_patterns
+
+
+def size(ring: Ring) -> int:
+    return 3 * len(coarse_network(ring).network.arcs)
+
+
+def post(ring: Ring, only_if: int) -> None:
+    post_network(ring, coarse_network(ring), only_if)
+    post_patterns(ring, only_if)
+
+
+def post_network(ring: Ring, coarse: Coarse, only_if: int) -> None:
+    builder = ring.builder
+    held = {group: ring.held(group) for group in coarse.groups}
+    flow = Flow(builder, coarse.network.arcs, 1)
+    in_period: list[list[Arc]] = [[] for _ in range(ring.periods)]
+    for arc in flow.arcs:
+        in_period[arc.tail[0]].append(arc)
+    builder.linear([*ones(flow.variables(in_period[0])), (-1, only_if)], 0, 0)
+    for group, rows in held.items():
+        symbols = {coarse.symbol[value] for value in group}
+        for t, arcs in enumerate(in_period):
+            inside = ones(flow.on[arc] for arc in arcs if arc.symbol in symbols)
+            builder.linear([*inside, *ones((row[t] for row in rows), -1)], 0, 0, [only_if])
+    walker = _Walker(ring, coarse, held, only_if)
+    first_arc = {variable: arc for arc, variable in reversed(flow.on.items())}
+    builder.definitions += [(on, partial(walker.uses, arc)) for on, arc in first_arc.items()]
+
+
+class _Walker:
+    """Works out the arcs of a schedule, once for each assignment."""
+
+    def __init__(
+        self, ring: Ring, coarse: Coarse, held: dict[Group, list[list[int]]], only_if: int
+    ) -> None:
+        self._periods, self._network = ring.periods, coarse.network
+        self._held, self._only_if = held, only_if
+        self._symbol = {tuple(v in group for group in held): i for v, i in coarse.symbol.items()}
+        self._known: Assignment | None = None
+        self._arcs: set[Arc] = set()
+
+    def uses(self, arc: Arc, known: Assignment) -> int:
+        if known is not self._known:
+            self._known, self._arcs = known, set()
+            if known[self._only_if]:
+                self._arcs = set(
+                    self._network.walk([self._read(known, t) for t in range(self._periods)])
+                )
+        return arc in self._arcs
+
+    def _read(self, known: Assignment, t: int) -> int:
+        return self._symbol[
+            tuple(any(known[row[t]] for row in rows) for rows in self._held.values())
+        ]
