@@ -4,10 +4,11 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 OLDEST := $(VENV)-oldest
+ENERGY := $(VENV)-energy
 PYTEST_ARGS ?= -n auto
 BENCH_ARGS ?=
 
-.PHONY: demo test test-deep test-oldest lint bench bench-quick minizinc
+.PHONY: demo test test-deep test-oldest test-energy lint bench bench-quick minizinc
 
 demo: $(VENV)/.installed
 	$(BIN)/python examples/pump.py
@@ -25,13 +26,17 @@ test-deep: $(VENV)/.testing minizinc
 test-oldest: $(OLDEST)/.testing
 	$(OLDEST)/bin/python -m pytest $(PYTEST_ARGS) -m "not deep" -k "not minizinc and not install and not long_ring"
 
+# Pyomo, linopy, PyPSA and oemof-solph, which are too heavy for `make test`.
+test-energy: $(ENERGY)/.testing
+	$(ENERGY)/bin/python -m pytest $(PYTEST_ARGS) tests/energy
+
 lint: $(VENV)/.testing
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: $(VENV)/.testing minizinc
-	$(BIN)/python -m benchmarks $(if $(DATA),--data "$(DATA)") $(BENCH_ARGS)
+bench: $(ENERGY)/.testing minizinc
+	$(ENERGY)/bin/python -m benchmarks $(if $(DATA),--data "$(DATA)") $(BENCH_ARGS)
 
 bench-quick:
 	$(MAKE) bench BENCH_ARGS="--quick $(BENCH_ARGS)"
@@ -51,4 +56,9 @@ $(VENV)/.testing: $(VENV)/.installed
 $(OLDEST)/.testing: pyproject.toml
 	$(PYTHON) -m venv $(OLDEST)
 	$(OLDEST)/bin/python -m pip install --quiet --editable ".[test]" "ortools==9.12.*"
+	touch $@
+
+$(ENERGY)/.testing: pyproject.toml
+	$(PYTHON) -m venv $(ENERGY)
+	$(ENERGY)/bin/python -m pip install --quiet --editable ".[test-energy]"
 	touch $@

@@ -6,7 +6,17 @@ import platform
 from importlib.metadata import version
 from pathlib import Path
 
-from . import building, fleets, formulations, minizinc_library, nurses, rings, rosters, weekly
+from . import (
+    building,
+    energy,
+    fleets,
+    formulations,
+    minizinc_library,
+    nurses,
+    rings,
+    rosters,
+    weekly,
+)
 
 PARTS = {
     "public-rosters": rosters.public,
@@ -28,6 +38,8 @@ PARTS = {
     "exact": building.exact,
     "mip-sizes": formulations.sizes,
     "mip-gaps": formulations.gaps,
+    "energy-adding": energy.adding,
+    "energy-solving": energy.solving,
     "minizinc-rings": minizinc_library.priced,
     "minizinc-flattening": minizinc_library.flattening,
     "minizinc-rosters": minizinc_library.rosters,

@@ -188,9 +188,9 @@ def lines(rule):
     return st.builds(Line, past, closed_end=st.booleans())
 
 
-def points_of(rule, n):
+def points_of(rule, n, line=None):
     """The paper's Z: each ring `y` followed by its starts `z`."""
-    return [(*ring, *starts_of(ring, [1])) for ring in accepted(rule, n)]
+    return [(*ring, *starts_of(ring, [1], line)) for ring in accepted(rule, n, line=line)]
 
 
 @st.composite
@@ -208,6 +208,16 @@ def paper_rules(draw, longest=7, monotone=True):
     lows = [vector([1] * n, draw(st.integers(0, 2))) for _ in range(2)]
     on, off = ((low, vector(low, draw(st.integers(0, 4)))) for low in lows)
     return Rule(on=on, off=off), n
+
+
+@st.composite
+def on_off_cases(draw, longest=7):
+    """Any on/off rule of run bounds, its length, and a line or `None`."""
+    n = draw(st.integers(1, longest))
+    pair = bounds(n, draw(st.integers(0, 3)) == 0)
+    durations = draw(st.none() | st.lists(st.integers(1, 3), min_size=n, max_size=n))
+    rule = Rule(on=draw(pair), off=draw(pair), durations=durations)
+    return rule, n, draw(st.none() | lines(rule))
 
 
 def without_rows(rule, n, kind, dropped):

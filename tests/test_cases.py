@@ -162,10 +162,15 @@ def test_a_unit_that_never_starts_pays_for_no_start():
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("name", WITH_MAXIMA)
+@pytest.mark.parametrize("name", [*COUNTED, "4 hours on, by durations"])
 def test_counted_by_the_formulations(kind, name):
-    rule, n, rings = WITH_MAXIMA[name]
+    rule, n, rings = (COUNTED | WITH_PARTS)[name]
     assert len(list(integer_points(formulate(rule, n, kind)))) == rings
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_baseload(kind):
+    assert formulate(Rule(on=(3, None), off=(3, None)), 8, kind).minimize(-1).objective == -8
 
 
 @pytest.mark.parametrize("encoding", ENCODINGS)

@@ -204,10 +204,10 @@ def test_solve_with_flows_agrees_with_the_plain_call(monkeypatch, at_once, quick
 
 
 def test_the_relaxation_of_a_flow_knows_what_a_window_does_to_the_runs():
-    """With one weekend to spend, a flow's bound is exact before any search."""
-    rule = Rule(on=(3, 5), off=(2, None), windows=[Window(Pattern(0, 0, at=5, every=7), min=3)])
+    """With two weekends to spend, a flow's bound is exact before any search."""
+    rule = Rule(on=(2, 5), off=(2, None), windows=[Window(Pattern(0, 0, at=5, every=7), min=2)])
     rng, gaps = random.Random(0), {"flow": [], "starts": []}
-    for _ in range(6):
+    for _ in range(10):
         prices = [rng.randint(-9, 3) for _ in range(28)]
         for encoding, found in gaps.items():
             model, y = new_ring(28)

@@ -5,12 +5,14 @@ import subprocess
 import sys
 
 import pytest
-from harness import accepted, bits, paper_rules, points_of, small_on_off_rules
-from hypothesis import given
+from harness import accepted, bits, on_off_cases, paper_rules, points_of, small_on_off_rules
+from hypothesis import given, reject, settings
+from hypothesis import strategies as st
 from ortools.linear_solver.python import model_builder
 from ortools.math_opt.python import mathopt
+from scipy import optimize, sparse
 
-from cpcyclic import Rule, TooLargeError, cheapest
+from cpcyclic import Rule, TooLargeError, Window, cheapest
 from cpcyclic.mip import KINDS, NotCoveredError, formulate
 from cpcyclic.mip.points import integer_points
 
@@ -19,17 +21,94 @@ PUMP = Rule(on=(2, 4), off=(2, 3))
 
 
 @every_kind
-@pytest.mark.parametrize("n", [2, 3, 4])
+@pytest.mark.parametrize("n", [1, 2, 3, 4])
 def test_integer_points_of_every_small_rule(kind, n):
-    covered = 0
-    for rule in small_on_off_rules(n):
-        if all(high is not None and low < n for low, high in rule.runs.values()):
-            assert sorted(integer_points(formulate(rule, n, kind))) == points_of(rule, n), rule
-            covered += 1
-        else:
-            with pytest.raises(NotCoveredError, match="add_cyclic_runs"):
-                formulate(rule, n, kind)
-    assert covered
+    for rule in small_on_off_rules(n)[:: 1 if n < 4 else 3]:
+        assert sorted(integer_points(formulate(rule, n, kind))) == points_of(rule, n), rule
+
+
+def formulated(kind, rule, n, line):
+    try:
+        return formulate(rule, n, kind, line=line)
+    except NotCoveredError:
+        by_start = any(isinstance(bound, tuple) for pair in rule.runs.values() for bound in pair)
+        assert by_start
+        assert kind.startswith("P")
+        reject()
+
+
+@pytest.mark.parametrize("kind", [*KINDS, "auto"])
+@settings(max_examples=2 * settings().max_examples)
+@given(case=on_off_cases(6))
+def test_integer_points_of_any_rule_on_rings_and_lines(kind, case):
+    assert sorted(integer_points(formulated(kind, *case))) == points_of(*case)
+
+
+@pytest.mark.parametrize("kind", ["Q_prime", "P_hat"])
+@settings(max_examples=2 * settings().max_examples)
+@given(case=on_off_cases(12), seed=st.integers())
+def test_the_extended_formulations_are_the_convex_hull(kind, case, seed):
+    (rule, n, line), polytope, rng = case, formulated(kind, *case), random.Random(seed)
+    for _ in range(4):
+        y_cost, z_cost = ([rng.randint(-9, 9) for _ in range(n)] for _ in range(2))
+        relaxed = polytope.minimize(y_cost, z_cost, relax=True, solver="glop")
+        best = cheapest(rule, y_cost, start_costs=z_cost, line=line)
+        assert (relaxed and round(relaxed.objective, 5)) == (best and best.cost)
+
+
+def test_auto_takes_the_smallest_that_is_valid():
+    falling = Rule(on=(1, [4, 1, 1, 1, 1]))
+    assert [formulate(rule, 5).kind for rule in (PUMP, falling)] == ["P", "Q"]
+
+
+@every_kind
+def test_without_maxima_the_size_is_linear_in_n(kind):
+    a, b = (formulate(Rule(on=(3, None), off=(2, None)), n, kind).num_nonzeros for n in (50, 500))
+    assert b < 11.5 * a
+
+
+@every_kind
+def test_the_matrix_serves_scipy(kind):
+    rule, costs = Rule(on=(3, None), off=(2, 4)), [3, -4, 1, -5, 9, -2, 6, 5, -3]
+    polytope = formulate(rule, 9, kind)
+    rows, columns, values, lower, upper = polytope.matrix()
+    shape, rest = (polytope.num_constraints, polytope.num_variables), polytope.num_variables - 18
+    result = optimize.milp(
+        costs + [2] * 9 + [0] * rest,
+        integrality=[1] * 18 + [0] * rest,
+        bounds=(0, 1),
+        constraints=(sparse.csr_array((values, (rows, columns)), shape), lower, upper),
+    )
+    assert result.fun == pytest.approx(cheapest(rule, costs, start_costs=2).cost)
+
+
+def test_the_matrix_serves_highspy_and_no_or_tools_is_loaded(tmp_path):
+    script = """
+import sys, highspy, numpy as np
+from cpcyclic import Rule
+from cpcyclic.mip import formulate
+polytope = formulate(Rule(on=(3, None), off=(3, None)), 8)
+polytope.write(sys.argv[1])
+rows, columns, values, lower, upper = polytope.matrix()
+highs, width = highspy.Highs(), polytope.num_variables
+highs.silent()
+highs.addVars(width, np.zeros(width), np.ones(width))
+highs.changeColsCost(8, np.arange(8), np.array([-1, -1, 5, 5, 5, 5, 5, 1]))
+highs.changeColsIntegrality(16, np.arange(16), np.ones(16, np.uint8))
+firsts = np.searchsorted(rows, np.arange(len(lower)))
+highs.addRows(len(lower), lower, upper, len(values), firsts, columns, values)
+highs.run()
+print(round(highs.getObjectiveValue()), any(name.startswith("ortools") for name in sys.modules))
+"""
+    call = [sys.executable, "-c", script, tmp_path / "model.lp"]
+    assert subprocess.check_output(call, text=True).split() == ["-1", "False"]
+
+
+def test_a_missing_extra_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "linopy", None)
+    model = type("Model", (), {"__module__": "linopy.model"})()
+    with pytest.raises(ImportError, match="install cpcyclic's linopy extra"):
+        formulate(PUMP, 5).add_to(model, [])
 
 
 @every_kind
@@ -127,8 +206,7 @@ for path in sys.argv[1:]:
         (Rule({0: (1, 2), 1: (1, 2), 2: (1, 2)}), KINDS, r"values \(0, 1, 2\).*add_cyclic_runs"),
         (Rule(on=(1, 2), off=(1, 2), forbid=[(0, 1, 0)]), KINDS, "no patterns"),
         (Rule({0: (1, 2), 1: (1, 2), (0, 1): (1, 3)}), KINDS, "no groups"),
-        (Rule(on=(1, 2)), KINDS, "max of off is None.*give a max of 5"),
-        (Rule(on=(5, 9), off=(1, 2)), KINDS, "min of on is 5.*below n = 5"),
+        (Rule(on=(1, 2), windows=[Window(1, max=2)]), KINDS, "no windows"),
         (
             Rule(on=(1, [4, 1, 1, 1, 1]), off=(1, 4)),
             ["P", "P_cuts", "P_hat"],

@@ -120,10 +120,10 @@ def mini_zinc(command: str, decomposition: str, question: Question) -> Answer:
 
 
 def formulation(kind: str, question: Question) -> Answer:
-    if question.line:
-        raise NotApplicableError("the formulations are for rings")
     try:
-        return answer_of(mip.formulate(question.rule, question.n, kind), question)
+        return answer_of(
+            mip.formulate(question.rule, question.n, kind, line=question.line), question
+        )
     except mip.NotCoveredError as error:
         raise NotApplicableError(str(error).partition(";")[0]) from None
 

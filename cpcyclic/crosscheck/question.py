@@ -37,8 +37,8 @@ class Question:
 
     def point(self, ring: Sequence[Value]) -> Point:
         last, past = self.rule.values[-1], ring if self.line is None else self.line.past
-        before: Sequence[Value | None] = [last] if past is None else past[-1:] or [None]
-        starts = (int(now == last != then) for then, now in zip([*before, *ring], ring))
+        before = last if past is None else past[-1] if past else None
+        starts = (int(now == last != then) for then, now in zip([before, *ring], ring))
         return Point(tuple(ring), tuple(starts))
 
     def accepted(self) -> Iterator[tuple[Value, ...]]:

@@ -16,6 +16,7 @@ def random_case(rng: random.Random) -> tuple[Rule, int]:
         n = rng.randint(17, 40) if long else rng.randint(3, 9)
         varying = rng.choice(["no", "no", "gently", "freely"])
         on, off = _bounds(rng, n, varying), _bounds(rng, n, varying)
+        on, off = ((low, rng.choice([high, high, None])) for low, high in (on, off))
         return Rule(on=on, off=off, durations=_durations(rng, n)), n
     values = range(2 if style < 0.8 else 3)
     n = rng.randint(12, 24) if long else rng.randint(1, 12 - 2 * len(values))

@@ -8,13 +8,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ortools.math_opt.python import mathopt
-
-from ..arguments import as_list, as_numbers, is_integer, shown
-from ..rule import Rule, as_periods
-from . import files, p, p_cuts, p_hat, q, q_prime, solving
+from ..arguments import as_numbers, shown
+from ..rule import Line, Rule, as_horizon
+from . import files, hosts, p, p_cuts, p_hat, q, q_prime
 from .costs import check_resolved, scaled
-from .linear import LinearModel
+from .linear import LinearModel, Matrix
 from .parameters import Parameters, parameters_of
 
 _BUILDERS: dict[str, Callable[[Parameters], LinearModel]] = {
@@ -39,10 +37,10 @@ class Solution:
 
 
 class Formulation:
-    """A polytope whose points with integer `y` and `z` are the rings of a rule.
+    """A polytope whose points with integer `y` and `z` are the schedules of a rule.
 
     Attributes:
-        kind, n: as given to `formulate`.
+        kind, n: as given to `formulate`, or as it chose.
         num_variables, num_constraints, num_nonzeros: its size, bounds on variables aside.
     """
 
@@ -74,6 +72,8 @@ class Formulation:
             relax: solve the linear relaxation.
             solver: `"highs"`, `"scip"` or, with `relax`, `"glop"`.
         """
+        from . import solving  # OR-Tools is loaded only to solve.
+
         costs = self._costs(y_cost, z_cost)
         usable = [name for name in solving.SOLVERS if relax or name != "glop"]
         if solver not in usable:
@@ -88,6 +88,8 @@ class Formulation:
 
     def contains(self, y: Iterable[float], z: Iterable[float]) -> bool:
         """Whether a point, fractional too, is in the projection on `y` and `z`, within 1e-6."""
+        from . import solving
+
         point = [*as_numbers(y, "y", self.n), *as_numbers(z, "z", self.n)]
         if not all(-_TOLERANCE <= value <= 1 + _TOLERANCE for value in point):
             return False
@@ -100,29 +102,25 @@ class Formulation:
         nearest = solving.solve(model, "highs", [distance])
         return nearest is not None and nearest[0] <= _TOLERANCE
 
-    def add_to(self, model: mathopt.Model, y: Iterable[Any]) -> list[mathopt.Variable]:
-        """Post the formulation on a MathOpt model, and return the starts `z`.
+    def add_to(self, model: Any, y: Any) -> Any:
+        """Post the formulation on a MathOpt, Pyomo or linopy model, and return the starts `z`.
 
-        `y` holds a variable, or 0 or 1, for each period. `z` is integer unless some `y` is a
-        continuous variable; then what is posted is the relaxation.
+        `z` is integer unless some `y` is continuous; then what is posted is the relaxation.
+
+        Args:
+            y: for MathOpt, a variable, 0 or 1 for each period; `z` is then a list. For Pyomo, the
+                same or an indexed variable; `z` is then an indexed variable. For linopy, a
+                variable over one coordinate; `z` is then another.
         """
-        if not isinstance(model, mathopt.Model):
-            raise TypeError(
-                f"model is {shown(model)}; give a mathopt.Model (for CP-SAT, use add_cyclic_runs)"
-            )
-        states = as_list(y, "y", "a sequence with a MathOpt variable for each period")
-        if len(states) != self.n:
-            raise ValueError(f"y has {len(states)} entries; give one for each of {self.n} periods")
-        variables = [one for t, one in enumerate(states) if _is_variable(model, one, f"y[{t}]")]
-        integer = all(variable.integer for variable in variables)
-        z = [model.add_variable(lb=0, ub=1, is_integer=integer) for _ in states]
-        inner = [model.add_variable(lb=0, ub=1) for _ in self._linear.columns[2 * self.n :]]
-        for variable in variables:
-            if variable.lower_bound < 0 or variable.upper_bound > 1:
-                model.add_linear_constraint(lb=0, ub=1, expr=variable)
-        states = [int(one) if is_integer(one) else one for one in states]
-        solving.add_rows(model, self._linear.rows, [*states, *z, *inner])
-        return z
+        return hosts.host_of(model).add_to(model, y, self._linear)
+
+    def matrix(self) -> Matrix:
+        """`rows, columns, values, lower, upper`: the nonzeros and the bounds of the constraints.
+
+        Of the `num_variables` columns, the first `n` are `y` and the next `n` are `z`. Only those
+        need be integer. All columns lie between 0 and 1.
+        """
+        return self._linear.matrix()
 
     def write(
         self,
@@ -145,30 +143,22 @@ class Formulation:
         return as_numbers(y_cost, "y_cost", self.n) + starts
 
 
-def formulate(rule: Rule, n: int, kind: str) -> Formulation:
-    """A linear formulation of the rings of `n` periods under an on/off rule with both maxima.
+def formulate(rule: Rule, n: int, kind: str = "auto", *, line: Line | None = None) -> Formulation:
+    """A linear formulation of the schedules of `n` periods under an on/off rule of run bounds.
 
     Args:
-        kind: `"Q"`, `"Q_prime"`, `"P"`, `"P_cuts"` or `"P_hat"`.
+        kind: `"Q"`, `"Q_prime"`, `"P"`, `"P_cuts"` or `"P_hat"`. `"auto"` takes the smallest that
+            is valid: P, or Q where the bounds are not weakly monotone.
+        line: a line instead of the ring.
 
     Raises:
         NotCoveredError: the formulation cannot express the rule. The message says what can.
     """
-    n = as_periods(rule, n)
-    if kind not in KINDS:
-        raise ValueError(f"kind is {shown(kind)}; use one of {', '.join(map(repr, KINDS))}")
-    return Formulation(kind, _BUILDERS[kind](parameters_of(rule, n)))
-
-
-def _is_variable(model: mathopt.Model, thing: Any, name: str) -> bool:
-    if isinstance(thing, bool) or (is_integer(thing) and thing in (0, 1)):
-        return False
-    if not isinstance(thing, mathopt.Variable):
-        raise TypeError(f"{name} is {shown(thing)}; give a MathOpt variable, 0 or 1")
-    try:
-        model.check_compatible(thing)
-    except ValueError:
-        raise ValueError(
-            f"{name} is {shown(thing)}, a variable of another model; make it with this model"
-        ) from None
-    return True
+    n, line = as_horizon(rule, n, line)
+    if kind not in (*KINDS, "auto"):
+        kinds = ", ".join(map(repr, KINDS))
+        raise ValueError(f"kind is {shown(kind)}; use one of {kinds} or 'auto'")
+    parameters = parameters_of(rule, n, line)
+    if kind == "auto":
+        kind = "Q" if parameters.not_monotone() else "P"
+    return Formulation(kind, _BUILDERS[kind](parameters))

@@ -6,6 +6,9 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple, TypeAlias
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ..arguments import TooLargeError
 
 MAX_NONZEROS = 3_000_000
@@ -21,6 +24,16 @@ class Row(NamedTuple):
     high: float
     defines: int | None = None
     """The column that this row alone gives its value, and whose bounds other rows imply."""
+
+
+class Matrix(NamedTuple):
+    """`lower <= A @ x <= upper`, where `A[rows[k], columns[k]]` is `values[k]`."""
+
+    rows: NDArray[np.int64]
+    columns: NDArray[np.int64]
+    values: NDArray[np.float64]
+    lower: NDArray[np.float64]
+    upper: NDArray[np.float64]
 
 
 class LinearModel:
@@ -49,6 +62,16 @@ class LinearModel:
         """Make `column` the sum of `parts`."""
         self.rows.append(Row(name, {column: -1, **dict.fromkeys(parts, 1)}, 0, 0, column))
 
+    def matrix(self) -> Matrix:
+        rows = self.rows
+        return Matrix(
+            np.repeat(np.arange(len(rows)), [len(row.terms) for row in rows]),
+            np.array([column for row in rows for column in row.terms], np.int64),
+            np.array([a for row in rows for a in row.terms.values()], float),
+            np.array([row.low for row in rows], float),
+            np.array([row.high for row in rows], float),
+        )
+
     def _row(self, name: str, terms: Terms, low: float, high: float) -> None:
         summed: dict[int, int] = {}
         for coefficient, column in terms:
@@ -67,7 +90,7 @@ def minus(columns: Iterable[int]) -> list[tuple[int, int]]:
 def check_size(kind: str, n: int, nonzeros: int) -> None:
     """Refuse a formulation before it is built, from an upper estimate of its size."""
     if nonzeros > MAX_NONZEROS:
-        smaller = "" if kind == "P" else "kind='P', which is the smallest, or "
+        smaller = "" if kind == "P" else "kind='auto', which is the smallest, or "
         raise TooLargeError(
             f"kind is {kind!r}, which takes up to {nonzeros:,} nonzeros for this rule on {n:,} "
             f"periods, past the limit of {MAX_NONZEROS:,}; use {smaller}add_cyclic_runs"

@@ -2,6 +2,7 @@
 
 The paper states them for constant bounds. Where bounds vary, every ring also obeys the loosest
 of them (the least minimum, the greatest maximum), so the inequalities for those are valid.
+Those that need a maximum are left out without one. On a line P is the convex hull, and takes none.
 """
 
 from __future__ import annotations
@@ -12,20 +13,26 @@ from .parameters import Parameters
 
 
 def build(p: Parameters) -> LinearModel:
-    n, alpha, beta, gamma, delta = p.n, min(p.alpha), max(p.beta), min(p.gamma), max(p.delta)
-    example_4 = beta <= 2 and delta <= 2 and n >= 4
+    if p.on_line:
+        return plain.build(p, "P_cuts")
+    n, alpha, gamma = p.n, min(p.on.low), min(p.off.low)
+    beta, delta = (max(1, *side.high) if side.high else None for side in (p.on, p.off))
+    example_4 = beta in (1, 2) and delta in (1, 2) and n >= 4
     check_size("P_cuts", n, plain.size(p) + 4 * n + 3 * n * n * example_4)
     model = plain.build(p, "P_cuts")
 
     # Proposition 5.
     model.at_most("most_starts", plus(model.z), n // (alpha + gamma))
-    model.at_least("fewest_starts", plus(model.z), -(-n // (beta + delta)))
+    if beta and delta:
+        model.at_least("fewest_starts", plus(model.z), -(-n // (beta + delta)))
 
     # Proposition 6.
-    q1, r1 = divmod(n, alpha + delta)
-    q2, r2 = -(-n // (beta + gamma)), -n % (beta + gamma)
-    model.at_least("fewest_on", plus(model.y), q1 * alpha + min(r1, alpha))
-    model.at_most("most_on", plus(model.y), q2 * beta - min(r2, beta))
+    if delta:
+        q1, r1 = divmod(n, alpha + delta)
+        model.at_least("fewest_on", plus(model.y), q1 * alpha + min(r1, alpha))
+    if beta:
+        q2, r2 = -(-n // (beta + gamma)), -n % (beta + gamma)
+        model.at_most("most_on", plus(model.y), q2 * beta - min(r2, beta))
 
     for t in range(n) if example_4 else ():
         y, z = model.y[t:] + model.y[:t], model.z[t:] + model.z[:t]  # Now y[i] is y_{t+i}.

@@ -2,6 +2,9 @@
 
 As printed it has no minimum-off row where the window reaches back to period -1, so an off-run
 across the seam can be too short. The rows named `seam_off` close that gap.
+
+Without a maximum, all last runs that have met their minimum by the seam share one piece, which
+holds the endless run too. A line has no seam, and there P̂ is P.
 """
 
 from __future__ import annotations
@@ -12,10 +15,18 @@ from .parameters import Parameters
 
 
 def build(p: Parameters) -> LinearModel:
+    if p.on_line:
+        return plain.build(p, "P_hat")
     p.require_weakly_monotone("P_hat")
-    check_size("P_hat", p.n, len(p.wrapping()) * (plain.size(p) + 8 * p.n))
+    last: list[tuple[int, int | None]] = []
+    for i in (0, 1):
+        free = p.side(i).high is None
+        reach = ((t, p.lengths(i, t)) for t in range(p.n))
+        last += [(i, t) for t, lengths in reach if lengths and t + lengths[-1] >= p.n + free]
+        last += [(i, None)] * free
+    check_size("P_hat", p.n, len(last) * (plain.size(p) + 8 * p.n))
     model = LinearModel(p.n)
-    pieces = [_piece(model, p, i, tau) for i, tau in p.wrapping()]
+    pieces = [_piece(model, p, i, tau) for i, tau in last]
     model.equal("one_piece", plus(weight for weight, _, _ in pieces), 1)
     for t in range(p.n):
         model.define(f"state_{t}", model.y[t], [y[t] for _, y, _ in pieces])
@@ -23,44 +34,44 @@ def build(p: Parameters) -> LinearModel:
     return model
 
 
-def _piece(model: LinearModel, p: Parameters, i: int, tau: int) -> tuple[int, list[int], list[int]]:
+def _piece(
+    model: LinearModel, p: Parameters, i: int, tau: int | None
+) -> tuple[int, list[int], list[int]]:
     """Add a piece and return its `lambda`, `y` and `z`. The last entry of a list is period -1."""
-    n, tag = p.n, f"{i}_{tau}"
+    n, tag = p.n, f"{i}_{'long' if tau is None else tau}"
     lam = model.column(f"lambda_{tag}")
     y, z = ([model.column(f"{v}_{tag}_{t}") for t in (*range(n), "before")] for v in "yz")
-    alpha, beta, gamma, delta = ([*eps, eps[-1]] for eps in (p.alpha, p.beta, p.gamma, p.delta))
+    given = p.on.low, p.on.high, p.off.low, p.off.high
+    alpha, beta, gamma, delta = ([*eps, eps[-1]] if eps else [] for eps in given)
     low, high = (gamma, delta) if i else (alpha, beta)
-    low[-1], high[-1] = max(1, tau + low[tau] - (n - 1)), tau + high[tau] - (n - 1)
+    low[-1] = 1 if tau is None else max(1, tau + low[tau] - (n - 1))
+    if high and tau is not None:
+        high[-1] = tau + high[tau] - (n - 1)
 
     model.equal(f"before_{tag}", [(1, z[-1]), (-1, y[-1])], 0)
     for t in range(n):
         at = f"{tag}_{t}"
-        on_min, on_max, off_min, off_max = (
-            range(_s_prime(eps, t), t + 1) for eps in (alpha, beta, gamma, delta)
-        )
         model.at_least(f"switch_on_{at}", [(1, z[t]), (-1, y[t]), (1, y[t - 1])], 0)
+        on_min, off_min = plain.covering(alpha, t, -1), plain.covering(gamma, t, -1)
         model.at_most(f"min_on_{at}", [*plus(z[k] for k in on_min), (-1, y[t])], 0)
-        model.at_most(f"max_on_{at}", [(1, y[t]), *minus(z[k] for k in on_max)], 0)
-        if off_min[0] >= 0:
-            terms = [*plus(z[k] for k in off_min), (1, y[off_min[0] - 1]), (-1, lam)]
+        if beta:
+            on_max = plain.covering(beta, t, -1)
+            model.at_most(f"max_on_{at}", [(1, y[t]), *minus(z[k] for k in on_max)], 0)
+        if off_min.start >= 0:
+            terms = [*plus(z[k] for k in off_min), (1, y[off_min.start - 1]), (-1, lam)]
             model.at_most(f"min_off_{at}", terms, 0)
         else:
             model.at_most(f"seam_off_{at}", plus(z[: t + 1]), 0)
-        if off_max[0] >= 0:
-            terms = [*plus(z[k] for k in off_max), (1, y[off_max[0] - 1]), (-1, lam)]
+        if delta and (off_max := plain.covering(delta, t, -1)).start >= 0:
+            terms = [*plus(z[k] for k in off_max), (1, y[off_max.start - 1]), (-1, lam)]
             model.at_least(f"max_off_{at}", terms, 0)
         model.at_most(f"y_within_{at}", [(1, y[t]), (-1, lam)], 0)
         model.at_most(f"z_within_{at}", [(1, z[t]), (-1, lam)], 0)
 
-    model.equal(f"switch_{tag}", [(1, y[tau - 1]), (-i, lam)], 0)
+    if tau is None:  # No run that starts later could meet its minimum by the seam.
+        tau = max((t for t in range(n) if t + low[t] <= n), default=0)
+    else:
+        model.equal(f"switch_{tag}", [(1, y[tau - 1]), (-i, lam)], 0)
     for t in range(tau, n + 1):
         model.equal(f"last_run_{tag}_{t}", [(1, y[t]), (i - 1, lam)], 0)
     return lam, y, z
-
-
-def _s_prime(eps: list[int], t: int) -> int:
-    """`s'(eps, t)`: the earliest period from -1 on from which a run of length `eps` covers `t`."""
-    k = t
-    while k >= 0 and k - 1 + eps[k - 1] > t:
-        k -= 1
-    return k

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
+from itertools import accumulate, takewhile
 
 from ..arguments import named, shown
-from ..rule import Bound, Rule, argument_name
+from ..rule import Bound, Line, Rule
 
 _COVERS_ALL = "add_cyclic_runs and the MiniZinc library cover every rule"
 
@@ -15,79 +17,110 @@ class NotCoveredError(ValueError):
 
 
 @dataclass(frozen=True)
+class Side:
+    """A run from period `t` lasts `low[t]..high[t]` periods, which may leave no length.
+
+    Without `high` there is no maximum, so on a ring the run may be endless.
+    """
+
+    low: list[int]
+    high: list[int] | None
+
+
+@dataclass(frozen=True)
 class Parameters:
-    """An on-run from period `t` lasts `alpha[t]..beta[t]`, an off-run `gamma[t]..delta[t]`."""
+    """The paper's `alpha..beta` are `on`, and its `gamma..delta` are `off`.
+
+    On a line, the run that period 0 holds counts as starting there, with what the past has left of
+    its bounds. A minimum that reaches past the end of the line bans the start.
+
+    Attributes:
+        first: the state that period 0 must have, because the past ends in too short a run.
+        fresh: whether an on-run in period 0 is a start.
+    """
 
     n: int
-    alpha: list[int]
-    beta: list[int]
-    gamma: list[int]
-    delta: list[int]
+    on: Side
+    off: Side
+    on_line: bool = False
+    first: int | None = None
+    fresh: bool = True
+
+    def side(self, i: int) -> Side:
+        """The runs out of the paper's node `(i, t)`: on-runs for `i = 0`, else off-runs."""
+        return self.off if i else self.on
 
     def lengths(self, i: int, t: int) -> range:
-        """The lengths of the arcs out of node `(i, t)`: on-runs for `i = 0`, else off-runs."""
-        low, high = (self.gamma, self.delta) if i else (self.alpha, self.beta)
-        return range(low[t], high[t] + 1)
+        """The lengths of the arcs that start a run. Without a maximum, only the shortest."""
+        side = self.side(i)
+        longest = self.n - t if self.on_line else self.n - 1
+        return range(side.low[t], min((side.high or side.low)[t], longest) + 1)
 
-    def wrapping(self) -> list[tuple[int, int]]:
-        """`(i, tau)` for each `tau` in `T_i`: the starts whose run can reach period `n - 1`."""
-        n = self.n
-        return [(i, t) for i in (0, 1) for t in range(n) if t + self.lengths(i, t)[-1] >= n]
+    def not_monotone(self) -> str | None:
+        """Where a bound falls by more than 1 from a period to the next, in words."""
+        for name, side in (("on", self.on), ("off", self.off)):
+            for bound, eps in (("min", side.low), ("max", side.high)):
+                for t in range(self.on_line, self.n) if eps else ():
+                    if eps and eps[t] < eps[t - 1] - 1:
+                        return (
+                            f"the {bound} of {name} falls from {eps[t - 1]} in period "
+                            f"{(t - 1) % self.n} to {eps[t]} in period {t}"
+                        )
+        return None
 
     def require_weakly_monotone(self, kind: str) -> None:
-        names = "min of on", "max of on", "min of off", "max of off"
-        for name, eps in zip(names, (self.alpha, self.beta, self.gamma, self.delta)):
-            for t in range(self.n):
-                if eps[t] < eps[t - 1] - 1:
-                    raise NotCoveredError(
-                        f"the {name} falls from {eps[t - 1]} in period {(t - 1) % self.n} to "
-                        f"{eps[t]} in period {t}, and {kind} is valid only for bounds that fall "
-                        "by at most 1 a period; use kind='Q' or 'Q_prime'"
-                    )
+        if fall := self.not_monotone():
+            raise NotCoveredError(
+                f"{fall}, and {kind} is valid only for bounds that fall by at most 1 a period; "
+                "use kind='auto', 'Q' or 'Q_prime'"
+            )
 
 
-def parameters_of(rule: Rule, n: int) -> Parameters:
+def parameters_of(rule: Rule, n: int, line: Line | None) -> Parameters:
+    _check_covered(rule)
+    durations = rule.durations or (1,) * n
+    begins = [0, *accumulate(durations * (1 if line else 2))]
+    past, sides, first = (line.past or ()) if line else (), [], None
+    for value in (1, 0):
+        low, high = rule.runs.get(value, (None, None))
+        spent = durations[0] * len(list(takewhile(lambda v: v == value, reversed(past))))  # noqa: B023
+        began = [begins[0] - spent, *begins[1:n]]
+        lows = [max(1, bisect_left(begins, began[t] + (_at(low, t) or 0)) - t) for t in range(n)]
+        highs = [
+            max(0, bisect_right(begins, began[t] + most) - 1 - t) if (most := _at(high, t)) else n
+            for t in range(n)
+        ]
+        if line is None:
+            lows, highs = [min(one, n) for one in lows], [min(one, n - 1) for one in highs]
+        else:
+            first = value if 0 < spent < (_at(low, 0) or 0) else first
+            lows[0] = 1 if line.past is None else lows[0]
+            lows = [min(one, n - t + line.closed_end) for t, one in enumerate(lows)]
+            highs = [min(one, n - t) for t, one in enumerate(highs)]
+        sides.append(Side(lows, None if high is None else highs))
+    fresh = line is None or (line.past is not None and past[-1:] != (1,))
+    return Parameters(n, sides[0], sides[1], line is not None, first, fresh)
+
+
+def _at(bound: Bound, t: int) -> int | None:
+    return bound[t] if isinstance(bound, tuple) else bound
+
+
+def _check_covered(rule: Rule) -> None:
     if rule.values != (0, 1):
         raise NotCoveredError(
             f"the rule names the values {named(rule.values)}, and the formulations take 0 and 1 "
             f"only; {_COVERS_ALL}"
         )
-    if rule.forbid:
-        raise NotCoveredError(
-            f"the rule forbids {shown(list(rule.forbid))}, and the formulations have no patterns; "
-            f"{_COVERS_ALL}"
-        )
-    if rule.windows or rule.durations:
-        raise NotCoveredError(
-            f"the rule has {'windows' if rule.windows else 'durations'}, and the formulations have "
-            "none; add_cyclic_runs covers every rule"
-        )
+    for parts, name in ((rule.forbid, "patterns"), (rule.windows, "windows")):
+        if parts:
+            raise NotCoveredError(
+                f"the rule has {shown(list(parts))}, and the formulations have no {name}; "
+                f"{_COVERS_ALL}"
+            )
     for key in rule.runs:
         if isinstance(key, tuple):
             raise NotCoveredError(
                 f"the rule bounds the group {named(key)}, and the formulations have no groups; "
                 f"{_COVERS_ALL}"
             )
-    vectors = []
-    for value in (1, 0):
-        name = argument_name(rule, value)
-        low, high = rule.runs.get(value, (None, None))
-        if high is None:
-            raise NotCoveredError(
-                f"the max of {name} is None, which allows a ring that never changes, and the "
-                f"formulations have no such ring; give a max of {n} to bar only that ring; "
-                f"{_COVERS_ALL}"
-            )
-        lows = _vector(1 if low is None else low, n)
-        if max(lows) >= n:
-            raise NotCoveredError(
-                f"the min of {name} is {max(lows)}, and the formulations need it below n = {n}; "
-                f"{_COVERS_ALL}"
-            )
-        # A run that ends lasts at most n - 1 periods, so a larger maximum means the same.
-        vectors += [lows, [min(most, n - 1) for most in _vector(high, n)]]
-    return Parameters(n, *vectors)
-
-
-def _vector(bound: Bound, n: int) -> list[int]:
-    return [bound] * n if isinstance(bound, int) else [entry or n for entry in bound or ()]

@@ -2,54 +2,55 @@
 
 There is a copy of the cyclic network for each last switch `(j, tau)`, less all that lies on no
 path from O to D. The paper's equation for `z` sums over `T_1` and `T_2`; it means `T_0` and `T_1`.
+
+A run that waits across the seam has a copy too. A line has no seam, and there Q′ is Q.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
 
+from . import q
+from .arcs import Arc, Node, arcs_from, nonzeros
 from .linear import LinearModel, check_size, minus, plus
 from .parameters import Parameters
 
-_Node = tuple[int, int]
-
 
 def build(p: Parameters) -> LinearModel:
-    n, copies = p.n, p.wrapping()
-    per_copy = sum(
-        len(p.lengths(0, t)) * (3 + (p.alpha[t] + p.beta[t]) // 2) + 2 * len(p.lengths(1, t))
-        for t in range(n)
-    )
-    check_size("Q_prime", n, len(copies) * per_copy)
+    if p.on_line:
+        return q.build(p, "Q_prime")
+    n = p.n
+    wrapping = sum(t + p.lengths(i, t).stop > n for i in (0, 1) for t in range(n))
+    check_size("Q_prime", n, (wrapping + 2) * nonzeros(p))
+    leaving = {(i, t): list(arcs_from(p, i, t)) for t in range(n) for i in (0, 1)}
+    copies: dict[Arc, list[Node]] = defaultdict(list)
+    for arc in sorted(arc for arcs in leaving.values() for arc in arcs if arc.head[1] >= n):
+        copies[arc._replace(length=n - arc.t)].append((arc.head[0], arc.head[1] - n))
+
     model = LinearModel(n)
-    a_on: dict[int, list[int]] = defaultdict(list)
-    starting: dict[int, list[int]] = defaultdict(list)
+    a_on, starting = (defaultdict[int, list[int]](list) for _ in range(2))
     from_origin = []
-    for j, tau in copies:
-        first = [(1 - j, tau + length - n) for length in p.lengths(j, tau) if tau + length >= n]
-        nodes = _on_a_path(p, first, (j, tau))
-        a_in, a_out = defaultdict(list), defaultdict(list)
-
-        # Each arc as (tail, head, the periods that it covers, whether they are on).
-        arcs: list[tuple[_Node | None, _Node | None, range, bool]] = []
-        arcs += [(None, node, range(node[1]), j == 0) for node in first if node in nodes]
-        for i, t in sorted(nodes):
-            heads = [(1 - i, t + length) for length in p.lengths(i, t)]
-            arcs += [((i, t), head, range(t, head[1]), i == 0) for head in heads if head in nodes]
-        if nodes:
-            arcs.append(((j, tau), None, range(tau, n), j == 0))
-
-        for tail, head, periods, on in arcs:
-            x = model.column(f"x_{j}_{tau}_{'on' if on else 'off'}_{_ends(tail, head)}")
+    for last, first in copies.items():
+        nodes, tag = _on_a_path(leaving, first, last), f"{last.i}_{last.t}{'w' * last.waits}"
+        a_in, a_out = (defaultdict[Node | None, list[int]](list) for _ in range(2))
+        arcs: list[tuple[Node | None, Node | None, Arc]] = []
+        arcs += [(None, v, Arc(last.on, 0, v[1], waits=True)) for v in first if v in nodes]
+        arcs += [(v, a.head, a) for v in sorted(nodes) for a in leaving[v] if a.head in nodes]
+        arcs += [((last.i, last.t), None, last)] * bool(nodes)
+        for tail, head, arc in arcs:
+            what = f"{'on' if arc.on else 'off'}{'_wait' * bool(arc.waits and tail)}"
+            x = model.column(
+                f"x_{tag}_{what}_{tail[1] if tail else 'O'}_{head[1] if head else 'D'}"
+            )
             a_out[tail].append(x)
             a_in[head].append(x)
-            for t in periods if on else ():
+            for t in range(arc.t, arc.t + arc.length) if arc.on else ():
                 a_on[t].append(x)
+            if arc.starts:
+                starting[arc.t].append(x)
         from_origin += a_out[None]
         for i, t in sorted(nodes):
-            model.equal(f"flow_{i}_{t}_{j}_{tau}", plus(a_in[i, t]) + minus(a_out[i, t]), 0)
-            if i == 0:
-                starting[t] += a_out[i, t]
+            model.equal(f"flow_{i}_{t}_{tag}", plus(a_in[i, t]) + minus(a_out[i, t]), 0)
 
     model.equal("unit", plus(from_origin), 1)
     for t in range(n):
@@ -58,19 +59,15 @@ def build(p: Parameters) -> LinearModel:
     return model
 
 
-def _on_a_path(p: Parameters, first: list[_Node], last: _Node) -> set[_Node]:
+def _on_a_path(leaving: dict[Node, list[Arc]], first: list[Node], last: Arc) -> set[Node]:
     """The nodes of one copy that can be reached from `first` and can reach `last`."""
-    in_order = [(i, t) for t in range(last[1] + 1) for i in (0, 1)]
+    in_order = [node for node in leaving if node[1] <= last.t]
     reached = set(first)
-    for i, t in in_order:
-        if (i, t) in reached:
-            reached.update((1 - i, t + length) for length in p.lengths(i, t))
-    kept = {last} & reached
-    for i, t in reversed(in_order):
-        if (i, t) in reached and any((1 - i, t + length) in kept for length in p.lengths(i, t)):
-            kept.add((i, t))
+    for node in in_order:
+        if node in reached:
+            reached.update(arc.head for arc in leaving[node])
+    kept = {(last.i, last.t)} & reached
+    for node in reversed(in_order):
+        if node in reached and any(arc.head in kept for arc in leaving[node]):
+            kept.add(node)
     return kept
-
-
-def _ends(tail: _Node | None, head: _Node | None) -> str:
-    return f"{tail[1] if tail else 'O'}_{head[1] if head else 'D'}"

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 from ortools.math_opt.python import mathopt
 
@@ -81,9 +80,3 @@ def values_in(
     if result.termination.reason != reason.OPTIMAL:
         raise RuntimeError(f"the solver gave no answer: {result.termination}")
     return list(result.variable_values(variables))
-
-
-def add_rows(model: mathopt.Model, rows: Sequence[Row], columns: Sequence[Any]) -> None:
-    for row in rows:
-        total = mathopt.fast_sum(a * columns[column] for column, a in row.terms.items())
-        model.add_linear_constraint(lb=row.low, ub=row.high, expr=total)
