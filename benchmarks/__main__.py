@@ -43,6 +43,8 @@ PARTS = {
     "minizinc-rings": minizinc_library.priced,
     "minizinc-flattening": minizinc_library.flattening,
     "minizinc-rosters": minizinc_library.rosters,
+    "minizinc-weekends": minizinc_library.weekends,
+    "minizinc-fleet": minizinc_library.fleet,
 }
 
 

@@ -8,7 +8,9 @@ from pathlib import Path
 from cpcyclic import Rule, cheapest, minizinc_library
 from cpcyclic.roster.reading import read_problem
 
-from .instances import prices
+from . import weekly
+from .fleets import SHIFT
+from .instances import as_dzn, daily_demand, prices
 from .timing import table, timed
 
 HERE = Path(__file__).resolve().parent
@@ -94,25 +96,73 @@ def flattening(options):
     table(f"flattening n={n}, native", ["seconds", *(f"`{way}`" for way in WAYS[:3])], rows)
 
 
-def rosters(options):
-    paths = sorted(options.data.glob("rosters/*.dzn")) if options.data else []
+def printed(output):
+    """The lines of the last solution, or `None`."""
+    lines = "\n".join(line for line in output.splitlines() if not line.startswith("%"))
+    solutions = lines.split("----------")[:-1]
+    return solutions[-1].strip().splitlines() if solutions else None
+
+
+def through_the_library(title, model, cases, *flags):
+    """`cases` maps a name to a data file and a check of the printed rows."""
+    rows = []
+    for name, (data, check) in cases.items():
+        output, seconds = minizinc(RECENT, 15, "--solver", "highs", MODELS / model, data, *flags)
+        lines = printed(output)
+        if lines:
+            check(lines)
+        decided = "=====UNSAT" in output or "==========" in output or (lines and "weekly" in model)
+        rows.append([name, f"{seconds:.1f}" if decided else "not decided"])
+    table(f"{title}: {model} on HiGHS, cap 15 s", ["case", "seconds"], rows)
+
+
+def checker(problem):
+    def check(lines):
+        assert not problem.faults([line.split() for line in lines])
+
+    return check
+
+
+def files(options, pattern):
+    paths = sorted(options.data.glob(pattern)) if options.data else []
     if not paths:
-        return print("\nThe MiniZinc rosters need --data.")
-    paths, rows = paths[:1] if options.quick else paths, []
-    settings = [
-        ("roster.mzn", "minizinc", "gecode"),
-        ("roster.mzn", RECENT, "chuffed", "--free-search"),
-        ("roster_folded.mzn", RECENT, "highs"),
-    ]
-    for model, command, *flags in settings[-1:] if options.quick else settings:
-        times = []
-        for path in paths:
-            output, seconds = minizinc(command, 15, "--solver", *flags, MODELS / model, path)
-            lines = [line for line in output.splitlines() if not line.startswith("%")]
-            if "----------" in lines:
-                roster = [line.split() for line in lines[: lines.index("----------")]]
-                assert not read_problem(path.with_suffix(".txt")).faults(roster)
-            times += [seconds] * ("----------" in lines or "=====UNSATISFIABLE=====" in lines)
-        rows.append([model, " ".join(flags), len(times), f"{max(times, default=0):.1f}"])
-    header = ["model", "solver", "decided", "slowest of those, s"]
-    table(f"{len(paths)} Challenge rosters in MiniZinc, cap 15 s", header, rows)
+        print(f"\nThis part needs --data, with {pattern}.")
+    return paths[: 1 if options.quick else None]
+
+
+def rosters(options):
+    cases = {
+        path.stem: (path, checker(read_problem(path.with_suffix(".txt"))))
+        for path in files(options, "rosters/*.dzn")
+    }
+    through_the_library("Challenge rosters", "roster_folded.mzn", cases)
+    cases = {p.stem: (p, checker(weekly.read(p))) for p in files(options, "rosters-2022/*.dzn")}
+    through_the_library("rosters with weekly rules", "roster_weekly.mzn", cases)
+
+
+def weekends(options):
+    with tempfile.TemporaryDirectory() as folder:
+        cases = {}
+        for path in files(options, "rosters/Example?.txt") + files(
+            options, "rosters/Example??.txt"
+        ):
+            problem, data = read_problem(path), Path(folder, f"{path.stem}.dzn")
+            data.write_text(as_dzn(problem) + "most_free_weekends = true;\n")
+            cases[path.stem] = data, checker(problem)
+        through_the_library("most free weekends", "roster_folded.mzn", cases)
+
+
+def fleet(options):
+    n, size = (24, 30) if options.quick else (168, 1000)
+    demand, price = daily_demand(n, size, options.seed)
+
+    def check(lines):
+        rows = [[int(cell == "#") for cell in line] for line in lines[:-1]]
+        assert len(rows) == size
+        assert all(map(SHIFT.accepts, rows))
+        assert all(sum(column) >= needed for column, needed in zip(zip(*rows), demand))
+
+    with tempfile.TemporaryDirectory() as folder:
+        data = Path(folder, "fleet.dzn")
+        data.write_text(f"machines = {size}; demand = {demand}; price = {price};")
+        through_the_library("a fleet", "fleet.mzn", {f"{size} members, n={n}": (data, check)})

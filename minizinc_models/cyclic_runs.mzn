@@ -3,14 +3,16 @@
 
   A schedule is a ring of periods that repeats for ever. A run is a maximal
   stretch of one value, and may cross from the last period to the first. These
-  predicates bound the length of every run.
+  predicates bound the length of every run, forbid patterns, and bound what
+  windows hold. Those that begin with line_ are for schedules that do not repeat.
 
   A maximum of \a infinity is no maximum. A ring that never changes is one
   endless run: it meets every minimum and breaks every finite maximum. It has
   no start.
 
   Schedules may have any index set. Every predicate may be negated or reified,
-  and every variable that it introduces is a function of the schedule.
+  and every variable that it introduces is a function of the schedule. All
+  predicates and functions work on fixed arrays too, in output and in parameters.
 
   This file is part of cpcyclic (MIT licence) and needs no other file of it.
   Names that begin with cyclic_private_ may change.
@@ -133,8 +135,315 @@ function var int: cyclic_run_count(array[$$T] of var int: y) =
   cyclic_run_count(cyclic_private_on("cyclic_run_count", y));
 
 %-----------------------------------------------------------------------------%
-% The same predicates as clauses: one against each run that is too short and
-% each window that is too long. The plain names use this on CP solvers.
+% Patterns. A step is a value or a set of values. Occurrences may overlap, and
+% one that is longer than the ring goes round it again. With `at`, a period of x,
+% an occurrence must begin there or a multiple of `every` from there.
+%-----------------------------------------------------------------------------%
+
+/** @group cyclic_runs
+  Constrains \a pattern, whose steps are sets of values, not to occur in the ring \a x.
+*/
+predicate cyclic_forbid(array[$$T] of var $$V: x, array[$$P] of set of $$V: pattern) =
+  cyclic_forbid(x, pattern, cyclic_private_first(x), 1);
+
+/** @group cyclic_runs
+  Constrains \a pattern not to begin in period \a at of the ring \a x, nor a multiple of \a
+  every from it. Give \a every as the length of \a x for that one period alone.
+*/
+predicate cyclic_forbid(
+  array[$$T] of var $$V: x, array[$$P] of set of $$V: pattern, $$T: at, int: every
+) =
+  cyclic_private_none(cyclic_private_matches("cyclic_forbid", x, pattern, at, every));
+
+/** @group cyclic_runs The same for a pattern of plain values. */
+predicate cyclic_forbid(array[$$T] of var $$V: x, array[$$P] of $$V: pattern, $$T: at, int: every) =
+  cyclic_forbid(x, [{step} | step in pattern], at, every);
+
+/** @group cyclic_runs
+  Returns how often \a pattern occurs in the ring \a x, across the seam too.
+*/
+function var int: cyclic_occurrences(array[$$T] of var $$V: x, array[$$P] of set of $$V: pattern) =
+  cyclic_occurrences(x, pattern, cyclic_private_first(x), 1);
+
+/** @group cyclic_runs The same for a pattern of plain values. */
+function var int: cyclic_occurrences(array[$$T] of var $$V: x, array[$$P] of $$V: pattern) =
+  cyclic_occurrences(x, [{step} | step in pattern]);
+
+/** @group cyclic_runs
+  Returns how often \a pattern begins in period \a at of the ring \a x, or a multiple of \a
+  every from it.
+*/
+function var int: cyclic_occurrences(
+  array[$$T] of var $$V: x, array[$$P] of set of $$V: pattern, $$T: at, int: every
+) =
+  sum(cyclic_private_matches("cyclic_occurrences", x, pattern, at, every));
+
+/** @group cyclic_runs The same for a pattern of plain values. */
+function var int: cyclic_occurrences(
+  array[$$T] of var $$V: x, array[$$P] of $$V: pattern, $$T: at, int: every
+) =
+  cyclic_occurrences(x, [{step} | step in pattern], at, every);
+
+%-----------------------------------------------------------------------------%
+% Windows. Each bounds what lies wholly inside `span` periods, from `at` and each
+% multiple of `every` from it. Without those two, windows begin in every period.
+% Without `span`, the bounds are on the whole ring. `high` may be infinity.
+%-----------------------------------------------------------------------------%
+
+/** @group cyclic_runs
+  Constrains the periods that hold one of \a values to come to \a low..\a high in the given
+  windows of the ring \a x.
+*/
+predicate cyclic_window(
+  array[$$T] of var $$V: x, set of $$V: values, int: low, int: high, int: span, $$T: at,
+  int: every
+) =
+  cyclic_private_window(cyclic_private_weighed(x, [v | v in values], [1 | v in values]), 1, low,
+    high, span, at, every, index_set(x));
+
+/** @group cyclic_runs The same in any \a span periods. */
+predicate cyclic_window(
+  array[$$T] of var $$V: x, set of $$V: values, int: low, int: high, int: span
+) =
+  cyclic_window(x, values, low, high, span, cyclic_private_first(x), 1);
+
+/** @group cyclic_runs The same in the whole ring. */
+predicate cyclic_window(array[$$T] of var $$V: x, set of $$V: values, int: low, int: high) =
+  cyclic_window(x, values, low, high, length(x), cyclic_private_first(x), length(x));
+
+/** @group cyclic_runs
+  Constrains the weight of the periods, where \a values[\p i] weighs \a weights[\p i], to come
+  to \a low..\a high in the given windows of the ring \a x.
+*/
+predicate cyclic_window(
+  array[$$T] of var $$V: x, array[$$A] of $$V: values, array[$$B] of int: weights, int: low,
+  int: high, int: span, $$T: at, int: every
+) =
+  cyclic_private_window(cyclic_private_weighed(x, values, weights), 1, low, high, span, at, every,
+    index_set(x));
+
+/** @group cyclic_runs The same in any \a span periods. */
+predicate cyclic_window(
+  array[$$T] of var $$V: x, array[$$A] of $$V: values, array[$$B] of int: weights, int: low,
+  int: high, int: span
+) =
+  cyclic_window(x, values, weights, low, high, span, cyclic_private_first(x), 1);
+
+/** @group cyclic_runs The same in the whole ring. */
+predicate cyclic_window(
+  array[$$T] of var $$V: x, array[$$A] of $$V: values, array[$$B] of int: weights, int: low,
+  int: high
+) =
+  cyclic_window(x, values, weights, low, high, length(x), cyclic_private_first(x), length(x));
+
+/** @group cyclic_runs
+  Constrains the occurrences of \a pattern to come to \a low..\a high in the given windows of
+  the ring \a x.
+*/
+predicate cyclic_window(
+  array[$$T] of var $$V: x, array[$$P] of set of $$V: pattern, int: low, int: high, int: span,
+  $$T: at, int: every
+) =
+  cyclic_private_window(cyclic_private_matches("cyclic_window", x, pattern, cyclic_private_first(x),
+    1), length(pattern), low, high, span, at, every, index_set(x));
+
+/** @group cyclic_runs The same in any \a span periods. */
+predicate cyclic_window(
+  array[$$T] of var $$V: x, array[$$P] of set of $$V: pattern, int: low, int: high, int: span
+) =
+  cyclic_window(x, pattern, low, high, span, cyclic_private_first(x), 1);
+
+/** @group cyclic_runs The same in the whole ring. */
+predicate cyclic_window(
+  array[$$T] of var $$V: x, array[$$P] of set of $$V: pattern, int: low, int: high
+) =
+  cyclic_window(x, pattern, low, high, length(x) + length(pattern) - 1, cyclic_private_first(x),
+    length(x));
+
+/** @group cyclic_runs
+  Constrains the occurrences of a \a pattern of plain values to come to \a low..\a high in the
+  given windows of the ring \a x.
+*/
+predicate cyclic_window(
+  array[$$T] of var $$V: x, array[$$P] of $$V: pattern, int: low, int: high, int: span, $$T: at,
+  int: every
+) =
+  cyclic_window(x, [{step} | step in pattern], low, high, span, at, every);
+
+/** @group cyclic_runs The same in any \a span periods. */
+predicate cyclic_window(
+  array[$$T] of var $$V: x, array[$$P] of $$V: pattern, int: low, int: high, int: span
+) =
+  cyclic_window(x, [{step} | step in pattern], low, high, span, cyclic_private_first(x), 1);
+
+/** @group cyclic_runs The same in the whole ring. */
+predicate cyclic_window(array[$$T] of var $$V: x, array[$$P] of $$V: pattern, int: low, int: high) =
+  cyclic_window(x, [{step} | step in pattern], low, high, length(x) + length(pattern) - 1,
+    cyclic_private_first(x), length(x));
+
+/** @group cyclic_runs
+  Constrains the occurrences of \a pattern that begin in \a pattern_at, or a multiple of \a
+  pattern_every from it, to come to \a low..\a high in the given windows of the ring \a x.
+*/
+predicate cyclic_window(
+  array[$$T] of var $$V: x, array[$$P] of set of $$V: pattern, $$T: pattern_at, int: pattern_every,
+  int: low, int: high, int: span, $$T: at, int: every
+) =
+  cyclic_private_window(cyclic_private_matches("cyclic_window", x, pattern, pattern_at,
+    pattern_every), length(pattern), low, high, span, at, every, index_set(x));
+
+%-----------------------------------------------------------------------------%
+% Soft limits.
+%-----------------------------------------------------------------------------%
+
+/** @group cyclic_runs
+  Returns the sum of \a costs[\p k] over the on-runs of the ring \a y of Booleans, or of 0 and
+  1, where \p k is the run's length. A length outside the index set of \a costs is free. An
+  endless run is as long as the ring.
+*/
+function var int: cyclic_length_cost(array[$$T] of var int: y, array[int] of int: costs) =
+  cyclic_private_priced(array1d(cyclic_private_on("cyclic_length_cost", y)), costs);
+
+/** @group cyclic_runs The same for the runs of \a values in the ring \a x. */
+function var int: cyclic_length_cost(
+  array[$$T] of var $$V: x, set of $$V: values, array[int] of int: costs
+) =
+  cyclic_private_priced([one in values | one in x], costs);
+
+%-----------------------------------------------------------------------------%
+% Lines: nothing joins the last period to the first. `past` is the periods before
+% the first, oldest first, with nothing before them. Without it the past is
+% unknown, and the first run's minimum is waived. So is the last run's, unless
+% `closed_end` is true. A run that the past has made too long may stop at once.
+%-----------------------------------------------------------------------------%
+
+/** @group cyclic_runs
+  Constrains every on-run of the line \a y of Booleans, or of 0 and 1, to last from \a min_on to
+  \a max_on periods, and every off-run from \a min_off to \a max_off.
+*/
+predicate line_runs(
+  array[$$T] of var int: y, array[$$P] of int: past, int: min_on, int: max_on, int: min_off,
+  int: max_off, bool: closed_end
+) =
+  cyclic_private_line_on_off(y, true, [one + 0 | one in past], min_on, max_on, min_off, max_off,
+    closed_end);
+
+/** @group cyclic_runs The same with an open end. */
+predicate line_runs(
+  array[$$T] of var int: y, array[$$P] of int: past, int: min_on, int: max_on, int: min_off,
+  int: max_off
+) =
+  line_runs(y, past, min_on, max_on, min_off, max_off, false);
+
+/** @group cyclic_runs The same after an unknown past. */
+predicate line_runs(
+  array[$$T] of var int: y, int: min_on, int: max_on, int: min_off, int: max_off, bool: closed_end
+) =
+  cyclic_private_line_on_off(y, false, [], min_on, max_on, min_off, max_off, closed_end);
+
+/** @group cyclic_runs The same after an unknown past, with an open end. */
+predicate line_runs(
+  array[$$T] of var int: y, int: min_on, int: max_on, int: min_off, int: max_off
+) =
+  line_runs(y, min_on, max_on, min_off, max_off, false);
+
+/** @group cyclic_runs
+  Constrains every run of the value \p v in the line \a x to last from \a min_length[\p v] to \a
+  max_length[\p v] periods.
+*/
+predicate line_runs(
+  array[$$T] of var $$V: x, array[$$P] of $$V: past, array[$$A] of int: min_length,
+  array[$$B] of int: max_length, bool: closed_end
+) =
+  cyclic_private_line_by_value(x, true, [one + 0 | one in past], min_length, max_length,
+    closed_end);
+
+/** @group cyclic_runs The same with an open end. */
+predicate line_runs(
+  array[$$T] of var $$V: x, array[$$P] of $$V: past, array[$$A] of int: min_length,
+  array[$$B] of int: max_length
+) =
+  line_runs(x, past, min_length, max_length, false);
+
+/** @group cyclic_runs The same after an unknown past. */
+predicate line_runs(
+  array[$$T] of var $$V: x, array[$$A] of int: min_length, array[$$B] of int: max_length,
+  bool: closed_end
+) =
+  cyclic_private_line_by_value(x, false, [], min_length, max_length, closed_end);
+
+/** @group cyclic_runs The same after an unknown past, with an open end. */
+predicate line_runs(
+  array[$$T] of var $$V: x, array[$$A] of int: min_length, array[$$B] of int: max_length
+) =
+  line_runs(x, min_length, max_length, false);
+
+/** @group cyclic_runs
+  Constrains every maximal stretch of the line \a x whose values are all in \a values to last
+  from \a min_length to \a max_length periods.
+*/
+predicate line_runs_of(
+  array[$$T] of var $$V: x, array[$$P] of $$V: past, set of $$V: values, int: min_length,
+  int: max_length, bool: closed_end
+) =
+  cyclic_private_line_of(x, true, [one + 0 | one in past], values, min_length, max_length,
+    closed_end);
+
+/** @group cyclic_runs The same with an open end. */
+predicate line_runs_of(
+  array[$$T] of var $$V: x, array[$$P] of $$V: past, set of $$V: values, int: min_length,
+  int: max_length
+) =
+  line_runs_of(x, past, values, min_length, max_length, false);
+
+/** @group cyclic_runs The same after an unknown past. */
+predicate line_runs_of(
+  array[$$T] of var $$V: x, set of $$V: values, int: min_length, int: max_length, bool: closed_end
+) =
+  cyclic_private_line_of(x, false, [], values, min_length, max_length, closed_end);
+
+/** @group cyclic_runs The same after an unknown past, with an open end. */
+predicate line_runs_of(
+  array[$$T] of var $$V: x, set of $$V: values, int: min_length, int: max_length
+) =
+  line_runs_of(x, values, min_length, max_length, false);
+
+/** @group cyclic_runs
+  Constrains a maximal stretch of the line \a x whose values are all in \a values, and which
+  starts in period \p t, to last from \a min_length[\p t] to \a max_length[\p t] periods. The
+  past takes the first period's bounds.
+*/
+predicate line_runs_of(
+  array[$$T] of var $$V: x, array[$$P] of $$V: past, set of $$V: values,
+  array[$$A] of int: min_length, array[$$B] of int: max_length, bool: closed_end
+) =
+  cyclic_private_line_of(x, true, [one + 0 | one in past], values, min_length, max_length,
+    closed_end);
+
+/** @group cyclic_runs The same with an open end. */
+predicate line_runs_of(
+  array[$$T] of var $$V: x, array[$$P] of $$V: past, set of $$V: values,
+  array[$$A] of int: min_length, array[$$B] of int: max_length
+) =
+  line_runs_of(x, past, values, min_length, max_length, false);
+
+/** @group cyclic_runs The same after an unknown past. */
+predicate line_runs_of(
+  array[$$T] of var $$V: x, set of $$V: values, array[$$A] of int: min_length,
+  array[$$B] of int: max_length, bool: closed_end
+) =
+  cyclic_private_line_of(x, false, [], values, min_length, max_length, closed_end);
+
+/** @group cyclic_runs The same after an unknown past, with an open end. */
+predicate line_runs_of(
+  array[$$T] of var $$V: x, set of $$V: values, array[$$A] of int: min_length,
+  array[$$B] of int: max_length
+) =
+  line_runs_of(x, values, min_length, max_length, false);
+
+%-----------------------------------------------------------------------------%
+% cyclic_runs and cyclic_runs_of as clauses: one against each run that is too
+% short and each that is too long. The plain names use this on CP solvers.
 %-----------------------------------------------------------------------------%
 
 /** @group cyclic_runs cyclic_runs on a ring of Booleans, as clauses. */
@@ -308,7 +617,7 @@ function array[$$T] of var bool: cyclic_private_on(string: name, array[$$T] of v
   );
 
 test cyclic_private_periods(string: name, string: argument, int: n) =
-  assert(n > 0, name ++ ": " ++ argument ++ " is []; a ring needs at least one period");
+  assert(n > 0, name ++ ": " ++ argument ++ " is []; give at least one period");
 
 test cyclic_private_bounds(string: name, string: low_name, int: low, string: high_name, int: high) =
   assert(1 <= low /\ low < infinity,
@@ -398,6 +707,101 @@ predicate cyclic_private_of(
       array1d(low), array1d(high), [1], [infinity])
   );
 
+function $$T: cyclic_private_first(array[$$T] of var $$V: x) =
+  assert(length(x) > 0, "cyclic_runs.mzn: x is []; give at least one period", min(index_set(x)));
+
+test cyclic_private_place(string: name, set of $$T: periods, $$T: at, int: every) =
+  assert(cyclic_private_periods(name, "x", card(periods)), "",
+  assert(at in periods, name ++ ": at is \(at); give a period of x, in \(periods)",
+  assert(every >= 1 /\ card(periods) mod max(1, every) = 0,
+    name ++ ": every is \(every); give a divisor of \(card(periods)), the length of x")));
+
+% For each period, from 1, whether an occurrence begins in it.
+function array[int] of var bool: cyclic_private_matches(
+  string: name, array[$$T] of var $$V: x, array[$$P] of set of $$V: pattern, $$T: at, int: every
+) =
+  assert(cyclic_private_place(name, index_set(x), at, every) /\ length(pattern) > 0,
+    name ++ ": pattern is []; give at least one step",
+    cyclic_private_begins(
+      array2d(1..length(pattern), 1..length(x), [one in step | step in pattern, one in x]),
+      (at - cyclic_private_first(x)) mod every + 1, every)
+  );
+
+function array[int] of var int: cyclic_private_weighed(
+  array[$$T] of var $$V: x, array[$$A] of $$V: values, array[$$B] of int: weights
+) =
+  assert(length(values) > 0 /\ card({v | v in values}) = length(values),
+    "cyclic_window: values is \(values); give at least one value, and each once",
+  assert(length(weights) = length(values) /\ forall(weight in weights)(weight >= 1),
+    "cyclic_window: weights is \(weights); give a positive integer for each of the values",
+    cyclic_private_weights(
+      array2d(1..length(values), 1..length(x), [one = v | v in values, one in x]), array1d(weights))
+  ));
+
+% hits[t] is the weight of what begins in the t-th period, and takes `size` periods.
+predicate cyclic_private_window(
+  array[int] of var int: hits, int: size, int: low, int: high, int: span, $$T: at, int: every,
+  set of $$T: periods
+) =
+  assert(cyclic_private_place("cyclic_window", periods, at, every), "",
+  assert(0 <= low /\ low <= high /\ low < infinity,
+    "cyclic_window: low is \(low) and high is \(high); give a finite low from 0 to high",
+  assert(size <= span /\ span < infinity,
+    "cyclic_window: span is \(span); give a finite number of periods, at least \(size)",
+    cyclic_private_sums(hits, low, high, span - size + 1, (at - min(periods)) mod every + 1, every)
+  )));
+
+predicate cyclic_private_line_on_off(
+  array[$$T] of var int: y, bool: known, array[int] of int: past,
+  int: min_on, int: max_on, int: min_off, int: max_off, bool: closed_end
+) =
+  assert(
+    cyclic_private_periods("line_runs", "y", length(y)) /\
+    cyclic_private_bounds("line_runs", "min_on", min_on, "max_on", max_on) /\
+    cyclic_private_bounds("line_runs", "min_off", min_off, "max_off", max_off) /\
+    forall(one in past)(one in 0..1), "line_runs: past is \(past); give Booleans, or 0 and 1",
+    let { array[int] of var bool: on = array1d(cyclic_private_on("line_runs", y)) } in
+    cyclic_private_line(on, known, [one = 1 | one in past], [min_on], [max_on], closed_end) /\
+    cyclic_private_line([not one | one in on], known, [one = 0 | one in past],
+      [min_off], [max_off], closed_end)
+  );
+
+predicate cyclic_private_line_by_value(
+  array[$$T] of var $$V: x, bool: known, array[int] of int: past,
+  array[$$A] of int: low, array[$$B] of int: high, bool: closed_end
+) =
+  assert(
+    cyclic_private_periods("line_runs", "x", length(x)) /\
+    cyclic_private_bounds("line_runs", "min_length", low, "max_length", high, index_set(low)), "",
+    forall(i in 1..length(low))(
+      let { int: v = min(index_set(low)) + i - 1 } in
+      cyclic_private_line([one = v | one in x], known, [one = v | one in past],
+        [array1d(low)[i]], [array1d(high)[i]], closed_end)
+    )
+  );
+
+predicate cyclic_private_line_of(
+  array[$$T] of var $$V: x, bool: known, array[int] of int: past, set of $$V: values,
+  int: low, int: high, bool: closed_end
+) =
+  assert(
+    cyclic_private_periods("line_runs_of", "x", length(x)) /\
+    cyclic_private_bounds("line_runs_of", "min_length", low, "max_length", high), "",
+    cyclic_private_line([one in values | one in x], known, [one in values | one in past],
+      [low], [high], closed_end)
+  );
+
+predicate cyclic_private_line_of(
+  array[$$T] of var $$V: x, bool: known, array[int] of int: past, set of $$V: values,
+  array[$$A] of int: low, array[$$B] of int: high, bool: closed_end
+) =
+  assert(
+    cyclic_private_periods("line_runs_of", "x", length(x)) /\
+    cyclic_private_bounds("line_runs_of", "min_length", low, "max_length", high, index_set(x)), "",
+    cyclic_private_line([one in values | one in x], known, [one in values | one in past],
+      array1d(low), array1d(high), closed_end)
+  );
+
 %-----------------------------------------------------------------------------%
 % Decompositions. From here on, arrays are indexed from 1.
 %-----------------------------------------------------------------------------%
@@ -413,7 +817,7 @@ function array[int] of int: cyclic_private_capped(array[int] of int: bound, int:
 test cyclic_private_for_mip() = occurs(mzn_opt_only_range_domains);
 
 % Given a choice, MiniZinc would half-reify a call in a disjunction, and report a ring once for each
-% value of the literals that this leaves free. The three _reif predicates take that choice away.
+% value of the literals that this leaves free. The _reif predicates take that choice away.
 predicate cyclic_private_post(
   string: method, array[int] of var bool: y,
   array[int] of int: min_on, array[int] of int: max_on,
@@ -609,3 +1013,664 @@ predicate cyclic_private_table(
     forall(a in 1..oldest - 1 where a = highs[n + t - a + 1] + 1)(age[t] != a) /\
     forall(a in 1..oldest - 1 where a < lows[n + t - a + 1])(age[t] != a \/ inside[t mod n + 1])
   );
+
+% holds[i, t] is whether period t suits the i-th step.
+function array[int] of var bool: cyclic_private_begins(
+  array[int, int] of var bool: holds, int: first, int: every
+) :: promise_total =
+  let { int: n = card(index_set_2of2(holds)) } in [
+    if (t - first) mod every != 0 then false
+    else forall(i in index_set_1of2(holds))(holds[i, (t + i - 2) mod n + 1])
+    endif
+    | t in 1..n
+  ];
+
+function array[int] of var int: cyclic_private_weights(
+  array[int, int] of var bool: holds, array[int] of int: weights
+) :: promise_total =
+  [sum(i in index_set(weights))(weights[i] * holds[i, t]) | t in index_set_2of2(holds)];
+
+predicate cyclic_private_none(array[int] of var bool: found) = forall(one in found)(not one);
+
+predicate cyclic_private_none_reif(array[int] of var bool: found, var bool: holds) =
+  holds <-> forall(one in found)(not one);
+
+predicate cyclic_private_sums(
+  array[int] of var int: hits, int: low, int: high, int: width, int: first, int: every
+) =
+  cyclic_private_within(hits, low, high, width, first, every);
+
+predicate cyclic_private_sums_reif(
+  array[int] of var int: hits, int: low, int: high, int: width, int: first, int: every,
+  var bool: holds
+) =
+  holds <-> cyclic_private_within(hits, low, high, width, first, every);
+
+predicate cyclic_private_within(
+  array[int] of var int: hits, int: low, int: high, int: width, int: first, int: every
+) =
+  let { int: n = length(hits) } in
+  forall(t in 1..n where (t - first) mod every = 0)(
+    let {
+      var int: total = sum(k in 0..min(width, n) - 1)(
+        (width div n + bool2int(k < width mod n)) * hits[(t + k - 1) mod n + 1]
+      );
+    } in
+    total >= low /\ if high < infinity then total <= high else true endif
+  );
+
+function var int: cyclic_private_priced(array[int] of var bool: y, array[int] of int: costs)
+  :: promise_total =
+  let { int: n = length(y) } in
+  assert(cyclic_private_periods("cyclic_length_cost", "the ring", n) /\
+    forall(k in index_set(costs))(k >= 1),
+    "cyclic_length_cost: costs has the index set \(index_set(costs)); index it by length, from 1",
+    let { array[int] of var bool: twice = y ++ y } in
+    sum(k in index_set(costs) where k < n /\ costs[k] != 0, t in 1..n)(
+      costs[k] * (not y[t] /\ forall(i in t + 1..t + k)(twice[i]) /\ not twice[t + k + 1])
+    ) +
+    if n in index_set(costs) then costs[n] * forall(y) else 0 endif
+  );
+
+% A line is a ring with one more period, which is off. Its past and its end are bounds by start.
+predicate cyclic_private_line(
+  array[int] of var bool: y, bool: known, array[int] of bool: past,
+  array[int] of int: least, array[int] of int: most, bool: closed_end
+) =
+  let {
+    int: n = length(y);
+    int: age = length(past) - max([0] ++ [i | i in index_set(past) where not past[i]]);
+    array[int] of int: spent = [age] ++ [0 | t in 2..n];
+    array[int] of int: high = [
+      min(most[min(t, length(most))], n + 1 + spent[t]) - spent[t] | t in 1..n
+    ];
+    array[int] of int: low = [
+      let { int: left = max(1, least[min(t, length(least))] - spent[t]) } in
+      if high[t] < 1 then n + 1
+      elseif t = 1 /\ not known then 1
+      elseif closed_end then left
+      else min(left, n + 1 - t)
+      endif
+      | t in 1..n
+    ];
+  } in
+  if 0 < age /\ age < least[1] then y[1] else true endif /\
+  cyclic_private_post("default", y ++ [false], low ++ [1],
+    [max(1, one) | one in high] ++ [max(1, high[n])], [1], [infinity]);
+
+%-----------------------------------------------------------------------------%
+% The decompositions' counterparts on fixed arrays.
+%-----------------------------------------------------------------------------%
+
+test cyclic_private_obeys(
+  array[int] of bool: y, array[int] of int: least, array[int] of int: most
+) =
+  let {
+    int: n = length(y);
+    array[int] of int: gaps = [t | t in 1..n where not y[t]];
+    array[int] of int: next = [gaps[i] | i in 2..length(gaps)] ++ [gap + n | gap in gaps];
+  } in
+  if length(gaps) = 0 then min(most) = infinity
+  else
+    forall(i in index_set(gaps) where next[i] > gaps[i] + 1)(
+      let { int: t = gaps[i] mod n + 1; int: k = next[i] - gaps[i] - 1 } in
+      least[min(t, length(least))] <= k /\ k <= most[min(t, length(most))]
+    )
+  endif;
+
+test cyclic_private_post(
+  string: method, array[int] of bool: y,
+  array[int] of int: min_on, array[int] of int: max_on,
+  array[int] of int: min_off, array[int] of int: max_off
+) =
+  cyclic_private_obeys(y, min_on, max_on) /\
+  cyclic_private_obeys([not one | one in y], min_off, max_off);
+
+test cyclic_private_each(
+  string: method, array[int, int] of bool: x, array[int] of int: low, array[int] of int: high
+) =
+  forall(v in index_set(low))(
+    cyclic_private_obeys([x[v, t] | t in index_set_2of2(x)], [low[v]], [high[v]])
+  );
+
+%-----------------------------------------------------------------------------%
+% The same on fixed arrays. tools/fixed_forms.py writes all that follows.
+%-----------------------------------------------------------------------------%
+
+test cyclic_runs(
+  array[$$T] of bool: y, int: min_on, int: max_on, int: min_off, int: max_off
+) =
+  cyclic_private_on_off("cyclic_runs", "default", y,
+    min_on, max_on, min_off, max_off);
+test cyclic_runs(
+  array[$$T] of bool: y, array[$$A] of int: min_on, array[$$B] of int: max_on,
+  array[$$C] of int: min_off, array[$$D] of int: max_off
+) =
+  cyclic_private_on_off("cyclic_runs", "default", y,
+    min_on, max_on, min_off, max_off);
+test cyclic_runs(
+  array[$$T] of int: y, int: min_on, int: max_on, int: min_off, int: max_off
+) =
+  cyclic_private_on_off("cyclic_runs", "default", cyclic_private_on("cyclic_runs", y),
+    min_on, max_on, min_off, max_off);
+test cyclic_runs(
+  array[$$T] of int: y, array[$$A] of int: min_on, array[$$B] of int: max_on,
+  array[$$C] of int: min_off, array[$$D] of int: max_off
+) =
+  cyclic_private_on_off("cyclic_runs", "default", cyclic_private_on("cyclic_runs", y),
+    min_on, max_on, min_off, max_off);
+test cyclic_runs(
+  array[$$T] of $$V: x, array[$$A] of int: min_length, array[$$B] of int: max_length
+) =
+  cyclic_private_by_value("cyclic_runs", "default", x, min_length, max_length);
+test cyclic_runs_of(
+  array[$$T] of $$V: x, set of $$V: values, int: min_length, int: max_length
+) =
+  cyclic_private_of("cyclic_runs_of", "default", x, values, min_length, max_length);
+test cyclic_runs_of(
+  array[$$T] of $$V: x, set of $$V: values,
+  array[$$A] of int: min_length, array[$$B] of int: max_length
+) =
+  cyclic_private_of("cyclic_runs_of", "default", x, values, min_length, max_length);
+test cyclic_forbid(array[$$T] of $$V: x, array[$$P] of $$V: pattern) =
+  assert(cyclic_private_periods("cyclic_forbid", "x", length(x)) /\ length(pattern) > 0,
+    "cyclic_forbid: pattern is []; give at least one value",
+    cyclic_private_forbid(array1d(x), array1d(pattern))
+  );
+function array[$$T] of bool: cyclic_starts(array[$$T] of bool: y) =
+  assert(length(y) > 0, "cyclic_starts: y is []; a ring needs at least one period",
+    array1d(index_set(y), cyclic_private_starts([y[t] | t in index_set(y)]))
+  );
+function array[$$T] of bool: cyclic_starts(array[$$T] of int: y) =
+  cyclic_starts(cyclic_private_on("cyclic_starts", y));
+function int: cyclic_run_count(array[$$T] of bool: y) =
+  assert(length(y) > 0, "cyclic_run_count: y is []; a ring needs at least one period",
+    sum(cyclic_starts(y))
+  );
+function int: cyclic_run_count(array[$$T] of int: y) =
+  cyclic_run_count(cyclic_private_on("cyclic_run_count", y));
+test cyclic_forbid(array[$$T] of $$V: x, array[$$P] of set of $$V: pattern) =
+  cyclic_forbid(x, pattern, cyclic_private_first(x), 1);
+test cyclic_forbid(
+  array[$$T] of $$V: x, array[$$P] of set of $$V: pattern, $$T: at, int: every
+) =
+  cyclic_private_none(cyclic_private_matches("cyclic_forbid", x, pattern, at, every));
+test cyclic_forbid(array[$$T] of $$V: x, array[$$P] of $$V: pattern, $$T: at, int: every) =
+  cyclic_forbid(x, [{step} | step in pattern], at, every);
+function int: cyclic_occurrences(array[$$T] of $$V: x, array[$$P] of set of $$V: pattern) =
+  cyclic_occurrences(x, pattern, cyclic_private_first(x), 1);
+function int: cyclic_occurrences(array[$$T] of $$V: x, array[$$P] of $$V: pattern) =
+  cyclic_occurrences(x, [{step} | step in pattern]);
+function int: cyclic_occurrences(
+  array[$$T] of $$V: x, array[$$P] of set of $$V: pattern, $$T: at, int: every
+) =
+  sum(cyclic_private_matches("cyclic_occurrences", x, pattern, at, every));
+function int: cyclic_occurrences(
+  array[$$T] of $$V: x, array[$$P] of $$V: pattern, $$T: at, int: every
+) =
+  cyclic_occurrences(x, [{step} | step in pattern], at, every);
+test cyclic_window(
+  array[$$T] of $$V: x, set of $$V: values, int: low, int: high, int: span, $$T: at,
+  int: every
+) =
+  cyclic_private_window(cyclic_private_weighed(x, [v | v in values], [1 | v in values]), 1, low,
+    high, span, at, every, index_set(x));
+test cyclic_window(
+  array[$$T] of $$V: x, set of $$V: values, int: low, int: high, int: span
+) =
+  cyclic_window(x, values, low, high, span, cyclic_private_first(x), 1);
+test cyclic_window(array[$$T] of $$V: x, set of $$V: values, int: low, int: high) =
+  cyclic_window(x, values, low, high, length(x), cyclic_private_first(x), length(x));
+test cyclic_window(
+  array[$$T] of $$V: x, array[$$A] of $$V: values, array[$$B] of int: weights, int: low,
+  int: high, int: span, $$T: at, int: every
+) =
+  cyclic_private_window(cyclic_private_weighed(x, values, weights), 1, low, high, span, at, every,
+    index_set(x));
+test cyclic_window(
+  array[$$T] of $$V: x, array[$$A] of $$V: values, array[$$B] of int: weights, int: low,
+  int: high, int: span
+) =
+  cyclic_window(x, values, weights, low, high, span, cyclic_private_first(x), 1);
+test cyclic_window(
+  array[$$T] of $$V: x, array[$$A] of $$V: values, array[$$B] of int: weights, int: low,
+  int: high
+) =
+  cyclic_window(x, values, weights, low, high, length(x), cyclic_private_first(x), length(x));
+test cyclic_window(
+  array[$$T] of $$V: x, array[$$P] of set of $$V: pattern, int: low, int: high, int: span,
+  $$T: at, int: every
+) =
+  cyclic_private_window(cyclic_private_matches("cyclic_window", x, pattern, cyclic_private_first(x),
+    1), length(pattern), low, high, span, at, every, index_set(x));
+test cyclic_window(
+  array[$$T] of $$V: x, array[$$P] of set of $$V: pattern, int: low, int: high, int: span
+) =
+  cyclic_window(x, pattern, low, high, span, cyclic_private_first(x), 1);
+test cyclic_window(
+  array[$$T] of $$V: x, array[$$P] of set of $$V: pattern, int: low, int: high
+) =
+  cyclic_window(x, pattern, low, high, length(x) + length(pattern) - 1, cyclic_private_first(x),
+    length(x));
+test cyclic_window(
+  array[$$T] of $$V: x, array[$$P] of $$V: pattern, int: low, int: high, int: span, $$T: at,
+  int: every
+) =
+  cyclic_window(x, [{step} | step in pattern], low, high, span, at, every);
+test cyclic_window(
+  array[$$T] of $$V: x, array[$$P] of $$V: pattern, int: low, int: high, int: span
+) =
+  cyclic_window(x, [{step} | step in pattern], low, high, span, cyclic_private_first(x), 1);
+test cyclic_window(array[$$T] of $$V: x, array[$$P] of $$V: pattern, int: low, int: high) =
+  cyclic_window(x, [{step} | step in pattern], low, high, length(x) + length(pattern) - 1,
+    cyclic_private_first(x), length(x));
+test cyclic_window(
+  array[$$T] of $$V: x, array[$$P] of set of $$V: pattern, $$T: pattern_at, int: pattern_every,
+  int: low, int: high, int: span, $$T: at, int: every
+) =
+  cyclic_private_window(cyclic_private_matches("cyclic_window", x, pattern, pattern_at,
+    pattern_every), length(pattern), low, high, span, at, every, index_set(x));
+function int: cyclic_length_cost(array[$$T] of int: y, array[int] of int: costs) =
+  cyclic_private_priced(array1d(cyclic_private_on("cyclic_length_cost", y)), costs);
+function int: cyclic_length_cost(
+  array[$$T] of $$V: x, set of $$V: values, array[int] of int: costs
+) =
+  cyclic_private_priced([one in values | one in x], costs);
+test line_runs(
+  array[$$T] of int: y, array[$$P] of int: past, int: min_on, int: max_on, int: min_off,
+  int: max_off, bool: closed_end
+) =
+  cyclic_private_line_on_off(y, true, [one + 0 | one in past], min_on, max_on, min_off, max_off,
+    closed_end);
+test line_runs(
+  array[$$T] of int: y, array[$$P] of int: past, int: min_on, int: max_on, int: min_off,
+  int: max_off
+) =
+  line_runs(y, past, min_on, max_on, min_off, max_off, false);
+test line_runs(
+  array[$$T] of int: y, int: min_on, int: max_on, int: min_off, int: max_off, bool: closed_end
+) =
+  cyclic_private_line_on_off(y, false, [], min_on, max_on, min_off, max_off, closed_end);
+test line_runs(
+  array[$$T] of int: y, int: min_on, int: max_on, int: min_off, int: max_off
+) =
+  line_runs(y, min_on, max_on, min_off, max_off, false);
+test line_runs(
+  array[$$T] of $$V: x, array[$$P] of $$V: past, array[$$A] of int: min_length,
+  array[$$B] of int: max_length, bool: closed_end
+) =
+  cyclic_private_line_by_value(x, true, [one + 0 | one in past], min_length, max_length,
+    closed_end);
+test line_runs(
+  array[$$T] of $$V: x, array[$$P] of $$V: past, array[$$A] of int: min_length,
+  array[$$B] of int: max_length
+) =
+  line_runs(x, past, min_length, max_length, false);
+test line_runs(
+  array[$$T] of $$V: x, array[$$A] of int: min_length, array[$$B] of int: max_length,
+  bool: closed_end
+) =
+  cyclic_private_line_by_value(x, false, [], min_length, max_length, closed_end);
+test line_runs(
+  array[$$T] of $$V: x, array[$$A] of int: min_length, array[$$B] of int: max_length
+) =
+  line_runs(x, min_length, max_length, false);
+test line_runs_of(
+  array[$$T] of $$V: x, array[$$P] of $$V: past, set of $$V: values, int: min_length,
+  int: max_length, bool: closed_end
+) =
+  cyclic_private_line_of(x, true, [one + 0 | one in past], values, min_length, max_length,
+    closed_end);
+test line_runs_of(
+  array[$$T] of $$V: x, array[$$P] of $$V: past, set of $$V: values, int: min_length,
+  int: max_length
+) =
+  line_runs_of(x, past, values, min_length, max_length, false);
+test line_runs_of(
+  array[$$T] of $$V: x, set of $$V: values, int: min_length, int: max_length, bool: closed_end
+) =
+  cyclic_private_line_of(x, false, [], values, min_length, max_length, closed_end);
+test line_runs_of(
+  array[$$T] of $$V: x, set of $$V: values, int: min_length, int: max_length
+) =
+  line_runs_of(x, values, min_length, max_length, false);
+test line_runs_of(
+  array[$$T] of $$V: x, array[$$P] of $$V: past, set of $$V: values,
+  array[$$A] of int: min_length, array[$$B] of int: max_length, bool: closed_end
+) =
+  cyclic_private_line_of(x, true, [one + 0 | one in past], values, min_length, max_length,
+    closed_end);
+test line_runs_of(
+  array[$$T] of $$V: x, array[$$P] of $$V: past, set of $$V: values,
+  array[$$A] of int: min_length, array[$$B] of int: max_length
+) =
+  line_runs_of(x, past, values, min_length, max_length, false);
+test line_runs_of(
+  array[$$T] of $$V: x, set of $$V: values, array[$$A] of int: min_length,
+  array[$$B] of int: max_length, bool: closed_end
+) =
+  cyclic_private_line_of(x, false, [], values, min_length, max_length, closed_end);
+test line_runs_of(
+  array[$$T] of $$V: x, set of $$V: values, array[$$A] of int: min_length,
+  array[$$B] of int: max_length
+) =
+  line_runs_of(x, values, min_length, max_length, false);
+test cyclic_runs_clauses(
+  array[$$T] of bool: y, int: min_on, int: max_on, int: min_off, int: max_off
+) =
+  cyclic_private_on_off("cyclic_runs_clauses", "clauses", y,
+    min_on, max_on, min_off, max_off);
+test cyclic_runs_clauses(
+  array[$$T] of bool: y, array[$$A] of int: min_on, array[$$B] of int: max_on,
+  array[$$C] of int: min_off, array[$$D] of int: max_off
+) =
+  cyclic_private_on_off("cyclic_runs_clauses", "clauses", y,
+    min_on, max_on, min_off, max_off);
+test cyclic_runs_clauses(
+  array[$$T] of int: y, int: min_on, int: max_on, int: min_off, int: max_off
+) =
+  cyclic_private_on_off("cyclic_runs_clauses", "clauses",
+    cyclic_private_on("cyclic_runs_clauses", y), min_on, max_on, min_off, max_off);
+test cyclic_runs_clauses(
+  array[$$T] of int: y, array[$$A] of int: min_on, array[$$B] of int: max_on,
+  array[$$C] of int: min_off, array[$$D] of int: max_off
+) =
+  cyclic_private_on_off("cyclic_runs_clauses", "clauses",
+    cyclic_private_on("cyclic_runs_clauses", y), min_on, max_on, min_off, max_off);
+test cyclic_runs_clauses(
+  array[$$T] of $$V: x, array[$$A] of int: min_length, array[$$B] of int: max_length
+) =
+  cyclic_private_by_value("cyclic_runs_clauses", "clauses", x, min_length, max_length);
+test cyclic_runs_of_clauses(
+  array[$$T] of $$V: x, set of $$V: values, int: min_length, int: max_length
+) =
+  cyclic_private_of("cyclic_runs_of_clauses", "clauses", x, values, min_length, max_length);
+test cyclic_runs_of_clauses(
+  array[$$T] of $$V: x, set of $$V: values,
+  array[$$A] of int: min_length, array[$$B] of int: max_length
+) =
+  cyclic_private_of("cyclic_runs_of_clauses", "clauses", x, values, min_length, max_length);
+test cyclic_runs_linear(
+  array[$$T] of bool: y, int: min_on, int: max_on, int: min_off, int: max_off
+) =
+  cyclic_private_on_off("cyclic_runs_linear", "linear", y,
+    min_on, max_on, min_off, max_off);
+test cyclic_runs_linear(
+  array[$$T] of bool: y, array[$$A] of int: min_on, array[$$B] of int: max_on,
+  array[$$C] of int: min_off, array[$$D] of int: max_off
+) =
+  cyclic_private_on_off("cyclic_runs_linear", "linear", y,
+    min_on, max_on, min_off, max_off);
+test cyclic_runs_linear(
+  array[$$T] of int: y, int: min_on, int: max_on, int: min_off, int: max_off
+) =
+  cyclic_private_on_off("cyclic_runs_linear", "linear", cyclic_private_on("cyclic_runs_linear", y),
+    min_on, max_on, min_off, max_off);
+test cyclic_runs_linear(
+  array[$$T] of int: y, array[$$A] of int: min_on, array[$$B] of int: max_on,
+  array[$$C] of int: min_off, array[$$D] of int: max_off
+) =
+  cyclic_private_on_off("cyclic_runs_linear", "linear", cyclic_private_on("cyclic_runs_linear", y),
+    min_on, max_on, min_off, max_off);
+test cyclic_runs_linear(
+  array[$$T] of $$V: x, array[$$A] of int: min_length, array[$$B] of int: max_length
+) =
+  cyclic_private_by_value("cyclic_runs_linear", "linear", x, min_length, max_length);
+test cyclic_runs_of_linear(
+  array[$$T] of $$V: x, set of $$V: values, int: min_length, int: max_length
+) =
+  cyclic_private_of("cyclic_runs_of_linear", "linear", x, values, min_length, max_length);
+test cyclic_runs_of_linear(
+  array[$$T] of $$V: x, set of $$V: values,
+  array[$$A] of int: min_length, array[$$B] of int: max_length
+) =
+  cyclic_private_of("cyclic_runs_of_linear", "linear", x, values, min_length, max_length);
+test cyclic_runs_table(
+  array[$$T] of bool: y, int: min_on, int: max_on, int: min_off, int: max_off
+) =
+  cyclic_private_on_off("cyclic_runs_table", "table", y,
+    min_on, max_on, min_off, max_off);
+test cyclic_runs_table(
+  array[$$T] of bool: y, array[$$A] of int: min_on, array[$$B] of int: max_on,
+  array[$$C] of int: min_off, array[$$D] of int: max_off
+) =
+  cyclic_private_on_off("cyclic_runs_table", "table", y,
+    min_on, max_on, min_off, max_off);
+test cyclic_runs_table(
+  array[$$T] of int: y, int: min_on, int: max_on, int: min_off, int: max_off
+) =
+  cyclic_private_on_off("cyclic_runs_table", "table", cyclic_private_on("cyclic_runs_table", y),
+    min_on, max_on, min_off, max_off);
+test cyclic_runs_table(
+  array[$$T] of int: y, array[$$A] of int: min_on, array[$$B] of int: max_on,
+  array[$$C] of int: min_off, array[$$D] of int: max_off
+) =
+  cyclic_private_on_off("cyclic_runs_table", "table", cyclic_private_on("cyclic_runs_table", y),
+    min_on, max_on, min_off, max_off);
+test cyclic_runs_table(
+  array[$$T] of $$V: x, array[$$A] of int: min_length, array[$$B] of int: max_length
+) =
+  cyclic_private_by_value("cyclic_runs_table", "table", x, min_length, max_length);
+test cyclic_runs_of_table(
+  array[$$T] of $$V: x, set of $$V: values, int: min_length, int: max_length
+) =
+  cyclic_private_of("cyclic_runs_of_table", "table", x, values, min_length, max_length);
+test cyclic_runs_of_table(
+  array[$$T] of $$V: x, set of $$V: values,
+  array[$$A] of int: min_length, array[$$B] of int: max_length
+) =
+  cyclic_private_of("cyclic_runs_of_table", "table", x, values, min_length, max_length);
+function array[$$T] of bool: cyclic_private_on(string: name, array[$$T] of int: y) =
+  assert(
+    forall(t in index_set(y) where not (has_bounds(y[t]) /\ lb(y[t]) >= 0 /\ ub(y[t]) <= 1))(
+      assert(false, name ++ ": y[\(t)] ranges over \(dom(y[t])); " ++
+        "declare y as bool or 0..1, or give bounds by value")
+    ), "",
+    array1d(index_set(y), [y[t] = 1 | t in index_set(y)])
+  );
+test cyclic_private_on_off(
+  string: name, string: method, array[$$T] of bool: y,
+  int: min_on, int: max_on, int: min_off, int: max_off
+) =
+  assert(
+    cyclic_private_periods(name, "y", length(y)) /\
+    cyclic_private_bounds(name, "min_on", min_on, "max_on", max_on) /\
+    cyclic_private_bounds(name, "min_off", min_off, "max_off", max_off), "",
+    cyclic_private_post(method, [y[t] | t in index_set(y)],
+      [min_on], [max_on], [min_off], [max_off])
+  );
+test cyclic_private_on_off(
+  string: name, string: method, array[$$T] of bool: y,
+  array[$$A] of int: min_on, array[$$B] of int: max_on,
+  array[$$C] of int: min_off, array[$$D] of int: max_off
+) =
+  assert(
+    cyclic_private_periods(name, "y", length(y)) /\
+    cyclic_private_bounds(name, "min_on", min_on, "max_on", max_on, index_set(y)) /\
+    cyclic_private_bounds(name, "min_off", min_off, "max_off", max_off, index_set(y)), "",
+    cyclic_private_post(method, [y[t] | t in index_set(y)],
+      array1d(min_on), array1d(max_on), array1d(min_off), array1d(max_off))
+  );
+test cyclic_private_by_value(
+  string: name, string: method, array[$$T] of $$V: x,
+  array[$$A] of int: low, array[$$B] of int: high
+) =
+  assert(
+    cyclic_private_periods(name, "x", length(x)) /\
+    cyclic_private_bounds(name, "min_length", low, "max_length", high, index_set(low)), "",
+    cyclic_private_each(method,
+      array2d(1..length(low), 1..length(x), [x[t] = v | v in index_set(low), t in index_set(x)]),
+      array1d(low), array1d(high))
+  );
+test cyclic_private_of(
+  string: name, string: method, array[$$T] of $$V: x, set of $$V: values, int: low, int: high
+) =
+  assert(
+    cyclic_private_periods(name, "x", length(x)) /\
+    cyclic_private_bounds(name, "min_length", low, "max_length", high), "",
+    cyclic_private_post(method, [x[t] in values | t in index_set(x)],
+      [low], [high], [1], [infinity])
+  );
+test cyclic_private_of(
+  string: name, string: method, array[$$T] of $$V: x, set of $$V: values,
+  array[$$A] of int: low, array[$$B] of int: high
+) =
+  assert(
+    cyclic_private_periods(name, "x", length(x)) /\
+    cyclic_private_bounds(name, "min_length", low, "max_length", high, index_set(x)), "",
+    cyclic_private_post(method, [x[t] in values | t in index_set(x)],
+      array1d(low), array1d(high), [1], [infinity])
+  );
+function $$T: cyclic_private_first(array[$$T] of $$V: x) =
+  assert(length(x) > 0, "cyclic_runs.mzn: x is []; give at least one period", min(index_set(x)));
+function array[int] of bool: cyclic_private_matches(
+  string: name, array[$$T] of $$V: x, array[$$P] of set of $$V: pattern, $$T: at, int: every
+) =
+  assert(cyclic_private_place(name, index_set(x), at, every) /\ length(pattern) > 0,
+    name ++ ": pattern is []; give at least one step",
+    cyclic_private_begins(
+      array2d(1..length(pattern), 1..length(x), [one in step | step in pattern, one in x]),
+      (at - cyclic_private_first(x)) mod every + 1, every)
+  );
+function array[int] of int: cyclic_private_weighed(
+  array[$$T] of $$V: x, array[$$A] of $$V: values, array[$$B] of int: weights
+) =
+  assert(length(values) > 0 /\ card({v | v in values}) = length(values),
+    "cyclic_window: values is \(values); give at least one value, and each once",
+  assert(length(weights) = length(values) /\ forall(weight in weights)(weight >= 1),
+    "cyclic_window: weights is \(weights); give a positive integer for each of the values",
+    cyclic_private_weights(
+      array2d(1..length(values), 1..length(x), [one = v | v in values, one in x]), array1d(weights))
+  ));
+test cyclic_private_window(
+  array[int] of int: hits, int: size, int: low, int: high, int: span, $$T: at, int: every,
+  set of $$T: periods
+) =
+  assert(cyclic_private_place("cyclic_window", periods, at, every), "",
+  assert(0 <= low /\ low <= high /\ low < infinity,
+    "cyclic_window: low is \(low) and high is \(high); give a finite low from 0 to high",
+  assert(size <= span /\ span < infinity,
+    "cyclic_window: span is \(span); give a finite number of periods, at least \(size)",
+    cyclic_private_sums(hits, low, high, span - size + 1, (at - min(periods)) mod every + 1, every)
+  )));
+test cyclic_private_line_on_off(
+  array[$$T] of int: y, bool: known, array[int] of int: past,
+  int: min_on, int: max_on, int: min_off, int: max_off, bool: closed_end
+) =
+  assert(
+    cyclic_private_periods("line_runs", "y", length(y)) /\
+    cyclic_private_bounds("line_runs", "min_on", min_on, "max_on", max_on) /\
+    cyclic_private_bounds("line_runs", "min_off", min_off, "max_off", max_off) /\
+    forall(one in past)(one in 0..1), "line_runs: past is \(past); give Booleans, or 0 and 1",
+    let { array[int] of bool: on = array1d(cyclic_private_on("line_runs", y)) } in
+    cyclic_private_line(on, known, [one = 1 | one in past], [min_on], [max_on], closed_end) /\
+    cyclic_private_line([not one | one in on], known, [one = 0 | one in past],
+      [min_off], [max_off], closed_end)
+  );
+test cyclic_private_line_by_value(
+  array[$$T] of $$V: x, bool: known, array[int] of int: past,
+  array[$$A] of int: low, array[$$B] of int: high, bool: closed_end
+) =
+  assert(
+    cyclic_private_periods("line_runs", "x", length(x)) /\
+    cyclic_private_bounds("line_runs", "min_length", low, "max_length", high, index_set(low)), "",
+    forall(i in 1..length(low))(
+      let { int: v = min(index_set(low)) + i - 1 } in
+      cyclic_private_line([one = v | one in x], known, [one = v | one in past],
+        [array1d(low)[i]], [array1d(high)[i]], closed_end)
+    )
+  );
+test cyclic_private_line_of(
+  array[$$T] of $$V: x, bool: known, array[int] of int: past, set of $$V: values,
+  int: low, int: high, bool: closed_end
+) =
+  assert(
+    cyclic_private_periods("line_runs_of", "x", length(x)) /\
+    cyclic_private_bounds("line_runs_of", "min_length", low, "max_length", high), "",
+    cyclic_private_line([one in values | one in x], known, [one in values | one in past],
+      [low], [high], closed_end)
+  );
+test cyclic_private_line_of(
+  array[$$T] of $$V: x, bool: known, array[int] of int: past, set of $$V: values,
+  array[$$A] of int: low, array[$$B] of int: high, bool: closed_end
+) =
+  assert(
+    cyclic_private_periods("line_runs_of", "x", length(x)) /\
+    cyclic_private_bounds("line_runs_of", "min_length", low, "max_length", high, index_set(x)), "",
+    cyclic_private_line([one in values | one in x], known, [one in values | one in past],
+      array1d(low), array1d(high), closed_end)
+  );
+test cyclic_private_forbid(array[int] of $$V: x, array[int] of $$V: pattern) =
+  cyclic_private_absent(x, pattern);
+test cyclic_private_absent(array[int] of $$V: x, array[int] of $$V: pattern) =
+  forall(t in index_set(x))(
+    clause([], [x[(t + i - 2) mod length(x) + 1] = pattern[i] | i in index_set(pattern)])
+  );
+function array[int] of bool: cyclic_private_starts(array[int] of bool: y) =
+  let { array[int] of bool: before = [y[length(y)]] ++ y } in
+  [y[t] /\ not before[t] | t in index_set(y)];
+function array[int] of bool: cyclic_private_begins(
+  array[int, int] of bool: holds, int: first, int: every
+) =
+  let { int: n = card(index_set_2of2(holds)) } in [
+    if (t - first) mod every != 0 then false
+    else forall(i in index_set_1of2(holds))(holds[i, (t + i - 2) mod n + 1])
+    endif
+    | t in 1..n
+  ];
+function array[int] of int: cyclic_private_weights(
+  array[int, int] of bool: holds, array[int] of int: weights
+) =
+  [sum(i in index_set(weights))(weights[i] * holds[i, t]) | t in index_set_2of2(holds)];
+test cyclic_private_none(array[int] of bool: found) = forall(one in found)(not one);
+test cyclic_private_sums(
+  array[int] of int: hits, int: low, int: high, int: width, int: first, int: every
+) =
+  cyclic_private_within(hits, low, high, width, first, every);
+test cyclic_private_within(
+  array[int] of int: hits, int: low, int: high, int: width, int: first, int: every
+) =
+  let { int: n = length(hits) } in
+  forall(t in 1..n where (t - first) mod every = 0)(
+    let {
+      int: total = sum(k in 0..min(width, n) - 1)(
+        (width div n + bool2int(k < width mod n)) * hits[(t + k - 1) mod n + 1]
+      );
+    } in
+    total >= low /\ if high < infinity then total <= high else true endif
+  );
+function int: cyclic_private_priced(array[int] of bool: y, array[int] of int: costs) =
+  let { int: n = length(y) } in
+  assert(cyclic_private_periods("cyclic_length_cost", "the ring", n) /\
+    forall(k in index_set(costs))(k >= 1),
+    "cyclic_length_cost: costs has the index set \(index_set(costs)); index it by length, from 1",
+    let { array[int] of bool: twice = y ++ y } in
+    sum(k in index_set(costs) where k < n /\ costs[k] != 0, t in 1..n)(
+      costs[k] * (not y[t] /\ forall(i in t + 1..t + k)(twice[i]) /\ not twice[t + k + 1])
+    ) +
+    if n in index_set(costs) then costs[n] * forall(y) else 0 endif
+  );
+test cyclic_private_line(
+  array[int] of bool: y, bool: known, array[int] of bool: past,
+  array[int] of int: least, array[int] of int: most, bool: closed_end
+) =
+  let {
+    int: n = length(y);
+    int: age = length(past) - max([0] ++ [i | i in index_set(past) where not past[i]]);
+    array[int] of int: spent = [age] ++ [0 | t in 2..n];
+    array[int] of int: high = [
+      min(most[min(t, length(most))], n + 1 + spent[t]) - spent[t] | t in 1..n
+    ];
+    array[int] of int: low = [
+      let { int: left = max(1, least[min(t, length(least))] - spent[t]) } in
+      if high[t] < 1 then n + 1
+      elseif t = 1 /\ not known then 1
+      elseif closed_end then left
+      else min(left, n + 1 - t)
+      endif
+      | t in 1..n
+    ];
+  } in
+  if 0 < age /\ age < least[1] then y[1] else true endif /\
+  cyclic_private_post("default", y ++ [false], low ++ [1],
+    [max(1, one) | one in high] ++ [max(1, high[n])], [1], [infinity]);

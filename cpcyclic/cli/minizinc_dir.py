@@ -1,4 +1,4 @@
-"""Print the folder of cyclic_runs.mzn, for minizinc -I."""
+"""Print the folder of cyclic_runs.mzn and cyclic_rows.mzn, for minizinc -I."""
 
 import argparse
 
