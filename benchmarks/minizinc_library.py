@@ -103,17 +103,17 @@ def printed(output):
     return solutions[-1].strip().splitlines() if solutions else None
 
 
-def through_the_library(title, model, cases, *flags):
+def through_the_library(title, model, cases, solver="highs"):
     """`cases` maps a name to a data file and a check of the printed rows."""
     rows = []
     for name, (data, check) in cases.items():
-        output, seconds = minizinc(RECENT, 15, "--solver", "highs", MODELS / model, data, *flags)
+        output, seconds = minizinc(RECENT, 15, "--solver", solver, MODELS / model, data)
         lines = printed(output)
         if lines:
             check(lines)
         decided = "=====UNSAT" in output or "==========" in output or (lines and "weekly" in model)
         rows.append([name, f"{seconds:.1f}" if decided else "not decided"])
-    table(f"{title}: {model} on HiGHS, cap 15 s", ["case", "seconds"], rows)
+    table(f"{title}: {model} on {solver}, cap 15 s", ["case", "seconds"], rows)
 
 
 def checker(problem):
@@ -165,4 +165,6 @@ def fleet(options):
     with tempfile.TemporaryDirectory() as folder:
         data = Path(folder, "fleet.dzn")
         data.write_text(f"machines = {size}; demand = {demand}; price = {price};")
-        through_the_library("a fleet", "fleet.mzn", {f"{size} members, n={n}": (data, check)})
+        through_the_library(
+            "a fleet", "fleet.mzn", {f"{size} members, n={n}": (data, check)}, "coin-bc"
+        )

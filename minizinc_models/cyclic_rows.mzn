@@ -2,7 +2,8 @@
   @groupdef cyclic_rows Rotations and fleets
 
   Rows of a schedule that are counted rather than named, so that the size of the
-  model does not depend on their number. Use a MIP solver, such as HiGHS.
+  model does not depend on their number. Use a MIP solver: HiGHS for rotations,
+  and COIN-BC for fleets.
 
   A run is a maximal stretch of one value, and a maximum of \a infinity is no
   maximum. A ring that never changes is one endless run: it meets every minimum
@@ -31,7 +32,7 @@
 predicate cyclic_rotation(
   array[$$T, $$V] of var int: counts, var int: rows,
   array[$$A] of int: min_length, array[$$B] of int: max_length,
-  set of $$V: group, int: min_group, int: max_group, array[$$P, $$S] of set of $$V: forbidden
+  set of $$V: group, int: min_group, int: max_group, array[$$P, $$S] of set of $$F: forbidden
 ) =
   let {
     array[int] of var int: plan = cyclic_rotation_plan(
@@ -45,8 +46,8 @@ predicate cyclic_rotation(
 predicate cyclic_rotation(
   array[$$T, $$V] of var int: counts, var int: rows,
   array[$$A] of int: min_length, array[$$B] of int: max_length,
-  set of $$V: group, int: min_group, int: max_group, array[$$P, $$S] of set of $$V: forbidden,
-  array[$$Q, $$R] of set of $$V: required, array[$$C] of set of $$T: columns,
+  set of $$V: group, int: min_group, int: max_group, array[$$P, $$S] of set of $$F: forbidden,
+  array[$$Q, $$R] of set of $$G: required, array[$$C] of set of $$T: columns,
   array[$$W] of int: within
 ) =
   let {
@@ -58,21 +59,28 @@ predicate cyclic_rotation(
 function array[int] of var int: cyclic_rotation_plan(
   array[$$T, $$V] of var int: counts, var int: rows,
   array[$$A] of int: min_length, array[$$B] of int: max_length,
-  set of $$V: group, int: min_group, int: max_group, array[$$P, $$S] of set of $$V: forbidden
-) =
-  cyclic_rows_private_checked(counts, rows, min_length, max_length, group, min_group, max_group,
-    forbidden, array2d(1..0, 1..1, [1..0 | i in 1..0]), [1..0 | i in 1..0], [0 | i in 1..0]);
+  set of $$V: group, int: min_group, int: max_group, array[$$P, $$S] of set of $$F: forbidden
+) :: no_cse =
+  cyclic_rows_private_checked(counts, rows, min_length, max_length,
+    cyclic_rows_private_from_1("group", group, index_set_2of2(counts)), min_group, max_group,
+    cyclic_rows_private_patterns("forbidden", array1d(forbidden), card(index_set_2of2(forbidden)),
+      index_set_2of2(counts)),
+    array2d(1..0, 1..1, [1..0 | i in 1..0]), [1..0 | i in 1..0], [0 | i in 1..0]);
 
 /** @group cyclic_rows Posts cyclic_rotation with rules by the row, and returns its plan. */
 function array[int] of var int: cyclic_rotation_plan(
   array[$$T, $$V] of var int: counts, var int: rows,
   array[$$A] of int: min_length, array[$$B] of int: max_length,
-  set of $$V: group, int: min_group, int: max_group, array[$$P, $$S] of set of $$V: forbidden,
-  array[$$Q, $$R] of set of $$V: required, array[$$C] of set of $$T: columns,
+  set of $$V: group, int: min_group, int: max_group, array[$$P, $$S] of set of $$F: forbidden,
+  array[$$Q, $$R] of set of $$G: required, array[$$C] of set of $$T: columns,
   array[$$W] of int: within
-) =
-  cyclic_rows_private_checked(counts, rows, min_length, max_length, group, min_group, max_group,
-    forbidden, cyclic_rows_private_patterns("required", required, index_set_2of2(counts)),
+) :: no_cse =
+  cyclic_rows_private_checked(counts, rows, min_length, max_length,
+    cyclic_rows_private_from_1("group", group, index_set_2of2(counts)), min_group, max_group,
+    cyclic_rows_private_patterns("forbidden", array1d(forbidden), card(index_set_2of2(forbidden)),
+      index_set_2of2(counts)),
+    cyclic_rows_private_patterns("required", array1d(required), card(index_set_2of2(required)),
+      index_set_2of2(counts)),
     [cyclic_rows_private_from_1("columns", some, index_set_1of2(counts)) | some in columns],
     array1d(within));
 
@@ -81,7 +89,7 @@ function array[int] of var int: cyclic_rotation_plan(
   \a values is one value or the group, and needs a finite maximum.
 */
 function var int: cyclic_rotation_runs(
-  array[int] of var int: plan, set of int: values, int: t, int: k
+  array[int] of var int: plan, set of $$V: values, $$T: t, int: k
 ) =
   cyclic_rows_private_aged("cyclic_rotation_runs", plan, values, t, k, true);
 
@@ -90,7 +98,7 @@ function var int: cyclic_rotation_runs(
   Sunday. \a values is one value or the group. For \a k above 2 it needs a finite maximum.
 */
 function var int: cyclic_rotation_stretches(
-  array[int] of var int: plan, set of int: values, int: t, int: k
+  array[int] of var int: plan, set of $$V: values, $$T: t, int: k
 ) =
   cyclic_rows_private_aged("cyclic_rotation_stretches", plan, values, t, k, false);
 
@@ -124,7 +132,7 @@ predicate cyclic_fleet(
 /** @group cyclic_rows Posts cyclic_fleet, and returns its plan. */
 function array[int] of var int: cyclic_fleet_plan(
   array[$$T] of var int: on, var int: size, int: min_on, int: max_on, int: min_off, int: max_off
-) =
+) :: no_cse =
   assert(
     cyclic_rows_private_size("cyclic_fleet", "size", size) /\
     cyclic_rows_private_bounds("cyclic_fleet", "min_on", min_on, "max_on", max_on) /\
@@ -135,7 +143,7 @@ function array[int] of var int: cyclic_fleet_plan(
   );
 
 /** @group cyclic_rows Returns how many members begin an on-run in period \a t. */
-function var int: cyclic_fleet_starts(array[int] of var int: plan, int: t) =
+function var int: cyclic_fleet_starts(array[int] of var int: plan, $$T: t) =
   let { int: n = fix(plan[1]); int: first = fix(plan[2]) } in
   assert(t in first..first + n - 1,
     "cyclic_fleet_starts: t is \(t); give a period in \(first..first + n - 1)",
@@ -152,7 +160,8 @@ function array[int, int] of bool: cyclic_fleet_rows(array[int] of int: plan) =
   } in array2d(1..length(cells) div n, 1..n, cells);
 
 %-----------------------------------------------------------------------------%
-% Arguments. `name` is the predicate that the model called.
+% Arguments. `name` is the predicate that the model called. Here and below,
+% no_cse keeps two calls with equal arguments from sharing their free variables.
 %-----------------------------------------------------------------------------%
 
 test cyclic_rows_private_size(string: name, string: argument, var int: size) =
@@ -169,19 +178,21 @@ test cyclic_rows_private_bounds(
     "raise it, or write infinity for no maximum"));
 
 % The positions of `some` in `all`.
-function set of int: cyclic_rows_private_from_1(string: argument, set of $$V: some, set of $$V: all) =
+function set of int: cyclic_rows_private_from_1(
+  string: argument, set of int: some, set of int: all
+) =
   assert(some subset all,
     "cyclic_rotation: " ++ argument ++ " holds \(some); give members of \(all), as counts has",
-    {i | i in 1..card(all) where set2array(all)[i] in some}
+    {one - min(all) + 1 | one in some}
   );
 
 function array[int, int] of set of int: cyclic_rows_private_patterns(
-  string: argument, array[$$P, $$S] of set of $$V: patterns, set of $$V: values
+  string: argument, array[int] of set of int: given, int: columns, set of int: values
 ) =
   let {
-    int: width = max(1, card(index_set_2of2(patterns)));
+    int: width = max(1, columns);
     array[int] of set of int: steps =
-      [cyclic_rows_private_from_1(argument, step, values) | step in patterns];
+      [cyclic_rows_private_from_1(argument, step, values) | step in given];
   } in
   assert(forall(i in index_set(steps))(
       if (i - 1) mod width = 0 then card(steps[i]) > 0
@@ -194,10 +205,10 @@ function array[int, int] of set of int: cyclic_rows_private_patterns(
 function array[int] of var int: cyclic_rows_private_checked(
   array[$$T, $$V] of var int: counts, var int: rows,
   array[$$A] of int: min_length, array[$$B] of int: max_length,
-  set of $$V: group, int: min_group, int: max_group, array[$$P, $$S] of set of $$V: forbidden,
+  set of int: group, int: min_group, int: max_group, array[int, int] of set of int: forbidden,
   array[int, int] of set of int: required, array[int] of set of int: columns,
   array[int] of int: within
-) =
+) :: no_cse =
   let {
     int: n = card(index_set_1of2(counts));
     int: values = card(index_set_2of2(counts));
@@ -223,9 +234,8 @@ function array[int] of var int: cyclic_rows_private_checked(
     ), "cyclic_rotation: columns lets a required pattern end after its row; give earlier columns",
     cyclic_rows_private_rotation(
       array2d(1..n, 1..values, array1d(counts)), rows, lows ++ [min_group], highs ++ [max_group],
-      cyclic_rows_private_from_1("group", group, index_set_2of2(counts)),
-      cyclic_rows_private_patterns("forbidden", forbidden, index_set_2of2(counts)),
-      required, columns, within, min(index_set_1of2(counts)) + 0, min(index_set_2of2(counts)) + 0)
+      group, forbidden, required, columns, within,
+      min(index_set_1of2(counts)) + 0, min(index_set_2of2(counts)) + 0)
   ))));
 
 %-----------------------------------------------------------------------------%
@@ -367,7 +377,7 @@ function array[int] of var int: cyclic_rows_private_rotation(
   array[int] of int: lows, array[int] of int: highs, set of int: group,
   array[int, int] of set of int: forbidden, array[int, int] of set of int: required,
   array[int] of set of int: columns, array[int] of int: within, int: first_t, int: first_v
-) =
+) :: no_cse =
   let {
     array[int] of set of int: steps = array1d(forbidden);
     int: width = max(1, card(index_set_2of2(forbidden)));
@@ -395,8 +405,10 @@ function array[int] of var int: cyclic_rows_private_rotation(
       endif);
     array[int] of int: on_time = [
       let {
-        int: next = if by_row then cyclic_rows_private_weekly(required, columns, within, n, state, v)
-          else 0 endif;
+        int: next =
+          if by_row then cyclic_rows_private_weekly(required, columns, within, n, state, v)
+          else 0
+          endif;
       } in sum(w in index_set(weeks) where weeks[w] = next)(w)
       | state in weeks, v in 1..values
     ];
@@ -430,13 +442,14 @@ function array[int] of var int: cyclic_rows_private_rotation(
       | tail in tails
     ];
     array[int, int] of var int: flow = cyclic_rows_private_flow(n, places, most);
-    % Every cycle passes a hub: a rest that has just begun, or a run that may be endless.
+    % Every cycle passes a hub: a rest that has just begun, or a run that may be endless. One
+    % row is connected as it is.
     set of int: hubs = {
-      state | state in heads where state div base mod base in fresh[state mod base] /\
+      state | state in heads where most > 1 /\ state div base mod base in fresh[state mod base] /\
         (not (state mod base in group) \/
           ages[values + 1, 3] * cyclic_rows_private_digit(state, base, 2) = ages[values + 1, 2])
     };
-    constraint sum(a in ARC)(flow[1, a]) = rows;
+    constraint forall(t in 1..n)(sum(v in 1..values)(counts[t, v]) = rows);
     constraint forall(v in 1..values)(
       let { set of int: reading = {a | a in ARC where heads[a] mod base = v} } in
       forall(t in 1..n)(counts[t, v] = sum(a in reading)(flow[t, a]))
@@ -454,7 +467,7 @@ function array[int] of var int: cyclic_rows_private_rotation(
 
 function array[int, int] of var int: cyclic_rows_private_flow(
   int: n, array[int] of set of int: places, int: most
-) =
+) :: no_cse =
   array2d(1..n, index_set(places), [
     if t in some then let { var 0..most: one } in one else 0 endif | t in 1..n, some in places
   ]);
@@ -614,7 +627,7 @@ function array[int] of int: cyclic_rows_private_tour(array[int] of int: plan) =
 function array[int] of var int: cyclic_rows_private_fleet(
   array[int] of var int: on, var int: size, array[int] of int: lows, array[int] of int: highs,
   int: first
-) =
+) :: no_cse =
   let {
     int: n = length(on);
     int: most = ub(size);
@@ -633,7 +646,7 @@ function array[int] of var int: cyclic_rows_private_fleet(
 % A squad is its size, and by period those who are on and those who start.
 function array[int] of var int: cyclic_rows_private_squad(
   int: n, int: most, array[int] of int: lows, array[int] of int: highs, array[int] of int: runs
-) =
+) :: no_cse =
   if length(runs) = 0 then [0 | i in 0..2 * n]
   else
     let {

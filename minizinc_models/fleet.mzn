@@ -1,6 +1,6 @@
 % Identical machines cover a demand that repeats, at the least cost.
 %
-%   minizinc --solver highs fleet.mzn fleet.dzn
+%   minizinc --solver coin-bc fleet.mzn fleet.dzn
 
 include "cyclic_rows.mzn";
 

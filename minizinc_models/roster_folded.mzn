@@ -24,7 +24,9 @@ array[int] of var int: plan = cyclic_rotation_plan(
 );
 
 solve maximize
-  if most_free_weekends default false then cyclic_rotation_stretches(plan, {OFF}, 6, 2) else 0 endif;
+  if most_free_weekends default false then cyclic_rotation_stretches(plan, {OFF}, 6, 2)
+  else 0
+  endif;
 
 output
   let { array[int, int] of int: rows = cyclic_rotation_rows(fix(plan), VALUE) } in [

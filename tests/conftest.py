@@ -47,3 +47,9 @@ def recent_minizinc():
     found = shutil.which("node") and Path(package).exists()
     require(found, "MiniZinc 2.10 is missing; install Node.js and npm, then run: make minizinc")
     return str(root / "tools/minizinc-wasm")
+
+
+@pytest.fixture(params=["system gecode", "recent gecode", "recent chuffed"])
+def solver(request):
+    release, name = request.param.split()
+    return request.getfixturevalue(f"{release}_minizinc"), name

@@ -13,6 +13,7 @@ from cpcyclic.cpsat.counted.rows import Rows
 from cpcyclic.cpsat.counted.shape import Shape
 from cpcyclic.cpsat.single import encodings
 from cpcyclic.mip import Formulation, formulate
+from cpcyclic.mzn.running import run
 from cpcyclic.roster.problem import Problem
 
 ENCODINGS = list(encodings.ENCODINGS)
@@ -43,12 +44,12 @@ def price_of(seq, group, costs, unfinished=None, line=None):
     past = line.past or ()
     text = "".join("x" if value in group else " " for value in (*past, *seq))
     total = 0
-    for run in re.finditer("x+", text):
-        at_an_open_edge = (line.past is None and run.start() == 0) or (
-            not line.closed_end and run.end() == len(text)
+    for found in re.finditer("x+", text):
+        at_an_open_edge = (line.past is None and found.start() == 0) or (
+            not line.closed_end and found.end() == len(text)
         )
-        if run.end() >= len(past):
-            total += (going_on if at_an_open_edge else costs)(len(run[0]))
+        if found.end() >= len(past):
+            total += (going_on if at_an_open_edge else costs)(len(found[0]))
     return total
 
 
@@ -56,7 +57,7 @@ def run_lengths(ring, group):
     """The length of each run. An endless run has the ring's length."""
     text = "".join("x" if value in group else " " for value in ring)
     cut = max(0, text.find(" "))
-    return [len(run) for run in (text[cut:] + text[:cut]).split()]
+    return [len(one) for one in (text[cut:] + text[:cut]).split()]
 
 
 def occurrences_in(ring, pattern, beginnings=None, line=None):
@@ -290,3 +291,12 @@ def fleet_as(kind):
         return layout
 
     return lambda *given, line=None: Rows(Shape(*given, line), plan)
+
+
+def all_solutions(solver, model):
+    result = run(*solver, model, "-a", "--non-unique")
+    assert result.complete
+    # Debian's Gecode library draws a warning from every model, as does a model with no solution.
+    foreign = ("overrides a global", *["model inconsistency"] * (not result.solutions))
+    assert [text for text in result.warnings if not any(one in text for one in foreign)] == []
+    return result.solutions

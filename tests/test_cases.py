@@ -108,19 +108,23 @@ def test_counted(rings_of, name):
     assert len(rings_of(rule, n)) == count(rule, n) == rings
 
 
-@pytest.mark.parametrize("way", ["checker", "sequences", *ENCODINGS, "fleet"])
-@pytest.mark.parametrize("name", WITH_PARTS)
-def test_counted_with_parts(way, name):
+@pytest.mark.parametrize("name", [name for name in WITH_PARTS if "durations" not in name])
+def test_counted_with_parts(rings_of, name):
+    rule, n, rings = WITH_PARTS[name]
+    assert len(rings_of(rule, n)) == count(rule, n) == rings
+
+
+@pytest.mark.parametrize("name", [name for name in WITH_PARTS if WITH_PARTS[name][2] < 1000])
+@pytest.mark.parametrize("way", ["checker", "auto", "fleet"])
+def test_counted_as_a_fleet_and_with_durations(way, name):
     rule, n, rings = WITH_PARTS[name]
     model, x = new_ring(n * (way != "fleet"), rule.values)
     if way == "fleet":
         fleet = add_fleet(model, rule, n, 1)
         x = [sum(value * fleet.count(t, value) for value in rule.values) for t in range(n)]
-    elif way in ENCODINGS:
-        add_cyclic_runs(model, x, rule, encoding=way)
-    ways = {"checker": accepted, "sequences": sequences}
-    found = set(ways[way](rule, n) if way in ways else solutions(model, x))
-    assert len(found) == count(rule, n) == rings
+    else:
+        add_cyclic_runs(model, x, rule)
+    assert len(accepted(rule, n) if way == "checker" else solutions(model, x)) == rings
 
 
 def test_whole_weekends():

@@ -1,10 +1,13 @@
 """The manual's code and the examples run, and print what the manual says."""
 
+import inspect
 import re
 import runpy
+from importlib import import_module
 
 import matplotlib
 import pytest
+import released
 from harness import ROOT
 
 from cpcyclic.mzn.running import run
@@ -65,3 +68,23 @@ def test_links_lead_somewhere(page):
 def test_examples_reach_their_optimum(path, capsys):
     runpy.run_path(str(path))
     assert capsys.readouterr().out.rstrip().endswith(LAST_LINES[path.name])
+
+
+def test_the_reference_has_every_public_name():
+    text = (ROOT / "docs/reference.md").read_text(encoding="utf-8")
+    for path in released.python_names():
+        if " is a " not in path:
+            assert re.search(rf"`{path.rpartition('.')[2]}[`(]", text), path
+    for module in map(import_module, released.MODULES):
+        for name in module.__all__:
+            if inspect.isfunction(function := getattr(module, name)):
+                plain = [
+                    one.replace(annotation=one.empty)
+                    for one in inspect.signature(function).parameters.values()
+                ]
+                assert f"`{name}{inspect.Signature(plain)}`" in text
+    for flag in set(re.findall(r"--[\w-]+", " ".join(released.flags()))) - {"--help"}:
+        assert f"`{flag}`" in text
+    manual = (ROOT / "docs/minizinc.md").read_text(encoding="utf-8")
+    for head in released.minizinc_heads():
+        assert re.sub("_(clauses|linear|table)$", "", re.search(r"(\w+)\(", head)[1]) in manual

@@ -23,8 +23,9 @@ def test_the_wheel_works_on_its_own(tmp_path):
         call = [sys.executable, "-m", "cpcyclic", *words]
         return subprocess.check_output(call, cwd=tmp_path, env=environment, text=True).strip()
 
-    (library,) = site.rglob("*.mzn")
-    assert command("minizinc-dir") == str(library.parent.resolve())
-    assert library.read_bytes() == (ROOT / "minizinc_models/cyclic_runs.mzn").read_bytes()
+    for name in ("cyclic_runs.mzn", "cyclic_rows.mzn"):
+        (library,) = site.rglob(name)
+        assert command("minizinc-dir") == str(library.parent.resolve())
+        assert library.read_bytes() == (ROOT / "minizinc_models" / name).read_bytes()
     answer = json.loads(command("roster", ROOT / "examples/ward_roster.txt", "--json"))
     assert (answer["status"], len(answer["rows"])) == ("feasible", 10)

@@ -7,7 +7,7 @@ import sys
 from itertools import product
 
 import pytest
-from harness import ROOT, accepted, bits, run_rules, small_on_off_rules, starts_of
+from harness import ROOT, accepted, all_solutions, bits, run_rules, small_on_off_rules, starts_of
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -18,21 +18,6 @@ from cpcyclic.mzn.running import MiniZincError, MiniZincMissingError, find, run
 
 INCLUDE = 'include "cyclic_runs.mzn";\n'
 every_decomposition = pytest.mark.parametrize("ending", DECOMPOSITIONS)
-
-
-@pytest.fixture(params=["system gecode", "recent gecode", "recent chuffed"])
-def solver(request):
-    release, name = request.param.split()
-    return request.getfixturevalue(f"{release}_minizinc"), name
-
-
-def all_solutions(solver, model):
-    result = run(*solver, model, "-a", "--non-unique")
-    assert result.complete
-    # Debian's Gecode library draws a warning from every model, as does a model with no solution.
-    foreign = ("overrides a global", *["model inconsistency"] * (not result.solutions))
-    assert [text for text in result.warnings if not any(one in text for one in foreign)] == []
-    return result.solutions
 
 
 def rings(solver, model):
@@ -97,9 +82,7 @@ def seeded_rules(n, on_off, number):
     rng, found = random.Random(n), []
     while len(found) < number:
         rule, length = random_case(rng)
-        plain = [one for one in rule.forbid if isinstance(one, tuple) and (1, 2) not in one]
-        runs = {"on": rule.runs[1], "off": rule.runs[0]} if rule.on_off else {"runs": rule.runs}
-        found += [Rule(**runs, forbid=plain)] * (length == n and rule.on_off == on_off)
+        found += [rule] * (length == n and rule.on_off == on_off and not rule.durations)
     return found
 
 

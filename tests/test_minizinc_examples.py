@@ -8,8 +8,11 @@ from harness import ROOT, roster_problems
 from hypothesis import given, settings
 from ortools.sat.python import cp_model
 
+from benchmarks import weekly
+from benchmarks.fleets import SHIFT
 from benchmarks.instances import as_dzn
-from cpcyclic import Rule, add_cyclic_runs, cheapest
+from benchmarks.minizinc_library import printed
+from cpcyclic import Rule, add_cyclic_runs, add_fleet, cheapest
 from cpcyclic.mzn.running import run
 from cpcyclic.roster.reading import read_problem
 from cpcyclic.roster.solving import Search
@@ -59,7 +62,7 @@ def printed_rows(command, solver, model, data):
     lines = subprocess.run(call, capture_output=True, text=True, check=True).stdout.splitlines()
     if lines == ["=====UNSATISFIABLE====="]:
         return None
-    return [line.split() for line in lines[: lines.index("----------")]]
+    return [line.split() for line in printed("\n".join(lines))]
 
 
 @pytest.mark.parametrize(
@@ -80,3 +83,29 @@ def test_small_rosters_agree_with_python(system_minizinc, tmp_path, model, probl
         assert problem.faults(rows) == []
     else:
         assert rows is None
+
+
+def test_the_most_free_weekends(recent_minizinc, tmp_path):
+    problem, data = read_problem(ROOT / "examples/ward_roster.txt"), tmp_path / "data.dzn"
+    data.write_text(as_dzn(problem) + "most_free_weekends = true;")
+    rows = printed_rows(recent_minizinc, "highs", "roster_folded.mzn", data)
+    assert problem.faults(rows) == []
+    most = Search(problem, goal="weekends").run().objective
+    assert sum(row[5:] == ["-", "-"] for row in rows) == most
+
+
+@pytest.mark.parametrize(("release", "solver"), [("system", "gecode"), ("recent", "highs")])
+def test_weekly_rules(request, release, solver):
+    command, data = request.getfixturevalue(f"{release}_minizinc"), MODELS / "roster_weekly.dzn"
+    assert weekly.read(data).faults(printed_rows(command, solver, "roster_weekly.mzn", data)) == []
+
+
+def test_the_fleet(recent_minizinc):
+    *rows, (_, cost) = printed_rows(recent_minizinc, "coin-bc", "fleet.mzn", MODELS / "fleet.dzn")
+    assert all(SHIFT.accepts([int(cell == "#") for cell in row]) for (row,) in rows)
+    model, solver = cp_model.CpModel(), cp_model.CpSolver()
+    fleet = add_fleet(model, SHIFT, 24, len(rows))
+    for t, needed in enumerate(numbers("fleet", "demand")):
+        model.add(fleet.count(t) >= needed)
+    model.minimize(sum(price * fleet.count(t) for t, price in enumerate(numbers("fleet", "price"))))
+    assert (solver.solve(model), solver.objective_value) == (cp_model.OPTIMAL, int(cost))

@@ -15,19 +15,14 @@ from ..cpsat.tuning import tune
 from ..exact.listing import sequences
 from ..exact.pricing import cheapest
 from ..mip.points import integer_points
-from ..mzn import models, running
-from ..rule import as_pattern
+from .minizinc import in_minizinc
 from .question import Answer, Backend, NotApplicableError, Point, Question
-
-_MOST_RINGS_WITHOUT_LP = 2**26
-"""Gecode proves an optimum by search alone, so it gets short rings only."""
 
 
 def all_backends(minizinc: str) -> dict[str, Backend]:
     backends: dict[str, Backend] = {"Z (brute force)": brute_force, "exact tools": exact_tools}
     backends |= {f"CP-SAT {name}": partial(cp_sat, name) for name in ENCODINGS}
-    for ending in models.DECOMPOSITIONS:
-        backends[f"MiniZinc {ending[1:] or 'default'}"] = partial(mini_zinc, minizinc, ending)
+    backends |= in_minizinc(minizinc)
     return backends | {kind: partial(formulation, kind) for kind in mip.KINDS}
 
 
@@ -82,41 +77,6 @@ def cp_sat(encoding: str, question: Question) -> Answer:
         raise RuntimeError(f"CP-SAT refuses the model: {model.validate()}")
     complete = status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
     return Answer(points if question.listing else points[-1:], complete, size)
-
-
-def mini_zinc(command: str, decomposition: str, question: Question) -> Answer:
-    rule, n = question.rule, question.n
-    patterns = map(as_pattern, rule.forbid)
-    plain = all(p.at is None and not any(isinstance(s, tuple) for s in p.steps) for p in patterns)
-    if rule.windows or rule.durations or question.line or not plain:
-        raise NotApplicableError("the library has no windows, durations or patterns of groups")
-    try:
-        solver = "gecode" if question.listing else running.mip_solver(command) or "gecode"
-        running.find(command)
-    except running.MiniZincMissingError as error:
-        raise NotApplicableError(str(error)) from None
-    if solver == "gecode" and len(rule.values) ** n > _MOST_RINGS_WITHOUT_LP:
-        raise NotApplicableError("this MiniZinc has no MIP solver to prove so long an optimum")
-    last = "x" if rule.on_off else f"[one = {len(rule.values) - 1} | one in x]"
-    text = models.declarations(rule, n) + (
-        f"constraint {models.condition(rule, n, decomposition)};\n"
-        f"array[1..{n}] of var bool: z :: output = cyclic_starts({last});\n"
-        f"array[1..{n}] of var int: ring :: output = x;\n"
-    )
-    if not question.listing:
-        rows = [
-            f"sum(t in 1..{n})({row}[t] * (x[t] = {i}))" for i, row in enumerate(question.costs)
-        ]
-        rows.append(f"sum(t in 1..{n})({question.start_costs}[t] * z[t])")
-        text += f"solve minimize {' + '.join(rows)};\n"
-    flags = ["-a", "--non-unique"] if question.listing else []
-    flags += ["--relGap", "0"] if solver != "gecode" else []
-    result = running.run(command, solver, text, *flags, time_limit=question.time_limit)
-    points = [
-        Point(tuple(rule.values[i] for i in one["ring"]), tuple(map(int, one["z"])))
-        for one in result.solutions
-    ]
-    return Answer(points if question.listing else points[-1:], result.complete)
 
 
 def formulation(kind: str, question: Question) -> Answer:

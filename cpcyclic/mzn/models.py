@@ -4,8 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ..arguments import members
-from ..rule import Bound, Bounds, Rule
+from ..arguments import Key, members
+from ..rule import (
+    Bound,
+    Bounds,
+    Line,
+    Pattern,
+    Rule,
+    Window,
+    as_pattern,
+    by_period,
+    weights_of,
+)
 
 DECOMPOSITIONS = ("", "_clauses", "_linear", "_table")
 """The endings of the predicates' names."""
@@ -20,19 +30,89 @@ def declarations(rule: Rule, n: int) -> str:
     return f'include "cyclic_runs.mzn";\narray[1..{n}] of var {kind}: x;\n'
 
 
-def condition(rule: Rule, n: int, decomposition: str = "") -> str:
-    """A Boolean expression that holds when `x` obeys the rule."""
-    position = {value: i for i, value in enumerate(rule.values)}
-    if rule.on_off:
+def condition(rule: Rule, n: int, decomposition: str = "", line: Line | None = None) -> str:
+    """A Boolean expression that holds when `x` obeys the rule. On a line, only its runs."""
+    if line:
+        calls = _on_line(rule, n, line)
+    elif rule.on_off:
         calls = [f"cyclic_runs{decomposition}(x, {_arguments(n, rule.runs[1], rule.runs[0])})"]
     else:
         calls = [
-            f"cyclic_runs_of{decomposition}(x, {{{_listed(position[v] for v in members(key))}}}, "
-            f"{_arguments(n, bounds)})"
+            f"cyclic_runs_of{decomposition}(x, {_set(rule, key)}, {_arguments(n, bounds)})"
             for key, bounds in rule.runs.items()
         ]
-    calls += [f"cyclic_forbid(x, [{_listed(position[v] for v in one)}])" for one in rule.forbid]
-    return "(" + " /\\ ".join(calls) + ")"
+    for pattern in map(as_pattern, rule.forbid):
+        place = "" if pattern.at is None else f", {_place(pattern, n)}"
+        calls.append(f"cyclic_forbid(x, {_steps(rule, pattern)}{place})")
+    calls += [f"cyclic_window(x, {_window(rule, n, window)})" for window in rule.windows]
+    return "(" + " /\\ ".join(calls or ["true"]) + ")"
+
+
+def rotation_arguments(rule: Rule) -> str | None:
+    """Those of `cyclic_rotation` after the counts and rows; `None` if it cannot take the rule."""
+    groups = [key for key in rule.runs if isinstance(key, tuple)]
+    patterns = list(map(as_pattern, rule.forbid))
+    if (
+        len(groups) > 1
+        or rule.windows
+        or any(by_period(rule))
+        or any(one.at is not None for one in patterns)
+    ):
+        return None
+    pairs = [_arguments(1, rule.runs.get(value, (None, None))).split(", ") for value in rule.values]
+    bounds = (f"array1d(0..{len(pairs) - 1}, [{_listed(side)}])" for side in zip(*pairs))
+    group = [_set(rule, groups[0]), _arguments(1, rule.runs[groups[0]])] if groups else ["{}, 1, 1"]
+    width = max((len(one.steps) for one in patterns), default=1)
+    steps = [_set(rule, step) for one in patterns for step in [*one.steps, *[()] * width][:width]]
+    table = f"array2d(1..{len(patterns)}, 1..{width}, [{_listed(steps)}])"
+    return _listed([*bounds, *group, table])
+
+
+def fleet_arguments(rule: Rule) -> str | None:
+    """Those of `cyclic_fleet` after the counts and size; `None` if it cannot take the rule."""
+    if not rule.on_off or rule.forbid or rule.windows or any(by_period(rule)):
+        return None
+    return _arguments(1, rule.runs[1], rule.runs[0])
+
+
+def _on_line(rule: Rule, n: int, line: Line) -> list[str]:
+    position = {value: i for i, value in enumerate(rule.values)}
+    past = "" if line.past is None else f"{[position.get(value, -1) for value in line.past]}, "
+    end = ", true" * line.closed_end
+    if rule.on_off and not any(by_period(rule)):
+        return [f"line_runs(x, {past}{_arguments(n, rule.runs[1], rule.runs[0])}{end})"]
+    return [
+        f"line_runs_of(x, {past}{_set(rule, key)}, {_arguments(n, bounds)}{end})"
+        for key, bounds in rule.runs.items()
+    ]
+
+
+def _window(rule: Rule, n: int, window: Window) -> str:
+    what, high = window.what, "infinity" if window.max is None else window.max
+    place = "" if window.length is None else f", {window.length}, {_place(window, n)}"
+    if not isinstance(what, Pattern):
+        weights = weights_of(window)
+        counted = f"{list(map(rule.values.index, weights))}, {list(weights.values())}"
+    elif what.at is None:
+        counted = _steps(rule, what)
+    else:
+        counted = f"{_steps(rule, what)}, {_place(what, n)}"
+        place = place or f", {n + len(what.steps) - 1}, 1, {n}"
+    return f"{counted}, {window.min or 0}, {high}{place}"
+
+
+def _place(part: Pattern | Window, n: int) -> str:
+    return f"{(part.at or 0) % n + 1}, {part.every or n}"
+
+
+def _steps(rule: Rule, pattern: Pattern) -> str:
+    if pattern.at is None and not any(isinstance(step, tuple) for step in pattern.steps):
+        return str([rule.values.index(step) for step in pattern.steps])
+    return f"[{_listed(_set(rule, step) for step in pattern.steps)}]"
+
+
+def _set(rule: Rule, key: Key) -> str:
+    return f"{{{_listed(sorted(map(rule.values.index, members(key))))}}}"
 
 
 def _arguments(n: int, *pairs: Bounds) -> str:
