@@ -42,9 +42,9 @@ def pool(session: Session, draft: Draft, fleets: Mapping[Expanded, Placement]) -
         flow = flows[fleet] = Flow(builder, fleet.network.arcs, fleet.shape.most)
         _replace(builder, placement, list(flow.on.items()))
     outcome = session.run(model, lambda _: None, draft.settings, 3 * _EFFORT)
-    if not outcome.solutions:
+    if not outcome.solution:
         return
-    relaxed, rng = outcome.solutions[-1], np.random.default_rng(session.seed)
+    relaxed, rng = outcome.solution, np.random.default_rng(session.seed)
     near = {
         fleet: Counter({arc: relaxed[on] for arc, on in flow.on.items() if relaxed[on]})
         for fleet, flow in flows.items()
@@ -99,7 +99,7 @@ def _choose(
         return [known[variable] for variable in range(len(solution))]
 
     outcome = session.run(model, complete, draft.settings | FEW_CUTS, effort, restricted=True)
-    return taken(outcome.solutions[-1]) if outcome.solutions else None
+    return taken(outcome.solution) if outcome.solution else None
 
 
 def _replace(builder: Builder, placement: Placement, flow: list[tuple[Arc, int]]) -> None:

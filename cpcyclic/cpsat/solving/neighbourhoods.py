@@ -17,7 +17,7 @@ from .rings import Flowing, hint_with, post_flows
 from .session import Session
 from .settings import FEW_CUTS
 
-_EFFORT = 0.2
+_EFFORT, _WHOLE = 0.2, 8
 _PATIENCE = 30
 """The steps without a gain after which the whole model takes over."""
 
@@ -43,9 +43,12 @@ class _Search:
         used = {v for one in rings for period in one.variables for v in period if v >= 0}
         self._booleans = {v for v in used if {*declared[v].domain} <= {0, 1}}
 
-    def run(self, seed: int) -> None:
-        session, rng = self._session, random.Random(seed)
+    def run(self, thread: int) -> None:
+        session = self._session
+        rng = random.Random(session.seed * _MOST_THREADS + thread)
         try:
+            if thread == 1:  # The relaxation of the whole gives a bound, and at times a leap.
+                session.run(self._draft.copy(), list, self._draft.settings, _WHOLE, alone=True)
             while not session.over and self._idle < _PATIENCE:
                 self._step(rng.choice(self._kinds), rng)
         except BaseException:
@@ -53,6 +56,8 @@ class _Search:
             raise
 
     def _step(self, kind: _Kind, rng: random.Random) -> None:
+        if self._session.best and self._session.cost < self._cost:
+            self._current, self._cost, self._idle = self._session.best, self._session.cost, 0
         model, start = self._draft.copy(), self._current
         builder, known = Builder(model), Assignment(enumerate(start))
         free = rng.sample(range(len(self._rings)), min(len(self._rings), round(kind.size)))
@@ -70,14 +75,14 @@ class _Search:
         outcome = self._session.run(model, list, settings, effort, restricted=True, alone=True)
         kind.size = min(max(kind.size * (1.1 if outcome.finished else 0.85), 1), len(self._rings))
         self._idle = 0 if outcome.cost < self._cost else self._idle + 1
-        if outcome.solutions and outcome.cost <= self._cost:
-            self._current, self._cost = outcome.solutions[-1][: len(start)], outcome.cost
+        if outcome.solution and outcome.cost <= self._cost:
+            self._current, self._cost = outcome.solution[: len(start)], outcome.cost
 
 
 def improve(session: Session, draft: Draft, rings: Sequence[Flowing]) -> None:
     search, threads = _Search(session, draft, rings), min(session.workers, _MOST_THREADS)
     with ThreadPoolExecutor(threads) as pool:
-        list(pool.map(search.run, range(session.seed * threads, (session.seed + 1) * threads)))
+        list(pool.map(search.run, range(threads)))
 
 
 def _fix(builder: Builder, variables: list[int], known: Assignment, booleans: set[int]) -> None:

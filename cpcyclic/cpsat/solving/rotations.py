@@ -56,10 +56,10 @@ def relax(session: Session, draft: Draft, rotations: Mapping[Rotation, Placement
             glancing = outcome.finished
         if not glancing:
             outcome = session.run(model, complete, draft.settings, _EFFORT)
-        if session.over or not outcome.finished or not outcome.solutions:
+        if session.over or not outcome.finished or not outcome.solution:
             return
         for rotation in rotations:
-            for part in _strays(rotation, _used(rotation, outcome.solutions[-1])):
+            for part in _strays(rotation, _used(rotation, outcome.solution)):
                 _cut(builder, rotation, part)
                 draft.edits.append(partial(_cut, rotation=rotation, part=part))
 

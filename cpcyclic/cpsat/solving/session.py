@@ -7,7 +7,7 @@ import os
 import threading
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from ortools.sat.python import cp_model
@@ -24,9 +24,9 @@ _COUNTERS = ("num_conflicts", "num_branches", "num_lp_iterations", "deterministi
 
 @dataclass
 class Outcome:
-    """What a stage found, true or not, best last. `finished`: its model holds nothing better."""
+    """A stage's best solution, true or not. `finished`: its model holds nothing better."""
 
-    solutions: list[list[int]] = field(default_factory=list)
+    solution: list[int] | None = None
     cost: float = math.inf
     finished: bool = False
 
@@ -49,7 +49,7 @@ class Session:
         self.sense, self.bound = _sense_and_bound(model.proto)
         self.best: list[int] | None = None
         self.cost = math.inf
-        self.stopped = False
+        self.stopped = self._optimal = False
         self.error: BaseException | None = None
         self._invalid, self._blamed = "", list(model.proto.assumptions)
 
@@ -59,7 +59,7 @@ class Session:
 
     @property
     def proved(self) -> bool:
-        return self.bound == math.inf or self._reaches_bound(self.cost)
+        return self._optimal or self.bound == math.inf or self._reaches_bound(self.cost)
 
     @property
     def over(self) -> bool:
@@ -96,10 +96,10 @@ class Session:
             def on_solution_callback(self) -> None:
                 cost = session.sense * self.objective_value
                 outcome.cost = cost
-                outcome.solutions.append(list(self.response_proto.solution))
+                outcome.solution = list(self.response_proto.solution)
                 try:
                     with session._lock:
-                        if cost < session.cost and (true := complete(outcome.solutions[-1])):
+                        if cost < session.cost and (true := complete(outcome.solution)):
                             session._improve(true, cost)
                 except BaseException as error:
                     session.error, session.stopped = error, True
@@ -125,6 +125,8 @@ class Session:
         for name in _COUNTERS:
             self._counters[name] += getattr(response, name)
         outcome.finished |= status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
+        # With a float objective, CP-SAT's bound may stay a rounding short of a proved optimum.
+        self._optimal |= status == cp_model.OPTIMAL and not restricted and self.cost <= outcome.cost
         if status == cp_model.MODEL_INVALID:
             self._invalid, self.stopped = response.solution_info or "invalid", True
         elif not restricted and status == cp_model.INFEASIBLE:
