@@ -52,14 +52,19 @@ def draw(curves, path):
     """For each setting, how many cases it has decided by each time."""
     from matplotlib.figure import Figure
 
+    colours = {}
     figure = Figure(figsize=(4.6 * len(curves), 4.4), layout="constrained")
     for ax, (title, runs) in zip(figure.subplots(1, len(curves), squeeze=False)[0], curves.items()):
         end = max(run.seconds for some in runs.values() for run in some)
         for name, some in runs.items():
             times = sorted(run.seconds for run in some if run.decided)
+            colour = colours.setdefault(name, f"C{len(colours)}")
             counts = [0, *range(1, len(times) + 1), len(times)]
-            ax.step([min([0.01, *times]), *times, end], counts, where="post", label=name)
+            ax.step(
+                [min([0.01, *times]), *times, end], counts, where="post", label=name, color=colour
+            )
         ax.set(title=f"{len(some)} {title}", xscale="log", xlabel="seconds", ylabel="decided")
+        ax.yaxis.get_major_locator().set_params(integer=True)
         ax.legend(
             fontsize=8, loc="upper center", bbox_to_anchor=(0.5, -0.18), ncols=2, frameon=False
         )

@@ -11,7 +11,7 @@ import weakref
 from functools import partial
 
 import pytest
-from harness import accepted, new_ring, patterns, rules, solve_as_hinted
+from harness import accepted, new_ring, occurrences_in, patterns, price_of, rules, solve_as_hinted
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model
@@ -162,6 +162,35 @@ def test_without_an_objective_clauses_stand_in_for_starts():
         assert status != cp_model.OPTIMAL or solver.value(runs.count()) == 2
     assert "kBoolOr" in "".join(lines)
     assert "kAtMostOne" not in "".join(lines).partition("Starting presolve")[0]
+
+
+@pytest.mark.parametrize("add", [add_fleet, add_rotation])
+def test_measures_that_are_first_asked_for_after_solve_are_right(add):
+    rule, pattern, group = Rule({0: (1, 3), 1: (2, 4), 2: (1, 2)}), Pattern(0, (1, 2)), (0, 2)
+    (model, x), solver = new_ring(9, rule.values), new_solver()
+    rows, runs = add(model, rule, 6, 3), add_cyclic_runs(model, x, rule)
+    model.minimize(sum(x) + sum(rows.count(t, 1) for t in range(6)))
+    status, best = solve(model, solver), solver.objective_value
+    found = rows.schedules(solver)
+    rings = {
+        rows: [sum(found, ())] if add is add_rotation else found,
+        runs: [runs.schedule(solver)],
+    }
+    for handle, some in rings.items():
+        model.new_int_var(5, 9, "the caller's own")
+        assert (
+            solver.value(handle.occurrences(pattern))
+            == sum(occurrences_in(one, pattern) for one in some)
+            > 0
+        )
+        cost = handle.length_cost(lambda k: k * k, group)
+        assert solver.value(cost) == sum(price_of(one, group, lambda k: k * k) for one in some)
+    assert (solver.response_proto.status, solver.objective_value) == (status, best)
+    assert check_is_a_solution(model, list(solver.response_proto.solution)) == best
+
+    solver.solve(new_ring(1)[0])
+    runs.length_cost({1: 1}, 1), rows.length_cost({2: 1}, 1)
+    assert len(solver.response_proto.solution) == 1
 
 
 def test_enumeration():

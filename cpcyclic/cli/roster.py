@@ -9,6 +9,7 @@ import sys
 import threading
 import time
 from concurrent.futures import Future, wait
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -130,8 +131,9 @@ def _solve(problem: Problem, time_limit: float, goal: Goal) -> tuple[Result, boo
         _wait_with_progress(search, future)
     except KeyboardInterrupt:
         for _ in range(100):  # A stop that comes just before a solve begins has no effect on it.
-            search.stop()
-            wait([future], timeout=0.1)
+            with suppress(KeyboardInterrupt):  # To leave while the solver runs would abort.
+                search.stop()
+                wait([future], timeout=0.1)
         return future.result() if future.done() else Result("unknown", []), True
     return future.result(), False
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from ortools.sat.python import cp_model
 
 if TYPE_CHECKING:
+    from .answer import Answer
     from .counted.placement import Placement
     from .single.encodings.auto import Automatic
 
@@ -18,12 +19,14 @@ class Registry:
         rows: by handle, the layout of each fleet and rotation.
         rings: the schedules whose encoding is the library's to choose.
         ring_rows: the number of constraints that all single schedules came with.
+        answer: the solution of the last `solve`.
     """
 
     def __init__(self) -> None:
         self.rows: dict[object, Placement] = {}
         self.rings: list[Automatic] = []
         self.ring_rows = 0
+        self.answer: Answer | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Registry, ()

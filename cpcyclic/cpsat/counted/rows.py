@@ -27,12 +27,16 @@ from .shape import Shape
 MAX_CELLS = 100_000_000
 """The most rows times periods that `schedules` spells out."""
 
+_CARRIED_CELLS = 2_000_000
+"""The most for which a new measure gets its value in an earlier answer."""
+
 
 class Rows:
     """The rows of a fleet or a rotation, as `add_fleet` and `add_rotation` return them.
 
     Every expression is exact in every solution. `count`, and `starts` for the keys of `rule.runs`,
-    can be read at any time. Anything else adds variables, so it is part of building the model.
+    can be read at any time. Anything else adds variables: ask for it before a plain solve, or at
+    any time with `solve`.
     """
 
     def __init__(self, shape: Shape, plan: Callable[[Shape, Sequence[Measure]], Layout]) -> None:
@@ -137,11 +141,25 @@ class Rows:
         registry_of(shape.model).rows[self] = self._placed[-1]
         if self._hint is not None and current_hints(builder):  # Cleared hints stay cleared.
             self._write_hint(self._hint)
+        answer = registry_of(shape.model).answer
+        if answer and answer.variables >= self._placed[0].posted.variables.stop:
+            solved = answer.total(shape.size)
+            if solved is not None and solved * shape.n <= _CARRIED_CELLS:
+                answer.extend(shape.model, self._carry_over)
+            else:
+                registry_of(shape.model).answer = None
+
+    def _carry_over(self, solution: Assignment) -> None:
+        """Restate a solution of the last layout but one in the last."""
+        solution.update(self._encoded(list(map(list, self._placed[-2].layout.decode(solution)))))
 
     def _write_hint(self, rows: list[list[int]]) -> None:
+        write_hints(self._builder, self._encoded(rows), set())
+
+    def _encoded(self, rows: list[list[int]]) -> Assignment:
         known = Assignment((i, 0) for one in self._placed[:-1] for i in one.posted.variables)
         ((_, size),) = self._shape.size
         if size != TRUE:
             known[max(size, ~size)] = len(rows) if size >= 0 else 1 - len(rows)
         self._placed[-1].encode(rows, known)
-        write_hints(self._builder, known, set())
+        return known

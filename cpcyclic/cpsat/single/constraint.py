@@ -28,8 +28,9 @@ class CyclicRuns:
     """The runs of a schedule, as `add_cyclic_runs` and `add_runs` return them.
 
     `value` is a value or a tuple of values. For the keys of `rule.runs`, `starts`, `ends` and
-    `count` can be read at any time, after the solve too. Anything else adds variables, so it is
-    part of building the model. All keep their meaning where a guard is false.
+    `count` can be read at any time, after the solve too. Anything else adds variables: ask for it
+    before a plain solve, or at any time with `solve`. All keep their meaning where a guard is
+    false.
     """
 
     def __init__(self, ring: Ring, guards: list[int]) -> None:
@@ -105,16 +106,19 @@ class CyclicRuns:
         for literal in literals:
             if literal not in self._literals:
                 self._literals[literal] = self._ring.builder.literal(literal)
-        self._hint_new_helpers()
+        self._catch_up()
         return [self._literals[literal] for literal in literals]
 
     def _summed(self, terms: list[tuple[Any, int]]) -> cp_model.LinearExpr:
         total = self._ring.builder.expression(terms)
-        self._hint_new_helpers()
+        self._catch_up()
         return total
 
-    def _hint_new_helpers(self) -> None:
-        builder = self._ring.builder
+    def _catch_up(self) -> None:
+        """Give new helpers their values in the last answer of `solve`, and in the hint."""
+        builder, answer = self._ring.builder, registry_of(self._ring.builder.model).answer
+        if answer and answer.variables >= self._variables:
+            answer.extend(builder.model, builder.complete)
         if self._hint is None or not builder.definitions:
             return
         known = self._hint[0]

@@ -12,9 +12,11 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from ...arguments import shown
+from ..answer import Answer
 from ..operands import as_model, as_solver
 from ..protos import fields_set
-from .responses import install, shadowed
+from ..registry import registry_of
+from ..responses import install, shadowed
 from .session import Session
 from .settings import parameters_for
 from .stages import Plan
@@ -38,10 +40,22 @@ def solve(
     covers all stages. The callback sees only true solutions. Parameters that the caller has set
     are respected, and the model and the parameters are left as they were.
     """
-    given = as_solver(solver).parameters
+    as_solver(solver)
     if not (callback is None or isinstance(callback, cp_model.CpSolverSolutionCallback)):
         raise TypeError(f"callback is {shown(callback)}; give a CpSolverSolutionCallback or None")
-    plan, defaults = Plan(as_model(model)), type(given)()
+    registry = registry_of(as_model(model))
+    registry.answer = None
+    status = _solved(model, solver, callback)
+    if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        registry.answer = Answer(solver)
+    return status
+
+
+def _solved(
+    model: cp_model.CpModel, solver: cp_model.CpSolver, callback: Any
+) -> cp_model.CpSolverStatus:
+    given = solver.parameters
+    plan, defaults = Plan(model), type(given)()
     tied = (name for name in fields_set(given) if _ONE_STAGE.match(name))
     is_tied = any(getattr(given, name) != getattr(defaults, name) for name in tied)
     if not plan.staged or is_tied or model.validate() or not given.max_time_in_seconds >= 0:

@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 from ortools.sat.python import cp_model
 
 from ..protos import has_field, new_response
-from .responses import report
+from ..responses import report
 from .settings import parameters_for
 
 Completion: TypeAlias = Callable[[list[int]], list[int] | None]

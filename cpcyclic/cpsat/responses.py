@@ -13,7 +13,7 @@ from typing import Any
 
 from ortools.sat.python import cp_model, cp_model_helper
 
-from ..protos import has_field, merge_text, overwrite
+from .protos import has_field, merge_text, overwrite
 
 _WRAPPER = "_CpSolver__response_wrapper"
 
