@@ -94,6 +94,7 @@ def test_the_most_free_weekends(recent_minizinc, tmp_path):
     assert sum(row[5:] == ["-", "-"] for row in rows) == most
 
 
+@pytest.mark.deep
 @pytest.mark.parametrize(("release", "solver"), [("system", "gecode"), ("recent", "highs")])
 def test_weekly_rules(request, release, solver):
     command, data = request.getfixturevalue(f"{release}_minizinc"), MODELS / "roster_weekly.dzn"

@@ -6,7 +6,7 @@ from itertools import combinations_with_replacement
 
 import pytest
 from harness import accepted, bounds, run_rules
-from hypothesis import assume, given, settings
+from hypothesis import assume, given, reject, settings
 from hypothesis import strategies as st
 
 from cpcyclic import Pattern, Rule, Window, minizinc_library
@@ -37,7 +37,8 @@ def totals_of(ring, rule, n):
 def check_rotation(solver, rule, n, sizes, arguments):
     rings = [one for k in sizes for one in (accepted(repeated(rule, k, n), n * k) if k else [()])]
     expected, last = {totals_of(ring, rule, n) for ring in rings}, len(rule.values) - 1
-    assume(len(expected) < 200)
+    if len(expected) >= 200:
+        reject()
     found = listed(
         solver,
         f"var {sizes[0]}..{sizes[-1]}: size; array[0..{n - 1}, 0..{last}] of var 0..9: counts;\n"
@@ -90,7 +91,8 @@ def check_fleet(solver, rule, n, sizes):
         return *(sum(row[t] for row in rows) for t in range(n)), *starts, len(rows)
 
     members = accepted(rule, n)
-    assume(len(members) ** sizes[-1] < 3000)
+    if len(members) ** sizes[-1] >= 3000:
+        reject()
     expected = {totals(rows) for k in sizes for rows in combinations_with_replacement(members, k)}
     found = listed(
         solver,

@@ -5,7 +5,7 @@ from collections import Counter
 
 import pytest
 from harness import accepted, bounds, fleet_as, new_ring, rules, size_over, small_solver, solutions
-from hypothesis import assume, given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model
 
@@ -53,7 +53,7 @@ def fleet_tallies(rule, n, sizes):
 
 def check_fleet(add, rule, n, sizes):
     expected = fleet_tallies(rule, n, sizes)
-    assume(len(expected) < 130)
+    assume(len(expected) < 60 + settings().max_examples)
     model = cp_model.CpModel()
     found = reachable(model, add(model, rule, n, size_over(model, sizes)), rule, n)
     assert set(found) == expected
