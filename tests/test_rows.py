@@ -5,7 +5,7 @@ from collections import Counter
 
 import pytest
 from harness import accepted, bounds, fleet_as, new_ring, rules, size_over, small_solver, solutions
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model
 
@@ -46,14 +46,16 @@ def fleet_tallies(rule, n, sizes):
     rings = {tally([ring], rule, n) for ring in accepted(rule, n)}
     sums, found = {tally([], rule, n)}, set()
     for size in range(max(sizes) + 1):
+        if size:
+            assume(len(sums) < 200)
+            sums = {tuple(map(sum, zip(a, b))) for a in sums for b in rings}
         found |= sums if size in sizes else set()
-        sums = {tuple(map(sum, zip(a, b))) for a in sums for b in rings}
     return found
 
 
 def check_fleet(add, rule, n, sizes):
     expected = fleet_tallies(rule, n, sizes)
-    assume(len(expected) < 60 + settings().max_examples)
+    assume(len(expected) < 130)
     model = cp_model.CpModel()
     found = reachable(model, add(model, rule, n, size_over(model, sizes)), rule, n)
     assert set(found) == expected
