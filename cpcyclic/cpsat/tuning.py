@@ -37,12 +37,15 @@ def tune(solver: cp_model.CpSolver) -> cp_model.CpSolver:
     return solver
 
 
+def workers_of(parameters: Any) -> int:
+    return int(parameters.num_workers or parameters.num_search_workers or os.cpu_count() or 1)
+
+
 def apply_settings(parameters: Any, settings: Mapping[str, Any]) -> None:
     """Set those that have no value yet."""
     given, level = fields_set(parameters), settings.get("linearization_level")
-    workers = parameters.num_workers or parameters.num_search_workers or os.cpu_count() or 1
     unset = given.isdisjoint({"linearization_level", "subsolver_params"})
-    if level == 2 and workers < _FULL_PORTFOLIO and unset:
+    if level == 2 and workers_of(parameters) < _FULL_PORTFOLIO and unset:
         # The first worker of a portfolio has a level of its own.
         merge_text(parameters, 'subsolver_params { name: "default_lp" linearization_level: 2 }')
     for name, value in settings.items():

@@ -2,7 +2,7 @@
 
 from .bounds import ONLY_ON_OFF, Bound, Bounds
 from .checker import Violation
-from .definition import Rule, as_horizon, as_periods, as_rule, repeated
+from .definition import Rule, as_horizon, as_rule, repeated
 from .fitting import (
     argument_name,
     as_counted,
@@ -15,7 +15,7 @@ from .fitting import (
     placed,
 )
 from .line import Line
-from .parts import Pattern, Window, amount, as_pattern, in_words, values_of, weights_of
+from .parts import Pattern, Window, amount, as_pattern, counting, in_words, values_of, weights_of
 
 __all__ = [
     "ONLY_ON_OFF",
@@ -32,13 +32,13 @@ __all__ = [
     "as_horizon",
     "as_line",
     "as_pattern",
-    "as_periods",
     "as_ring",
     "as_rule",
     "as_symbols",
     "by_period",
     "check_length",
     "check_named",
+    "counting",
     "in_words",
     "placed",
     "repeated",

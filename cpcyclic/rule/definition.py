@@ -23,7 +23,7 @@ from .bounds import Bounds, BoundsLike, as_bounds, as_durations, as_forbidden, a
 from .checker import Violation, findings
 from .fitting import argument_name, as_line, as_ring, by_period, check_entries, check_length
 from .line import Line
-from .parts import Pattern, Window, as_pattern, values_of
+from .parts import Pattern, Window, as_pattern, counting, values_of
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -155,10 +155,7 @@ def repeated(rule: Rule, times: int, n: int | None = None) -> Rule:
         key: [bound * times if isinstance(bound, tuple) else bound for bound in bounds]
         for key, bounds in rule.runs.items()
     }
-    windows = [
-        Window(in_each_row(w.what), min=w.min, max=w.max, length=w.length, at=w.at, every=w.every)
-        for w in rule.windows
-    ]
+    windows = [counting(window, in_each_row(window.what)) for window in rule.windows]
     durations = rule.durations and rule.durations * times
     return Rule(runs, forbid=map(in_each_row, rule.forbid), windows=windows, durations=durations)
 
@@ -169,14 +166,9 @@ def as_rule(rule: object) -> Rule:
     return rule
 
 
-def as_periods(rule: Rule, n: object, line: Line | None = None) -> int:
-    """Check `rule`, and `n` as a length that suits it."""
-    periods = as_integer(n, "n", 1, MAX_PERIODS)
-    check_length(as_rule(rule), periods, f"n is {periods}", line)
-    return periods
-
-
 def as_horizon(rule: Rule, n: object, line: object) -> tuple[int, Line | None]:
     """Check `rule`, and `n` and `line` as a horizon that suits it."""
     checked = as_line(as_rule(rule), line)
-    return as_periods(rule, n, checked), checked
+    periods = as_integer(n, "n", 1, MAX_PERIODS)
+    check_length(rule, periods, f"n is {periods}", checked)
+    return periods, checked

@@ -162,6 +162,12 @@ def as_pattern(given: Pattern | tuple[Key, ...]) -> Pattern:
     return given if isinstance(given, Pattern) else Pattern(*given)
 
 
+def counting(window: Window, what: Any) -> Window:
+    """The same window on something else."""
+    place = {"at": window.at, "every": window.every}
+    return Window(what, min=window.min, max=window.max, length=window.length, **place)
+
+
 def weights_of(window: Window) -> Mapping[Value, int]:
     """The weight of each value, in a window that counts no pattern."""
     what = window.what

@@ -8,7 +8,7 @@ from typing import Any
 
 from ...network import Arc
 from ...rule import Violation
-from ..builder import Assignment, Builder, Terms
+from ..builder import Assignment, Builder
 from .measures import Measure
 from .shape import Shape, Sum
 
@@ -43,9 +43,6 @@ class Layout(ABC):
         for i, row in enumerate(rows):
             for violation in self.shape.rule.violations(row, line=self.shape.line):
                 yield f"rows[{i}]", violation
-
-    def require_size(self, terms: Terms) -> None:
-        self.builder.linear([*terms, *[(-a, variable) for a, variable in self.shape.size]], 0, 0)
 
     def totals_on(self, flow: Iterable[tuple[Arc, int]], skipped: int = 0) -> list[Sum]:
         """The totals of arcs and their variables. `skipped` marks come before the measures'."""

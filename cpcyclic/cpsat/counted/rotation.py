@@ -65,7 +65,9 @@ class Rotation(Layout):
     def post(self) -> list[Sum]:
         builder, shape = self.builder, self.shape
         flow = self.flow = Flow(builder, self.network.arcs, shape.most)
-        self.require_size(ones(on for arc, on in flow.on.items() if arc.tail[0] == 0))
+        self.shape.require_size(
+            builder, ones(on for arc, on in flow.on.items() if arc.tail[0] == 0)
+        )
         any_rows = TRUE if shape.least else builder.at_least(shape.size, 1)
         for i, quota in enumerate(self._quotas, len(shape.groups)):
             terms = [(arc.marks[i], on) for arc, on in flow.on.items() if arc.marks[i]]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 from ...arguments import (
@@ -16,7 +17,7 @@ from ...arguments import (
 )
 from ...network import Network, Observer
 from ...rule import Line, Rule, as_horizon, as_ring, as_symbols
-from ..builder import TRUE
+from ..builder import TRUE, Builder, Terms
 from ..operands import as_model, as_variable
 
 MAX_ROWS = 10**9
@@ -57,6 +58,10 @@ class Shape:
                 f"size is {shown(size)}, which ranges from {self.least} to {self.most}; "
                 f"give a variable within 0 to {MAX_ROWS:,} that can be 1 or more"
             )
+
+    def require_size(self, builder: Builder, terms: Terms, only_if: Sequence[int] = ()) -> None:
+        """Make `terms` equal the number of rows, in the model or in a copy of it."""
+        builder.linear([*terms, *[(-a, variable) for a, variable in self.size]], 0, 0, only_if)
 
     def observed(self, measures: tuple[Observer, ...]) -> Network:
         """The network for these measures. `networks` holds the one for none."""

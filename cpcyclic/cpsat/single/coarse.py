@@ -16,7 +16,7 @@ from ...arguments import TooLargeError, Value, members
 from ...automaton import compile_rule
 from ...network import Network
 from ...quotas import Quota
-from ...rule import Line, Pattern, Rule, Window, as_pattern, weights_of
+from ...rule import Line, Pattern, Rule, Window, as_pattern, counting, weights_of
 from .ring import Group, Ring
 
 _GROWTH = 4
@@ -80,10 +80,7 @@ def _coarse(rule: Rule, n: int, others: bool, line: Line | None) -> Coarse:
 
     runs: dict[Any, Any] = dict.fromkeys((v for v in kept if v is not None), (None, None))
     runs |= {within(key): bounds for key, bounds in rule.runs.items() if any(bounds)}
-    windows = [
-        Window(within(w.what), min=w.min, max=w.max, length=w.length, at=w.at, every=w.every)
-        for w in rule.windows
-    ]
+    windows = [counting(window, within(window.what)) for window in rule.windows]
     forbid = [within(as_pattern(one)) for one in rule.forbid]
     small = Rule(runs, forbid=forbid, windows=windows, durations=rule.durations)
     if line and line.past:

@@ -106,7 +106,6 @@ def _replace(builder: Builder, placement: Placement, flow: list[tuple[Arc, int]]
     """Tie the fleet's totals to these arcs and their variables instead."""
     layout = placement.layout
     builder.erase(placement.posted)
-    members = ones(on for arc, on in flow if arc.tail[0] == 0)
-    builder.linear([*members, *[(-a, size) for a, size in layout.shape.size]], 0, 0)
+    layout.shape.require_size(builder, ones(on for arc, on in flow if arc.tail[0] == 0))
     for variable, terms in zip(placement.totals, layout.totals_on(flow)):
         builder.linear([*terms, (-1, variable)], 0, 0)

@@ -107,4 +107,4 @@ def _cut(builder: Builder, rotation: Rotation, part: set[Node]) -> None:
     builder.clause([leaves, none_inside, all_inside])
     builder.linear([*ones(leaving), (-1, leaves)], low=0)
     builder.linear(inside, high=0, only_if=[none_inside])
-    builder.linear([*inside, *[(-a, v) for a, v in rotation.shape.size]], 0, 0, [all_inside])
+    rotation.shape.require_size(builder, inside, [all_inside])

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 import threading
 import time
 from collections.abc import Callable, Mapping
@@ -14,6 +13,7 @@ from ortools.sat.python import cp_model
 
 from ..protos import has_field, new_response
 from ..responses import report
+from ..tuning import workers_of
 from .settings import parameters_for
 
 Completion: TypeAlias = Callable[[list[int]], list[int] | None]
@@ -42,9 +42,7 @@ class Session:
         self._lock = threading.RLock()
         self._counters = dict.fromkeys(_COUNTERS, 0)
         self.seed = abs(self._given.random_seed)
-        self.workers = (
-            self._given.num_workers or self._given.num_search_workers or os.cpu_count() or 1
-        )
+        self.workers = workers_of(self._given)
         self.optimising = model.has_objective()
         self.sense, self.bound = _sense_and_bound(model.proto)
         self.best: list[int] | None = None

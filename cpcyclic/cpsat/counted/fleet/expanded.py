@@ -56,7 +56,9 @@ class Expanded(Layout):
         builder, most = self.builder, self.shape.most
         self.copies = {gate: Flow(builder, arcs, most) for gate, arcs in self.arcs.items()}
         leaving = (flow.variables(flow.leaving[gate]) for gate, flow in self.copies.items())
-        self.require_size(ones(variable for variables in leaving for variable in variables))
+        self.shape.require_size(
+            builder, ones(variable for variables in leaving for variable in variables)
+        )
         return self.totals_on(pair for flow in self.copies.values() for pair in flow.on.items())
 
     def encode(self, rows: list[list[int]], known: Assignment) -> None:

@@ -89,7 +89,9 @@ class Tallies(Layout):
             symbol: builder.free(0, shape.most) for symbol in (0, 1) if self._limits[symbol].endless
         }
         self._squads = [self._squad(choices) for choices in (runs[::2], runs[1::2]) if choices]
-        self.require_size(ones([*self._endless.values(), *(squad.size for squad in self._squads)]))
+        self.shape.require_size(
+            builder, ones([*self._endless.values(), *(squad.size for squad in self._squads)])
+        )
         self._variables = builder.since(before).variables
         totals = []
         for symbol, t in product((0, 1), range(shape.n)):
