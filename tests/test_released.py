@@ -49,7 +49,7 @@ def test_predicates():
 def test_names_that_are_passed_as_text():
     from cpcyclic.cpsat.single.encodings import ENCODINGS
 
-    assert {"auto", "starts", "clauses", "table", "automaton"} <= set(ENCODINGS)
+    assert {"auto", "starts", "clauses", "flow", "table", "automaton"} <= set(ENCODINGS)
     assert KINDS == ("Q", "Q_prime", "P", "P_cuts", "P_hat")
     assert cpcyclic.minizinc_library().name == "cyclic_runs.mzn"
 
