@@ -8,7 +8,7 @@ import sys
 from ortools.sat.python import cp_model
 
 from cpcyclic import Rule, add_cyclic_runs, cheapest, count, run_counts, sample, sequences
-from cpcyclic.automaton import compile_rule
+from cpcyclic.horizon.automaton import compile_rule
 
 from .baseline import add_on_off_by_hand
 from .instances import prices

@@ -10,7 +10,7 @@ from statistics import mean, median
 from ortools.sat.python import cp_model
 
 from cpcyclic import solve, tune
-from cpcyclic.automaton import compile_rule
+from cpcyclic.horizon.automaton import compile_rule
 
 CALLS = {
     "plain": lambda model, solver: solver.solve(model),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ..network import Arc, Node, by_end
+from ..horizon.network import Arc, Node, by_end
 from .builder import Builder, ones
 
 

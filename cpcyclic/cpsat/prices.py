@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from ..arguments import MAX_PERIODS, TooLargeError, Value, as_integer, as_number, shown
-from ..limits import Limits, age_at_start
+from ..horizon.lengths import Lengths, age_at_start
 from ..rule import Line
 
 Costs: TypeAlias = Mapping[int, float] | Callable[[int], float]
@@ -79,12 +79,12 @@ def pricing_of(
     costs: Any,
     unfinished: Any,
     group: frozenset[Value],
-    limits: list[Limits],
+    lengths: list[Lengths],
     n: int,
     line: Line | None,
     laps: range = range(1, 2),
 ) -> Pricing:
-    """Check the arguments of `length_cost`. Lengths that `limits` ban are not asked for a price.
+    """Check the arguments of `length_cost`. Lengths that the rule bans are not asked for a price.
 
     Args:
         laps: the numbers of times `n` that the ring can last.
@@ -93,12 +93,12 @@ def pricing_of(
     going_on = finished if unfinished is None else _Costs(unfinished, "unfinished")
     longest = n if line else n * laps[-1] - 1
     low, high, endless, goes_on = [1] * n, [longest] * n, True, False
-    for limit in limits:
-        if limit.group == group:
-            low, high = list(map(max, low, limit.low)), list(map(min, high, limit.high))
-            goes_on = goes_on or limit.goes_on
-        if limit.group >= group:
-            top, endless = max(limit.high), endless and limit.endless
+    for allowed in lengths:
+        if allowed.group == group:
+            low, high = list(map(max, low, allowed.low)), list(map(min, high, allowed.high))
+            goes_on = goes_on or allowed.goes_on
+        if allowed.group >= group:
+            top, endless = max(allowed.high), endless and allowed.endless
             high = [min(most, top) for most in high]
     if line is None:
         inner = finished.tariff(min(low), max(high))

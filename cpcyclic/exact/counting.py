@@ -10,7 +10,7 @@ from operator import or_
 import numpy as np
 
 from ..arguments import Key
-from ..automaton import Array, Automaton
+from ..horizon.automaton import Array, Automaton
 from ..rule import Line, Rule, as_horizon, as_symbols
 from .walks import anchors, automaton_of, check_steps, only, round_trips
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ..arguments import Value
-from ..automaton import Automaton
+from ..horizon.automaton import Automaton
 from ..rule import Line, Rule, as_horizon
 from .walks import automaton_of, check_steps
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..arguments import MAX_PERIODS, TooLargeError, Value, as_key, as_numbers, named
-from ..automaton import Array, Automaton
+from ..horizon.automaton import Array, Automaton
 from ..rule import Line, Rule, as_line, as_rule, as_symbols, check_length
 from .walks import automaton_of, check_steps, round_trips
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..arguments import TooLargeError
-from ..automaton import Array, Automaton, compile_rule
+from ..horizon.automaton import Array, Automaton, compile_rule
 from ..rule import Line, Rule
 
 MAX_STEPS = 5_000_000_000

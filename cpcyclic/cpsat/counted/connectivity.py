@@ -10,7 +10,7 @@ from __future__ import annotations
 import heapq
 from collections import Counter
 
-from ...network import Arc, Node
+from ...horizon.network import Arc, Node
 from ..builder import FALSE, Assignment, Builder, ones
 from ..flow import Flow
 

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from ...network import Arc
+from ...horizon.network import Arc
 from ...rule import Violation
 from ..builder import Assignment, Builder
 from .measures import Measure

@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 from ...arguments import Value
-from ...automaton import Matcher
+from ...horizon.automaton import Matcher
 from ...rule import Pattern
 from ..builder import ones
 from ..prices import Pricing

@@ -13,10 +13,10 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from ...arguments import TooLargeError
-from ...automaton import compile_rule
-from ...limits import limits_of
-from ...network import Arc, Network
-from ...quotas import quotas_of
+from ...horizon.automaton import compile_rule
+from ...horizon.lengths import lengths_of
+from ...horizon.network import Arc, Network
+from ...horizon.quotas import quotas_of
 from ...rule import Rule, Violation, repeated
 from ..builder import INFINITY, TRUE, Assignment, ones
 from ..flow import Flow
@@ -73,9 +73,9 @@ class Rotation(Layout):
             terms = [(arc.marks[i], on) for arc, on in flow.on.items() if arc.marks[i]]
             high = INFINITY if quota.high is None else min(quota.high, INFINITY)
             builder.linear(terms, min(quota.low, INFINITY), high, only_if=[any_rows])
-        for limit in limits_of(shape.rule, shape.n, shape.n * shape.most):
-            if limit.must_break:
-                builder.linear(self._outside(limit.group), low=1, only_if=[any_rows])
+        for allowed in lengths_of(shape.rule, shape.n, shape.n * shape.most):
+            if allowed.must_break:
+                builder.linear(self._outside(allowed.group), low=1, only_if=[any_rows])
         totals = self.totals_on(flow.on.items(), len(self._quotas))
         last = len(totals)
         for measure in reversed(self.measures):
@@ -95,8 +95,8 @@ class Rotation(Layout):
     def _if_endless(self, group: Group, pricing: Pricing) -> Sum:
         """What an endless run costs beyond the slope that its arcs are marked with."""
         builder, shape, whole = self.builder, self.shape, pricing.whole
-        limits = limits_of(shape.rule, shape.n, shape.n * shape.most)
-        if any(limit.group >= group and not limit.endless for limit in limits):
+        lengths = lengths_of(shape.rule, shape.n, shape.n * shape.most)
+        if any(allowed.group >= group and not allowed.endless for allowed in lengths):
             return []
         endless, terms = ~builder.at_least(self._outside(group), 1), []
         least, slope = max(1, shape.least), pricing.inner.slope * shape.n

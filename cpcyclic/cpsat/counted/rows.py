@@ -12,7 +12,7 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from ...arguments import Key, TooLargeError, Value, as_integer, as_key, members
-from ...limits import limits_of
+from ...horizon.lengths import lengths_of
 from ...rule import Pattern, as_counted, as_symbols, check_named, values_of
 from ..builder import TRUE, Assignment, Builder, ones
 from ..hinting import current_hints, write_hints
@@ -88,8 +88,8 @@ class Rows:
         """
         shape, group = self._shape, self._group(value)
         laps = range(max(1, shape.least), shape.most + 1) if self._rotating else range(1, 2)
-        limits = limits_of(shape.rule, shape.n, shape.n * laps[-1], shape.line)
-        pricing = pricing_of(costs, unfinished, group, limits, shape.n, shape.line, laps)
+        lengths = lengths_of(shape.rule, shape.n, shape.n * laps[-1], shape.line)
+        pricing = pricing_of(costs, unfinished, group, lengths, shape.n, shape.line, laps)
         factors, pricings = zip(*pricing.in_integers())
         if (key := (group, pricings)) not in self._first:
             self._measure(key, Priced(shape, group, pricings, self._rotating))

@@ -15,7 +15,7 @@ from ...arguments import (
     plural,
     shown,
 )
-from ...network import Network, Observer
+from ...horizon.network import Network, Observer
 from ...rule import Line, Rule, as_horizon, as_ring, as_symbols
 from ..builder import TRUE, Builder, Terms
 from ..operands import as_model, as_variable

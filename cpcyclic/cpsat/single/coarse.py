@@ -13,9 +13,9 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from ...arguments import TooLargeError, Value, members
-from ...automaton import compile_rule
-from ...network import Network
-from ...quotas import Quota
+from ...horizon.automaton import compile_rule
+from ...horizon.network import Network
+from ...horizon.quotas import Quota
 from ...rule import Line, Pattern, Rule, Window, as_pattern, counting, weights_of
 from .ring import Group, Ring
 
@@ -47,7 +47,7 @@ class Coarse(NamedTuple):
 
 def coarse_network(ring: Ring) -> Coarse:
     rule, n, others, line = ring.rule, ring.periods, ring.schedule.others, ring.line
-    needed = {limit.group for limit in ring.limits}
+    needed = {allowed.group for allowed in ring.lengths}
     runs: dict[Any, Any] = dict.fromkeys(rule.values, (None, None))
     runs |= {key: bounds for key, bounds in rule.runs.items() if members(key) in needed}
     found = _coarse(Rule(runs, durations=rule.durations), n, others, line)

@@ -80,8 +80,8 @@ class CyclicRuns:
                 which counts as length `n`. It defaults to `costs`.
         """
         ring, group = self._ring, self._group(value)
-        limits = ring.limits if all(guard == TRUE for guard in self._guards) else []
-        pricing = pricing_of(costs, unfinished, group, limits, ring.periods, ring.line)
+        lengths = ring.lengths if all(guard == TRUE for guard in self._guards) else []
+        pricing = pricing_of(costs, unfinished, group, lengths, ring.periods, ring.line)
         check_size(pricing, ring.periods)
         return self._summed(length_terms(ring, group, pricing))
 

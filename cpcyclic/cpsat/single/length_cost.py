@@ -14,10 +14,10 @@ MAX_PRICED_RUNS = 500_000
 
 
 def check_size(pricing: Pricing, periods: int) -> None:
-    lengths = sum(map(bool, pricing.inner.prices[:-1]))
-    if periods * lengths > MAX_PRICED_RUNS:
+    priced = sum(map(bool, pricing.inner.prices[:-1]))
+    if periods * priced > MAX_PRICED_RUNS:
         raise TooLargeError(
-            f"costs prices {lengths:,} lengths on {periods:,} periods, past the limit of "
+            f"costs prices {priced:,} lengths on {periods:,} periods, past the limit of "
             f"{MAX_PRICED_RUNS:,} lengths times periods; give the rule a maximum, "
             "or let the cost grow linearly from some length on"
         )

@@ -7,8 +7,8 @@ from copy import copy
 from typing import Any, TypeAlias
 
 from ...arguments import Value, members
-from ...limits import age_at_start, limits_of
-from ...quotas import may_begin, quotas_of
+from ...horizon.lengths import age_at_start, lengths_of
+from ...horizon.quotas import may_begin, quotas_of
 from ...rule import Line, Pattern, Rule, as_line, as_pattern, as_rule
 from ..builder import FALSE, Builder
 from ..operands import as_model
@@ -34,7 +34,7 @@ class Ring:
         self.schedule = read_schedule(self.builder, x, rule, self.line)
         self.periods = self.schedule.n
         self.n = self.periods + (line is not None)
-        self.limits = limits_of(rule, self.periods, line=self.line)
+        self.lengths = lengths_of(rule, self.periods, line=self.line)
         self.quotas = quotas_of(rule, None if line else self.n)
         self._inside: dict[Group, list[int]] = {}
         self._starts: dict[Group, list[int]] = {}
@@ -56,7 +56,7 @@ class Ring:
 
     def held(self, group: Group) -> list[list[int]]:
         """Rows whose sum is `inside`, and that need no new gate where the rule has been posted."""
-        if group in self._inside or any(limit.group == group for limit in self.limits):
+        if group in self._inside or any(allowed.group == group for allowed in self.lengths):
             return [self.inside(group)]
         return [self.inside(frozenset([value])) for value in self.rule.values if value in group]
 
@@ -133,16 +133,16 @@ class Ring:
         all_of = self.builder.all_of
         yield from self.schedule.malformed()
         yield from map(all_of, self.placed_patterns())
-        for limit in self.limits:
-            group = limit.group
-            if limit.goes_on:
+        for allowed in self.lengths:
+            group = allowed.group
+            if allowed.goes_on:
                 yield ~self.inside(group)[0]
-            if not limit.endless:
+            if not allowed.endless:
                 yield self.endless(group)
             for t, start in enumerate(self.starts(group)):
-                yield all_of([start, ~self.stretch(group, t, limit.low[t])])
-                if limit.high[t] < self.n:
-                    yield all_of([start, self.stretch(group, t, limit.high[t] + 1)])
+                yield all_of([start, ~self.stretch(group, t, allowed.low[t])])
+                if allowed.high[t] < self.n:
+                    yield all_of([start, self.stretch(group, t, allowed.high[t] + 1)])
 
 
 def window(row: Sequence[int], first: int, length: int) -> list[int]:

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...arguments import TooLargeError, shown
-from ...quotas import Quota
+from ...horizon.quotas import Quota
 from ...rule import Pattern
 from .ring import Ring
 

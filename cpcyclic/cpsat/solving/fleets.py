@@ -12,7 +12,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ...network import Arc
+from ...horizon.network import Arc
 from ..builder import Assignment, Builder, ones
 from ..counted.fleet.expanded import Expanded
 from ..counted.placement import Placement

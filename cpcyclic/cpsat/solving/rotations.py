@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
-from ...network import Arc, Node
+from ...horizon.network import Arc, Node
 from ..builder import Assignment, Builder, ones
 from ..counted.placement import Placement
 from ..counted.rotation import Rotation

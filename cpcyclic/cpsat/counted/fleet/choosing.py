@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ....arguments import TooLargeError
-from ....network import MAX_ARCS
+from ....horizon.network import MAX_ARCS
 from ..layout import Layout
 from ..measures import Measure
 from ..shape import Shape

@@ -13,8 +13,8 @@ from collections.abc import Iterable, Mapping
 from ortools.graph.python import max_flow
 
 from ....arguments import TooLargeError
-from ....automaton import compile_rule
-from ....network import Arc, Network, Node
+from ....horizon.automaton import compile_rule
+from ....horizon.network import Arc, Network, Node
 from ...builder import Assignment, ones
 from ...flow import Flow
 from ..layout import Layout, weight_of

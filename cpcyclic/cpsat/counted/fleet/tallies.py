@@ -21,7 +21,7 @@ from itertools import product
 
 from ortools.sat.python import cp_model
 
-from ....limits import Limits, limits_of, reach_back
+from ....horizon.lengths import Lengths, lengths_of, reach_back
 from ...builder import FALSE, Assignment, ones
 from ...single.encodings.starts import LONG
 from ...single.ring import window
@@ -41,14 +41,14 @@ class _Squad:
 
 class Tallies(Layout):
     @cached_property
-    def _limits(self) -> list[Limits]:
+    def _lengths(self) -> list[Lengths]:
         """The limits of each value. One that the rule leaves free has the loosest."""
         n, given = (
             self.shape.n,
-            {limit.group: limit for limit in limits_of(self.shape.rule, self.shape.n)},
+            {allowed.group: allowed for allowed in lengths_of(self.shape.rule, self.shape.n)},
         )
         groups = (frozenset([value]) for value in self.shape.rule.values)
-        return [given.get(group) or Limits(group, [1] * n, [n] * n, True, n) for group in groups]
+        return [given.get(group) or Lengths(group, [1] * n, [n] * n, True, n) for group in groups]
 
     def applies(self) -> bool:
         rule = self.shape.rule
@@ -61,32 +61,34 @@ class Tallies(Layout):
             or not set(rule.runs) <= set(rule.values)
         ):
             return False
-        for limit in self._limits:
-            high = [min(most, self.shape.n - 1) for most in limit.high]
+        for allowed in self._lengths:
+            high = [min(most, self.shape.n - 1) for most in allowed.high]
             falls = any(high[t] < high[t - 1] - 1 for t in range(self.shape.n))
-            if falls or limit.low != limit.monotone_low:
+            if falls or allowed.low != allowed.monotone_low:
                 return False
-            if self.shape.n in limit.low and min(limit.low) < self.shape.n:
+            if self.shape.n in allowed.low and min(allowed.low) < self.shape.n:
                 return False
         return True
 
     @cached_property
     def _runs(self) -> range:
         """The numbers of runs that a member can have."""
-        shortest = sum(min(limit.low) for limit in self._limits)
-        longest = sum(max(limit.high) for limit in self._limits)
+        shortest = sum(min(allowed.low) for allowed in self._lengths)
+        longest = sum(max(allowed.high) for allowed in self._lengths)
         return range(-(-self.shape.n // longest), self.shape.n // shortest + 1)
 
     def check(self) -> None:
         n = self.shape.n
-        totalled = sum(any(LONG < b < n for b in one.low + one.high) for one in self._limits)
+        totalled = sum(any(LONG < b < n for b in one.low + one.high) for one in self._lengths)
         self.shape.check_range(12 * n + max(sum(self._runs), totalled * n * n) // 2)
 
     def post(self) -> list[Sum]:
         builder, shape, runs = self.builder, self.shape, self._runs
         before = builder.here()
         self._endless = {
-            symbol: builder.free(0, shape.most) for symbol in (0, 1) if self._limits[symbol].endless
+            symbol: builder.free(0, shape.most)
+            for symbol in (0, 1)
+            if self._lengths[symbol].endless
         }
         self._squads = [self._squad(choices) for choices in (runs[::2], runs[1::2]) if choices]
         self.shape.require_size(
@@ -128,8 +130,8 @@ class Tallies(Layout):
             builder.linear([(1, holding[0][t]), (1, holding[1][t]), (-1, size)], 0, 0)
             change = (1, holding[1][t]), (-1, holding[1][t - 1])
             builder.linear([*change, (-1, starting[1][t]), (1, starting[0][t])], 0, 0)
-        for symbol, limit in enumerate(self._limits):
-            self._post_windows(limit, holding[symbol], starting[symbol])
+        for symbol, allowed in enumerate(self._lengths):
+            self._post_windows(allowed, holding[symbol], starting[symbol])
         sizes = [builder.free(0, self.shape.most) for _ in choices]
         builder.linear([*ones(sizes), (-1, size)], 0, 0)
         builder.linear([*zip(choices, sizes), *ones(starting[1], -1)], 0, 0)
@@ -137,7 +139,7 @@ class Tallies(Layout):
             builder.at_most_one([builder.at_least([(1, one)], 1) for one in sizes])
         return _Squad(size, holding, starting)
 
-    def _post_windows(self, limit: Limits, holding: list[int], starting: list[int]) -> None:
+    def _post_windows(self, allowed: Lengths, holding: list[int], starting: list[int]) -> None:
         builder, n = self.builder, self.shape.n
         totals = [FALSE]
 
@@ -151,10 +153,10 @@ class Tallies(Layout):
             first = t - width + 1
             return [(1, totals[t + 1]), (-1, totals[first % n]), (int(first < 0), totals[n])]
 
-        for t, width in enumerate(reach_back(limit.low)):
+        for t, width in enumerate(reach_back(allowed.low)):
             builder.linear([*latest(t, width), (-1, holding[t])], high=0)
-        if min(limit.high) < n:
-            for t, width in enumerate(reach_back([min(most, n - 1) for most in limit.high])):
+        if min(allowed.high) < n:
+            for t, width in enumerate(reach_back([min(most, n - 1) for most in allowed.high])):
                 builder.linear([*latest(t, width), (-1, holding[t])], low=0)
 
     def decode(self, solution: Assignment) -> Iterable[Iterable[int]]:

@@ -34,10 +34,10 @@ class Automatic(NamedTuple):
 
 def post(ring: Ring, only_if: int) -> Automatic:
     as_starts = not _is_short(ring)
-    for limit in ring.limits:
-        ring.inside(limit.group)
+    for allowed in ring.lengths:
+        ring.inside(allowed.group)
         if as_starts:
-            ring.starts(limit.group), ring.stops(limit.group)
+            ring.starts(allowed.group), ring.stops(allowed.group)
     before = ring.builder.here()
     (starts if as_starts else clauses).post_runs(ring, only_if)
     posted = ring.builder.since(before)
@@ -48,7 +48,7 @@ def post(ring: Ring, only_if: int) -> Automatic:
 def _is_short(ring: Ring) -> bool:
     minimum = SHORT_MINIMUM if len(ring.rule.values) <= 2 else SHORT_MINIMUM_OF_MANY
     return all(
-        all(low <= minimum or low == ring.n for low in limit.low)
-        and all(high <= SHORT_MAXIMUM or high == ring.n for high in limit.high)
-        for limit in ring.limits
+        all(low <= minimum or low == ring.n for low in allowed.low)
+        and all(high <= SHORT_MAXIMUM or high == ring.n for high in allowed.high)
+        for allowed in ring.lengths
     )

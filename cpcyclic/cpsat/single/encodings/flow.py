@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from functools import partial
 
-from ....network import Arc
+from ....horizon.network import Arc
 from ...builder import Assignment, ones
 from ...flow import Flow
 from ..coarse import Coarse, coarse_network

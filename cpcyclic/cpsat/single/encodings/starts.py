@@ -11,7 +11,7 @@ linear in `n` whatever the bounds.
 
 from __future__ import annotations
 
-from ....limits import Limits, reach_back
+from ....horizon.lengths import Lengths, reach_back
 from ...builder import TRUE, Terms, ones
 from ..ring import Group, Ring, window
 from .clauses import post_patterns
@@ -32,8 +32,8 @@ def post(ring: Ring, only_if: int) -> None:
 
 def post_runs(ring: Ring, only_if: int) -> None:
     windows = Windows(ring)
-    for limit in ring.limits:
-        windows.post(limit, only_if)
+    for allowed in ring.lengths:
+        windows.post(allowed, only_if)
 
 
 class Windows:
@@ -45,10 +45,10 @@ class Windows:
         self._totals: dict[tuple[int, ...], list[int]] = {}
         self._totals_of: dict[Group, tuple[list[int], bool]] = {}
 
-    def post(self, limit: Limits, only_if: int) -> None:
-        self._link(limit.group)
-        self._post_minima(limit, only_if)
-        self._post_maxima(limit, only_if)
+    def post(self, allowed: Lengths, only_if: int) -> None:
+        self._link(allowed.group)
+        self._post_minima(allowed, only_if)
+        self._post_maxima(allowed, only_if)
 
     def _link(self, group: Group) -> None:
         """Tell the linear relaxation that a change is a start or a stop."""
@@ -59,11 +59,11 @@ class Windows:
                 terms = (1, inside[t]), (-1, inside[t - 1]), (-1, start), (1, stop)
                 self.builder.linear(terms, 0, 0)
 
-    def _post_minima(self, limit: Limits, only_if: int) -> None:
-        group, n = limit.group, self.ring.n
+    def _post_minima(self, allowed: Lengths, only_if: int) -> None:
+        group, n = allowed.group, self.ring.n
         inside, starts, _ = self._rows(group)
-        widths = reach_back(limit.monotone_low) if min(limit.low) < n else [1] * n
-        for t, (low, width) in enumerate(zip(limit.low, widths)):
+        widths = reach_back(allowed.monotone_low) if min(allowed.low) < n else [1] * n
+        for t, (low, width) in enumerate(zip(allowed.low, widths)):
             if width > LONG:
                 terms = [*self._starts_in(group, t - width + 1, width), (-1, inside[t])]
                 self.builder.linear(terms, high=0, only_if=[only_if])
@@ -73,24 +73,24 @@ class Windows:
                 )
             if low == n:
                 self.builder.clause([~only_if, ~starts[t]])
-            elif low > limit.monotone_low[t]:
+            elif low > allowed.monotone_low[t]:
                 terms = [*self._stops_in(group, t + 1, low - 1)]
                 self.builder.linear(terms, high=0, only_if=[only_if, starts[t]])
 
-    def _post_maxima(self, limit: Limits, only_if: int) -> None:
-        group, n = limit.group, self.ring.n
+    def _post_maxima(self, allowed: Lengths, only_if: int) -> None:
+        group, n = allowed.group, self.ring.n
         inside, starts, stops = self._rows(group)
-        if min(limit.high) == n:
-            if limit.must_break:
+        if min(allowed.high) == n:
+            if allowed.must_break:
                 self.builder.clause([~only_if, *[~literal for literal in inside]])
             return
-        for t, (high, width) in enumerate(zip(limit.high, reach_back(limit.monotone_high))):
+        for t, (high, width) in enumerate(zip(allowed.high, reach_back(allowed.monotone_high))):
             if width > LONG:
                 terms = [*self._starts_in(group, t - width + 1, width), (-1, inside[t])]
                 self.builder.linear(terms, low=0, only_if=[only_if])
             else:
                 self.builder.clause([~only_if, ~inside[t], *window(starts, t - width + 1, width)])
-            if high == limit.monotone_high[t]:
+            if high == allowed.monotone_high[t]:
                 continue
             if high > LONG:
                 terms = [*self._stops_in(group, t + 1, high), (-1, starts[t])]

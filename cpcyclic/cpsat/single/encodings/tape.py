@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from ....arguments import Key
-from ....automaton import Automaton, compile_rule
+from ....horizon.automaton import Automaton, compile_rule
 from ....rule import Bounds, Rule
 from ...builder import TRUE, Assignment
 from ..ring import Ring

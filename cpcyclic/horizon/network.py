@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
-from .arguments import TooLargeError
+from ..arguments import TooLargeError
 from .automaton import Automaton
 
 MAX_ARCS = 300_000

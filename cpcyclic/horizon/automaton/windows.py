@@ -8,9 +8,9 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any, NamedTuple, TypeAlias
 
-from ..arguments import Value
+from ...arguments import Value
+from ...rule import Line, Pattern
 from ..quotas import Quota
-from ..rule import Line, Pattern
 from .machine import MAX_STATES
 from .patterns import Matcher
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..arguments import Value, members
+from ...arguments import Value, members
+from ...rule import Line, Pattern
 from ..quotas import may_begin
-from ..rule import Line, Pattern
 from .machine import MAX_STATES
 
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from itertools import accumulate
 from typing import NamedTuple
 
-from .arguments import Value, members
-from .rule import Line, Pattern, Rule, Window, weights_of
+from ..arguments import Value, members
+from ..rule import Line, Pattern, Rule, Window, weights_of
 
 
 class Span(NamedTuple):

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arguments import Value
-from ..limits import Limits
-from ..rule import Line
+from ...arguments import Value
+from ...rule import Line
+from ..lengths import Lengths
 from .graph import UNKNOWN, Array
 
 
@@ -23,15 +23,15 @@ class Runs:
     """It allows the loosest bounds that any period has. `close` then applies each period's own."""
 
     def __init__(
-        self, limits: list[Limits], values: Sequence[Value | None], n: int, line: Line | None
+        self, lengths: list[Lengths], values: Sequence[Value | None], n: int, line: Line | None
     ) -> None:
-        self.limits, self.phases = limits, [None] * n
-        self.inside = [[value in one.group for one in limits] for value in values]
-        self.oldest = [_oldest(one) for one in limits]
-        self.youngest_exit = [min(min(one.low), top) for one, top in zip(limits, self.oldest)]
-        self.varies = line is not None or any(len({*o.low}) + len({*o.high}) > 2 for o in limits)
+        self.lengths, self.phases = lengths, [None] * n
+        self.inside = [[value in one.group for one in lengths] for value in values]
+        self.oldest = [_oldest(one) for one in lengths]
+        self.youngest_exit = [min(min(one.low), top) for one, top in zip(lengths, self.oldest)]
+        self.varies = line is not None or any(len({*o.low}) + len({*o.high}) > 2 for o in lengths)
         if line is None:  # A run that began before the search did has an unknown age.
-            ages = [top if one.open_ended else UNKNOWN for one, top in zip(limits, self.oldest)]
+            ages = [top if one.open_ended else UNKNOWN for one, top in zip(lengths, self.oldest)]
             self.starts = [
                 State(symbol, tuple(age * i for age, i in zip(ages, inside)))
                 for symbol, inside in enumerate(self.inside)
@@ -39,7 +39,7 @@ class Runs:
         else:
             before = line.past[-1] if line.past else None
             last = values.index(before) if before in values else len(values)
-            self.starts = [State(UNKNOWN if line.past is None else last, (0,) * len(limits))]
+            self.starts = [State(UNKNOWN if line.past is None else last, (0,) * len(lengths))]
 
     def steps(self, state: State, phase: None) -> list[State | None]:
         following = (self._ages(state.ages, inside) for inside in self.inside)
@@ -55,7 +55,7 @@ class Runs:
                 if 0 < age < self.youngest_exit[i]:
                     return None
                 ages.append(0)
-            elif age == self.oldest[i] and not self.limits[i].open_ended:
+            elif age == self.oldest[i] and not self.lengths[i].open_ended:
                 return None
             else:
                 ages.append(age if age in (UNKNOWN, self.oldest[i]) else age + 1)
@@ -64,22 +64,22 @@ class Runs:
     def close(self, open_in: Array, before: Array, after: Array) -> None:
         """Close in each period the arcs that break a limit, given the ages at their two ends."""
         periods = np.arange(len(open_in))[:, None]
-        for limit, oldest, was, now in zip(self.limits, self.oldest, before.T, after.T):
-            low, high, n = np.array(limit.low), np.array(limit.high), len(limit.low)
+        for allowed, oldest, was, now in zip(self.lengths, self.oldest, before.T, after.T):
+            low, high, n = np.array(allowed.low), np.array(allowed.high), len(allowed.low)
             starting = np.flatnonzero((was == 0) & (now > 0))
-            open_in[:, starting] &= low[periods] < limit.length
+            open_in[:, starting] &= low[periods] < allowed.length
             growing = np.flatnonzero((was > 0) & (now > was))
             open_in[:, growing] &= now[growing] <= high[(periods - was[growing]) % n]
             ending = np.flatnonzero((was > 0) & (was < oldest) & (now == 0))
             open_in[:, ending] &= was[ending] >= low[(periods - was[ending]) % n]
-            if limit.goes_on:
+            if allowed.goes_on:
                 open_in[0] &= now > 0
 
 
-def _oldest(limit: Limits) -> int:
+def _oldest(allowed: Lengths) -> int:
     """The last age that is told apart. Under an open-ended limit it means "this or more"."""
-    if not limit.open_ended:
-        return max(limit.high)
-    lows = (low for low in limit.low if low < limit.length)
-    highs = (high + 1 for high in limit.high if high < limit.length)
+    if not allowed.open_ended:
+        return max(allowed.high)
+    lows = (low for low in allowed.low if low < allowed.length)
+    highs = (high + 1 for high in allowed.high if high < allowed.length)
     return max([1, *lows, *highs])

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from ..arguments import TooLargeError, shown
-from ..limits import limits_of
+from ...arguments import TooLargeError, shown
+from ...rule import Line, Rule, Window, as_pattern
+from ..lengths import lengths_of
 from ..quotas import Quota, quotas_of
-from ..rule import Line, Rule, Window, as_pattern
 from .graph import UNKNOWN, Automaton
 from .machine import MAX_STATES, Machine
 from .patterns import Matcher
@@ -41,18 +41,18 @@ def compile_rule(
     Args:
         others: whether values that the rule does not name can occur.
         length: for a rotation, the longest ring that winds round the `n` periods. The caller then
-            bounds the whole schedule: its windows, and the endless runs of `Limits.must_break`.
+            bounds the whole schedule: its windows, and the endless runs of `Lengths.must_break`.
         for_network: give up sooner, since only a small automaton is of use.
     """
     values = [*rule.values, *[None] * others]
-    limits = limits_of(rule, n, length, line)
-    runs = Runs(limits, values, n, line)
+    lengths = lengths_of(rule, n, length, line)
+    runs = Runs(lengths, values, n, line)
     patterns = list(map(as_pattern, rule.forbid))
     if max(sum(len(one.steps) for one in patterns), *runs.oldest, 0) > MAX_STATES:
         raise _too_large(None)
     quotas = quotas_of(rule, None if line or length else n)
     if length is None:
-        broken = ({v: 1 for v in values if v not in one.group} for one in limits if one.must_break)
+        broken = ({v: 1 for v in values if v not in one.group} for one in lengths if one.must_break)
         quotas += [Quota(None, outside, 1, None) for outside in broken]
     tables = [_Table(runs), *([_Table(Matcher(patterns, values, n, line))] if patterns else [])]
     for quota in quotas:
@@ -166,7 +166,7 @@ class _Search:
         if runs.varies:
             open_in, phase = open_in[phase], np.arange(n)
         known = self.tables[0].states
-        ages = np.array([one.ages for one in known], int).reshape(len(known), len(runs.limits))
+        ages = np.array([one.ages for one in known], int).reshape(len(known), len(runs.lengths))
         own = np.array([state[0] for state in self.states], dtype=int)
         runs.close(open_in, ages[own[source]], ages[after])
         last = np.array([one.last for one in known], dtype=int)[own]

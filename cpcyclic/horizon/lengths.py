@@ -11,12 +11,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, takewhile
 
-from .arguments import Value, members
-from .rule import Bound, Line, Rule
+from ..arguments import Value, members
+from ..rule import Bound, Line, Rule
 
 
 @dataclass(frozen=True)
-class Limits:
+class Lengths:
     """The lengths that a run of `group` may have, by the period in which it starts.
 
     A run that starts also ends, so it lasts at most `length - 1` periods. Bounds are capped at
@@ -59,21 +59,21 @@ class Limits:
         return high
 
 
-def limits_of(
+def lengths_of(
     rule: Rule, n: int, length: int | None = None, line: Line | None = None
-) -> list[Limits]:
+) -> list[Lengths]:
     """The limits that restrict anything, on a line, or on a ring of `length` that repeats `n`."""
     clock = _Clock(rule.durations, n)
     found = []
     for key, (low, high) in rule.runs.items():
         lows, highs = _spread(low, n), _spread(high, n)
         if line is None:
-            limit = _on_ring(members(key), lows, highs, clock, length or n)
+            allowed = _on_ring(members(key), lows, highs, clock, length or n)
         else:
-            limit = _on_line(members(key), lows, highs, clock, line)
-        free = limit.endless and min(limit.high) == limit.length and max(limit.low) == 1
-        if limit.goes_on or not free:
-            found.append(limit)
+            allowed = _on_line(members(key), lows, highs, clock, line)
+        free = allowed.endless and min(allowed.high) == allowed.length and max(allowed.low) == 1
+        if allowed.goes_on or not free:
+            found.append(allowed)
     return found
 
 
@@ -114,14 +114,14 @@ def _on_ring(
     highs: list[int | None],
     clock: _Clock,
     length: int,
-) -> Limits:
+) -> Lengths:
     low, high = [], []
     for t, (least, most) in enumerate(zip(lows, highs)):
         fewest = clock.covering(t, least) if least else 1
         longest = clock.within(t, most) if most else length
         low.append(fewest if fewest <= longest and fewest < length else length)
         high.append(max(longest, 1) if max(longest, 1) < length - 1 else length)
-    return Limits(group, low, high, not any(highs), length)
+    return Lengths(group, low, high, not any(highs), length)
 
 
 def _on_line(
@@ -130,7 +130,7 @@ def _on_line(
     highs: list[int | None],
     clock: _Clock,
     line: Line,
-) -> Limits:
+) -> Lengths:
     n, age = clock.n, age_at_start(line, group) * clock.first
     low, high = [], []
     for t, (least, most) in enumerate(zip(lows, highs)):
@@ -144,7 +144,7 @@ def _on_line(
     # The end of the line stands in for a maximum only where that is no longer than a real one.
     real = max((max(most, 1) for t, most in enumerate(high) if most < n - t), default=0)
     high = [max(most, 1) if max(most, 1) <= real else n + 1 for most in [*high, 1]]
-    return Limits(group, [*low, 1], high, True, n + 1, 0 < age < (lows[0] or 0))
+    return Lengths(group, [*low, 1], high, True, n + 1, 0 < age < (lows[0] or 0))
 
 
 def reach_back(bound: list[int]) -> list[int]:
