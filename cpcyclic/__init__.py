@@ -58,26 +58,26 @@ if TYPE_CHECKING:
         reify_cyclic_runs,
         reify_runs,
     )
-    from .cpsat.solving import solve
     from .cpsat.tuning import tune
+    from .solving import solve
 else:
     # OR-Tools is loaded on first use: it is slow to import, and clashes with highspy 1.15.
     _LAZY = {
-        "CyclicRuns": "single.constraint",
-        "add_cyclic_runs": "single.constraint",
-        "reify_cyclic_runs": "single.constraint",
-        "add_runs": "single.constraint",
-        "reify_runs": "single.constraint",
-        "add_fleet": "counted.fleet",
-        "add_rotation": "counted.rotation",
-        "Rows": "counted.rows",
+        "CyclicRuns": "cpsat.single.constraint",
+        "add_cyclic_runs": "cpsat.single.constraint",
+        "reify_cyclic_runs": "cpsat.single.constraint",
+        "add_runs": "cpsat.single.constraint",
+        "reify_runs": "cpsat.single.constraint",
+        "add_fleet": "cpsat.counted.fleet",
+        "add_rotation": "cpsat.counted.rotation",
+        "Rows": "cpsat.counted.rows",
         "solve": "solving",
-        "tune": "tuning",
+        "tune": "cpsat.tuning",
     }
 
     def __getattr__(name: str) -> object:
         if name in _LAZY:
-            return getattr(_import_module(f".cpsat.{_LAZY[name]}", __name__), name)
+            return getattr(_import_module(f".{_LAZY[name]}", __name__), name)
         if name in ("mip", "crosscheck", "plot"):
             return _import_module(f".{name}", __name__)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -44,7 +44,7 @@ from cpcyclic import (
     solve,
 )
 from cpcyclic.cpsat.protos import has_field
-from cpcyclic.cpsat.solving import stages
+from cpcyclic.solving import stages
 
 every_encoding = pytest.mark.parametrize("encoding", ENCODINGS)
 

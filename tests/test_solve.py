@@ -18,8 +18,8 @@ from ortools.sat.python import cp_model
 
 from cpcyclic import Pattern, Rule, add_cyclic_runs, add_fleet, add_rotation, solve, tune
 from cpcyclic.cpsat.hinting import replace_hints
-from cpcyclic.cpsat.solving import fleets, pooling, rotations
 from cpcyclic.rule import repeated
+from cpcyclic.solving import fleets, pooling, rotations
 
 
 def new_solver(workers=1, **parameters):

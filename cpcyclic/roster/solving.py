@@ -12,8 +12,8 @@ from ortools.sat.python import cp_model
 from ..arguments import TooLargeError, plural
 from ..cpsat.counted.rotation import add_rotation
 from ..cpsat.counted.rows import Rows
-from ..cpsat.solving import solve
 from ..rule import Rule, Window
+from ..solving import solve
 from .problem import FREE_WEEKEND, OFF, Problem, Result, longest_wait
 from .reading import MAX_CELLS
 

@@ -10,11 +10,11 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
-from ...horizon.network import Arc, Node
-from ..builder import Assignment, Builder, ones
-from ..counted.placement import Placement
-from ..counted.rotation import Rotation
-from ..hinting import current_hints, replace_hints
+from ..cpsat.builder import Assignment, Builder, ones
+from ..cpsat.counted.placement import Placement
+from ..cpsat.counted.rotation import Rotation
+from ..cpsat.hinting import current_hints, replace_hints
+from ..horizon.network import Arc, Node
 from .draft import Draft
 from .session import Session
 from .settings import FEW_CUTS

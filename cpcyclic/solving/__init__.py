@@ -11,12 +11,12 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from ...arguments import shown
-from ..answer import Answer
-from ..operands import as_model, as_solver
-from ..protos import fields_set
-from ..registry import registry_of
-from ..responses import install, shadowed
+from ..arguments import shown
+from ..cpsat.answer import Answer
+from ..cpsat.operands import as_model, as_solver
+from ..cpsat.protos import fields_set
+from ..cpsat.registry import registry_of
+from ..cpsat.responses import install, shadowed
 from .session import Session
 from .settings import parameters_for
 from .stages import Plan

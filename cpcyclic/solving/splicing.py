@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice, product
 
-from ...horizon.network import Arc, Network, Node
+from ..horizon.network import Arc, Network, Node
 
 _STEPS = 3000
 """The steps after which the search for one trade is given up."""

@@ -7,11 +7,11 @@ from functools import partial
 
 from ortools.sat.python import cp_model
 
-from ..builder import Assignment, Builder
-from ..counted.fleet.expanded import Expanded
-from ..counted.rotation import Rotation
-from ..hinting import current_hints
-from ..registry import registry_of
+from ..cpsat.builder import Assignment, Builder
+from ..cpsat.counted.fleet.expanded import Expanded
+from ..cpsat.counted.rotation import Rotation
+from ..cpsat.hinting import current_hints
+from ..cpsat.registry import registry_of
 from . import fleets, neighbourhoods, rings, rotations
 from .draft import Draft
 from .session import Session

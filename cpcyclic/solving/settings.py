@@ -7,10 +7,10 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from ..counted.fleet.tallies import Tallies
-from ..protos import overwrite
-from ..registry import registry_of
-from ..tuning import TUNED, apply_settings
+from ..cpsat.counted.fleet.tallies import Tallies
+from ..cpsat.protos import overwrite
+from ..cpsat.registry import registry_of
+from ..cpsat.tuning import TUNED, apply_settings
 
 FEW_CUTS = {"add_mir_cuts": False, "add_zero_half_cuts": False}
 """For easy flows, which are solved before these cuts would have paid for themselves."""

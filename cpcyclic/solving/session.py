@@ -11,9 +11,9 @@ from typing import Any, TypeAlias
 
 from ortools.sat.python import cp_model
 
-from ..protos import has_field, new_response
-from ..responses import report
-from ..tuning import workers_of
+from ..cpsat.protos import has_field, new_response
+from ..cpsat.responses import report
+from ..cpsat.tuning import workers_of
 from .settings import parameters_for
 
 Completion: TypeAlias = Callable[[list[int]], list[int] | None]

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
-from ..builder import Assignment, Builder
+from ..cpsat.builder import Assignment, Builder
 from .draft import Draft
 from .rings import Flowing, hint_with, post_flows
 from .session import Session

@@ -12,12 +12,12 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ...horizon.network import Arc
-from ..builder import Assignment, Builder, ones
-from ..counted.fleet.expanded import Expanded
-from ..counted.placement import Placement
-from ..flow import Flow
-from ..hinting import replace_hints
+from ..cpsat.builder import Assignment, Builder, ones
+from ..cpsat.counted.fleet.expanded import Expanded
+from ..cpsat.counted.placement import Placement
+from ..cpsat.flow import Flow
+from ..cpsat.hinting import replace_hints
+from ..horizon.network import Arc
 from .draft import Draft
 from .pooling import Ring, rings_near
 from .session import Session

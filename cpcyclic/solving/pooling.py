@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ...horizon.network import Arc, Network
+from ..horizon.network import Arc, Network
 
 Ring: TypeAlias = tuple[Arc, ...]
 

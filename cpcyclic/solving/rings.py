@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from ...arguments import TooLargeError
-from ..builder import FALSE, TRUE, Assignment, Builder, Posted
-from ..hinting import replace_hints
-from ..single.coarse import Coarse, coarse_network
-from ..single.encodings import clauses
-from ..single.encodings.auto import Automatic
-from ..single.encodings.flow import post_network
-from ..single.ring import Ring
+from ..arguments import TooLargeError
+from ..cpsat.builder import FALSE, TRUE, Assignment, Builder, Posted
+from ..cpsat.hinting import replace_hints
+from ..cpsat.single.coarse import Coarse, coarse_network
+from ..cpsat.single.encodings import clauses
+from ..cpsat.single.encodings.auto import Automatic
+from ..cpsat.single.encodings.flow import post_network
+from ..cpsat.single.ring import Ring
 
 _CLAUSES = 100
 """The most terms a period at which clauses find a solution sooner than starts."""

@@ -7,7 +7,7 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from ..builder import Builder
+from ..cpsat.builder import Builder
 from .settings import settings_for
 
 
