@@ -5,14 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import accumulate, groupby
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 from ..arguments import Key, members, named, plural
+from .fields import RuleFields
 from .line import Line
 from .parts import Pattern, Window, amount, as_pattern, in_words, weights_of
-
-if TYPE_CHECKING:
-    from .definition import Rule
 
 
 @dataclass(frozen=True)
@@ -54,7 +52,7 @@ class Violation:
         return f"The run of {what} from period {self.start} lasts {lasts}, {side} of {self.limit}."
 
 
-def findings(rule: Rule, seq: list[Any], line: Line | None) -> Iterator[Violation]:
+def findings(rule: RuleFields, seq: list[Any], line: Line | None) -> Iterator[Violation]:
     horizon = _Ring(seq) if line is None else _Line(seq, line)
     for key in rule.runs:
         yield from _runs(rule, key, horizon)
@@ -104,7 +102,7 @@ class _Line(_Ring):
         return range(max(self.known.start, 1 - length), self.n - length + 1)
 
 
-def _runs(rule: Rule, key: Key, horizon: _Ring) -> Iterator[Violation]:
+def _runs(rule: RuleFields, key: Key, horizon: _Ring) -> Iterator[Violation]:
     group, (low, high), n = members(key), rule.runs[key], horizon.n
     line = horizon.line if isinstance(horizon, _Line) else None
     periods = horizon.known

@@ -3,27 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..arguments import Key, as_key, as_values, members, named, plural, shown
 from .bounds import ONLY_ON_OFF
+from .fields import RuleFields
 from .line import Line
 from .parts import Pattern, Window
-
-if TYPE_CHECKING:
-    from .definition import Rule
 
 _DIGITS: dict[Any, int] = {"0": 0, "1": 1}
 
 
-def argument_name(rule: Rule, key: Key) -> str:
+def argument_name(rule: RuleFields, key: Key) -> str:
     """The argument of `Rule` that gave `key` its bounds."""
     if rule.on_off:
         return "on" if key == 1 else "off"
     return f"runs[{named(key)}]"
 
 
-def by_period(rule: Rule) -> Iterator[tuple[str, Sequence[int | None]]]:
+def by_period(rule: RuleFields) -> Iterator[tuple[str, Sequence[int | None]]]:
     """The arguments that have an entry for each period, and so fix the length."""
     for key, bounds in rule.runs.items():
         for side, bound in zip(("min", "max"), bounds):
@@ -33,7 +31,7 @@ def by_period(rule: Rule) -> Iterator[tuple[str, Sequence[int | None]]]:
         yield "durations", rule.durations
 
 
-def placed(rule: Rule) -> Iterator[tuple[str, Pattern | Window]]:
+def placed(rule: RuleFields) -> Iterator[tuple[str, Pattern | Window]]:
     """The patterns and windows that depend on the period, with their names."""
     parts: list[tuple[str, Any]] = [(f"forbid[{i}]", one) for i, one in enumerate(rule.forbid)]
     for i, window in enumerate(rule.windows):
@@ -43,7 +41,7 @@ def placed(rule: Rule) -> Iterator[tuple[str, Pattern | Window]]:
             yield name, part
 
 
-def check_entries(rule: Rule, n: int, source: str) -> None:
+def check_entries(rule: RuleFields, n: int, source: str) -> None:
     """Check that the rule has entries for `n` periods. `source` says where `n` came from."""
     for name, entries in by_period(rule):
         if len(entries) != n:
@@ -54,7 +52,7 @@ def check_entries(rule: Rule, n: int, source: str) -> None:
             )
 
 
-def check_length(rule: Rule, n: int, source: str, line: Line | None = None) -> None:
+def check_length(rule: RuleFields, n: int, source: str, line: Line | None = None) -> None:
     """Check that the rule suits a ring, or a line, of `n` periods."""
     if n == 0:
         raise ValueError(f"{source}; a {'line' if line else 'ring'} needs at least one period")
@@ -74,7 +72,7 @@ def check_placed(part: Pattern | Window, name: str, n: int, source: str) -> None
         raise ValueError(f"{name} is {shown(part)}, but {source}; give at from 0 to {n - 1}")
 
 
-def as_line(rule: Rule, line: object) -> Line | None:
+def as_line(rule: RuleFields, line: object) -> Line | None:
     """Check `line` as a line whose past the rule can judge, or `None` for the ring."""
     if line is None:
         return None
@@ -96,7 +94,7 @@ def as_line(rule: Rule, line: object) -> Line | None:
     return line
 
 
-def as_ring(rule: Rule, seq: Any, name: str = "seq", line: Line | None = None) -> list[Any]:
+def as_ring(rule: RuleFields, seq: Any, name: str = "seq", line: Line | None = None) -> list[Any]:
     """Check `seq` as a schedule that the rule can judge."""
     if isinstance(seq, str) and any(isinstance(value, str) for value in rule.values):
         seq = list(seq)
@@ -110,7 +108,7 @@ def as_ring(rule: Rule, seq: Any, name: str = "seq", line: Line | None = None) -
     return ring
 
 
-def check_named(rule: Rule, key: Key, name: str) -> None:
+def check_named(rule: RuleFields, key: Key, name: str) -> None:
     """Check that the rule names the value, or every value of the group."""
     if not members(key) <= set(rule.values):
         raise ValueError(
@@ -119,7 +117,7 @@ def check_named(rule: Rule, key: Key, name: str) -> None:
         )
 
 
-def as_symbols(rule: Rule, value: object, name: str) -> list[int]:
+def as_symbols(rule: RuleFields, value: object, name: str) -> list[int]:
     """The positions in `rule.values` of a value, or of the values of a group, ascending."""
     key = as_key(value, name)
     check_named(rule, key, name)
