@@ -11,112 +11,12 @@ import weakref
 from functools import partial
 
 import pytest
-from harness import accepted, new_ring, occurrences_in, patterns, price_of, rules, solve_as_hinted
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from harness import accepted, new_ring, occurrences_in, price_of
 from ortools.sat.python import cp_model
+from solving_harness import Recorder, check_is_a_solution, hard_model, new_solver
 
 from cpcyclic import Pattern, Rule, add_cyclic_runs, add_fleet, add_rotation, solve, tune
-from cpcyclic.cpsat.hinting import replace_hints
-from cpcyclic.rule import repeated
-from cpcyclic.solving import fleets, pooling, rotations
-
-
-def new_solver(workers=1, **parameters):
-    solver = cp_model.CpSolver()
-    for name, value in {"num_workers": workers, **parameters}.items():
-        setattr(solver.parameters, name, value)
-    return solver
-
-
-class Recorder(cp_model.CpSolverSolutionCallback):
-    def __init__(self, read=lambda callback: None):
-        super().__init__()
-        self.read, self.seen = read, []
-
-    def on_solution_callback(self):
-        self.seen.append((self.objective_value, self.best_objective_bound, self.read(self)))
-
-
-def check_is_a_solution(model, values):
-    twin = model.clone()
-    replace_hints(twin, dict(enumerate(values)))
-    return solve_as_hinted(twin).objective_value
-
-
-def random_model(data):
-    """Some rotations, fleets and rings under common constraints, and how to check each."""
-    rng, model, checks, measures = (
-        random.Random(data.draw(st.integers())),
-        cp_model.CpModel(),
-        [],
-        [],
-    )
-    for kind in data.draw(st.lists(st.sampled_from("rrfs"), min_size=1, max_size=3)):
-        rule, n = data.draw(rules(longest=5).filter(lambda case: accepted(*case)))
-        size = rng.choice([1, 2, 3, 5, model.new_int_var(0, 4, "")])
-        if kind == "s":
-            x = [model.new_int_var(0, len(rule.values) - 1, "") for _ in range(n)]
-            handle = add_cyclic_runs(model, x, rule)
-            measures += x
-        else:
-            handle = (add_rotation if kind == "r" else add_fleet)(model, rule, n, size)
-            measures += [handle.count(t, rule.values[0]) for t in range(n)]
-            measures += [handle.starts(0, rule.values[-1])] if rng.random() < 0.5 else []
-        if rng.random() < 0.5:
-            measures.append(handle.occurrences(data.draw(patterns(n, rule.values))))
-        checks.append((kind, rule, n, handle))
-    guards = [model.new_bool_var("") for _ in range(rng.randint(0, 3))]
-    for guard in guards:
-        model.add(sum(rng.choices(measures, k=2)) == rng.randint(0, 4)).only_enforce_if(guard)
-    model.add_assumptions(guards) if rng.random() < 0.5 else model.add_bool_and(guards)
-    if rng.random() < 0.7:
-        unit = rng.choice([1, 1, 0.25])
-        total = sum(unit * rng.randint(-5, 5) * one for one in measures) + 7
-        rng.choice([model.minimize, model.maximize])(total)
-    return model, checks
-
-
-def check_schedules(checks, solved):
-    for kind, rule, n, handle in checks:
-        if kind == "s":
-            assert rule.accepts(handle.schedule(solved))
-        elif kind == "f":
-            assert all(map(rule.accepts, handle.schedules(solved)))
-        elif rows := handle.schedules(solved):
-            assert repeated(rule, len(rows), n).accepts(sum(rows, ()))
-    return list(solved.response_proto.solution)
-
-
-@settings(max_examples=3 * settings().max_examples)
-@given(data=st.data(), workers=st.integers(1, 2), rounds=st.sampled_from([1, 20]))
-def test_solve_answers_as_the_plain_call_does(data, workers, rounds):
-    model, checks = random_model(data)
-    plain, solver = new_solver(), new_solver(workers)
-    before, status = (str(model.proto), str(solver.parameters)), plain.solve(model)
-    recorder = Recorder(lambda callback: check_schedules(checks, callback))
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(fleets, "is_large", lambda fleet: True)
-        patch.setattr(pooling, "_DRAWS", 16)
-        patch.setattr(rotations, "_ROUNDS", rounds)
-        assert solve(model, solver, recorder) == status == solver.response_proto.status
-    assert (str(model.proto), str(solver.parameters)) == before
-    if status == cp_model.INFEASIBLE:
-        blamed = [
-            model.get_bool_var_from_proto_index(i)
-            for i in solver.sufficient_assumptions_for_infeasibility()
-        ]
-        model.clear_assumptions()
-        model.add_bool_and(blamed)
-        assert (plain.solve(model), recorder.seen) == (cp_model.INFEASIBLE, [])
-        return
-    best = pytest.approx(plain.objective_value)
-    assert (solver.objective_value, solver.best_objective_bound) == (best, best)
-    assert check_is_a_solution(model, check_schedules(checks, solver)) == best
-    assert recorder.seen[-1][0] == best
-    for objective, bound, values in recorder.seen:
-        assert check_is_a_solution(model, values) == pytest.approx(objective)
-        assert min(objective, bound) - 1e-6 <= plain.objective_value <= max(objective, bound) + 1e-6
+from cpcyclic.solving import rotations
 
 
 def test_rotations_whose_circulations_fall_apart(monkeypatch):
@@ -199,19 +99,6 @@ def test_enumeration():
     recorder = Recorder(add_cyclic_runs(model, y, rule).schedule)
     assert solve(model, solver, recorder) == cp_model.OPTIMAL
     assert sorted(seen for *_, seen in recorder.seen) == accepted(rule, 12) != []
-
-
-def hard_model():
-    """A rotation, and a market split that no solver proves soon."""
-    rng, model = random.Random(0), cp_model.CpModel()
-    rows = add_rotation(model, Rule(on=(2, 5), off=(1, 3)), 7, 9)
-    picks, misses = [model.new_bool_var("") for _ in range(50)], []
-    for _ in range(6):
-        weights = [rng.randint(0, 99) for _ in picks]
-        misses.append(model.new_int_var(0, 9999, ""))
-        model.add(sum(w * p for w, p in zip(weights, picks)) + misses[-1] == sum(weights) // 2)
-    model.maximize(rows.occurrences(Pattern(0, 0, at=5)) - sum(misses))
-    return model, rows
 
 
 @pytest.mark.parametrize("how", ["time", "callback", "solver", "first", "ctrl-c"])

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple, NoReturn, TypeAlias
 from ortools.sat.python import cp_model
 
 from .protos import overwrite
+from .registry import registry_of
 
 TRUE = 1 << 40
 FALSE = ~TRUE
@@ -50,7 +51,7 @@ class Builder:
     """Constraints on one model. Constants are folded and equal gates are shared."""
 
     def __init__(self, model: cp_model.CpModel) -> None:
-        self.model = model
+        self.model, self.registry = model, registry_of(model)
         self.proto: Any = model.proto
         self.definitions: list[tuple[int, Definition]] = []
         self._add = self.proto.constraints.add
@@ -64,8 +65,16 @@ class Builder:
             "build the second model anew, or clone the model and leave the handle behind"
         )
 
+    def check_idle(self) -> None:
+        if self.registry.searches:
+            raise RuntimeError(
+                "the model is being solved, and this would add variables that the solution lacks; "
+                "make the expression before the solve, and read that one in the callback"
+            )
+
     def free(self, low: int, high: int) -> int:
         """A variable that the solver chooses."""
+        self.check_idle()
         return int(self.model.new_int_var(low, high, "").index)
 
     def helper(self, low: int, high: int, definition: Definition) -> int:
@@ -150,7 +159,7 @@ class Builder:
         gate = self._gates.get(inputs)
         if gate is None:
             gate = self._gates[inputs] = self.helper(0, 1, partial(_all_true, inputs))
-        elif gate in self._dormant:
+        elif gate in self._dormant and not self.registry.searches:
             row = self._dormant.pop(gate)
             self.erase(Posted(range(0), range(row, row + 1)))
         else:

@@ -8,7 +8,7 @@ import numpy as np
 from ortools.sat.python import cp_model, cp_model_helper
 
 from ..arguments import TooLargeError, shown
-from .builder import FALSE, TRUE, Assignment
+from .builder import FALSE, TRUE
 
 MAX_MAGNITUDE = 10**12
 """The largest value of an expression that stands for a period."""
@@ -97,32 +97,3 @@ def as_solver(solver: object) -> cp_model.CpSolver:
     if not isinstance(solver, cp_model.CpSolver):
         raise TypeError(f"solver is {shown(solver)}; give a cp_model.CpSolver")
     return solver
-
-
-class Solution(Assignment):
-    """The solution that a solver or a callback holds. Values are fetched as they are needed."""
-
-    def __init__(self, solver: object, variables: int) -> None:
-        """`variables` is how many the model had when the handle was made."""
-        if not isinstance(solver, Solved):
-            raise TypeError(f"solver is {shown(solver)}; give the CpSolver that solved the model")
-        try:
-            self._response: Any = solver.response_proto
-        except RuntimeError:
-            self._response = None
-        solved = self._response is not None and self._response.status in (
-            cp_model.OPTIMAL,
-            cp_model.FEASIBLE,
-        )
-        self._values = self._response.solution if solved else []
-        self.variables = len(self._values)
-        if not solved or self.variables < variables:
-            raise ValueError(
-                "solver holds no solution of this model; read the schedule after the solve "
-                "has returned OPTIMAL or FEASIBLE"
-            )
-
-    def __missing__(self, literal: int) -> int:
-        if 0 <= literal < self.variables:
-            return int(self._values[literal])
-        return super().__missing__(literal)

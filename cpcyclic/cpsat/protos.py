@@ -34,3 +34,8 @@ def fields_set(parameters: Any) -> set[str]:
 def new_response() -> Any:
     kind = getattr(cp_model_helper, "CpSolverResponse", None)
     return (kind or import_module("ortools.sat.cp_model_pb2").CpSolverResponse)()
+
+
+def listed(field: Any) -> list[Any]:
+    """A repeated field as a list. Iterating a wrapper would end in a slow C++ exception."""
+    return list(map(field.__getitem__, range(len(field))))

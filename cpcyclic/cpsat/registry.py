@@ -1,37 +1,41 @@
-"""What the library has posted on a model, for `solve`."""
+"""What the library knows about a model: what it has posted there, and who has solved it."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any, TypeVar
+from weakref import WeakValueDictionary
 
 from ortools.sat.python import cp_model
 
-if TYPE_CHECKING:
-    from .answer import Answer
-    from .counted.placement import Placement
-    from .single.encodings.auto import Automatic
+_Kind = TypeVar("_Kind")
+_ATTRIBUTE = "_cpcyclic"
 
 
 class Registry:
     """It lives and dies with its model. A copy of the model gets an empty one.
 
     Attributes:
-        rows: by handle, the layout of each fleet and rotation.
-        rings: the schedules whose encoding is the library's to choose.
-        ring_rows: the number of constraints that all single schedules came with.
-        answer: the solution of the last `solve`.
+        posted: by handle, the record of each schedule, fleet and rotation.
+        holders: by their ids, the solvers and callbacks that have been given the model.
+        searches: how many solves of the model are under way.
     """
 
     def __init__(self) -> None:
-        self.rows: dict[object, Placement] = {}
-        self.rings: list[Automatic] = []
-        self.ring_rows = 0
-        self.answer: Answer | None = None
+        self.posted: dict[object, object] = {}
+        self.holders: WeakValueDictionary[int, Any] = WeakValueDictionary()
+        self.searches = 0
+
+    def records(self, kind: type[_Kind]) -> list[_Kind]:
+        return [record for record in self.posted.values() if isinstance(record, kind)]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Registry, ()
 
 
 def registry_of(model: cp_model.CpModel) -> Registry:
-    found: Registry = vars(model).setdefault("_cpcyclic", Registry())
-    return found
+    return known_registry(model) or vars(model).setdefault(_ATTRIBUTE, Registry())
+
+
+def known_registry(model: object) -> Registry | None:
+    """The registry of a model, if the library has met that model."""
+    return getattr(model, _ATTRIBUTE, None)

@@ -3,23 +3,23 @@
 from __future__ import annotations
 
 import re
-import signal
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+import warnings
+from functools import partial
+from importlib.metadata import version
 from typing import Any
 
 from ortools.sat.python import cp_model
 
 from ..arguments import shown
-from ..cpsat.answer import Answer
+from ..cpsat import internals
+from ..cpsat.answers import noting_solve
 from ..cpsat.operands import as_model, as_solver
 from ..cpsat.protos import fields_set
-from ..cpsat.registry import registry_of
-from ..cpsat.responses import install, shadowed
+from .inventory import Inventory
 from .session import Session
 from .settings import parameters_for
-from .stages import Plan
+from .stages import run_stages
+from .threads import supervise
 
 _ONE_STAGE = re.compile(
     "enumerate_all|fill_|fix_variables|stop_after_(presolve|root)|search_branching|debug_|"
@@ -43,66 +43,36 @@ def solve(
     as_solver(solver)
     if not (callback is None or isinstance(callback, cp_model.CpSolverSolutionCallback)):
         raise TypeError(f"callback is {shown(callback)}; give a CpSolverSolutionCallback or None")
-    registry = registry_of(as_model(model))
-    registry.answer = None
-    status = _solved(model, solver, callback)
-    if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        registry.answer = Answer(solver)
-    return status
-
-
-def _solved(
-    model: cp_model.CpModel, solver: cp_model.CpSolver, callback: Any
-) -> cp_model.CpSolverStatus:
-    given = solver.parameters
-    plan, defaults = Plan(model), type(given)()
-    tied = (name for name in fields_set(given) if _ONE_STAGE.match(name))
-    is_tied = any(getattr(given, name) != getattr(defaults, name) for name in tied)
-    if not plan.staged or is_tied or model.validate() or not given.max_time_in_seconds >= 0:
-        settings = {} if given.enumerate_all_solutions else plan.settings
-        with shadowed(solver, parameters=parameters_for(given, settings)):
+    inventory, given = Inventory(as_model(model)), solver.parameters
+    if _is_one_search(given) or inventory.is_empty or not _can_stage():
+        settings = {} if given.enumerate_all_solutions else inventory.settings
+        with internals.shadowed(solver, parameters=parameters_for(given, settings)):
             return solver.solve(model, callback)
 
     session = Session(model, solver, callback)
-    with shadowed(solver, stop_search=session.stop), _stopped_by_ctrl_c(session, given):
-        _in_a_thread(session, lambda: plan.run(session))
-    response = session.response()
-    install(solver, model, response)
+    with noting_solve(model, solver, None), internals.stopping(solver, callback, session.stop):
+        supervise(session, partial(run_stages, session, inventory), given.catch_sigint_signal)
+        response = session.close()
+        internals.install(solver, response)
     if session.error:
         raise session.error
     status: cp_model.CpSolverStatus = response.status
     return status
 
 
-@contextmanager
-def _stopped_by_ctrl_c(session: Session, parameters: Any) -> Iterator[None]:
-    """CP-SAT's own handler would stop one stage only."""
-    before = signal.getsignal(signal.SIGINT)
-    in_main = threading.current_thread() is threading.main_thread()
-    if catching := parameters.catch_sigint_signal and in_main and before is not None:
-        signal.signal(signal.SIGINT, lambda *_: session.stop())
-    try:
-        yield
-    finally:
-        if catching:
-            signal.signal(signal.SIGINT, before)
+def _is_one_search(given: Any) -> bool:
+    defaults = type(given)()
+    tied = (name for name in fields_set(given) if _ONE_STAGE.match(name))
+    is_tied = any(getattr(given, name) != getattr(defaults, name) for name in tied)
+    return is_tied or not given.max_time_in_seconds >= 0  # The plain call reports the latter.
 
 
-def _in_a_thread(session: Session, work: Callable[[], None]) -> None:
-    """Python runs signal handlers only while its main thread is outside the solver."""
-    done = threading.Event()
-
-    def guarded() -> None:
-        try:
-            work()
-        except BaseException as error:
-            session.error = error
-        done.set()
-
-    threading.Thread(target=guarded, daemon=True).start()
-    while not done.is_set():
-        try:
-            if not done.wait(0.05) and (session.stopped or session.left < 0):
-                session.stop()
-        except BaseException as error:
-            session.error, session.stopped = error, True
+def _can_stage() -> bool:
+    if not internals.behave_as_expected():
+        warnings.warn(
+            f"OR-Tools {version('ortools')} does not behave as cpcyclic expects, so solve makes "
+            "one tuned plain call, which is exact but may be slower; upgrade cpcyclic",
+            RuntimeWarning,
+            stacklevel=3,
+        )
+    return internals.behave_as_expected()

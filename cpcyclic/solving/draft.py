@@ -8,7 +8,8 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from ..cpsat.builder import Builder
-from .settings import settings_for
+from ..cpsat.protos import listed
+from .session import Session
 
 
 class Draft:
@@ -18,16 +19,18 @@ class Draft:
         edits: changes to each copy that keep its true solutions. They may add variables.
     """
 
-    def __init__(self, model: cp_model.CpModel) -> None:
-        self._model = model
+    def __init__(self, session: Session, settings: dict[str, Any]) -> None:
+        self._session, self.settings = session, settings
         self.edits: list[Callable[[Builder], None]] = []
-        self.settings: dict[str, Any] = settings_for(model)
 
     def copy(self) -> cp_model.CpModel:
-        model = self._model.clone()
-        for literal in model.proto.assumptions:
+        self._session.check()
+        model = self._session.model.clone()
+        self._session.objective.write(model.proto)
+        for literal in listed(model.proto.assumptions):
             Builder(model).clause([literal])
         model.clear_assumptions()
         for edit in self.edits:
+            self._session.check()
             edit(Builder(model))
         return model

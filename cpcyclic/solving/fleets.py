@@ -52,8 +52,7 @@ def pool(session: Session, draft: Draft, fleets: Mapping[Expanded, Placement]) -
     chosen: dict[Expanded, Counter[Ring]] = {fleet: Counter() for fleet in fleets}
     effort = _EFFORT
     for _ in range(_ROUNDS):
-        if session.over:
-            return
+        session.check()
         rings = {}
         for fleet, used in near.items():
             also = Counter(arc for ring in chosen[fleet] for arc in ring)

@@ -8,14 +8,15 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 
 from ..cpsat.builder import Assignment, Builder
 from .draft import Draft
 from .rings import Flowing, hint_with, post_flows
 from .session import Session
 from .settings import FEW_CUTS
+from .threads import side_by_side
 
 _EFFORT, _WHOLE = 0.2, 8
 _PATIENCE = 30
@@ -46,14 +47,10 @@ class _Search:
     def run(self, thread: int) -> None:
         session = self._session
         rng = random.Random(session.seed * _MOST_THREADS + thread)
-        try:
-            if thread == 1:  # The relaxation of the whole gives a bound, and at times a leap.
-                session.run(self._draft.copy(), list, self._draft.settings, _WHOLE, alone=True)
-            while not session.over and self._idle < _PATIENCE:
-                self._step(rng.choice(self._kinds), rng)
-        except BaseException:
-            session.stop()
-            raise
+        if thread == 1:  # The relaxation of the whole gives a bound, and at times a leap.
+            session.run(self._draft.copy(), list, self._draft.settings, _WHOLE, alone=True)
+        while self._idle < _PATIENCE:
+            self._step(rng.choice(self._kinds), rng)
 
     def _step(self, kind: _Kind, rng: random.Random) -> None:
         if self._session.best and self._session.cost < self._cost:
@@ -81,8 +78,7 @@ class _Search:
 
 def improve(session: Session, draft: Draft, rings: Sequence[Flowing]) -> None:
     search, threads = _Search(session, draft, rings), min(session.workers, _MOST_THREADS)
-    with ThreadPoolExecutor(threads) as pool:
-        list(pool.map(search.run, range(threads)))
+    side_by_side(session, [partial(search.run, thread) for thread in range(threads)])
 
 
 def _fix(builder: Builder, variables: list[int], known: Assignment, booleans: set[int]) -> None:

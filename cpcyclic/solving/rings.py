@@ -11,8 +11,8 @@ from ..cpsat.builder import FALSE, TRUE, Assignment, Builder, Posted
 from ..cpsat.hinting import replace_hints
 from ..cpsat.single.coarse import Coarse, coarse_network
 from ..cpsat.single.encodings import clauses
-from ..cpsat.single.encodings.auto import Automatic
 from ..cpsat.single.encodings.flow import post_network
+from ..cpsat.single.record import Record
 from ..cpsat.single.ring import Ring
 
 _CLAUSES = 100
@@ -22,16 +22,17 @@ _LONGEST_FLOW, _LARGEST_FLOW = 400, 6_000
 """The periods and the arcs of one schedule past which its flow is too slow to be of use."""
 
 
-def prefers_clauses(one: Automatic) -> bool:
+def prefers_clauses(record: Record) -> bool:
     """Without an objective, nothing is gained by the relaxation that starts bring."""
-    swappable = one.as_starts and not one.runs.variables
-    return swappable and clauses.size(one.ring) <= _CLAUSES * one.ring.n
+    chosen, ring = record.automatic, record.ring
+    swappable = chosen is not None and chosen.as_starts and not chosen.runs.variables
+    return swappable and clauses.size(ring) <= _CLAUSES * ring.n
 
 
-def swap_for_clauses(rings: Sequence[Automatic], builder: Builder) -> None:
-    for one in rings:
-        builder.erase(one.runs)
-        clauses.post_runs(one.ring.on(builder), one.only_if)
+def swap_for_clauses(record: Record, builder: Builder) -> None:
+    assert record.automatic is not None
+    builder.erase(record.automatic.runs)
+    clauses.post_runs(record.ring.on(builder), record.only_if)
 
 
 class Flowing(NamedTuple):
@@ -44,18 +45,22 @@ class Flowing(NamedTuple):
     variables: list[list[int]]
 
 
-def flowing(rings: Sequence[Automatic]) -> list[Flowing]:
-    """Those whose network holds a window. For runs alone, starts or clauses do as well."""
-    found = []
-    for ring, only_if, runs, _ in rings:
-        with suppress(TooLargeError):
-            if ring.quotas and ring.periods <= _LONGEST_FLOW:
-                coarse = coarse_network(ring)
-                if coarse.rule.windows and len(coarse.network.arcs) <= _LARGEST_FLOW:
-                    periods = map(ring.schedule.variables, range(ring.periods))
-                    variables = [[v for v in one if v not in (TRUE, FALSE)] for one in periods]
-                    found.append(Flowing(ring, only_if, runs, coarse, variables))
-    return found
+def may_flow(record: Record) -> bool:
+    """For runs alone, starts or clauses do as well as a flow."""
+    return bool(record.automatic and record.ring.quotas and record.ring.periods <= _LONGEST_FLOW)
+
+
+def flowing(record: Record) -> Flowing | None:
+    """The schedule with its network, if that holds a window."""
+    ring, only_if, _, chosen = record
+    with suppress(TooLargeError):
+        coarse = coarse_network(ring)
+        is_useful = coarse.rule.windows and len(coarse.network.arcs) <= _LARGEST_FLOW
+        if chosen and is_useful and ring.schedule.is_as_read():
+            periods = map(ring.schedule.variables, range(ring.periods))
+            variables = [[v for v in period if v not in (TRUE, FALSE)] for period in periods]
+            return Flowing(ring, only_if, chosen.runs, coarse, variables)
+    return None
 
 
 def post_flows(rings: Sequence[Flowing], builder: Builder) -> None:

@@ -56,8 +56,9 @@ def relax(session: Session, draft: Draft, rotations: Mapping[Rotation, Placement
             glancing = outcome.finished
         if not glancing:
             outcome = session.run(model, complete, draft.settings, _EFFORT)
-        if session.over or not outcome.finished or not outcome.solution:
+        if not outcome.finished or not outcome.solution:
             return
+        session.check()
         for rotation in rotations:
             for part in _strays(rotation, _used(rotation, outcome.solution)):
                 _cut(builder, rotation, part)

@@ -11,15 +11,33 @@ from typing import Any, TypeAlias
 
 from ortools.sat.python import cp_model
 
-from ..cpsat.protos import has_field, new_response
-from ..cpsat.responses import report
+from ..cpsat.answers import note_holder
+from ..cpsat.internals import report
+from ..cpsat.protos import has_field, listed, new_response
 from ..cpsat.tuning import workers_of
+from .objective import Objective
 from .settings import parameters_for
 
 Completion: TypeAlias = Callable[[list[int]], list[int] | None]
 """Turns a solution of a private model into one of the caller's, if it stands for one."""
 
-_COUNTERS = ("num_conflicts", "num_branches", "num_lp_iterations", "deterministic_time")
+_COUNTERS = (
+    "num_conflicts",
+    "num_branches",
+    "num_binary_propagations",
+    "num_integer_propagations",
+    "num_restarts",
+    "num_lp_iterations",
+    "deterministic_time",
+)
+"""The figures of a response that add up over the stages."""
+
+_SIZES = "num_booleans", "num_integers", "num_fixed_booleans"
+"""Those of which the largest stage's is reported."""
+
+
+class Over(Exception):
+    """The search has been stopped, is out of time or has its proof. It ends any stage."""
 
 
 @dataclass
@@ -32,42 +50,86 @@ class Outcome:
 
 
 class Session:
-    """Costs and bounds are those of a minimum: the objective times `sense`."""
+    """Costs and bounds are the whole costs of `objective`, or infinite. Threads may share it."""
+
+    objective: Objective
 
     def __init__(self, model: cp_model.CpModel, solver: cp_model.CpSolver, callback: Any) -> None:
-        self.model, self._callback = model, callback
-        self._solver, self._given = solver, solver.parameters
         self._began = time.monotonic()
+        self.model, self._callback = model, callback
+        self._solver, self._given = solver, parameters_for(solver.parameters, {})
         self._running: dict[int, cp_model.CpSolver] = {}
         self._lock = threading.RLock()
-        self._counters = dict.fromkeys(_COUNTERS, 0)
+        self._figures: dict[int, dict[str, float]] = {}
+        """By stage, its latest counters and sizes."""
         self.seed = abs(self._given.random_seed)
         self.workers = workers_of(self._given)
         self.optimising = model.has_objective()
-        self.sense, self.bound = _sense_and_bound(model.proto)
+        self.variables = len(model.proto.variables)
         self.best: list[int] | None = None
-        self.cost = math.inf
-        self.stopped = self._optimal = False
+        self.cost, self.bound = math.inf, -math.inf
+        self.stopped = self._closed = False
         self.error: BaseException | None = None
-        self._invalid, self._blamed = "", list(model.proto.assumptions)
+        self._invalid, self._blamed = "", listed(model.proto.assumptions)
+        self._maximising = _maximises(model.proto)
+
+    def prepare(self) -> None:
+        """Check the model and read its objective. Like all planning, that is on the clock."""
+        self.check()
+        self._invalid = self.model.validate()
+        self.stopped |= bool(self._invalid)
+        self.check()
+        self.objective = Objective(self.model.proto)
+        self.bound = self.objective.least
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._began
 
     @property
     def left(self) -> float:
-        return float(self._given.max_time_in_seconds - (time.monotonic() - self._began))
+        return float(self._given.max_time_in_seconds - self.elapsed)
 
     @property
     def proved(self) -> bool:
-        return self._optimal or self.bound == math.inf or self._reaches_bound(self.cost)
+        return self.bound == math.inf or self._reaches(self.cost, self.bound)
 
     @property
     def over(self) -> bool:
         return self.stopped or self.proved or self.left <= 0
 
+    def check(self) -> None:
+        """Call it between steps of any work that takes time."""
+        if self.over:
+            raise Over
+
     def stop(self) -> None:
         """Any thread may call it. A stop that comes just before a stage must be repeated."""
         self.stopped = True
-        for running in list(self._running.values()):
-            running.stop_search()
+        self._stop_stages()
+
+    def fail(self, error: BaseException) -> None:
+        """Stop, and have `solve` raise the error."""
+        self.error = self.error or error
+        self.stop()
+
+    def announce(self, stage: str) -> None:
+        """With `log_search_progress`, name the stage that begins, and say how things stand."""
+        self.check()
+        self.log(stage)
+
+    def log(self, event: str) -> None:
+        if not self._given.log_search_progress or self._closed:
+            return
+        standing = "no solution" if self.best is None else "solved"
+        if self.optimising and self.bound < math.inf:
+            best = "none" if self.best is None else f"{self.objective.value(self.best):.10g}"
+            standing = f"best {best}, bound {self._shown_bound():.10g}"
+        line = f"cpcyclic {self.elapsed:7.2f}s  {event}: {standing}"
+        if self._given.log_to_stdout:
+            print(line, flush=True)
+        if self._solver.log_callback:
+            self._solver.log_callback(line)
 
     def run(
         self,
@@ -84,125 +146,169 @@ class Session:
         Args:
             effort: a limit in CP-SAT's deterministic seconds, so that a seed fixes the result.
             restricted: whether the model lacks some true solutions, so that it bounds nothing.
-            alone: whether one worker is enough.
+            alone: whether one worker is enough. A restricted run of this kind writes no log.
         """
-        outcome, session = Outcome(), self
-        if self.over:
-            return outcome
+        self.check()
+        outcome, session, objective = Outcome(), self, self.objective
+        with self._lock:
+            figures = self._figures[len(self._figures)] = {}
+
+        def on_solution(response: Any) -> None:
+            _note(figures, response)
+            outcome.solution = listed(response.solution)
+            outcome.cost = objective.cost(outcome.solution)
+            with self._lock:
+                if not restricted and self.optimising:
+                    self.raise_bound(objective.cost_at_least(response.best_objective_bound))
+                if true := complete(outcome.solution) if outcome.cost < self.cost else None:
+                    self.offer(true)
+            outcome.finished |= self.optimising and self._reaches(outcome.cost, self.bound)
+
+        def on_bound(shown: float) -> None:
+            bound = objective.cost_at_least(shown)
+            if not restricted:
+                self.raise_bound(bound)
+            outcome.finished |= self._reaches(self.cost, max(self.bound, bound))
+
+        def heed(handle: Callable[[Any], None], news: Any) -> None:
+            try:
+                handle(news)
+            except BaseException as error:
+                session.fail(error)
+            if outcome.finished or session.stopped:
+                solver.stop_search()
 
         class Watcher(cp_model.CpSolverSolutionCallback):
             def on_solution_callback(self) -> None:
-                cost = session.sense * self.objective_value
-                outcome.cost = cost
-                outcome.solution = list(self.response_proto.solution)
-                try:
-                    with session._lock:
-                        if cost < session.cost and (true := complete(outcome.solution)):
-                            session._improve(true, cost)
-                except BaseException as error:
-                    session.error, session.stopped = error, True
-                outcome.finished |= session._reaches_bound(cost) and session.optimising
-                if outcome.finished or session.stopped:
-                    solver.stop_search()
-
-        def on_bound(bound: float) -> None:
-            if not restricted:
-                self._raise_bound(self.sense * bound)
-            if self.best and self._reaches_bound(self.cost, max(self.bound, self.sense * bound)):
-                outcome.finished = True
-                solver.stop_search()
+                heed(on_solution, self.response_proto)
 
         solver = self._new_solver(settings)
         parameters = solver.parameters
         parameters.max_deterministic_time = effort
         if alone and parameters.num_workers >= 0 and not len(parameters.subsolvers):
             parameters.num_workers, parameters.num_search_workers = 1, 0
-        solver.best_bound_callback = on_bound if self.optimising else None
-        status = solver.solve(model, Watcher())
-        response = solver.response_proto
-        for name in _COUNTERS:
-            self._counters[name] += getattr(response, name)
+        parameters.log_search_progress &= not (restricted and alone)
+        if self.optimising:
+            solver.best_bound_callback = lambda shown: heed(on_bound, shown)
+        status, response = solver.solve(model, Watcher()), solver.response_proto
+        _note(figures, response)
         outcome.finished |= status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
-        # With a float objective, CP-SAT's bound may stay a rounding short of a proved optimum.
-        self._optimal |= status == cp_model.OPTIMAL and not restricted and self.cost <= outcome.cost
         if status == cp_model.MODEL_INVALID:
             self._invalid, self.stopped = response.solution_info or "invalid", True
         elif not restricted and status == cp_model.INFEASIBLE:
-            self._raise_bound(math.inf)
-        elif not restricted and status != cp_model.UNKNOWN:
-            self._raise_bound(self.sense * response.best_objective_bound)
+            self.raise_bound(math.inf)
+        elif not restricted and status != cp_model.UNKNOWN and self.optimising:
+            self.raise_bound(self._final_bound(response, outcome.cost))
         return outcome
+
+    def _final_bound(self, response: Any, cost: float) -> float:
+        """A float cannot tell large costs apart, so a proof counts for more than its bound."""
+        gapless = response.best_objective_bound == response.objective_value
+        if response.status == cp_model.OPTIMAL and gapless:
+            return cost
+        return self.objective.cost_at_least(response.best_objective_bound)
+
+    def offer(self, solution: list[int]) -> None:
+        """Keep a solution of the caller's model if it is the best so far."""
+        cost = self.objective.cost(solution)
+        with self._lock:
+            if self._closed or self.error or cost >= self.cost:
+                return
+            if self.best is not None and self._given.stop_after_first_solution:
+                return
+            self.best, self.cost = solution[: self.variables], cost
+            self.bound = min(self.bound, cost)
+            self.stopped |= self._given.stop_after_first_solution
+            if self._callback is not None:
+                response = self._response()
+                response.status = cp_model.FEASIBLE
+                report(self._callback, response)
+                note_holder(self.model, self._callback)
+                self._callback.OnSolutionCallback()
+        if self.over:
+            self._stop_stages()
+
+    def raise_bound(self, bound: float) -> None:
+        with self._lock:
+            if self._closed or min(bound, self.cost) <= self.bound:
+                return
+            self.bound = min(bound, self.cost)
+            if self._solver.best_bound_callback and self.bound < math.inf:
+                self._solver.best_bound_callback(self._shown_bound())
+        if self.over:
+            self._stop_stages()
 
     def blame_assumptions(self, settings: Mapping[str, Any]) -> None:
         """There is no solution under all assumptions. Find fewer that suffice, if time allows."""
-        solver = self._new_solver(settings)
-        if not self.stopped and solver.solve(self.model) == cp_model.INFEASIBLE:
-            self._blamed = list(solver.sufficient_assumptions_for_infeasibility())
+        if self.bound == math.inf and self._blamed and not self.stopped:
+            self.log("assumptions to blame")
+            solver = self._new_solver(settings)
+            if solver.solve(self.model.clone()) == cp_model.INFEASIBLE:
+                self._blamed = list(solver.sufficient_assumptions_for_infeasibility())
+
+    def close(self) -> Any:
+        """The final response. A stage that is still winding down reaches the caller no more."""
+        with self._lock:
+            self.log("end")
+            self._closed = self.stopped = True
+            return self._response()
+
+    def _stop_stages(self) -> None:
+        for running in list(self._running.values()):
+            running.stop_search()
 
     def _new_solver(self, settings: Mapping[str, Any]) -> cp_model.CpSolver:
         solver = self._running[threading.get_ident()] = cp_model.CpSolver()
         solver.parameters = parameters = parameters_for(self._given, settings)
         parameters.catch_sigint_signal = parameters.stop_after_first_solution = False
         parameters.max_time_in_seconds = max(0.0, self.left)
-        solver.log_callback = self._solver.log_callback
+        if log := self._solver.log_callback:
+            solver.log_callback = lambda line: None if self._closed else log(line)
         return solver
 
-    def response(self) -> Any:
+    def _response(self) -> Any:
         """What the plain call would answer now."""
         response = new_response()
         if self.best is not None:
             response.status = cp_model.OPTIMAL if self.proved else cp_model.FEASIBLE
             response.solution.extend(self.best)
-            response.objective_value = self.sense * self.cost + 0.0
+            response.objective_value = self.objective.value(self.best)
         elif self._invalid:
             response.status, response.solution_info = cp_model.MODEL_INVALID, self._invalid
         elif self.bound == math.inf:
             response.status = cp_model.INFEASIBLE
             response.sufficient_assumptions_for_infeasibility.extend(self._blamed)
-        if self.optimising and has_field(self.model.proto, "objective") and self.bound < math.inf:
-            objective = self.model.proto.objective
-            inner = self.bound / abs(objective.scaling_factor or 1) - objective.offset
-            response.inner_objective_lower_bound = math.ceil(inner - 1e-6)
-        if self.bound < math.inf:
-            response.best_objective_bound = self.sense * self.bound + 0.0
-        response.wall_time = response.user_time = time.monotonic() - self._began
-        for name, total in self._counters.items():
-            setattr(response, name, total)
+        if self.optimising and self.bound < math.inf:
+            response.best_objective_bound = self._shown_bound()
+        if self.optimising and math.isfinite(self.bound):
+            response.inner_objective_lower_bound = int(self.bound)
+        response.wall_time = response.user_time = self.elapsed
+        for names, combine in ((_COUNTERS, sum), (_SIZES, max)):
+            for name in names:
+                found = [figures.get(name, 0) for figures in self._figures.values()]
+                setattr(response, name, combine(found or [0]))
         return response
 
-    def _reaches_bound(self, cost: float, bound: float | None = None) -> bool:
-        given, gap = self._given, cost - (self.bound if bound is None else bound)
-        allowed = max(given.absolute_gap_limit, given.relative_gap_limit * max(1, abs(cost)))
-        return bool(cost < math.inf and (gap <= 0 or gap < allowed))
+    def _shown_bound(self) -> float:
+        if self.bound == -math.inf:
+            return math.inf if self._maximising else -math.inf
+        return self.objective.shown_bound(self.bound, self.best if self.proved else None)
 
-    def _improve(self, solution: list[int], cost: float) -> None:
-        self.best, self.cost = solution[: len(self.model.proto.variables)], cost
-        self.bound = min(self.bound, cost)
-        self.stopped |= self._given.stop_after_first_solution
-        if self._callback is not None:
-            response = self.response()
-            response.status = cp_model.FEASIBLE
-            report(self._callback, self.model, response, self.stop)
-
-    def _raise_bound(self, bound: float) -> None:
-        if min(bound, self.cost) > self.bound:
-            self.bound = min(bound, self.cost)
-            if self._solver.best_bound_callback and self.bound < math.inf:
-                self._solver.best_bound_callback(self.sense * self.bound + 0.0)
+    def _reaches(self, cost: float, bound: float) -> bool:
+        """Whether the gap is closed, or within what the caller allows."""
+        if math.isinf(cost) or math.isinf(bound):
+            return False
+        given, objective = self._given, self.objective
+        relative = given.relative_gap_limit * max(1, abs(objective.shown(cost)))
+        gap = (cost - bound) * abs(objective.unit)
+        return bool(cost <= bound or gap <= given.absolute_gap_limit or gap < relative)
 
 
-def _sense_and_bound(proto: Any) -> tuple[int, float]:
-    """-1 for a maximum and else 1, and the bound that the variables' ranges give."""
+def _note(figures: dict[str, float], response: Any) -> None:
+    figures.update({name: getattr(response, name) for name in (*_COUNTERS, *_SIZES)})
+
+
+def _maximises(proto: Any) -> bool:
     if has_field(proto, "floating_point_objective"):
-        objective = proto.floating_point_objective
-        sense = scale = -1 if objective.maximize else 1
-    elif has_field(proto, "objective"):
-        objective, factor = proto.objective, proto.objective.scaling_factor or 1
-        sense, scale = -1 if factor < 0 else 1, abs(factor)
-    else:
-        return 1, 0
-    bound = scale * objective.offset
-    for coefficient, variable in zip(objective.coeffs, objective.vars):
-        signed = scale * coefficient * (1 if variable >= 0 else -1)
-        bound += min(signed * end for end in proto.variables[max(variable, ~variable)].domain)
-    return sense, bound
+        return bool(proto.floating_point_objective.maximize)
+    return has_field(proto, "objective") and proto.objective.scaling_factor < 0

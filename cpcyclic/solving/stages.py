@@ -3,84 +3,104 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from functools import partial
 
-from ortools.sat.python import cp_model
-
 from ..cpsat.builder import Assignment, Builder
-from ..cpsat.counted.fleet.expanded import Expanded
-from ..cpsat.counted.rotation import Rotation
 from ..cpsat.hinting import current_hints
-from ..cpsat.registry import registry_of
 from . import fleets, neighbourhoods, rings, rotations
 from .draft import Draft
-from .session import Session
+from .inventory import Inventory
+from .session import Over, Session
 from .settings import FEW_CUTS
 
-_HINT_EFFORT, _FIRST_EFFORT, _DIVE_EFFORT = 0.1, 0.3, 8
+_HINT_EFFORT = 0.1
+"""Deterministic seconds in which a complete hint is checked."""
 
-_AT_ONCE, _QUICK, _MOST_ARCS = 6_000, 12_000, 50_000
-"""The arcs of all flows up to which they need no other stage, solve quickly, and are of use."""
+_FIRST_EFFORT = 0.3
+"""Deterministic seconds of the first try for a solution. Each further try has three times more."""
+
+_DIVE_EFFORT = 8
+"""Deterministic seconds for a search that follows the relaxation of flows."""
+
+_FEW_PERIODS = 600
+"""Periods of all schedules, up to which their networks are built before any search."""
+
+_AT_ONCE = 6_000
+"""Arcs of all flows, up to which they need no other stage."""
+
+_QUICK = 12_000
+"""Arcs up to which their relaxation solves quickly."""
+
+_MOST_ARCS = 50_000
+"""Arcs up to which they are of use in the whole model."""
 
 
-class Plan:
-    """Without `staged`, one plain call under `settings` does as well."""
+def run_stages(session: Session, inventory: Inventory) -> None:
+    """Each stage builds what it needs when its turn comes, and `Over` ends them all."""
+    with suppress(Over):
+        session.prepare()
+        draft = Draft(session, inventory.settings)
+        if not session.optimising:
+            swapped = filter(rings.prefers_clauses, inventory.schedules)
+            draft.edits += [partial(rings.swap_for_clauses, record) for record in swapped]
+        _counted_rows(session, draft, inventory)
+        _single_schedules(session, draft, inventory)
+    session.blame_assumptions(inventory.settings)
 
-    def __init__(self, model: cp_model.CpModel) -> None:
-        registry, self._draft = registry_of(model), Draft(model)
-        rows = registry.rows.values()
-        self._rotations = {one.layout: one for one in rows if isinstance(one.layout, Rotation)}
-        self._fleets = {
-            one.layout: one
-            for one in rows
-            if isinstance(one.layout, Expanded) and fleets.is_large(one.layout)
-        }
-        if not model.has_objective() and (some := [*filter(rings.prefers_clauses, registry.rings)]):
-            self._draft.edits.append(partial(rings.swap_for_clauses, some))
-        self._flowing = rings.flowing(registry.rings) if model.has_objective() else []
-        self._arcs = sum(len(one.coarse.network.arcs) for one in self._flowing)
-        self.settings = self._draft.settings
-        assuming = len(model.proto.assumptions) and self.settings
-        self.staged = bool(
-            self._rotations or self._fleets or self._flowing or self._draft.edits or assuming
-        )
 
-    def run(self, session: Session) -> None:
-        draft = self._draft
-        if (self._fleets or self._rotations) and current_hints(Builder(session.model)):
-            as_hinted = draft.settings | {"fix_variables_to_their_hinted_value": True}
-            session.run(draft.copy(), list, as_hinted, _HINT_EFFORT, restricted=True, alone=True)
-        if self._fleets and not session.over:
-            fleets.pool(session, draft, self._fleets)
-        if self._rotations and not session.over:
-            rotations.relax(session, draft, self._rotations)
-        if self._arcs > _AT_ONCE:
-            self._before_large_flows(session)
-        self._whole(session, _MOST_ARCS >= self._arcs > 0, hinted=True)
-        if len(session.model.proto.assumptions) and session.bound == math.inf:
-            session.blame_assumptions(draft.settings)
+def _counted_rows(session: Session, draft: Draft, inventory: Inventory) -> None:
+    large = {fleet: placed for fleet, placed in inventory.fleets.items() if fleets.is_large(fleet)}
+    if (large or inventory.rotations) and current_hints(Builder(session.model)):
+        session.announce("hint")
+        as_hinted = draft.settings | {"fix_variables_to_their_hinted_value": True}
+        session.run(draft.copy(), list, as_hinted, _HINT_EFFORT, restricted=True, alone=True)
+    if large:
+        session.announce("pool of rings")
+        fleets.pool(session, draft, large)
+    if inventory.rotations:
+        session.announce("rotations in pieces")
+        rotations.relax(session, draft, inventory.rotations)
 
-    def _before_large_flows(self, session: Session) -> None:
-        """Clauses give a first solution soonest. A search that follows the relaxation does best
-        without it, for as long as that relaxation is quick to solve."""
-        effort = _FIRST_EFFORT
-        while not session.over and session.best is None:
-            self._whole(session, False, effort)
-            effort *= 3
-        if self._arcs <= _QUICK:
-            self._whole(session, True, _DIVE_EFFORT)
-        if not session.over:
-            neighbourhoods.improve(session, self._draft, self._flowing)
 
-    def _whole(
-        self, session: Session, flows: bool, effort: float = math.inf, hinted: bool = False
-    ) -> None:
-        if session.over:
-            return
-        builder, settings = Builder(self._draft.copy()), self.settings
-        if flows:
-            rings.post_flows(self._flowing, builder)
-            settings = settings | FEW_CUTS
-        if hinted and session.best:
-            rings.hint_with(builder, Assignment(enumerate(session.best)))
-        session.run(builder.model, list, settings, effort)
+def _single_schedules(session: Session, draft: Draft, inventory: Inventory) -> None:
+    windowed = list(filter(rings.may_flow, inventory.schedules)) if session.optimising else []
+    if sum(record.ring.periods for record in windowed) > _FEW_PERIODS:
+        _find_a_solution(session, draft)
+    flowing: list[rings.Flowing] = []
+    for record in windowed:
+        session.check()
+        flowing += filter(None, [rings.flowing(record)])
+    arcs = sum(len(schedule.coarse.network.arcs) for schedule in flowing)
+    if arcs > _AT_ONCE:
+        _find_a_solution(session, draft)
+        if arcs <= _QUICK:
+            _whole(session, draft, flowing, _DIVE_EFFORT)
+        session.announce("neighbourhoods")
+        neighbourhoods.improve(session, draft, flowing)
+    _whole(session, draft, flowing if arcs <= _MOST_ARCS else [], hinted=True)
+
+
+def _find_a_solution(session: Session, draft: Draft) -> None:
+    """Clauses give a first solution soonest."""
+    effort = _FIRST_EFFORT
+    while session.best is None:
+        _whole(session, draft, [], effort)
+        effort *= 3
+
+
+def _whole(
+    session: Session,
+    draft: Draft,
+    flowing: list[rings.Flowing],
+    effort: float = math.inf,
+    hinted: bool = False,
+) -> None:
+    session.announce("whole model, with flows" if flowing else "whole model")
+    builder = Builder(draft.copy())
+    for schedule in flowing:
+        session.check()
+        rings.post_flows([schedule], builder)
+    if hinted and session.best:
+        rings.hint_with(builder, Assignment(enumerate(session.best)))
+    session.run(builder.model, list, draft.settings | (FEW_CUTS if flowing else {}), effort)

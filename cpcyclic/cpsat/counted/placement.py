@@ -13,6 +13,7 @@ class Placement:
 
     Attributes:
         erased: how many constraints its forerunners have left empty.
+        last_variable: a solution that holds it holds all of this layout's.
     """
 
     def __init__(
@@ -26,6 +27,7 @@ class Placement:
         for variable, terms in self.totals.items():
             builder.linear([*terms, (-1, variable)], 0, 0)
         self.posted: Posted = builder.since(before)
+        self.last_variable = max([*variables, *self.posted.variables[-1:]])
 
     def encode(self, rows: list[list[int]], known: Assignment) -> None:
         """Add to `known`, which holds the size, the value of every variable of these rows."""

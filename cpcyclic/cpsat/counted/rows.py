@@ -14,11 +14,11 @@ from ortools.sat.python import cp_model
 from ...arguments import Key, TooLargeError, Value, as_integer, as_key, members
 from ...horizon.lengths import lengths_of
 from ...rule import Pattern, as_counted, as_symbols, check_named, values_of
+from ..answers import NO_SOLUTION, Solution, catch_up
 from ..builder import TRUE, Assignment, Builder, ones
 from ..hinting import current_hints, write_hints
-from ..operands import Solution, Solved
+from ..operands import Solved
 from ..prices import Costs, pricing_of
-from ..registry import registry_of
 from .layout import Layout
 from .measures import Measure, Occurring, Priced, Starting
 from .placement import Placement
@@ -34,9 +34,8 @@ _CARRIED_CELLS = 2_000_000
 class Rows:
     """The rows of a fleet or a rotation, as `add_fleet` and `add_rotation` return them.
 
-    Every expression is exact in every solution. `count`, and `starts` for the keys of `rule.runs`,
-    can be read at any time. Anything else adds variables: ask for it before a plain solve, or at
-    any time with `solve`.
+    Every expression is exact in every solution. Each can be asked for at any time, after the solve
+    too, but inside a callback only one that adds no variable.
     """
 
     def __init__(self, shape: Shape, plan: Callable[[Shape, Sequence[Measure]], Layout]) -> None:
@@ -52,7 +51,9 @@ class Rows:
         }
         self._placed = [Placement(layout, self._totals)]
         self._hint: list[list[int]] | None = None
-        registry_of(shape.model).rows[self] = self._placed[-1]
+        self._extent = self._builder.here()
+        self._builder.registry.posted[self] = self._placed[-1]
+        catch_up(self._builder, self._extent)
 
     def count(self, t: int, value: Key = 1) -> cp_model.LinearExpr:
         """How many rows hold `value` (or a value of a group) in period `t`."""
@@ -113,16 +114,29 @@ class Rows:
     def schedules(self, solver: Solved) -> list[tuple[Value, ...]]:
         """The rows in the solver's solution, or in a solution callback's current one."""
         shape = self._shape
-        solution = Solution(solver, self._placed[0].posted.variables.stop)
+        solution = Solution(solver, self._builder, self._extent)
         cells = solution.total(shape.size) * shape.n
         if cells > MAX_CELLS:
             raise TooLargeError(
                 f"the rows have {cells:,} cells, past the limit of {MAX_CELLS:,}; "
                 "read solver.value(rows.count(t, value)) instead"
             )
-        solved = [one for one in self._placed if one.posted.variables.stop <= solution.variables]
         value_of = shape.rule.values.__getitem__
-        return [tuple(map(value_of, row)) for row in solved[-1].layout.decode(solution)]
+        if solution.is_foreign:
+            self._check_totals(solution)
+        return [tuple(map(value_of, row)) for row in self._held(solution).layout.decode(solution)]
+
+    def _held(self, solution: Solution) -> Placement:
+        """The last layout that the solution has values for."""
+        return [placed for placed in self._placed if placed.last_variable in solution][-1]
+
+    def _check_totals(self, solution: Solution) -> None:
+        """Tell a solution of a clone from one of an unrelated model."""
+        shape, totals = self._shape, self._held(solution).totals
+        holding = sum(solution[total] for total in self._totals[: shape.n * len(shape.rule.values)])
+        adds_up = all(solution[total] == solution.total(terms) for total, terms in totals.items())
+        if not adds_up or holding != shape.n * solution.total(shape.size):
+            raise ValueError(NO_SOLUTION)
 
     def _group(self, value: Any) -> frozenset[Value]:
         key = as_key(value, "value")
@@ -131,6 +145,7 @@ class Rows:
 
     def _measure(self, key: Hashable, measure: Measure) -> None:
         shape, builder = self._shape, self._builder
+        builder.check_idle()
         shape.check_range(4 * sum(measure.heaviest) + 1)
         layout = self._plan(shape, (*self._placed[-1].layout.measures, measure))
         self._first[key] = len(self._totals)
@@ -138,20 +153,16 @@ class Rows:
             top = heaviest * shape.most
             self._totals.append(builder.free(-top if isinstance(measure, Priced) else 0, top))
         self._placed.append(Placement(layout, self._totals, self._placed[-1]))
-        registry_of(shape.model).rows[self] = self._placed[-1]
+        builder.registry.posted[self] = self._placed[-1]
         if self._hint is not None and current_hints(builder):  # Cleared hints stay cleared.
             self._write_hint(self._hint)
-        answer = registry_of(shape.model).answer
-        if answer and answer.variables >= self._placed[0].posted.variables.stop:
-            solved = answer.total(shape.size)
-            if solved is not None and solved * shape.n <= _CARRIED_CELLS:
-                answer.extend(shape.model, self._carry_over)
-            else:
-                registry_of(shape.model).answer = None
+        catch_up(builder, self._extent, self._carry_over)
 
-    def _carry_over(self, solution: Assignment) -> None:
-        """Restate a solution of the last layout but one in the last."""
-        solution.update(self._encoded(list(map(list, self._placed[-2].layout.decode(solution)))))
+    def _carry_over(self, solution: Solution) -> None:
+        """Restate a solution of an earlier layout in the last."""
+        if solution.total(self._shape.size) * self._shape.n <= _CARRIED_CELLS:
+            rows = self._held(solution).layout.decode(solution)
+            solution.update(self._encoded(list(map(list, rows))))
 
     def _write_hint(self, rows: list[list[int]]) -> None:
         write_hints(self._builder, self._encoded(rows), set())

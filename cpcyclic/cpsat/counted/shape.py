@@ -39,6 +39,7 @@ class Shape:
 
     def __init__(self, model: Any, rule: Rule, n: int, size: Any, line: Line | None = None) -> None:
         self.model, self.rule = as_model(model), rule
+        Builder(model).check_idle()
         self.n, self.line = as_horizon(rule, n, line)
         self.groups = list(dict.fromkeys(map(members, rule.runs)))
         self.starting = [as_symbols(rule, group, "runs") for group in self.groups]

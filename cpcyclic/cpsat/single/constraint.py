@@ -9,15 +9,17 @@ from ortools.sat.python import cp_model
 
 from ...arguments import Key, Value, as_key, is_list, members, named
 from ...rule import Line, Pattern, Rule, as_counted, values_of
-from ..builder import FALSE, TRUE, Assignment, ones
+from ..answers import NO_SOLUTION, Solution, catch_up
+from ..builder import FALSE, TRUE, Assignment, Posted, ones
 from ..hinting import current_hints, write_hints
-from ..operands import Solution, Solved, as_literal
+from ..operands import Solved, as_literal
 from ..prices import Costs, pricing_of
-from ..registry import registry_of
 from .encodings import Encoding, choose
 from .encodings.auto import Automatic
 from .hints import assignment_for
 from .length_cost import check_size, length_terms
+from .patterns import check_patterns
+from .record import Record
 from .ring import Group, Ring
 from .windows import Row, window_rows
 
@@ -27,24 +29,26 @@ Variables: TypeAlias = Iterable[Any] | Mapping[Any, Iterable[Any]]
 class CyclicRuns:
     """The runs of a schedule, as `add_cyclic_runs` and `add_runs` return them.
 
-    `value` is a value or a tuple of values. For the keys of `rule.runs`, `starts`, `ends` and
-    `count` can be read at any time, after the solve too. Anything else adds variables: ask for it
-    before a plain solve, or at any time with `solve`. All keep their meaning where a guard is
-    false.
+    `value` is a value or a tuple of values. Every measure can be asked for at any time, after the
+    solve too, but inside a callback only one that adds no variable. All keep their meaning where a
+    guard is false.
     """
 
     def __init__(self, ring: Ring, guards: list[int]) -> None:
         self._ring, self._guards = ring, guards
         self._literals: dict[int, Any] = {}
         self._hint: tuple[Assignment, set[int]] | None = None
-        before = ring.builder.here()
-        ring.reserve_changes()
-        registry_of(ring.builder.model).ring_rows += len(ring.builder.since(before).rows)
-        self._variables = len(ring.builder.proto.variables)
+        self._extent = ring.builder.here()
 
     def schedule(self, solver: Solved) -> tuple[Value, ...]:
         """The values of `x` in the solver's solution, or in a solution callback's current one."""
-        return self._ring.schedule.read(Solution(solver, self._variables))
+        ring = self._ring
+        solution = Solution(solver, ring.builder, self._extent)
+        values = ring.schedule.read(solution)
+        is_checked = solution.is_foreign and all(solution[guard] for guard in self._guards)
+        if is_checked and not ring.rule.accepts(values, line=ring.line):
+            raise ValueError(NO_SOLUTION)
+        return values
 
     def starts(self, value: Key = 1) -> list[Any]:
         """For each period, a literal that is true if a run of `value` begins in it."""
@@ -66,6 +70,7 @@ class CyclicRuns:
         ring = self._ring
         for value in values_of(as_counted(pattern, ring.periods, ring.line)):
             self._group(value, "a step of pattern")
+        check_patterns([pattern], "pattern", ring.periods, ring.line)
         return self._summed(ones(map(ring.builder.all_of, ring.matches(pattern))))
 
     def length_cost(
@@ -115,10 +120,9 @@ class CyclicRuns:
         return total
 
     def _catch_up(self) -> None:
-        """Give new helpers their values in the last answer of `solve`, and in the hint."""
-        builder, answer = self._ring.builder, registry_of(self._ring.builder.model).answer
-        if answer and answer.variables >= self._variables:
-            answer.extend(builder.model, builder.complete)
+        """Give new helpers their values in the solutions that solvers hold, and in the hint."""
+        builder = self._ring.builder
+        catch_up(builder, self._extent, builder.complete)
         if self._hint is None or not builder.definitions:
             return
         known = self._hint[0]
@@ -177,7 +181,11 @@ def _require(ring: Ring, encoding: str, only_enforce_if: Any) -> CyclicRuns:
     else:
         guards = []
     chosen = choose(ring, encoding)
-    post_rule(ring, chosen, ring.builder.all_of(guards))
+    before = ring.builder.here()
+    only_if = ring.builder.all_of(guards)
+    _, automatic = post_rule(ring, chosen, only_if)
+    ring.reserve_changes()
+    _register(ring, only_if, before, automatic)
     return CyclicRuns(ring, guards)
 
 
@@ -205,25 +213,27 @@ def reify_runs(
 
 def _reify(ring: Ring, encoding: str) -> cp_model.IntVar:
     chosen, builder = choose(ring, encoding), ring.builder
-    obeys = builder.model.new_bool_var("obeys_runs")
-    rows = post_rule(ring, chosen, obeys.index)
+    before, obeys = builder.here(), builder.model.new_bool_var("obeys_runs")
+    rows, automatic = post_rule(ring, chosen, obeys.index)
     violations = list(ring.violations())
     violations += [~builder.at_least(row.terms, row.low) for row in rows if row.low]
     violations += [builder.at_least(row.terms, row.high + 1) for row in rows]
     builder.clause([obeys.index, *violations])
+    _register(ring, obeys.index, before, automatic)
     return obeys
 
 
-def post_rule(ring: Ring, encoding: Encoding, only_if: int, alone: bool = True) -> list[Row]:
-    """Post the rule, and return the rows of its windows. `alone`: it is no part of a fleet."""
-    before = ring.builder.here()
+def _register(ring: Ring, only_if: int, before: Posted, automatic: Automatic | None) -> None:
+    builder = ring.builder
+    builder.registry.posted[ring] = Record(ring, only_if, builder.since(before), automatic)
+    catch_up(builder, builder.here())
+
+
+def post_rule(ring: Ring, encoding: Encoding, only_if: int) -> tuple[list[Row], Automatic | None]:
+    """Post the rule. Return the rows of its windows, and what `"auto"` chose."""
     ring.schedule.require_well_formed(only_if)
     posted = encoding.post(ring, only_if)
     rows = window_rows(ring)
     for row in rows:
         ring.builder.linear(*row, only_if=[only_if])
-    if alone:
-        registry = registry_of(ring.builder.model)
-        registry.rings += [posted] if isinstance(posted, Automatic) else []
-        registry.ring_rows += len(ring.builder.since(before).rows)
-    return rows
+    return rows, posted if isinstance(posted, Automatic) else None

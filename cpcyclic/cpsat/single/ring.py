@@ -12,6 +12,7 @@ from ...horizon.quotas import may_begin, quotas_of
 from ...rule import Line, Pattern, Rule, as_line, as_pattern, as_rule
 from ..builder import FALSE, Builder
 from ..operands import as_model
+from .patterns import check_patterns
 from .schedule import read_schedule
 
 Group: TypeAlias = frozenset[Value]
@@ -30,10 +31,13 @@ class Ring:
 
     def __init__(self, model: Any, x: Any, rule: Rule, line: Line | None = None) -> None:
         self.builder = Builder(as_model(model))
+        self.builder.check_idle()
         self.rule, self.line = as_rule(rule), as_line(rule, line)
         self.schedule = read_schedule(self.builder, x, rule, self.line)
         self.periods = self.schedule.n
         self.n = self.periods + (line is not None)
+        counted = [window.what for window in rule.windows if isinstance(window.what, Pattern)]
+        check_patterns([*map(as_pattern, rule.forbid), *counted], "rule", self.periods, self.line)
         self.lengths = lengths_of(rule, self.periods, line=self.line)
         self.quotas = quotas_of(rule, None if line else self.n)
         self._inside: dict[Group, list[int]] = {}
@@ -84,7 +88,7 @@ class Ring:
     def reserve_changes(self) -> None:
         """Make the variables for the starts and stops of each of the rule's keys.
 
-        CP-SAT reads a variable that is younger than the solution as garbage, with no error.
+        A callback can then ask for them, though the model may not grow while it is solved.
         """
         if self.line:
             self.builder.literal(FALSE)

@@ -23,6 +23,7 @@ from ...arguments import (
 from ...rule import ONLY_ON_OFF, Line, Rule, check_length
 from ..builder import FALSE, TRUE, Assignment, Builder, ones
 from ..operands import Expression, as_expression, as_literal, as_variable
+from ..protos import listed
 from .stated import states_exactly_one
 
 
@@ -52,6 +53,9 @@ class Schedule(Protocol):
 
     def variables(self, t: int) -> list[int]:
         """The variables and literals that decide period `t`."""
+
+    def is_as_read(self) -> bool:
+        """Whether no variable has been given further values since."""
 
 
 def read_schedule(builder: Builder, x: Any, rule: Rule, line: Line | None) -> Schedule:
@@ -200,6 +204,15 @@ class _ByPeriod:
         cell, _ = self._cells[t]
         return [] if cell is None else [self._stand_ins[cell]]
 
+    def is_as_read(self) -> bool:
+        declared = self._builder.proto.variables
+        for cell, domain in self._cells:
+            if isinstance(cell, int) and cell >= 0:
+                now = listed(declared[cell].domain)
+                if not all(_within(domain, *span) for span in zip(now[::2], now[1::2])):
+                    return False
+        return True
+
 
 class _ByValue:
     """A literal for each value and period.
@@ -309,14 +322,20 @@ class _ByValue:
     def variables(self, t: int) -> list[int]:
         return [row[t] for row in self._rows.values()]
 
+    def is_as_read(self) -> bool:
+        return True  # CP-SAT refuses a model in which a literal has further values.
+
 
 def _value_of(cell: int | Expression, solution: Assignment) -> int:
     return solution.total(cell.terms) if isinstance(cell, Expression) else solution[cell]
 
 
-def _within(domain: tuple[int, ...], value: Value) -> bool:
-    spans = zip(domain[::2], domain[1::2])
-    return isinstance(value, int) and any(low <= value <= high for low, high in spans)
+def _within(domain: tuple[int, ...], value: Value, up_to: int | None = None) -> bool:
+    """Whether the domain holds `value`, and all from there to `up_to`."""
+    if not isinstance(value, int):
+        return False
+    last = value if up_to is None else up_to
+    return any(low <= value and last <= high for low, high in zip(domain[::2], domain[1::2]))
 
 
 def _size(domain: tuple[int, ...]) -> int:

@@ -43,7 +43,7 @@ class Members(Layout):
                 builder.linear([*ones(literals), (-1, present)], 0, 0)
             x = {value: map(builder.literal, row) for value, row in zip(shape.rule.values, rows)}
             ring = Ring(shape.model, x, shape.rule, shape.line)
-            post_rule(ring, ENCODINGS["auto"], present, alone=False)
+            post_rule(ring, ENCODINGS["auto"], present)
             rows_and_starts = [*rows, *map(ring.known_starts, shape.groups)]
             share = [[(1, literal)] for row in rows_and_starts for literal in row]
             share += [terms for measure in self.measures for terms in measure.on(ring)]

@@ -24,10 +24,8 @@ def size(ring: Ring) -> int:
 
 
 class Automatic(NamedTuple):
-    """A schedule as `post` left it. `runs` bounds the runs, and defines nothing that is shared."""
+    """What `post` chose. `runs` bounds the runs, and defines nothing that is shared."""
 
-    ring: Ring
-    only_if: int
     runs: Posted
     as_starts: bool
 
@@ -42,7 +40,7 @@ def post(ring: Ring, only_if: int) -> Automatic:
     (starts if as_starts else clauses).post_runs(ring, only_if)
     posted = ring.builder.since(before)
     clauses.post_patterns(ring, only_if)
-    return Automatic(ring, only_if, posted, as_starts)
+    return Automatic(posted, as_starts)
 
 
 def _is_short(ring: Ring) -> bool:

@@ -1,0 +1,169 @@
+"""Keeps every read of a solution right, or makes it raise, when the model has grown since.
+
+CP-SAT reads a variable that is younger than its solution as garbage, with no error. So each solve
+of a model, plain or by `solve`, is noted. When a handle then adds a measure, the solutions that
+solvers still hold gain its values, and reading any other young variable raises.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from ..arguments import shown
+from . import internals
+from .builder import Assignment, Builder, Posted
+from .operands import Solved
+from .registry import Registry, known_registry
+
+_ATTRIBUTE = "_cpcyclic_answer"
+
+NO_SOLUTION = (
+    "solver holds no solution of this model; read the schedule after the solve "
+    "has returned OPTIMAL or FEASIBLE"
+)
+
+
+class _Answer:
+    """What a solver or a callback knows of one model. It lapses at their next solve.
+
+    Attributes:
+        solved: the model's extent when it was solved.
+        derived: the younger variables that have been given their values since.
+        outgrown: whether the library has added to the model since.
+    """
+
+    def __init__(self, registry: Registry, solved: Posted) -> None:
+        self.registry, self.solved = registry, solved
+        self.derived: set[int] = set()
+        self.outgrown = False
+
+    def covers(self, extent: Posted) -> bool:
+        return all(len(now) <= len(then) for now, then in zip(extent, self.solved))
+
+    def has(self, variable: int) -> bool:
+        return variable in self.solved.variables or variable in self.derived
+
+
+class Solution(Assignment):
+    """The solution that a solver or a callback holds. Values are fetched as they are needed.
+
+    Attributes:
+        variables: how many the model had when it was solved.
+        is_foreign: whether it is of another model, which may be a clone.
+    """
+
+    def __init__(self, solver: object, builder: Builder, extent: Posted) -> None:
+        """`extent` is the model's when the handle was made."""
+        if not isinstance(solver, Solved):
+            raise TypeError(f"solver is {shown(solver)}; give the CpSolver that solved the model")
+        response, answer = _solved_response(solver), _answer_of(solver, builder.registry)
+        if response is None or len(response.solution) < len(extent.variables):
+            raise ValueError(NO_SOLUTION)
+        if answer and not answer.covers(extent):
+            raise ValueError(NO_SOLUTION)
+        self.response, self._values, self._answer = response, response.solution, answer
+        self.variables = len(answer.solved.variables if answer else self._values)
+        self.is_foreign = answer is None
+
+    def __contains__(self, variable: Any) -> bool:
+        return super().__contains__(variable) or self._is_stored(variable)
+
+    def __missing__(self, literal: int) -> int:
+        if self._is_stored(literal):
+            return int(self._values[literal])
+        return super().__missing__(literal)
+
+    def _is_stored(self, variable: int) -> bool:
+        return self._answer.has(variable) if self._answer else 0 <= variable < self.variables
+
+
+@contextmanager
+def noting_solve(model: Any, solver: Any, callback: Any) -> Iterator[None]:
+    """Note that the solver and the callback are about to hold solutions of this model."""
+    registry = known_registry(model)
+    holders = [holder for holder in (solver, callback) if isinstance(holder, Solved)]
+    for holder in holders:
+        internals.release(holder)
+        vars(holder).pop(_ATTRIBUTE, None)
+    if registry is None or not registry.posted:
+        yield
+        return
+    for holder in holders:
+        note_holder(model, holder)
+    registry.searches += 1
+    try:
+        yield
+    finally:
+        registry.searches -= 1
+
+
+def note_holder(model: cp_model.CpModel, holder: Solved) -> None:
+    """Note that what a solver or a callback holds is a solution of the model as it is now."""
+    builder = Builder(model)
+    vars(holder)[_ATTRIBUTE] = _Answer(builder.registry, builder.here())
+    builder.registry.holders[id(holder)] = holder
+
+    def is_outgrown() -> bool:
+        answer = vars(holder).get(_ATTRIBUTE)
+        return answer is not None and answer.outgrown
+
+    def check(variable: int) -> None:
+        if not vars(holder)[_ATTRIBUTE].has(variable):
+            raise ValueError(
+                f"the expression holds variable {variable}, which the model gained after this "
+                "solution was found; solve the model again, or make the expression before"
+            )
+
+    # Now, since in `solver.value(runs.measure())` the method is looked up before the model grows.
+    internals.guard_reads(holder, is_outgrown, check)
+
+
+def catch_up(
+    builder: Builder, extent: Posted, fill: Callable[[Solution], None] | None = None
+) -> None:
+    """A handle has added to the model. Bring the solutions that are held of it up to date.
+
+    Args:
+        extent: the model's when the handle was made.
+        fill: gives the handle's new variables their values in a solution that covers the handle.
+    """
+    internals.watch_solves(noting_solve)
+    for holder in list(builder.registry.holders.values()):
+        answer = _answer_of(holder, builder.registry)
+        if answer is None or builder.registry.searches or answer.covers(builder.here()):
+            continue
+        if _solved_response(holder) is None:
+            continue
+        answer.outgrown = True
+        can_write = isinstance(holder, cp_model.CpSolver) and internals.behave_as_expected()
+        if fill and can_write and answer.covers(extent):
+            solution = Solution(holder, builder, extent)
+            fill(solution)
+            _write(holder, builder, solution)
+            answer.derived.update(solution.keys())
+
+
+def _write(solver: cp_model.CpSolver, builder: Builder, solution: Solution) -> None:
+    """Store the new values. Variables between them get a filler, which cannot be read."""
+    values, declared = solution.response.solution, builder.proto.variables
+    values.extend([declared[i].domain[0] for i in range(len(values), len(declared))])
+    for variable, value in solution.items():
+        values[variable] = value
+    internals.install(solver, solution.response)
+
+
+def _answer_of(holder: object, registry: Registry) -> _Answer | None:
+    answer: _Answer | None = getattr(holder, _ATTRIBUTE, None)
+    return answer if answer and answer.registry is registry else None
+
+
+def _solved_response(holder: Solved) -> Any:
+    try:
+        response = holder.response_proto
+    except RuntimeError:
+        return None
+    return response if response.status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else None

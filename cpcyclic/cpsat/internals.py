@@ -1,0 +1,212 @@
+"""All that reaches into OR-Tools' private parts, and the check that they still behave.
+
+OR-Tools has no public way to hand a response to a solver or a callback, or to let a solver's
+`stop_search` stop other work. Up to 9.14 a solver holds its response in a read-only wrapper, and a
+callback gives out copies of its own. Since 9.15 both hold a response that can be written to.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
+from functools import cache, wraps
+from types import SimpleNamespace
+from typing import Any
+
+from ortools.sat.python import cp_model, cp_model_helper
+
+from .protos import listed, merge_text, new_response, overwrite
+
+_RESPONSE = "_CpSolver__response"
+_RESPONSE_WRAPPER = "_CpSolver__response_wrapper"
+_SEARCH = "_CpSolver__solve_wrapper"
+
+_FIGURES = {
+    "ObjectiveValue": "objective_value",
+    "BestObjectiveBound": "best_objective_bound",
+    "WallTime": "wall_time",
+    "UserTime": "user_time",
+    "DeterministicTime": "deterministic_time",
+    "NumBooleans": "num_booleans",
+    "NumBranches": "num_branches",
+    "NumConflicts": "num_conflicts",
+    "NumBinaryPropagations": "num_binary_propagations",
+    "NumIntegerPropagations": "num_integer_propagations",
+}
+"""The methods behind a callback's properties, and the field of the response that each reads."""
+
+_SOLVER_READS = "value", "float_value", "boolean_value", "values", "float_values", "boolean_values"
+_CALLBACK_READS = "Value", "FloatValue", "BooleanValue"
+
+_OVERRIDDEN = "_cpcyclic_overridden"
+
+
+@cache
+def behave_as_expected() -> bool:
+    """Whether `install`, `report` and `stopping` do their jobs on this release of OR-Tools."""
+    try:
+        return _try_out()
+    except Exception:
+        return False
+
+
+def _try_out() -> bool:
+    model, solver, response = cp_model.CpModel(), cp_model.CpSolver(), new_response()
+    number, flag = model.new_int_var(0, 9, ""), model.new_bool_var("")
+    response.status = cp_model.FEASIBLE
+    response.solution.extend([7, 1])
+    response.objective_value, response.best_objective_bound, response.num_conflicts = 5, 3, 11
+    seen: list[object] = []
+
+    def read(holder: Any) -> None:
+        values = holder.value(2 * number + 1), holder.boolean_value(~flag)
+        figures = holder.objective_value, holder.best_objective_bound, holder.num_conflicts
+        seen.append((*values, *figures, *listed(holder.response_proto.solution)))
+
+    class Reader(cp_model.CpSolverSolutionCallback):
+        def on_solution_callback(self) -> None:
+            read(self)
+
+    callback = Reader()
+    with stopping(solver, callback, lambda: seen.append("stop")):
+        report(callback, response)
+        callback.OnSolutionCallback()
+        solver.stop_search()
+        callback.stop_search()
+    install(solver, response)
+    read(solver)
+    expected = 15, False, 5, 3, 11, 7, 1
+    return seen == [expected, "stop", "stop", expected]
+
+
+def install(solver: cp_model.CpSolver, response: Any) -> None:
+    """Make `response` the solver's answer."""
+    if _RESPONSE_WRAPPER in vars(solver):
+        vars(solver)[_RESPONSE_WRAPPER] = _Wrapper(response)
+    else:
+        vars(solver)[_RESPONSE] = response
+
+
+def report(callback: Any, response: Any) -> None:
+    """Hand `response` to a solution callback. It takes one only from a solve of some model."""
+    solver, model = cp_model.CpSolver(), cp_model.CpModel()
+    solver.parameters.num_workers, solver.parameters.catch_sigint_signal = 1, False
+    gives_copies = _RESPONSE_WRAPPER in vars(solver)
+    if gives_copies:
+        fixed = (f"variables{{domain:[{value},{value}]}}" for value in response.solution)
+        merge_text(model.proto, "".join(fixed))
+    with shadowed(callback, OnSolutionCallback=lambda: None):
+        solver.solve(model, callback)
+    if gives_copies:
+        figures = {name: _constant(getattr(response, field)) for name, field in _FIGURES.items()}
+        _override(callback, {**figures, "Response": _constant(response)})
+    else:
+        overwrite(callback.Response(), response)
+
+
+@contextmanager
+def stopping(solver: cp_model.CpSolver, callback: Any, stop: Callable[[], None]) -> Iterator[None]:
+    """Lead the solver's and the callback's `stop_search` to `stop`, whenever they were bound."""
+    with (
+        shadowed(solver, **{_SEARCH: SimpleNamespace(stop_search=stop)}),
+        shadowed(SimpleNamespace() if callback is None else callback, StopSearch=stop),
+    ):
+        yield
+
+
+def watch_solves(around: Callable[[Any, Any, Any], AbstractContextManager[None]]) -> None:
+    """Run every plain call inside `around(model, solver, callback)`. It changes no result."""
+    plain = cp_model.CpSolver.solve
+    if getattr(plain, "_cpcyclic", False):
+        return
+
+    @wraps(plain)
+    def solve(
+        self: Any, model: Any, solution_callback: Any = None, *more: Any, **named: Any
+    ) -> Any:
+        with around(model, self, solution_callback):
+            return plain(self, model, solution_callback, *more, **named)
+
+    vars(solve)["_cpcyclic"] = True
+    cp_model.CpSolver.solve = solve  # type: ignore[method-assign]
+
+
+def guard_reads(holder: Any, needed: Callable[[], bool], check: Callable[[int], None]) -> None:
+    """While `needed`, let `check` see each variable that a solver or callback is asked for."""
+
+    def guarded(read: Any, of_many: bool) -> Any:
+        def checked(*given: Any, **named: Any) -> Any:
+            for asked in (*given, *named.values()) if needed() else ():
+                for expression in asked if of_many else [asked]:
+                    if isinstance(expression, cp_model.LinearExpr):
+                        for variable in cp_model_helper.FlatFloatExpr(expression).vars:
+                            check(variable.index)
+            return read(*given, **named)
+
+        return checked
+
+    names = _SOLVER_READS if isinstance(holder, cp_model.CpSolver) else _CALLBACK_READS
+    present = (name for name in names if hasattr(holder, name) and name not in vars(holder))
+    _override(holder, {name: guarded(getattr(holder, name), name[-1] == "s") for name in present})
+
+
+def release(holder: Any) -> None:
+    """Undo what `report` and `guard_reads` have left on a solver or callback."""
+    for name in vars(holder).pop(_OVERRIDDEN, ()):
+        del vars(holder)[name]
+
+
+@contextmanager
+def shadowed(thing: object, **attributes: Any) -> Iterator[None]:
+    """Give an object other attributes for a while."""
+    own = vars(thing)
+    before = {name: own[name] for name in attributes if name in own}
+    own.update(attributes)
+    try:
+        yield
+    finally:
+        for name in attributes:
+            del own[name]
+        own.update(before)
+
+
+def _override(holder: Any, methods: Mapping[str, Any]) -> None:
+    vars(holder).update(methods)
+    vars(holder).setdefault(_OVERRIDDEN, set()).update(methods)
+
+
+def _constant(value: Any) -> Callable[[], Any]:
+    return lambda: value
+
+
+class _Wrapper:
+    """Stands in for the read-only response of releases up to 9.14."""
+
+    def __init__(self, response: Any) -> None:
+        self._response = response
+
+    def response(self) -> Any:
+        return self._response
+
+    def response_stats(self) -> str:
+        return str(cp_model_helper.CpSatHelper.solver_response_stats(self._response))
+
+    def sufficient_assumptions_for_infeasibility(self) -> list[int]:
+        return list(self._response.sufficient_assumptions_for_infeasibility)
+
+    def value(self, expression: Any, flatten: Any = cp_model_helper.FlatIntExpr) -> Any:
+        if not isinstance(expression, cp_model.LinearExpr):
+            return int(expression)
+        flat, values = flatten(expression), self._response.solution
+        return flat.offset + sum(a * values[v.index] for a, v in zip(flat.coeffs, flat.vars))
+
+    def float_value(self, expression: Any) -> float:
+        if not isinstance(expression, cp_model.LinearExpr):
+            return float(expression)
+        return float(self.value(expression, cp_model_helper.FlatFloatExpr))
+
+    def boolean_value(self, literal: Any) -> bool:
+        return bool(self.value(literal))
+
+    def __getattr__(self, name: str) -> Any:
+        return _constant(getattr(self._response, name))

@@ -1,0 +1,33 @@
+"""The size limit on patterns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ...arguments import TooLargeError
+from ...rule import Line, Pattern
+
+SHORT_PATTERN = 100
+"""Steps. Patterns up to this length keep a model linear in its periods, and are not limited."""
+
+MAX_PATTERN_TERMS = 20_000_000
+"""Steps times places of all longer patterns: a few seconds of posting."""
+
+
+def check_patterns(patterns: Iterable[Pattern], name: str, n: int, line: Line | None) -> None:
+    long = [pattern for pattern in patterns if len(pattern.steps) > SHORT_PATTERN]
+    terms = sum(_terms(pattern, n, line) for pattern in long)
+    if terms > MAX_PATTERN_TERMS:
+        raise TooLargeError(
+            f"{name} has a pattern of {max(len(pattern.steps) for pattern in long):,} steps, which "
+            f"on {n:,} periods takes {terms:,} terms, past the limit of {MAX_PATTERN_TERMS:,}; "
+            "use a shorter pattern, or a run bound or a window, whose size is linear"
+        )
+
+
+def _terms(pattern: Pattern, n: int, line: Line | None) -> int:
+    steps = len(pattern.steps)
+    places = min(n, max(0, n + len(line.past or ()) - steps + 1)) if line else n
+    if pattern.at is not None:
+        places = -(-places // (pattern.every or n))
+    return steps * places

@@ -1,0 +1,44 @@
+"""What a model holds of the library's, sorted by the stages that it calls for."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from ..cpsat.counted.fleet.expanded import Expanded
+from ..cpsat.counted.fleet.tallies import Tallies
+from ..cpsat.counted.placement import Placement
+from ..cpsat.counted.rotation import Rotation
+from ..cpsat.registry import registry_of
+from ..cpsat.single.record import Record
+from ..cpsat.tuning import TUNED
+
+_OWN_SHARE = 0.25
+"""A model in which fewer of the constraints are the library's keeps CP-SAT's defaults."""
+
+
+class Inventory:
+    """Taking it is quick: it builds nothing and reads no constraint.
+
+    Attributes:
+        settings: the parameters that suit the model.
+    """
+
+    def __init__(self, model: cp_model.CpModel) -> None:
+        registry, rows = registry_of(model), len(model.proto.constraints)
+        placements, self.schedules = registry.records(Placement), registry.records(Record)
+        everything: list[Placement | Record] = [*placements, *self.schedules]
+        if any(part.posted.rows.stop > rows for part in everything):  # The caller has cut them off.
+            placements, self.schedules, everything = [], [], []
+        self.is_empty = not everything
+        self.rotations = {p.layout: p for p in placements if isinstance(p.layout, Rotation)}
+        self.fleets = {p.layout: p for p in placements if isinstance(p.layout, Expanded)}
+        self.settings: dict[str, Any] = {}
+        own = sum(len(part.posted.rows) for part in everything)
+        if own > _OWN_SHARE * (rows - sum(placement.erased for placement in placements)):
+            self.settings = dict(TUNED)
+            if any(isinstance(placement.layout, Tallies) for placement in placements):
+                del self.settings["add_lp_constraints_lazily"]  # Most of their windows never bind.
+            elif not placements and not model.has_objective():
+                del self.settings["linearization_level"]

@@ -1,0 +1,53 @@
+"""What the tests of `solve` share."""
+
+import random
+import re
+
+from harness import solve_as_hinted
+from ortools.sat.python import cp_model
+
+from cpcyclic import Pattern, Rule, add_rotation
+from cpcyclic.cpsat.hinting import replace_hints
+
+
+def new_solver(workers=1, **parameters):
+    solver = cp_model.CpSolver()
+    for name, value in {"num_workers": workers, **parameters}.items():
+        setattr(solver.parameters, name, value)
+    return solver
+
+
+class Recorder(cp_model.CpSolverSolutionCallback):
+    def __init__(self, read=lambda callback: None):
+        super().__init__()
+        self.read, self.seen = read, []
+
+    def on_solution_callback(self):
+        self.seen.append((self.objective_value, self.best_objective_bound, self.read(self)))
+
+
+def check_is_a_solution(model, values):
+    twin = model.clone()
+    replace_hints(twin, dict(enumerate(values)))
+    return solve_as_hinted(twin).objective_value
+
+
+def hard_model():
+    """A rotation, and a market split that no solver proves soon."""
+    rng, model = random.Random(0), cp_model.CpModel()
+    rows = add_rotation(model, Rule(on=(2, 5), off=(1, 3)), 7, 9)
+    picks, misses = [model.new_bool_var("") for _ in range(50)], []
+    for _ in range(6):
+        weights = [rng.randint(0, 99) for _ in picks]
+        misses.append(model.new_int_var(0, 9999, ""))
+        model.add(sum(w * p for w, p in zip(weights, picks)) + misses[-1] == sum(weights) // 2)
+    model.maximize(rows.occurrences(Pattern(0, 0, at=5)) - sum(misses))
+    return model, rows
+
+
+def logged_stages(solver):
+    """The list to which the solver's log will add each stage."""
+    stages = []
+    solver.parameters.log_search_progress, solver.parameters.log_to_stdout = True, False
+    solver.log_callback = lambda line: stages.extend(re.findall(r"^cpcyclic .*?s  (.*?):", line))
+    return stages

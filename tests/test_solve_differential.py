@@ -1,0 +1,164 @@
+"""`solve` against the plain call, on seeded random models that reach every stage."""
+
+import random
+
+import pytest
+from harness import accepted, patterns, rules
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from ortools.sat.python import cp_model
+from solving_harness import Recorder, check_is_a_solution, logged_stages, new_solver
+
+from cpcyclic import (
+    Line,
+    Rule,
+    Window,
+    add_cyclic_runs,
+    add_fleet,
+    add_rotation,
+    add_runs,
+    solve,
+    tune,
+)
+from cpcyclic.rule import repeated
+from cpcyclic.solving import fleets, pooling, rotations, stages
+
+
+def random_model(data):
+    """Some rotations, fleets and rings under common constraints, and how to check each."""
+    rng, model, checks, measures = (
+        random.Random(data.draw(st.integers())),
+        cp_model.CpModel(),
+        [],
+        [],
+    )
+    for kind in data.draw(st.lists(st.sampled_from("rrfs"), min_size=1, max_size=3)):
+        rule, n = data.draw(rules(longest=5).filter(lambda case: accepted(*case)))
+        size = rng.choice([1, 2, 3, 5, model.new_int_var(0, 4, "")])
+        if kind == "s":
+            x = [model.new_int_var(0, len(rule.values) - 1, "") for _ in range(n)]
+            handle = add_cyclic_runs(model, x, rule)
+            measures += x
+        else:
+            handle = (add_rotation if kind == "r" else add_fleet)(model, rule, n, size)
+            measures += [handle.count(t, rule.values[0]) for t in range(n)]
+            measures += [handle.starts(0, rule.values[-1])] if rng.random() < 0.5 else []
+        if rng.random() < 0.5:
+            measures.append(handle.occurrences(data.draw(patterns(n, rule.values))))
+        checks.append((kind, rule, n, handle))
+    guards = [model.new_bool_var("") for _ in range(rng.randint(0, 3))]
+    for guard in guards:
+        model.add(sum(rng.choices(measures, k=2)) == rng.randint(0, 4)).only_enforce_if(guard)
+    model.add_assumptions(guards) if rng.random() < 0.5 else model.add_bool_and(guards)
+    if rng.random() < 0.7:
+        unit = rng.choice([1, 1, 0.25])
+        total = sum(unit * rng.randint(-5, 5) * one for one in measures) + 7
+        rng.choice([model.minimize, model.maximize])(total)
+    return model, checks
+
+
+def check_schedules(checks, solved):
+    for kind, rule, n, handle in checks:
+        if kind == "s":
+            assert rule.accepts(handle.schedule(solved))
+        elif kind == "line":
+            assert rule.accepts(handle.schedule(solved), line=n)
+        elif kind == "f":
+            assert all(map(rule.accepts, handle.schedules(solved)))
+        elif rows := handle.schedules(solved):
+            assert repeated(rule, len(rows), n).accepts(sum(rows, ()))
+    return list(solved.response_proto.solution)
+
+
+@settings(max_examples=3 * settings().max_examples)
+@given(data=st.data(), workers=st.integers(1, 2), rounds=st.sampled_from([1, 20]))
+def test_solve_answers_as_the_plain_call_does(data, workers, rounds):
+    model, checks = random_model(data)
+    compare(model, checks, workers, rounds)
+
+
+def compare(model, checks, workers, rounds=20, **thresholds):
+    """Solve both ways, check each solution against the model, and return the stages reached."""
+    plain, solver = tune(new_solver()), new_solver(workers)
+    reached = logged_stages(solver)
+    before, status = (str(model.proto), str(solver.parameters)), plain.solve(model)
+    recorder = Recorder(lambda callback: check_schedules(checks, callback))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(fleets, "is_large", lambda fleet: True)
+        patch.setattr(pooling, "_DRAWS", 16)
+        patch.setattr(rotations, "_ROUNDS", rounds)
+        for name, value in thresholds.items():
+            patch.setattr(stages, name, value)
+        assert solve(model, solver, recorder) == status == solver.response_proto.status
+    assert (str(model.proto), str(solver.parameters)) == before
+    if status == cp_model.INFEASIBLE:
+        blamed = [
+            model.get_bool_var_from_proto_index(i)
+            for i in solver.sufficient_assumptions_for_infeasibility()
+        ]
+        model.clear_assumptions()
+        model.add_bool_and(blamed)
+        assert (plain.solve(model), recorder.seen) == (cp_model.INFEASIBLE, [])
+        return reached
+    best = pytest.approx(plain.objective_value)
+    assert (solver.objective_value, solver.best_objective_bound) == (best, best)
+    assert check_is_a_solution(model, check_schedules(checks, solver)) == best
+    assert recorder.seen[-1][0] == best
+    for objective, bound, values in recorder.seen:
+        assert check_is_a_solution(model, values) == pytest.approx(objective)
+        assert min(objective, bound) - 1e-6 <= plain.objective_value <= max(objective, bound) + 1e-6
+
+    return reached
+
+
+def random_ward(rng):
+    """Named people under cover, wishes and side constraints, at times beside counted rows."""
+    model, checks, people, costs, n = cp_model.CpModel(), [], [], [], rng.choice([7, 10])
+    for _ in range(rng.randint(2, 3)):
+        total = Window((1, 2), min=rng.randint(2, 4), max=rng.randint(4, 7))
+        runs = {0: (rng.randint(1, 2), 4), (1, 2): (rng.randint(1, 3), rng.randint(3, 5))}
+        rule = Rule(runs, forbid=[(2, 1)], windows=[total])
+        x = {value: [model.new_bool_var("") for _ in range(n)] for value in rule.values}
+        for column in zip(*x.values()):
+            model.add_exactly_one(column)
+        line = rng.choice([None, Line(), Line([0, 1]), Line([0, 0], closed_end=True)])
+        handle = add_runs(model, x, rule, line=line)
+        checks.append(("line", rule, line, handle))
+        costs += [rng.randint(-3, 3) * cell for row in x.values() for cell in row]
+        costs.append(rng.choice([1, 2, -1]) * handle.length_cost(lambda k: abs(k - 3), (1, 2)))
+        people.append(x)
+    for t in range(n):
+        model.add(sum(x[0][t] for x in people) <= len(people) - rng.choice([0, 0, 1]))
+        model.add_bool_or(~people[0][2][t], ~people[1][2][t])
+    if rng.random() < 0.5:
+        kind, rule = rng.choice("rf"), Rule(on=(2, 3), off=(1, 2))
+        rows = (add_rotation if kind == "r" else add_fleet)(model, rule, 5, 2)
+        model.add(rows.count(0) + people[0][1][0] <= 2)
+        costs += [rng.randint(-3, 3) * rows.count(t) for t in range(5)]
+        checks.append((kind, rule, 5, rows))
+        if rng.random() < 0.5:
+            rows.hint(["11100"] * 2)
+    if rng.random() < 0.3:
+        model.add_assumptions(
+            [people[0][value][t] for t, value in enumerate([2, rng.randrange(3)])]
+        )
+    model.minimize(rng.choice([1, 1, 0.3]) * sum(costs))
+    return model, checks
+
+
+def test_named_people_reach_every_stage():
+    reached = set()
+    for seed in range(30):
+        rng = random.Random(seed)
+        thresholds = {"_AT_ONCE": rng.choice([0, 10**6]), "_QUICK": 0, "_FIRST_EFFORT": 1e-4}
+        reached.update(compare(*random_ward(rng), 1 + seed % 2, **thresholds))
+    assert reached == {
+        "hint",
+        "pool of rings",
+        "rotations in pieces",
+        "neighbourhoods",
+        "whole model",
+        "whole model, with flows",
+        "assumptions to blame",
+        "end",
+    }
