@@ -5,11 +5,12 @@ from itertools import islice, product
 
 import numpy as np
 import pytest
-from harness import accepted, bits, rules, small_on_off_rules, starts_of
+from harness import accepted, bits, lines, rules, small_on_off_rules, starts_of
 from hypothesis import given
 from hypothesis import strategies as st
 
 from cpcyclic import (
+    Line,
     Pattern,
     Rule,
     TooLargeError,
@@ -20,6 +21,7 @@ from cpcyclic import (
     sample,
     sequences,
 )
+from cpcyclic.horizon.automaton import compile_rule, search
 
 
 def check_against_checker(rule, n):
@@ -163,3 +165,44 @@ def test_a_minimum_counts_occurrences_across_the_seam(n):
         window = Window(Pattern(*bits(steps)), min=least, length=length)
         found.add(check_against_checker(Rule(on=(1, None), windows=[window]), n) > 0)
     assert found == {True, False}
+
+
+def compiled(rule, n, line, in_bulk):
+    """The automaton's arrays, from one search alone."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(search, "_BULK_EFFORT", 0 if in_bulk else float("inf"))
+        patch.setattr(search, "_BULK_BACKLOG", 0)
+        try:
+            automaton = compile_rule.__wrapped__(rule, n, line=line, for_network=True)
+        except TooLargeError:
+            return None
+    parts = ("last", "source", "symbol", "target", "open_in", "phase")
+    return [getattr(automaton, part).tolist() for part in parts]
+
+
+@given(data=st.data(), on_line=st.booleans())
+def test_the_search_in_bulk_finds_the_same_automaton(data, on_line):
+    rule, n = data.draw(rules(on_line=on_line))
+    line = data.draw(lines(rule)) if on_line else None
+    if expected := compiled(rule, n, line, in_bulk=False):
+        assert compiled(rule, n, line, in_bulk=True) == expected
+
+
+@pytest.mark.parametrize("line", [None, Line([1, 0, 0, 1])])
+def test_the_search_in_bulk_answers_all_that_the_plain_one_does(line):
+    fits = set()
+    for length in (10, 13, 15, 24, 54):
+        rule = Rule(off=(1, 8), windows=[Window(0, min=2, max=length // 2, length=length)])
+        plain, bulk = (compiled(rule, 50, line, in_bulk) for in_bulk in (False, True))
+        assert plain is None or bulk == plain
+        fits.add((plain is not None, bulk is not None))
+    assert fits >= {(True, True), (False, False)}
+
+
+def test_a_long_window_is_refused_after_few_single_steps(monkeypatch):
+    steps, fill = [], search.Table.fill
+    monkeypatch.setattr(search.Table, "fill", lambda *step: steps.append(step) or fill(*step))
+    rule = Rule(off=(1, 8), windows=[Window(0, max=24, length=96)])
+    with pytest.raises(TooLargeError, match=r"because of Window\(0, max=24, length=96\)"):
+        cheapest(rule, [1] * 192, line=Line([1]))
+    assert len(steps) < 2000

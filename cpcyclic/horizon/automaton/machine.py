@@ -24,4 +24,4 @@ class Machine(Protocol):
         """The next state for each symbol; `None` where that breaks the rule."""
 
     def effort(self, state: Any) -> int:
-        """Roughly the microseconds that `steps` takes."""
+        """The work of `steps`, in units of about a microsecond when taken one state at a time."""

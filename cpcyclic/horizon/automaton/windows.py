@@ -17,6 +17,9 @@ from .patterns import Matcher
 _SHORT = 64
 """Longer windows that do not overlap are not told how many periods they have left."""
 
+LAPS_EFFORT = 12
+"""The effort of a step of `Laps`, beside that of the counter for its rest."""
+
 _Open: TypeAlias = tuple[tuple[int, int, float], ...]
 """Oldest first: how many windows have opened since, the least still needed, the most allowed."""
 
@@ -30,6 +33,11 @@ class _Phase(NamedTuple):
     """Those of a line."""
 
 
+def step_effort(steps: int, open_windows: int) -> int:
+    """The effort of so many steps of a counter, whose states hold so many windows in all."""
+    return 8 * steps + 3 * open_windows
+
+
 class Counter:
     """Bounds that cannot bind, or that another open window implies, are left out of the state."""
 
@@ -37,43 +45,43 @@ class Counter:
         self, quota: Quota, values: Sequence[Value | None], n: int, line: Line | None
     ) -> None:
         what = quota.what
-        self._matcher = Matcher([what], values, n, line) if isinstance(what, Pattern) else None
-        self._weights = [1] if isinstance(what, Pattern) else [what.get(v, 0) for v in values]
-        self._heaviest = max(self._weights)
-        length, self._every = (n, n) if quota.length is None else (quota.length, quota.every)
-        blind = length <= self._every and (length > _SHORT or quota.window is None)
-        most = length * self._heaviest
-        spans = {
-            span.first: (
-                span.low,
-                math.inf if span.high is None or span.high >= most else span.high,
-            )
-            for span in quota.spans(n, line)
-        }
+        self.matcher = Matcher([what], values, n, line) if isinstance(what, Pattern) else None
+        self.weights = [1] if isinstance(what, Pattern) else [what.get(v, 0) for v in values]
+        self.heaviest = max(self.weights)
+        length, self.every = (n, n) if quota.length is None else (quota.length, quota.every)
+        blind = length <= self.every and (length > _SHORT or quota.window is None)
+        self._most = length * self.heaviest
+        self.largest = max(self._most, length, self.every, quota.low)
+        """No finite number in a state or a phase is larger."""
+        spans = {span.first: self.opening(span.low, span.high) for span in quota.spans(n, line)}
         self.phases = []
-        for t, matching in enumerate(self._matcher.phases if self._matcher else [None] * n):
-            left: float = max(-1, length - 1 - (t - quota.first) % self._every)
+        for t, matching in enumerate(self.matcher.phases if self.matcher else [None] * n):
+            left: float = max(-1, length - 1 - (t - quota.first) % self.every)
             horizon = n - 1 - t if line and n - t <= length and not blind else math.inf
             left = math.inf if blind and left > 0 else left
             self.phases.append(_Phase(matching, spans.get(t), left, horizon))
-        under_way = tuple(((-1 - t) // self._every, *spans[t]) for t in spans if t < 0)
+        under_way = tuple(((-1 - t) // self.every, *spans[t]) for t in spans if t < 0)
         # A minimum would reject a ring whose first lap missed an occurrence across the seam.
-        matcher = self._matcher
+        matcher = self.matcher
         matched = [0] if matcher is None else matcher.starts if line else matcher.at_seam()
         self.starts = [(bits, under_way) for bits in matched]
+
+    def opening(self, low: int, high: int | None) -> tuple[int, float]:
+        """What a new window with these bounds needs and allows."""
+        return low, math.inf if high is None or high >= self._most else high
 
     def steps(self, state: tuple[int, _Open], phase: _Phase) -> list[tuple[int, _Open] | None]:
         matched, windows = state
         if phase.opening:
             windows = (*[(i + 1, low, high) for i, low, high in windows], (0, *phase.opening))
-        reading: Sequence[tuple[int, int]] = [(0, weight) for weight in self._weights]
-        if self._matcher:
-            reading = self._matcher.read(matched, phase.matcher)
+        reading: Sequence[tuple[int, int]] = [(0, weight) for weight in self.weights]
+        if self.matcher:
+            reading = self.matcher.read(matched, phase.matcher)
         after = {weight: self._after(windows, weight, phase) for weight in {w for _, w in reading}}
         return [None if (rest := after[w]) is None else (bits, rest) for bits, w in reading]
 
     def effort(self, state: tuple[int, _Open]) -> int:
-        return 8 + 3 * len(state[1])
+        return step_effort(1, len(state[1]))
 
     def _after(self, windows: _Open, weight: int, phase: _Phase) -> _Open | None:
         """An older window ends first: its need counts for all newer ones, whose limits bind it."""
@@ -81,8 +89,8 @@ class Counter:
         needed = 0
         for i, low, high in windows:
             low, high = low - weight, high - weight
-            left = min(phase.left - i * self._every, phase.horizon)
-            room = max(left, 0) * self._heaviest if self._heaviest else 0
+            left = min(phase.left - i * self.every, phase.horizon)
+            room = max(left, 0) * self.heaviest if self.heaviest else 0
             if high < 0 or low > room or low > high:
                 return None
             low, needed = low if low > needed else 0, max(low, needed)
@@ -109,29 +117,31 @@ class Laps:
         enough = -(-quota.low // laps) if quota.high is None else quota.high // laps
         least = max(0, (quota.low - rest * heaviest) // laps)
         totals = range(least, min(enough, n * heaviest) + 1)
-        self._arguments, self._quota, self._laps = (values, n, None), quota, laps
+        self._quota, self._laps = quota, laps
         self._open_ended = enough if quota.high is None else None
-        self._counters: dict[int, tuple[Counter, Counter]] = {}
-        blank = Counter(replace(quota, length=None), values, n, None).starts
-        self.starts = list(islice(((k, one, one) for k in totals for one in blank), MAX_STATES + 1))
+        parts = replace(quota, length=None, first=0), replace(quota, length=rest)
+        self.counters = [Counter(part, values, n, None) for part in parts]
+        """That of the whole ring and that of the rest. Their bounds come from `openings`."""
+        starts = ((total, blank, blank) for total in totals for blank in self.counters[0].starts)
+        self.starts = list(islice(starts, MAX_STATES + 1))
         self.phases = range(n)
+
+    def openings(self, total: int) -> list[tuple[int, float]]:
+        """The bounds of each counter, if the ring comes to `total`."""
+        (whole, rest), quota, spent = self.counters, self._quota, total * self._laps
+        high = None if quota.high is None else quota.high - spent
+        return [
+            whole.opening(total, None if total == self._open_ended else total),
+            rest.opening(max(0, quota.low - spent), high),
+        ]
 
     def steps(self, state: tuple[int, Any, Any], t: int) -> list[tuple[int, Any, Any] | None]:
         total, *states = state
-        if total not in self._counters:
-            quota, spent = self._quota, total * self._laps
-            most = None if total == self._open_ended else total
-            whole = replace(quota, low=total, high=most, length=None, first=0)
-            high = None if quota.high is None else quota.high - spent
-            length = (quota.length or 0) % len(self.phases)
-            rest = replace(quota, low=max(0, quota.low - spent), high=high, length=length)
-            self._counters[total] = (
-                Counter(whole, *self._arguments),
-                Counter(rest, *self._arguments),
-            )
-        rows = (one.steps(at, one.phases[t]) for one, at in zip(self._counters[total], states))
+        rows = []
+        for counter, own, opening in zip(self.counters, states, self.openings(total)):
+            phase = counter.phases[t]
+            rows.append(counter.steps(own, phase._replace(opening=phase.opening and opening)))
         return [None if None in pair else (total, pair[0], pair[1]) for pair in zip(*rows)]
 
     def effort(self, state: tuple[int, Any, Any]) -> int:
-        setting_up = 0 if state[0] in self._counters else 4 * len(self.phases)
-        return 20 + 3 * len(state[2][1]) + setting_up
+        return LAPS_EFFORT + step_effort(1, len(state[2][1]))

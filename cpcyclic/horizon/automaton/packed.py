@@ -1,0 +1,175 @@
+"""The tables of the windows' machines, whose states are packed so that thousands step at once.
+
+A counter's state is the bytes of a row of floats: its matcher's state by number, then for each open
+window its age from 1, its need and its allowance. Zeros pad a row, and the bytes leave them out.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from ...rule import Window
+from .graph import Array
+from .search import Table
+from .windows import LAPS_EFFORT, Counter, Laps, step_effort
+
+_EXACT_BELOW = 2**23
+"""A 32-bit float holds the sum of any two whole numbers below this."""
+
+BROKEN = -1
+"""In an array of next states, a step that breaks the rule."""
+
+_FLOAT_BYTES = 4
+
+
+class PackedCounter(Table):
+    """`fill_all` gives the steps of `Counter.steps`, for the same effort."""
+
+    def __init__(self, counter: Counter, window: Window | None) -> None:
+        self._counter = counter
+        self._matched: dict[int, int] = {}
+        super().__init__(counter, window)
+        self._timing = _timing(self.phases)
+
+    def number(self, state: Any) -> int:
+        matched, windows = state
+        row = [self._matched.setdefault(matched, len(self._matched))]
+        for opened_since, low, high in windows:
+            row += [opened_since + 1, low, high]
+        return super().number(np.array(row, np.float32).tobytes().rstrip(b"\0"))
+
+    def fill_all(self, states: Array, phases: Array, bounds: Array | None = None) -> Array:
+        """For each state in its phase, the next state for each symbol.
+
+        Args:
+            bounds: for each state, those of a window that opens, instead of the counter's own.
+        """
+        matched, windows = _unpacked([self.states[state] for state in states.tolist()])
+        is_open = windows[..., 0] > 0
+        self.effort += step_effort(len(states), int(is_open.sum()))
+        opening, left, horizon = np.split(self._timing[phases], [3, 4], axis=1)
+        if bounds is not None:
+            opening[:, 1:] = np.where(opening[:, :1], bounds, 0)
+        windows[..., 0] += is_open * opening[:, :1]
+        windows = np.concatenate([windows, opening[:, None]], axis=1)
+        age, low, high = windows.transpose(2, 0, 1).copy()
+        high[age == 0] = np.inf
+        counter = self._counter
+        left = np.minimum(left - (age - 1) * counter.every, horizon).clip(0)
+        room = left * counter.heaviest if counter.heaviest else np.zeros_like(left)
+
+        matched, weights = self._read(matched, phases)
+        following = np.full(weights.shape, BROKEN)
+        for weight in np.unique(weights).tolist():
+            obeys, rows = _after(age, low - np.float32(weight), high - np.float32(weight), room)
+            for symbol in range(weights.shape[1]):
+                chosen = np.flatnonzero(obeys & (weights[:, symbol] == weight))
+                rows[:, 0] = matched[:, symbol]
+                following[chosen, symbol] = self._number_all(rows[chosen])
+        return following
+
+    def _read(self, matched: Array, phases: Array) -> tuple[Array, Array]:
+        """For each state and symbol, the matcher's next state and the weight that is read."""
+        matcher, numbers = self._counter.matcher, self._matched
+        if matcher is None:
+            weights = np.tile(self._counter.weights, (len(phases), 1))
+            return np.zeros_like(weights), weights
+        known = list(numbers)
+        pairs, which = np.unique(matched * len(self.phases) + phases, return_inverse=True)
+        readings = []
+        for pair in pairs.tolist():
+            state, phase = divmod(pair, len(self.phases))
+            period: Any = self.phases[phase]
+            steps = matcher.read(known[state], period.matcher)
+            readings.append([(numbers.setdefault(to, len(numbers)), ends) for to, ends in steps])
+        table = np.array(readings, int)[which]
+        return table[..., 0], table[..., 1]
+
+    def _number_all(self, rows: Array) -> list[int]:
+        states: list[Hashable] = rows.view(f"S{rows.shape[1] * _FLOAT_BYTES}").ravel().tolist()
+        numbers = self._numbers
+        new = [state for state in dict.fromkeys(states) if state not in numbers]
+        numbers.update(zip(new, count(len(numbers))))
+        self.states += new
+        return list(map(numbers.__getitem__, states))
+
+
+class PackedLaps(Table):
+    """A state is the total and the numbers of two packed states."""
+
+    def __init__(self, laps: Laps, window: Window | None) -> None:
+        self._laps = laps
+        self._parts = [PackedCounter(counter, None) for counter in laps.counters]
+        self._part_phases = np.array([part.phase_of for part in self._parts])
+        super().__init__(laps, window)
+
+    def number(self, state: Any) -> int:
+        total, *states = state
+        return super().number((total, *map(PackedCounter.number, self._parts, states)))
+
+    def fill_all(self, states: Array, periods: Array) -> Array:
+        """For each state in its period, the next state for each symbol."""
+        totals, *own = np.array([self.states[state] for state in states.tolist()]).T
+        distinct, which = np.unique(totals, return_inverse=True)
+        bounds = np.array(list(map(self._laps.openings, distinct.tolist())))[which].swapaxes(0, 1)
+        phases, effort_before = self._part_phases[:, periods], self._parts[1].effort
+        whole, rest = map(PackedCounter.fill_all, self._parts, own, phases, bounds)
+        self.effort += LAPS_EFFORT * len(states) + self._parts[1].effort - effort_before
+        obeys = (whole != BROKEN) & (rest != BROKEN)
+        after = totals[obeys.nonzero()[0]].tolist(), whole[obeys].tolist(), rest[obeys].tolist()
+        following = np.full(obeys.shape, BROKEN)
+        following[obeys] = list(map(super().number, zip(*after)))
+        return following
+
+
+def packed(table: Table) -> Table:
+    """A fresh packed table for the same machine, or `table` itself if that has none."""
+    machine = table.machine
+    if isinstance(machine, Counter) and _fits_floats(machine):
+        return PackedCounter(machine, table.window)
+    if isinstance(machine, Laps) and all(map(_fits_floats, machine.counters)):
+        return PackedLaps(machine, table.window)
+    return table
+
+
+def _fits_floats(counter: Counter) -> bool:
+    return counter.largest < _EXACT_BELOW
+
+
+def _timing(phases: list[Any]) -> Array:
+    """For each phase the window that opens, or three zeros; then its `left` and its `horizon`."""
+    rows = [
+        (*((1, *phase.opening) if phase.opening else (0, 0, 0)), phase.left, phase.horizon)
+        for phase in phases
+    ]
+    return np.array(rows, np.float32)
+
+
+def _unpacked(states: list[bytes]) -> tuple[Array, Array]:
+    """The matcher's states, and the three numbers of each open window."""
+    windows = -(-(max(map(len, states)) - _FLOAT_BYTES) // (3 * _FLOAT_BYTES))
+    rows = np.array(states, f"S{(1 + 3 * windows) * _FLOAT_BYTES}").view(np.float32)
+    rows = rows.reshape(len(states), -1)
+    return rows[:, 0].astype(int), rows[:, 1:].reshape(len(states), windows, 3)
+
+
+def _after(age: Array, low: Array, high: Array, room: Array) -> tuple[Array, Array]:
+    """`Counter._after` on arrays: which states obey the window, and the rows that follow them."""
+    obeys: Array = np.all((high >= 0) & (low <= room) & (low <= high), axis=1)
+    low[low < 0] = 0
+    if low.any():
+        low[:, 1:] *= low[:, 1:] > np.maximum.accumulate(low, axis=1)[:, :-1]
+    high[high >= room] = np.inf
+    allowed = np.minimum.accumulate(high[:, ::-1], axis=1)[:, ::-1]
+    high[:, :-1][high[:, :-1] >= allowed[:, 1:]] = np.inf
+    binds = (low > 0) | (high < np.inf)
+    counts = binds.sum(axis=1)
+    places = np.arange(counts.max()) < counts[:, None]
+    rows = np.zeros((len(age), 1 + 3 * counts.max()), np.float32)
+    for offset, numbers in enumerate((age, low, high), 1):
+        rows[:, offset::3][places] = numbers[binds]
+    return obeys, rows
