@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 import reprlib
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
 from enum import Enum
 from typing import Any, TypeAlias
 
@@ -81,11 +81,73 @@ def is_list(thing: object) -> bool:
 
 
 def as_list(thing: Any, name: str, wanted: str) -> list[Any]:
+    """The items of `thing`: its values in their order, and never its keys."""
+    thing = by_value(thing, name)
     if not is_list(thing):
         raise TypeError(f"{name} is {shown(thing)}; give {wanted}")
     if is_table(thing):  # Iterating a DataFrame would give its column labels.
         raise TypeError(f"{name} is a table of shape {thing.shape}; give {wanted}")
-    return list(thing)
+    items = list(thing)
+    if _are_keys(items, thing):
+        raise TypeError(
+            f"{name} is {shown(thing)}, which lists its keys and not its values; give {wanted}"
+        )
+    return items
+
+
+def _are_keys(items: list[Any], thing: Any) -> bool:
+    is_array = hasattr(thing, "ndim") and hasattr(thing, "__array__")
+    if is_array or isinstance(thing, Sequence) or not callable(getattr(thing, "keys", None)):
+        return False
+    keys = list(thing.keys())
+    return list(map(type, keys)) == list(map(type, items)) and keys == items
+
+
+def by_value(thing: Any, name: str) -> Any:
+    """What a component of Pyomo or an array of xarray holds. Anything else as it is."""
+    if isinstance(thing, int | float | str | Sequence) or thing is None:
+        return thing
+    packages = {kind.__module__.partition(".")[0] for kind in type(thing).__mro__}
+    if "pyomo" in packages and not isinstance(thing, Mapping):
+        return _from_pyomo(thing, name)
+    if "xarray" in packages and hasattr(thing, "to_numpy"):
+        thing = thing.to_numpy()
+    return thing[()] if isinstance(thing, np.ndarray) and thing.ndim == 0 else thing
+
+
+def _from_pyomo(thing: Any, name: str) -> Any:
+    """The members of an ordered set, or the values of a parameter that cannot change."""
+    # A slice answers to every attribute, so its type is asked.
+    is_component = hasattr(type(thing), "parent_component")
+    kind = thing.ctype.__name__ if is_component else type(thing).__name__
+
+    def refusal(fault: str, way_out: str = "give its values, each read with pyo.value") -> Any:
+        what = f"the Pyomo {kind} {thing.name!r}" if is_component else f"a Pyomo {kind}"
+        return TypeError(f"{name} is {what}, which {fault}; {way_out}")
+
+    if kind not in ("Param", "Set", "RangeSet", "SetOf"):
+        raise refusal("is no plain data")
+    if not thing.parent_component().is_constructed():
+        raise refusal("has no values yet", "use it in a BuildAction, or after create_instance")
+    if kind == "Param":
+        if thing.parent_component().mutable:
+            raise refusal("is mutable, and a later change would be missed")
+        if not thing.is_indexed():
+            if len(thing) == 0:
+                raise refusal("has no value", "initialize it")
+            return thing.value
+    elif thing.is_indexed():
+        raise refusal("holds many sets", "give one of them")
+    index = thing.index_set() if kind == "Param" else thing
+    if not index.isordered():
+        raise refusal("has no order", "give a list of its values, in the order of the periods")
+    if kind != "Param":
+        return list(index)
+    if thing.dim() != 1:
+        raise refusal("has more than one index", "give a list of the values that are meant")
+    if len(thing) != len(index):
+        raise refusal("lacks a value for some of its index", "give it a default")
+    return [thing[key] for key in index]
 
 
 def as_integer(thing: Any, name: str, least: int, most: int | None = None) -> int:
@@ -158,6 +220,7 @@ def as_number(thing: Any, name: str) -> Any:
 
 def as_numbers(thing: Any, name: str, n: int | None = None) -> list[Any]:
     """A number for each period. Where `n` is known, one number stands for all."""
+    thing = by_value(thing, name)
     if n is not None and isinstance(thing, numbers.Real):
         return [as_number(thing, name)] * n
     items = as_list(thing, name, "a sequence with a number for each period")

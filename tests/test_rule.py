@@ -199,3 +199,32 @@ def test_the_default_is_linear_in_n_whatever_the_bounds():
 def test_every_public_name_exists():
     assert all(callable(getattr(cpcyclic, name)) for name in cpcyclic.__all__)
     assert not hasattr(cpcyclic, "no_such_name")
+
+
+class ByKey:
+    """Iterates as a mapping does, without being one."""
+
+    def keys(self):
+        return [1, 2, 3]
+
+    def __iter__(self):
+        return iter(self.keys())
+
+
+@pytest.mark.parametrize(
+    "read",
+    [
+        lambda data: Rule(on=(data, None)),
+        lambda data: Rule(on=(1, None), durations=data),
+        lambda data: Rule(forbid=[data]),
+        lambda data: Rule({4: (2, 2)}).violations(data),
+    ],
+)
+def test_keys_are_never_read_as_values(read):
+    table = {1: 4, 2: 2, 3: 3}
+    assert read(table.values()) == read([4, 2, 3])
+    for data in (table, table.keys(), table.items()):
+        with pytest.raises(TypeError, match="; give "):
+            read(data)
+    with pytest.raises(TypeError, match="lists its keys and not its values; give "):
+        read(ByKey())

@@ -7,7 +7,17 @@ import numbers
 from collections.abc import Iterable, Set
 from typing import Any, TypeAlias
 
-from ..arguments import Key, as_integer, as_key, as_list, is_list, is_missing, shown, whole
+from ..arguments import (
+    Key,
+    as_integer,
+    as_key,
+    as_list,
+    by_value,
+    is_list,
+    is_missing,
+    shown,
+    whole,
+)
 from .parts import Pattern, Window, values_of
 
 Bound: TypeAlias = int | tuple[int | None, ...] | None
@@ -48,6 +58,7 @@ def _as_bound(given: Any, name: str, is_min: bool) -> Bound:
         except (TypeError, ValueError) as error:
             raise type(error)(f"{error}, one for each period, or None for no bound") from None
 
+    given = by_value(given, name)
     if not is_list(given):
         return length(given, name)
     items = as_list(given, name, "one bound for each period, or a single integer")
@@ -74,7 +85,9 @@ def as_forbidden(forbid: Any, on_off: bool) -> tuple[Pattern | tuple[Key, ...], 
             given = Pattern(*(as_key(item, f"{name}[{j}]") for j, item in enumerate(items)))
         _check_on_off(given, name, on_off)
         patterns.append(given)
-    return tuple(one.steps if one.at is None else one for one in dict.fromkeys(patterns))
+    return tuple(
+        pattern.steps if pattern.at is None else pattern for pattern in dict.fromkeys(patterns)
+    )
 
 
 def as_windows(windows: Any, on_off: bool) -> tuple[Window, ...]:
