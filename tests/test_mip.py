@@ -167,6 +167,22 @@ def test_add_to_serves_two_machines_in_one_model(kind):
     assert PUMP.accepts([round(value) for value in result.variable_values(ys[1])])
 
 
+@pytest.mark.parametrize(
+    ("integer", "low", "high"), [(True, 0, 2), (True, -1, 1), (False, 0, 1.5), (False, -0.5, 1)]
+)
+def test_add_to_refuses_a_wide_variable_until_a_row_holds_it(integer, low, high):
+    model = mathopt.Model()
+    y = [model.add_variable(lb=-0.5, ub=1.5, is_integer=True) for _ in range(4)]
+    y.append(model.add_variable(lb=low, ub=high, is_integer=integer, name="units"))
+    model.add_linear_constraint(lb=0, ub=1, expr=y[4] - y[0])
+    before = model.export_model()
+    with pytest.raises(ValueError, match=rf"y\[4\] is units, .* from {low} to {high}, .* binary"):
+        formulate(PUMP, 5).add_to(model, y)
+    assert model.export_model() == before
+    model.add_linear_constraint(lb=-2, ub=0, expr=-2 * y[4])
+    assert formulate(PUMP, 5).add_to(model, y)[0].integer == integer
+
+
 @every_kind
 def test_a_solver_reads_the_mps_file_back(kind, tmp_path):
     costs = [3, -4, 1, -5, 9, -2, 6, -5, 3.25]

@@ -105,11 +105,12 @@ class Formulation:
     def add_to(self, model: Any, y: Any) -> Any:
         """Post the formulation on a MathOpt, Pyomo or linopy model, and return the starts `z`.
 
-        `z` is integer unless some `y` is continuous; then what is posted is the relaxation.
+        `z` is integer unless some `y` is continuous; then what is posted is the relaxation. A
+        variable that can be below 0 or above 1 is refused.
 
         Args:
             y: for MathOpt, a variable, 0 or 1 for each period; `z` is then a list. For Pyomo, the
-                same or an indexed variable; `z` is then an indexed variable. For linopy, a
+                same, an indexed variable or a slice; `z` then has the index of `y`. For linopy, a
                 variable over one coordinate; `z` is then another.
         """
         return hosts.host_of(model).add_to(model, y, self._linear)

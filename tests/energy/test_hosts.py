@@ -1,6 +1,7 @@
 """`add_to` on Pyomo and linopy models."""
 
 import random
+from math import inf
 
 import linopy
 import pandas as pd
@@ -20,7 +21,7 @@ PUMP = Rule(on=(2, 4), off=(2, None))
 
 def by_pyomo(polytope, costs):
     model, n = pyo.ConcreteModel(), polytope.n
-    model.y = pyo.Var([f"hour {t}" for t in range(n)], domain=pyo.Integers)
+    model.y = pyo.Var([f"hour {t}" for t in range(n)], domain=pyo.Integers, bounds=(0, 1))
     z = polytope.add_to(model, model.y)
     point = [*model.y.values(), *(z[t] for t in model.y)]
     model.cost = pyo.Objective(expr=sum(cost * one for cost, one in zip(costs, point)))
@@ -34,7 +35,7 @@ def by_pyomo(polytope, costs):
 def by_linopy(polytope, costs):
     model, n = linopy.Model(), polytope.n
     time = pd.date_range("2025-01-06", periods=n, freq="h", name="time")
-    y = model.add_variables(coords=[time], name="y", integer=True)
+    y = model.add_variables(0, 1, coords=[time], name="y", integer=True)
     z = polytope.add_to(model, y)
     prices = xr.DataArray(costs[:n], [time]), xr.DataArray(costs[n:], [time])
     model.add_objective((prices[0] * y).sum() + (prices[1] * z).sum())
@@ -117,6 +118,85 @@ def test_bad_input_leaves_a_pyomo_model_untouched(y, message):
     with pytest.raises((TypeError, ValueError), match=message):
         formulate(PUMP, 5).add_to(model, y(model))
     assert [one.name for one in model.component_objects()] == ["y"]
+
+
+WIDE = [(True, 0, 3), (True, 0, inf), (True, -1, 1), (False, 0, 1.5), (False, -inf, inf)]
+
+
+@pytest.mark.parametrize(("integer", "low", "high"), WIDE)
+def test_pyomo_refuses_a_wide_variable_until_a_row_holds_it(integer, low, high):
+    model = pyo.ConcreteModel()
+    model.y = pyo.Var(range(5), domain=pyo.Integers if integer else pyo.Reals, bounds=(low, high))
+    model.both = pyo.Constraint(expr=(0, model.y[0] - model.y[1], 1))
+    model.held = pyo.Constraint(range(5), rule=lambda m, t: (3, 5 - 2 * m.y[t], 5))
+    model.held[1].deactivate()
+    with pytest.raises(ValueError, match=rf"y\[1\] is y\[1\], .* from {low} to {high}, .* binary"):
+        formulate(PUMP, 5).add_to(model, model.y)
+    assert not hasattr(model, "cyclic_runs_1")
+    model.y[1].fix(1)
+    assert formulate(PUMP, 5).add_to(model, model.y)[0].is_integer() == integer
+
+
+@pytest.mark.parametrize(("integer", "low", "high"), WIDE)
+def test_linopy_refuses_a_wide_variable_until_a_row_holds_it(integer, low, high):
+    model = linopy.Model()
+    y = model.add_variables(low, high, coords=[TIME], name="y", integer=integer)
+    other = model.add_variables(coords=[TIME], name="other")
+    model.add_constraints(y - other == 0, name="both")
+    with pytest.raises(ValueError, match=f"y is 'y', .* from {low} to {high}, .* binary"):
+        formulate(PUMP, 5).add_to(model, y)
+    assert (list(model.variables), list(model.constraints)) == (["y", "other"], ["both"])
+    model.add_constraints(-2 * y >= -2)
+    model.add_constraints(y >= 0)
+    assert formulate(PUMP, 5).add_to(model, y).attrs["binary"] == integer
+
+
+def test_a_slice_needs_an_order_only_in_time():
+    model = pyo.ConcreteModel()
+    model.unordered = pyo.Set(initialize=[8, 16, 1, 24, 3], ordered=False)
+    model.y = pyo.Var(["a"], model.unordered, domain=pyo.Binary)
+    with pytest.raises(ValueError, match=r"y is the slice y.*whose index set has no order"):
+        formulate(PUMP, 5).add_to(model, model.y["a", :])
+    assert not hasattr(model, "cyclic_runs_1")
+    model.w = pyo.Var(model.unordered, [9, 7, 8], domain=pyo.Binary)
+    assert list(formulate(PUMP, 3).add_to(model, model.w[16, :])) == [9, 7, 8]
+
+
+@pytest.mark.parametrize("in_blocks", [False, True])
+def test_the_starts_of_a_slice_have_its_index(in_blocks):
+    model = pyo.ConcreteModel()
+    model.hours = pyo.RangeSet(8)
+    model.y = pyo.Var(["a", "b"], model.hours, domain=pyo.Binary)
+    model.hour = pyo.Block(model.hours)
+    for block in model.hour.values():
+        block.y = pyo.Var(domain=pyo.Binary)
+    y = model.hour[:].y if in_blocks else model.y["b", :]
+    z = formulate(PUMP, 8).add_to(model, y)
+    for state, value in zip(y, [0, 0, 1, 1, 1, 0, 0, 0]):
+        state.fix(value)
+    model.cost = pyo.Objective(expr=sum(z.values()))
+    pyo.SolverFactory("appsi_highs").solve(model)
+    assert {t: round(z[t].value) for t in z} == {t: t == 3 for t in range(1, 9)}
+
+
+@pytest.mark.parametrize("kind", ["P", "Q"])
+def test_a_build_action_adds_to_each_instance(kind):
+    def bound_runs(model):
+        rule = Rule(on=(model.up, None), off=(2, None))
+        formulate(rule, len(model.hours), kind).add_to(model, model.y)
+
+    model = pyo.AbstractModel()
+    model.up, model.hours = pyo.Param(), pyo.RangeSet(8)
+    model.y = pyo.Var(model.hours, domain=pyo.Binary)
+    model.runs = pyo.BuildAction(rule=bound_runs)
+    model.needed = pyo.Constraint(rule=lambda m: m.y[1] == 1)
+    model.cost = pyo.Objective(rule=lambda m: sum(m.y.values()))
+    for up in (3, 5):
+        instance = model.create_instance({None: {"up": {None: up}}})
+        pyo.SolverFactory("appsi_highs").solve(instance)
+        assert pyo.value(instance.cost) == pytest.approx(up)
+    with pytest.raises(TypeError, match="ConcreteModel"):
+        formulate(PUMP, 8).add_to(model, model.y)
 
 
 def test_an_abstract_model_is_refused():

@@ -8,7 +8,7 @@ from ortools.math_opt.python import mathopt
 
 from ...arguments import as_list, is_integer, shown
 from ..linear import LinearModel
-from . import foreign, no_model, wrong_length
+from . import Range, foreign, no_model, wrong_length
 
 
 def add_to(model: Any, y: Any, linear: LinearModel) -> list[mathopt.Variable]:
@@ -17,18 +17,27 @@ def add_to(model: Any, y: Any, linear: LinearModel) -> list[mathopt.Variable]:
     states = as_list(y, "y", "a sequence with a MathOpt variable for each period")
     if len(states) != len(linear.y):
         raise wrong_length(len(states), linear)
-    variables = [one for t, one in enumerate(states) if _is_variable(model, one, f"y[{t}]")]
-    integer = all(variable.integer for variable in variables)
+    variables = {
+        f"y[{t}]": state for t, state in enumerate(states) if _is_variable(model, state, f"y[{t}]")
+    }
+    _check_ranges(model, variables)
+    integer = all(variable.integer for variable in variables.values())
     z = [model.add_variable(lb=0, ub=1, is_integer=integer) for _ in states]
     inner = [model.add_variable(lb=0, ub=1) for _ in linear.columns[2 * len(z) :]]
-    for variable in variables:
-        if variable.lower_bound < 0 or variable.upper_bound > 1:
-            model.add_linear_constraint(lb=0, ub=1, expr=variable)
-    columns = [*(int(one) if is_integer(one) else one for one in states), *z, *inner]
+    columns = [*(int(state) if is_integer(state) else state for state in states), *z, *inner]
     for row in linear.rows:
         total = mathopt.fast_sum(a * columns[column] for column, a in row.terms.items())
         model.add_linear_constraint(lb=row.low, ub=row.high, expr=total)
     return z
+
+
+def _check_ranges(model: mathopt.Model, variables: dict[str, mathopt.Variable]) -> None:
+    for name, variable in variables.items():
+        possible = Range(variable.lower_bound, variable.upper_bound, variable.integer)
+        for row in model.column_nonzeros(variable) if possible.is_wide() else ():
+            if len(list(row.terms())) == 1:
+                possible.narrow(row.get_coefficient(variable), row.lower_bound, row.upper_bound)
+        possible.check(name, str(variable))
 
 
 def _is_variable(model: mathopt.Model, thing: Any, name: str) -> bool:
