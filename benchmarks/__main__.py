@@ -15,6 +15,9 @@ from . import (
     nurses,
     rings,
     rosters,
+    soft_nurses,
+    tasks,
+    wards,
     weekly,
 )
 
@@ -34,6 +37,10 @@ PARTS = {
     "ward-fleets": fleets.many_valued,
     "unit-commitment": fleets.power,
     "nurses": nurses.instances,
+    "soft-nurses": soft_nurses.instances,
+    "tasks": tasks.instances,
+    "repeating-ward": wards.repeating,
+    "three-weeks": wards.example,
     "building": building.models,
     "exact": building.exact,
     "mip-sizes": formulations.sizes,
@@ -81,6 +88,12 @@ def main():
     parser.add_argument("--seeds", type=int, help="solver seeds a case; default: 3, or 1 if quick")
     parser.add_argument("--cases", default="", help="only the rows that match this pattern")
     parser.add_argument("--ways", nargs="+", help="only these columns, such as: tune solve")
+    parser.add_argument(
+        "--seconds",
+        type=float,
+        nargs="+",
+        help="for named people: the times at which costs are read; 0 only builds; default: 10 30",
+    )
     parser.add_argument("--plot", type=Path, help="draw each part to this file")
     options = parser.parse_args()
     for part in options.parts:

@@ -8,7 +8,7 @@ from ortools.sat.python import cp_model
 
 from cpcyclic import Line, Pattern, Rule, Window, add_runs
 
-from .timing import compare
+from .people import race
 
 OFF = "-"
 Sum = cp_model.LinearExpr.sum
@@ -106,6 +106,4 @@ def instances(options):
         )
         for name, cost in best.items()
     }
-    ways = {"by hand": (by_hand, "plain"), "by hand, tune": (by_hand, "tune")}
-    ways["solve"] = add_runs, "solve"
-    compare("nurses", cases, ways, options, 2 if options.quick else 30, costs=True)
+    race("nurses", cases, by_hand, add_runs, options)

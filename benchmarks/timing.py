@@ -13,8 +13,8 @@ from cpcyclic import solve, tune
 from cpcyclic.horizon.automaton import compile_rule
 
 CALLS = {
-    "plain": lambda model, solver: solver.solve(model),
-    "tune": lambda model, solver: tune(solver).solve(model),
+    "plain": lambda model, solver, callback=None: solver.solve(model, callback),
+    "tune": lambda model, solver, callback=None: tune(solver).solve(model, callback),
     "solve": solve,
 }
 
@@ -77,7 +77,7 @@ def measure(build, call, options, cap, **parameters):
     return sorted(runs, key=lambda run: run.rank)[min(options.seeds // 2, len(runs) - 1)]
 
 
-def compare(title, cases, ways, options, cap, grid=True, costs=False, **parameters):
+def compare(title, cases, ways, options, cap, grid=True, **parameters):
     """Run each case in each way, print the results, and return the runs of each way.
 
     Args:
@@ -94,9 +94,6 @@ def compare(title, cases, ways, options, cap, grid=True, costs=False, **paramete
     heading = f"{title}, cap {cap} s"
     if grid:
         table(heading, ["seconds", *ways], zip(cases, *runs.values()))
-    if costs:
-        found = ([run.objective for run in some] for some in runs.values())
-        table(f"{heading}: costs", ["cost", *ways], zip(cases, *found))
     rows, first = [], next(iter(runs.values()), [])
     for name, some in runs.items():
         times = [run.seconds for run in some]
