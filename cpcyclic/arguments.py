@@ -182,7 +182,10 @@ def as_key(thing: Any, name: str) -> Key:
     """A value, or a group of values as a tuple."""
     if not isinstance(thing, tuple | list | Set):
         return as_value(thing, name)
-    values = [as_value(item, f"a value in {name} {shown(thing)}") for item in thing]
+    values = [
+        item if type(item) in (int, str) else as_value(item, f"a value in {name} {shown(thing)}")
+        for item in thing
+    ]
     if not values:
         raise ValueError(f"{name} is the empty group {thing!r}; name at least one value")
     return in_order(values) if isinstance(thing, Set) else tuple(dict.fromkeys(values))

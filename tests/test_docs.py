@@ -21,6 +21,7 @@ LAST_LINES = {
     "fewest_staff.py": "8 staff",
     "rolling_weeks.py": "4 weeks, checked as one line",
     "nurses.py": "penalty 6",
+    "month.py": "penalty 0",
 }
 
 

@@ -44,7 +44,7 @@ from cpcyclic import (
     solve,
 )
 from cpcyclic.cpsat.protos import has_field
-from cpcyclic.solving import stages
+from cpcyclic.solving import people as stages
 
 every_encoding = pytest.mark.parametrize("encoding", ENCODINGS)
 
@@ -191,10 +191,9 @@ def small_ward(seed):
     return model, rule, people
 
 
-@pytest.mark.parametrize(("at_once", "quick"), [(10**6, 0), (0, 10**6), (0, 0)])
-def test_solve_with_flows_agrees_with_the_plain_call(monkeypatch, at_once, quick):
-    for name, value in {"_AT_ONCE": at_once, "_QUICK": quick, "_FIRST_EFFORT": 1e-4}.items():
-        monkeypatch.setattr(stages, name, value)
+@pytest.mark.parametrize("fewest", [3, 4])
+def test_solve_with_flows_agrees_with_the_plain_call(monkeypatch, fewest):
+    monkeypatch.setattr(stages, "_FEWEST_SCHEDULES", fewest)
     (model, rule, people), plain, solver = small_ward(1), cp_model.CpSolver(), cp_model.CpSolver()
     plain.parameters.num_workers, solver.parameters.num_workers = 8, 2
     assert solve(model, solver) == plain.solve(model) == cp_model.OPTIMAL
@@ -231,7 +230,7 @@ def lp_bound(model, costs):
             terms = sum(a * x[i] for a, i in zip(one.linear.coeffs, one.linear.vars)) + 0 * x[0]
             lp.add_linear_constraint(terms, *one.linear.domain)
         elif has_field(one, "bool_or"):
-            lp.add(total(one.bool_or.literals) >= 1)
+            lp.add(total([*one.bool_or.literals, *(~i for i in one.enforcement_literal)]) >= 1)
         elif has_field(one, "at_most_one"):
             lp.add(total(one.at_most_one.literals) <= 1)
         elif has_field(one, "bool_and"):

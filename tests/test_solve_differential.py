@@ -21,7 +21,7 @@ from cpcyclic import (
     tune,
 )
 from cpcyclic.rule import repeated
-from cpcyclic.solving import fleets, pooling, rotations, stages
+from cpcyclic.solving import fleets, people, pooling, rotations
 
 
 def random_model(data):
@@ -88,7 +88,7 @@ def compare(model, checks, workers, rounds=20, **thresholds):
         patch.setattr(pooling, "_DRAWS", 16)
         patch.setattr(rotations, "_ROUNDS", rounds)
         for name, value in thresholds.items():
-            patch.setattr(stages, name, value)
+            patch.setattr(people, name, value)
         assert solve(model, solver, recorder) == status == solver.response_proto.status
     assert (str(model.proto), str(solver.parameters)) == before
     if status == cp_model.INFEASIBLE:
@@ -113,11 +113,12 @@ def compare(model, checks, workers, rounds=20, **thresholds):
 
 def random_ward(rng):
     """Named people under cover, wishes and side constraints, at times beside counted rows."""
-    model, checks, people, costs, n = cp_model.CpModel(), [], [], [], rng.choice([7, 10])
+    model, checks, ward, costs, n = cp_model.CpModel(), [], [], [], rng.choice([7, 10])
+    windowed = rng.random() < 0.7
     for _ in range(rng.randint(2, 3)):
         total = Window((1, 2), min=rng.randint(2, 4), max=rng.randint(4, 7))
         runs = {0: (rng.randint(1, 2), 4), (1, 2): (rng.randint(1, 3), rng.randint(3, 5))}
-        rule = Rule(runs, forbid=[(2, 1)], windows=[total])
+        rule = Rule(runs, forbid=[(2, 1)], windows=[total] * windowed)
         x = {value: [model.new_bool_var("") for _ in range(n)] for value in rule.values}
         for column in zip(*x.values()):
             model.add_exactly_one(column)
@@ -126,22 +127,20 @@ def random_ward(rng):
         checks.append(("line", rule, line, handle))
         costs += [rng.randint(-3, 3) * cell for row in x.values() for cell in row]
         costs.append(rng.choice([1, 2, -1]) * handle.length_cost(lambda k: abs(k - 3), (1, 2)))
-        people.append(x)
+        ward.append(x)
     for t in range(n):
-        model.add(sum(x[0][t] for x in people) <= len(people) - rng.choice([0, 0, 1]))
-        model.add_bool_or(~people[0][2][t], ~people[1][2][t])
+        model.add(sum(x[0][t] for x in ward) <= len(ward) - rng.choice([0, 0, 1]))
+        model.add_bool_or(~ward[0][2][t], ~ward[1][2][t])
     if rng.random() < 0.5:
         kind, rule = rng.choice("rf"), Rule(on=(2, 3), off=(1, 2))
         rows = (add_rotation if kind == "r" else add_fleet)(model, rule, 5, 2)
-        model.add(rows.count(0) + people[0][1][0] <= 2)
+        model.add(rows.count(0) + ward[0][1][0] <= 2)
         costs += [rng.randint(-3, 3) * rows.count(t) for t in range(5)]
         checks.append((kind, rule, 5, rows))
         if rng.random() < 0.5:
             rows.hint(["11100"] * 2)
     if rng.random() < 0.3:
-        model.add_assumptions(
-            [people[0][value][t] for t, value in enumerate([2, rng.randrange(3)])]
-        )
+        model.add_assumptions([ward[0][value][t] for t, value in enumerate([2, rng.randrange(3)])])
     model.minimize(rng.choice([1, 1, 0.3]) * sum(costs))
     return model, checks
 
@@ -150,12 +149,13 @@ def test_named_people_reach_every_stage():
     reached = set()
     for seed in range(30):
         rng = random.Random(seed)
-        thresholds = {"_AT_ONCE": rng.choice([0, 10**6]), "_QUICK": 0, "_FIRST_EFFORT": 1e-4}
+        thresholds = {"_TRIAL_EFFORT": rng.choice([0, 1]), "_TRIAL_SECONDS": 0}
         reached.update(compare(*random_ward(rng), 1 + seed % 2, **thresholds))
     assert reached == {
         "hint",
         "pool of rings",
         "rotations in pieces",
+        "first solution",
         "neighbourhoods",
         "whole model",
         "whole model, with flows",

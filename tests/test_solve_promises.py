@@ -146,9 +146,6 @@ def test_a_thread_that_outlives_the_main_one():
 import threading
 from ortools.sat.python import cp_model
 from cpcyclic import Rule, Window, add_runs, solve
-from cpcyclic.solving import stages
-stages._AT_ONCE = stages._QUICK = 0
-stages._FIRST_EFFORT = 1e-4
 def work():
     threading.main_thread().join()
     model, solver = cp_model.CpModel(), cp_model.CpSolver()

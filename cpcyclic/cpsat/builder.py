@@ -6,18 +6,21 @@ less than Python objects, compare by value, and behave alike in every release of
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
-from functools import partial
-from typing import Any, NamedTuple, NoReturn, TypeAlias
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import count
+from typing import Any, Literal, NamedTuple, NoReturn, TypeAlias
 
 from ortools.sat.python import cp_model
 
+from . import bulk
 from .protos import overwrite
 from .registry import registry_of
 
 TRUE = 1 << 40
 FALSE = ~TRUE
 INFINITY = 1 << 60
+CONSTANTS = frozenset([TRUE, FALSE])
 
 Terms: TypeAlias = Iterable[tuple[int, int]]
 """A linear expression, as pairs of a coefficient and a variable or literal."""
@@ -37,7 +40,8 @@ class Assignment(dict[int, int]):
         return sum(coefficient * self[variable] for coefficient, variable in terms)
 
 
-Definition: TypeAlias = Callable[[Assignment], int]
+Definition: TypeAlias = Callable[[Assignment], int] | tuple[int, ...]
+"""A function, or the inputs of a gate: literals that are all true exactly when the gate is."""
 
 
 class Posted(NamedTuple):
@@ -48,15 +52,25 @@ class Posted(NamedTuple):
 
 
 class Builder:
-    """Constraints on one model. Constants are folded and equal gates are shared."""
+    """Constraints on one model. Constants are folded and equal gates are shared.
+
+    Attributes:
+        gates: each gate, by its inputs.
+        gate_rows: for each gate, the row in which it implies its inputs. The reverse is the next.
+        dormant: the one row of each gate that has been reserved and not asked for.
+        pinned: literals that rows of the library's own lean on, and that must stay exact.
+    """
 
     def __init__(self, model: cp_model.CpModel) -> None:
         self.model, self.registry = model, registry_of(model)
         self.proto: Any = model.proto
         self.definitions: list[tuple[int, Definition]] = []
         self._add = self.proto.constraints.add
-        self._gates: dict[tuple[int, ...], int] = {}
-        self._dormant: dict[int, int] = {}
+        self.gates: dict[tuple[int, ...], int] = {}
+        self.gate_rows: dict[int, int] = {}
+        self.dormant: dict[int, int] = {}
+        self.pinned: set[int] = set()
+        self._inputs: dict[int, tuple[int, ...]] = {}
         self._constants: dict[int, int] = {}
 
     def __reduce__(self) -> NoReturn:
@@ -86,7 +100,11 @@ class Builder:
     def complete(self, known: Assignment) -> None:
         """Work out the helpers that `known` lacks."""
         for variable, definition in self.definitions:
-            if variable not in known:
+            if variable in known:
+                continue
+            if isinstance(definition, tuple):
+                known[variable] = int(all(map(known.__getitem__, definition)))
+            else:
                 known[variable] = int(definition(known))
 
     def here(self) -> Posted:
@@ -96,14 +114,25 @@ class Builder:
     def since(self, before: Posted) -> Posted:
         return Posted(*(range(old.stop, new.stop) for old, new in zip(before, self.here())))
 
+    @contextmanager
+    def owning(self) -> Iterator[None]:
+        """Mark the rows that are added meanwhile as those of a single schedule."""
+        first = len(self.proto.constraints)
+        yield
+        if (stop := len(self.proto.constraints)) > first:
+            self.registry.own_rows[first] = stop
+
     def erase(self, posted: Posted) -> None:
         """Empty these constraints and fix these variables to 0. The others keep their positions."""
-        constraints = self.proto.constraints
-        empty = type(constraints[0])() if posted.rows else None
-        for row in posted.rows:
-            overwrite(constraints[row], empty)
+        self.erase_rows(posted.rows)
         for variable in posted.variables:
             self.narrow(variable, 0, 0)
+
+    def erase_rows(self, rows: Sequence[int]) -> None:
+        constraints = self.proto.constraints
+        empty = type(constraints[0])() if rows else None
+        for row in rows:
+            overwrite(constraints[row], empty)
 
     def narrow(self, variable: int, low: int, high: int) -> None:
         """Give one of the library's own variables another range."""
@@ -115,6 +144,31 @@ class Builder:
         if TRUE not in kept:
             kept.pop(FALSE, None)
             self._add().bool_or.literals.extend(list(kept))
+
+    def each(
+        self,
+        kind: Literal["bool_or", "at_most_one", "exactly_one"],
+        rows: list[list[int]],
+        only_if: int = TRUE,
+    ) -> None:
+        """Many constraints of one kind, about twice as fast as one by one."""
+        if kind == "bool_or" and only_if != TRUE:
+            rows, only_if = [[~only_if, *row] for row in rows], TRUE
+        plain, is_plain = [], CONSTANTS.isdisjoint
+        for row in rows:
+            if only_if == TRUE and len(row) > 1 and is_plain(row):
+                plain.append(row)
+            elif kind == "bool_or":
+                self.clause(row)
+            else:
+                getattr(self, kind)(row, only_if)
+        bulk.add_rows(self.proto, kind, plain)
+
+    def imply(self, terms: list[tuple[int, int]]) -> None:
+        """Tell the linear relaxation that these literals come to at most 0, as they always do."""
+        if not self.registry.searches:
+            self.linear(terms, high=0)
+            self.pinned.update(literal for _, literal in terms)
 
     def at_most_one(self, literals: Sequence[int], only_if: int = TRUE) -> None:
         kept = [literal for literal in literals if literal != FALSE]
@@ -150,55 +204,48 @@ class Builder:
 
     def all_of(self, literals: Iterable[int]) -> int:
         """A literal that is true exactly when all of `literals` are."""
-        kept = {*literals} - {TRUE}
-        if FALSE in kept or any(~literal in kept for literal in kept):
+        kept = set(literals)
+        if any(~literal in kept for literal in kept):
             return FALSE
-        if len(kept) < 2:
-            return kept.pop() if kept else TRUE
-        inputs = tuple(sorted(kept))
-        gate = self._gates.get(inputs)
-        if gate is None:
-            gate = self._gates[inputs] = self.helper(0, 1, partial(_all_true, inputs))
-        elif gate in self._dormant and not self.registry.searches:
-            row = self._dormant.pop(gate)
-            self.erase(Posted(range(0), range(row, row + 1)))
-        else:
-            return gate
-        constraint = self._add()
-        constraint.enforcement_literal.append(gate)
-        constraint.bool_and.literals.extend(inputs)
-        self._add().bool_or.literals.extend([gate, *[~literal for literal in inputs]])
-        return gate
+        return self.all_of_each([tuple(sorted(kept)) or (TRUE,)])[0]
 
-    def reserve(self, pairs: Iterable[tuple[int, int]]) -> None:
-        """Make now the variables that `all_of` and `literal` would make for each pair later.
+    def all_of_each(self, inputs: Iterable[tuple[int, ...]]) -> list[int]:
+        """`all_of` for many at once. Inputs in another order may get another gate."""
+        literals, new = self._gates_for(inputs)
+        if self.dormant and not self.registry.searches:
+            woken = sorted(filter(self.dormant.__contains__, set(literals)))
+            self.erase_rows([self.dormant.pop(gate) for gate in woken])
+            new.update({gate: self._inputs[gate] for gate in woken})
+        if new:
+            self.gate_rows.update(zip(new, count(len(self.proto.constraints), 2)))
+            bulk.add_gates(self.proto, new, list(new.values()))
+        return literals
 
-        Until it is asked for, such a gate stands in one row, `0 <= a + b - 2 * gate <= 1`, which
-        presolve drops at first sight.
-        """
-        wanted: dict[tuple[int, int], None] = {}
-        for a, b in pairs:
-            if a in (TRUE, FALSE) or b in (TRUE, FALSE) or a in (b, ~b):
-                self._stored(self.all_of((a, b)))
-            elif (inputs := (a, b) if a < b else (b, a)) not in self._gates:
-                wanted[inputs] = None
-        first, first_row = len(self.proto.variables), len(self.proto.constraints)
-        for i, inputs in enumerate(wanted):
-            self._gates[inputs], self._dormant[first + i] = first + i, first_row + i
-            self.definitions.append((first + i, partial(_all_true, inputs)))
-        if not hasattr(self.proto, "merge_text_format"):
-            for a, b in wanted:
-                self.linear([(1, a), (1, b), (-2, self.free(0, 1))], 0, 1)
-            return
-        text = ["variables{domain:[0,1]}" * len(wanted)]  # Four times as fast as field by field.
-        for gate, (a, b) in enumerate(wanted, first):
-            low = -(a < 0) - (b < 0)
-            text.append(
-                f"constraints{{linear{{vars:[{a if a >= 0 else ~a},{b if b >= 0 else ~b},{gate}]"
-                f"coeffs:[{1 if a >= 0 else -1},{1 if b >= 0 else -1},-2]"
-                f"domain:[{low},{low + 1}]}}}}"
-            )
-        self.proto.merge_text_format("".join(text))
+    def reserve(self, pairs: Iterable[tuple[int, ...]]) -> None:
+        """Make now the variables that `all_of` and `literal` would make for each pair later."""
+        literals, new = self._gates_for(pairs)
+        if new:
+            self.dormant.update(zip(new, count(len(self.proto.constraints))))
+            self._inputs.update(new)
+            bulk.add_dormant_gates(self.proto, min(new), list(new.values()))
+        for constant in sorted(CONSTANTS.intersection(literals)):
+            self._stored(constant)
+
+    def _gates_for(
+        self, inputs: Iterable[tuple[int, ...]]
+    ) -> tuple[list[int], dict[int, tuple[int, ...]]]:
+        """The literal for each tuple of inputs, and the gates among them that still lack rows."""
+        gates, is_plain = self.gates, CONSTANTS.isdisjoint
+        folded = [given if is_plain(given) else _folded(given) for given in inputs]
+        fresh = [given for given in dict.fromkeys(folded) if len(given) > 1 and given not in gates]
+        first = len(self.proto.variables) if fresh else 0
+        new = dict(enumerate(fresh, first))
+        if new:
+            self.check_idle()
+            gates.update(zip(fresh, new))
+            bulk.add_booleans(self.model, len(new))
+            self.definitions += new.items()
+        return [gates[given] if len(given) > 1 else given[0] for given in folded], new
 
     def any_of(self, literals: Iterable[int]) -> int:
         return ~self.all_of(~literal for literal in literals)
@@ -246,7 +293,10 @@ class Builder:
         coefficients, constant = _collected(terms)
         if not coefficients:
             return cp_model.LinearExpr.constant(constant)
-        variables, weights = [self.variable(i) for i in coefficients], list(coefficients.values())
+        variables, weights = (
+            bulk.variable_objects(self.model, coefficients),
+            list(coefficients.values()),
+        )
         total: cp_model.LinearExpr = cp_model.LinearExpr.weighted_sum(variables, weights) + constant
         return total
 
@@ -255,8 +305,9 @@ def ones(variables: Iterable[int], coefficient: int = 1) -> list[tuple[int, int]
     return [(coefficient, variable) for variable in variables]
 
 
-def _all_true(literals: tuple[int, ...], known: Assignment) -> int:
-    return all(known[literal] for literal in literals)
+def _folded(inputs: tuple[int, ...]) -> tuple[int, ...]:
+    """The inputs of a gate without constants, or the one constant that the gate is."""
+    return (FALSE,) if FALSE in inputs else tuple([v for v in inputs if v != TRUE] or [TRUE])
 
 
 def _collected(terms: Iterable[tuple[Any, int]]) -> tuple[dict[int, Any], Any]:

@@ -9,6 +9,7 @@ from ortools.sat.python import cp_model, cp_model_helper
 
 from ..arguments import TooLargeError, shown
 from .builder import FALSE, TRUE
+from .protos import listed
 
 MAX_MAGNITUDE = 10**12
 """The largest value of an expression that stands for a period."""
@@ -47,7 +48,7 @@ def as_variable(model: cp_model.CpModel, thing: Any, name: str) -> tuple[int, li
         ours = index < len(variables) and variables[index] is getattr(variable, "proto", None)
     if not ours:
         raise _foreign(name, f"{shown(thing)}, a variable" if variable is thing else "a literal")
-    domain = list(variable.proto.domain)
+    domain = listed(variable.proto.domain)
     return thing.index, domain if variable is thing else [1 - end for end in reversed(domain)]
 
 
@@ -68,6 +69,17 @@ def as_literal(model: cp_model.CpModel, thing: Any, name: str) -> int:
             f"{name} is {shown(thing)}; give a Boolean variable, its negation, True or False"
         )
     return found[0]
+
+
+def plain_literals(model: cp_model.CpModel, items: list[Any]) -> list[int | None]:
+    """A quick first pass: the model's Boolean variables, `True` and `False`, and else `None`."""
+    proto, kind = model.proto, cp_model.IntVar if hasattr(cp_model.IntVar, "model_proto") else None
+    return [
+        item.index
+        if type(item) is kind and item.model_proto is proto and item.is_boolean
+        else (TRUE if item is True else FALSE if item is False else None)
+        for item in items
+    ]
 
 
 def as_expression(model: cp_model.CpModel, thing: Any, name: str) -> Expression | None:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from ..arguments import MAX_PERIODS, TooLargeError, Value, as_integer, as_number, shown
 from ..horizon.lengths import Lengths, age_at_start
@@ -50,12 +50,14 @@ class Pricing:
             schedule. With none, that is the run which period 0 ends.
         last: for the run that reaches a line's end.
         whole: for the run that fills the schedule, by the number of times `n` that it lasts.
+        shortest: the least length that `inner` prices.
     """
 
     inner: Tariff
     first: Tariff
     last: Tariff
     whole: Tariff
+    shortest: int = 1
 
     def in_integers(self) -> list[tuple[Any, Pricing]]:
         """Pricings in integers, and the factors with which they add up to this one."""
@@ -63,9 +65,11 @@ class Pricing:
         numbers = dict.fromkeys(p for one in tariffs for p in (*one.prices, one.slope) if p)
 
         def mapped(convert: Callable[[Any], int]) -> Pricing:
-            return Pricing(
-                *(Tariff(tuple(map(convert, t.prices)), convert(t.slope)) for t in tariffs)
+            inner, first, last, whole = (
+                Tariff(tuple(map(convert, tariff.prices)), convert(tariff.slope))
+                for tariff in tariffs
             )
+            return Pricing(inner, first, last, whole, self.shortest)
 
         for scale in (1, 10, 100, 1000):
             if all(
@@ -75,12 +79,42 @@ class Pricing:
         return [(number, mapped(lambda p: int(p == number))) for number in numbers]  # noqa: B023
 
 
+class Room(NamedTuple):
+    """What a rule leaves possible for the runs of one group.
+
+    Attributes:
+        low, high: the lengths, by the period of the start.
+        fills: whether a run may fill the schedule.
+        goes_on: whether the run in which a line's past ends must go on.
+    """
+
+    low: list[int]
+    high: list[int]
+    fills: bool
+    goes_on: bool
+
+
+def room_for(
+    group: frozenset[Value], lengths: list[Lengths], n: int, line: Line | None, laps: int = 1
+) -> Room:
+    """`laps` is the most times `n` that the ring can last."""
+    longest = n if line else n * laps - 1
+    low, high, endless, goes_on = [1] * n, [longest] * n, True, False
+    for allowed in lengths:
+        if allowed.group == group:
+            low, high = list(map(max, low, allowed.low)), list(map(min, high, allowed.high))
+            goes_on = goes_on or allowed.goes_on
+        if allowed.group >= group:
+            top, endless = max(allowed.high), endless and allowed.endless
+            high = [min(most, top) for most in high]
+    return Room(low, high, low[0] <= n <= high[0] if line else endless, goes_on)
+
+
 def pricing_of(
     costs: Any,
     unfinished: Any,
     group: frozenset[Value],
-    lengths: list[Lengths],
-    n: int,
+    room: Room,
     line: Line | None,
     laps: range = range(1, 2),
 ) -> Pricing:
@@ -91,23 +125,16 @@ def pricing_of(
     """
     finished = _Costs(costs, "costs")
     going_on = finished if unfinished is None else _Costs(unfinished, "unfinished")
-    longest = n if line else n * laps[-1] - 1
-    low, high, endless, goes_on = [1] * n, [longest] * n, True, False
-    for allowed in lengths:
-        if allowed.group == group:
-            low, high = list(map(max, low, allowed.low)), list(map(min, high, allowed.high))
-            goes_on = goes_on or allowed.goes_on
-        if allowed.group >= group:
-            top, endless = max(allowed.high), endless and allowed.endless
-            high = [min(most, top) for most in high]
+    (low, high, fills, goes_on), n = room, len(room.low)
     if line is None:
         inner = finished.tariff(min(low), max(high))
-        whole = going_on.tariff(laps[0], laps[-1], step=n) if endless else Tariff()
-        return Pricing(inner, inner, inner, whole)
+        whole = going_on.tariff(laps[0], laps[-1], step=n) if fills else Tariff()
+        return Pricing(inner, inner, inner, whole, min(low))
 
     at_end = finished if line.closed_end else going_on
-    fitting = [t for t in range(n) if t + low[t] < n + (at_end is finished)]
-    inner = finished.tariff(min((low[t] for t in fitting), default=n + 1), max(high))
+    stop = n + (at_end is finished)
+    shortest = min([least for t, least in enumerate(low) if t + least < stop], default=n + 1)
+    inner = finished.tariff(shortest, max(high))
     last = inner if at_end is finished else at_end.tariff(1, max(high))
     at_beginning, age = going_on if line.past is None else finished, age_at_start(line, group)
     first = inner
@@ -117,8 +144,9 @@ def pricing_of(
         if age and not goes_on:
             first = Tariff((finished.price(age), *(first.prices[1:] or (0,))), first.slope)
     filling = at_end if line.past is not None else going_on
-    fills = low[0] <= n <= high[0]
-    return Pricing(inner, first, last, Tariff((0, filling.price(age + n) if fills else 0)))
+    return Pricing(
+        inner, first, last, Tariff((0, filling.price(age + n) if fills else 0)), shortest
+    )
 
 
 class _Costs:
@@ -127,6 +155,7 @@ class _Costs:
     def __init__(self, given: Any, name: str) -> None:
         self._given, self._name = given, name
         self._table: dict[int, Any] | None = None
+        self._asked: dict[int, Any] = {}
         if isinstance(given, Mapping):
             self._table = {
                 as_integer(length, f"a length in {name}", 1): _as_cost(cost, f"{name}[{length}]")
@@ -139,9 +168,18 @@ class _Costs:
             )
 
     def price(self, length: int) -> Any:
+        return self._priced(range(length, length + 1))[0]
+
+    def _priced(self, lengths: range) -> list[Any]:
         if self._table is not None:
-            return self._table.get(length, 0)
-        return _as_cost(self._given(length), f"{self._name}({length})")
+            return [self._table.get(length, 0) for length in lengths]
+        asked, function = self._asked, self._given
+        for length in lengths:
+            if length not in asked:
+                cost = function(length)
+                is_plain = type(cost) is int and -MAX_COST <= cost <= MAX_COST
+                asked[length] = cost if is_plain else _as_cost(cost, f"{self._name}({length})")
+        return list(map(asked.__getitem__, lengths))
 
     def tariff(self, shortest: int, longest: int, step: int = 1, offset: int = 0) -> Tariff:
         """Right for `k` from `shortest` to `longest`, as the price of `offset + step * k`."""
@@ -153,17 +191,18 @@ class _Costs:
             if free < longest:  # Lengths past the table are free.
                 longest = max(free, 1)
                 return Tariff(tuple(self._prices(min(shortest, longest), longest, step, offset)))
-        prices = list(self._prices(shortest, longest, step, offset))
+        prices = self._prices(shortest, longest, step, offset)
         tail, slope = _linear_tail(prices, shortest)
         return Tariff(tuple(prices[: tail + 1]), slope)
 
-    def _prices(self, shortest: int, longest: int, step: int, offset: int) -> Iterator[Any]:
+    def _prices(self, shortest: int, longest: int, step: int, offset: int) -> list[Any]:
         if longest > MAX_PERIODS:
             raise TooLargeError(
                 f"{self._name} would have to price {longest:,} lengths, past the limit of "
                 f"{MAX_PERIODS:,}; give the rule a maximum, or give a mapping of short lengths"
             )
-        return (self.price(offset + step * k) if k >= shortest else 0 for k in range(longest + 1))
+        lengths = range(offset + step * shortest, offset + step * longest + 1, step)
+        return [0] * shortest + self._priced(lengths)
 
 
 def _linear_tail(price: list[Any], shortest: int) -> tuple[int, Any]:
@@ -172,7 +211,10 @@ def _linear_tail(price: list[Any], shortest: int) -> tuple[int, Any]:
     if longest <= shortest:
         return shortest, 0
     tail, slope = longest, price[longest] - price[longest - 1]
-    while tail > shortest and _on_one_line(price, tail - 1, longest):
+    while tail > shortest and (
+        (type(slope) is int and price[tail] - price[tail - 1] == slope)
+        or _on_one_line(price, tail - 1, longest)
+    ):
         tail -= 1
     if tail < longest and isinstance(slope, float):  # The widest base has the least rounding.
         slope = (price[longest] - price[tail]) / (longest - tail)

@@ -11,12 +11,16 @@ from ortools.sat.python import cp_model_helper
 
 def has_field(message: Any, name: str) -> bool:
     """The wrappers have no `HasField`, and reading a field creates it."""
-    test = getattr(message, f"has_{name}", None)
+    test = getattr(message, "has_" + name, None)
     return bool(test() if test else message.HasField(name))
 
 
 def overwrite(message: Any, source: Any) -> None:
     (message.copy_from if hasattr(message, "copy_from") else message.CopyFrom)(source)
+
+
+def merge(message: Any, source: Any) -> None:
+    (message.merge_from if hasattr(message, "merge_from") else message.MergeFrom)(source)
 
 
 def merge_text(message: Any, text: str) -> None:

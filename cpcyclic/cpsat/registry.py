@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any, TypeVar
 from weakref import WeakValueDictionary
 
@@ -17,13 +18,26 @@ class Registry:
     Attributes:
         posted: by handle, the record of each schedule, fleet and rotation.
         holders: by their ids, the solvers and callbacks that have been given the model.
+        own_rows: the stretches of constraints of single schedules, by where each begins.
+        exactly_ones: the caller's rows of that kind among the first `rows_searched`, by literals.
         searches: how many solves of the model are under way.
     """
 
     def __init__(self) -> None:
         self.posted: dict[object, object] = {}
         self.holders: WeakValueDictionary[int, Any] = WeakValueDictionary()
-        self.searches = 0
+        self.own_rows: dict[int, int] = {}
+        self.exactly_ones: dict[tuple[int, ...], int] = {}
+        self.searches = self.rows_searched = 0
+
+    def callers_rows(self, stop: int, row: int = 0) -> Iterator[int]:
+        """The positions of the constraints from `row` up to `stop`, less `own_rows`."""
+        while row < stop:
+            if row in self.own_rows:
+                row = self.own_rows[row]
+            else:
+                yield row
+                row += 1
 
     def records(self, kind: type[_Kind]) -> list[_Kind]:
         return [record for record in self.posted.values() if isinstance(record, kind)]

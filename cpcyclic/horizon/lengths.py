@@ -1,18 +1,18 @@
 """A rule's run bounds, as numbers of periods on a ring of a given length.
 
 A line is a ring with one more period, which holds no value. Its past and its ends become bounds by
-start, so whatever enforces these limits on a ring enforces them on a line.
+start, so whatever enforces these lengths on a ring enforces them on a line.
 """
 
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import accumulate, takewhile
 
 from ..arguments import Value, members
-from ..rule import Bound, Line, Rule
+from ..rule import Bound, Bounds, Line, Rule
 
 
 @dataclass(frozen=True)
@@ -62,19 +62,38 @@ class Lengths:
 def lengths_of(
     rule: Rule, n: int, length: int | None = None, line: Line | None = None
 ) -> list[Lengths]:
-    """The limits that restrict anything, on a line, or on a ring of `length` that repeats `n`."""
-    clock = _Clock(rule.durations, n)
-    found = []
-    for key, (low, high) in rule.runs.items():
-        lows, highs = _spread(low, n), _spread(high, n)
-        if line is None:
-            allowed = _on_ring(members(key), lows, highs, clock, length or n)
-        else:
-            allowed = _on_line(members(key), lows, highs, clock, line)
-        free = allowed.endless and min(allowed.high) == allowed.length and max(allowed.low) == 1
-        if allowed.goes_on or not free:
-            found.append(allowed)
-    return found
+    """The lengths that restrict anything, on a line, or on a ring of `length` that repeats `n`."""
+    found = (
+        (_remembered if n <= _SHORT else _lengths)(
+            members(key), bounds, rule.durations, n, length or n, line
+        )
+        for key, bounds in rule.runs.items()
+        if any(bounds)
+    )
+    return [allowed for allowed in found if allowed]
+
+
+def _lengths(
+    group: frozenset[Value],
+    bounds: Bounds,
+    durations: tuple[int, ...] | None,
+    n: int,
+    length: int,
+    line: Line | None,
+) -> Lengths | None:
+    clock, lows, highs = _Clock(durations, n), _spread(bounds[0], n), _spread(bounds[1], n)
+    if line is None:
+        allowed = _on_ring(group, lows, highs, clock, length)
+    else:
+        allowed = _on_line(group, lows, highs, clock, line)
+    free = allowed.endless and min(allowed.high) == allowed.length and max(allowed.low) == 1
+    return allowed if allowed.goes_on or not free else None
+
+
+_SHORT = 1_000
+"""Periods. Many people share a rule, so its lengths are kept, unless they take much memory."""
+
+_remembered = lru_cache(maxsize=256)(_lengths)
 
 
 def age_at_start(line: Line, group: frozenset[Value]) -> int:

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 from ortools.sat.python import cp_model
 
 from ..cpsat.builder import Builder
-from ..cpsat.protos import listed
+from ..cpsat.protos import listed, merge
 from .session import Session
 
 
@@ -16,21 +15,26 @@ class Draft:
     """Its assumptions are constraints, so that presolve and all workers can be used.
 
     Attributes:
-        edits: changes to each copy that keep its true solutions. They may add variables.
+        builder: for changes that keep the true solutions. They may add variables.
     """
 
     def __init__(self, session: Session, settings: dict[str, Any]) -> None:
         self._session, self.settings = session, settings
-        self.edits: list[Callable[[Builder], None]] = []
+        self.builder = Builder(model := session.model.clone())
+        session.objective.write(model.proto)
+        for literal in listed(model.proto.assumptions):
+            self.builder.clause([literal])
+        model.clear_assumptions()
 
     def copy(self) -> cp_model.CpModel:
         self._session.check()
-        model = self._session.model.clone()
-        self._session.objective.write(model.proto)
-        for literal in listed(model.proto.assumptions):
-            Builder(model).clause([literal])
-        model.clear_assumptions()
-        for edit in self.edits:
-            self._session.check()
-            edit(Builder(model))
+        return self.builder.model.clone()
+
+    def with_fixed(self, literals: list[int]) -> cp_model.CpModel:
+        """A copy in which these hold. CP-SAT reads them first, and skips the rows they settle."""
+        self._session.check()
+        model = cp_model.CpModel()
+        model.proto.constraints.add().bool_and.literals.extend(literals)
+        merge(model.proto, self.builder.model.proto)
+        model.clear_hints()  # type: ignore[no-untyped-call]
         return model

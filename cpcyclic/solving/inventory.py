@@ -28,14 +28,15 @@ class Inventory:
     def __init__(self, model: cp_model.CpModel) -> None:
         registry, rows = registry_of(model), len(model.proto.constraints)
         placements, self.schedules = registry.records(Placement), registry.records(Record)
-        everything: list[Placement | Record] = [*placements, *self.schedules]
-        if any(part.posted.rows.stop > rows for part in everything):  # The caller has cut them off.
-            placements, self.schedules, everything = [], [], []
-        self.is_empty = not everything
+        ends = [*(placed.posted.rows.stop for placed in placements), *registry.own_rows.values()]
+        if max(ends, default=0) > rows:  # The caller has cut the library's constraints off.
+            placements, self.schedules = [], []
+        self.is_empty = not placements and not self.schedules
         self.rotations = {p.layout: p for p in placements if isinstance(p.layout, Rotation)}
         self.fleets = {p.layout: p for p in placements if isinstance(p.layout, Expanded)}
         self.settings: dict[str, Any] = {}
-        own = sum(len(part.posted.rows) for part in everything)
+        own = sum(len(placed.posted.rows) for placed in placements)
+        own += sum(stop - first for first, stop in registry.own_rows.items())
         if own > _OWN_SHARE * (rows - sum(placement.erased for placement in placements)):
             self.settings = dict(TUNED)
             if any(isinstance(placement.layout, Tallies) for placement in placements):

@@ -1,6 +1,7 @@
-"""Improves a solution of many schedules by solving for a few of them at a time.
+"""Improves a solution of many schedules by solving for a few of them, or a few periods, at a time.
 
-A step frees a few schedules and gives them flows, or frees many over a stretch of the periods.
+Each kind of step grows while CP-SAT finishes it and shrinks while it does not, and the kinds that
+have gained most for their effort are drawn most often.
 """
 
 from __future__ import annotations
@@ -9,84 +10,121 @@ import math
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
+from typing import Any
 
-from ..cpsat.builder import Assignment, Builder
+from ..cpsat.builder import Builder
+from ..cpsat.single.record import Record
+from ..cpsat.tuning import TUNED
+from .cells import cells_of, parts_of
 from .draft import Draft
-from .rings import Flowing, hint_with, post_flows
+from .reading import Reading
 from .session import Session
-from .settings import FEW_CUTS
-from .threads import side_by_side
 
-_EFFORT, _WHOLE = 0.2, 8
+_EFFORT = 0.1
+"""Deterministic seconds for a step. Steps get more while they gain nothing."""
+
 _PATIENCE = 30
-"""The steps without a gain after which the whole model takes over."""
+"""Steps without a gain, after which the search ends."""
 
-_MOST_THREADS = 8
-_SHARES = 1, 1 / 3
+_FIRST_CELLS = 100
+"""Schedules times periods that a kind frees at first."""
+
+_GROWTH, _SHRINKAGE = 1.2, 0.8
+"""Factors on a kind's size after a step that was finished, and after one that was not."""
+
+_SHAPES = 0.0, 0.5, 0.9
+"""How a kind spends its cells: 0 frees whole schedules, and 1 frees some periods of all."""
+
+_STYLES: tuple[dict[str, Any], ...] = (
+    {"linearization_level": 2, "add_lp_constraints_lazily": True},
+    {"linearization_level": 0, "optimize_with_core": True},
+)
+"""How a step searches: by the linear relaxation, or by cores, which suits soft limits."""
+
+_MEMORY = 0.7
+"""The weight of a kind's earlier gains against its last."""
 
 
 @dataclass
 class _Kind:
-    """Frees `size` schedules over this share of their periods."""
+    shape: float
+    style: dict[str, Any]
+    cells: float = _FIRST_CELLS
+    gain: float = math.inf
+    """The cost saved for a deterministic second, lately."""
 
-    share: float
-    size: float
 
+class Neighbourhoods:
+    """Several threads may run it at once. It needs a solution to start from."""
 
-class _Search:
-    def __init__(self, session: Session, draft: Draft, rings: Sequence[Flowing]) -> None:
-        self._session, self._draft, self._rings = session, draft, rings
-        self._current, self._cost = session.best or [], session.cost
-        self._kinds = [_Kind(share, 5 / share) for share in _SHARES]
-        self._idle = 0
-        declared = session.model.proto.variables
-        used = {v for one in rings for period in one.variables for v in period if v >= 0}
-        self._booleans = {v for v in used if {*declared[v].domain} <= {0, 1}}
+    def __init__(
+        self, session: Session, draft: Draft, schedules: Sequence[Record], reading: Reading
+    ) -> None:
+        self._session, self._draft = session, draft
+        self._current: list[int] = []
+        self._cost, self._idle = math.inf, 0
+        self._kinds = [_Kind(shape, style) for shape in _SHAPES for style in _STYLES]
+        cells = list(map(cells_of, schedules))
+        known = {variable for periods in cells for period in periods for variable in period}
+        parts = parts_of(schedules, known, reading)
+        self._cells = [
+            [[part for cell in period for part in parts.get(cell, [cell])] for period in periods]
+            for periods in cells
+        ]
+        """By schedule and period, its variables."""
+        lone = (period[0] for periods in cells for period in periods if len(period) == 1)
+        self._numbers = {variable for variable in lone if reading.range_of(variable) != (0, 1)}
+        """Those that may be no literals."""
+
+    @property
+    def is_spent(self) -> bool:
+        return self._idle >= _PATIENCE
 
     def run(self, thread: int) -> None:
-        session = self._session
-        rng = random.Random(session.seed * _MOST_THREADS + thread)
-        if thread == 1:  # The relaxation of the whole gives a bound, and at times a leap.
-            session.run(self._draft.copy(), list, self._draft.settings, _WHOLE, alone=True)
-        while self._idle < _PATIENCE:
-            self._step(rng.choice(self._kinds), rng)
+        rng = random.Random(f"{self._session.seed} {thread}")
+        while not self.is_spent:
+            self.step(rng)
 
-    def _step(self, kind: _Kind, rng: random.Random) -> None:
-        if self._session.best and self._session.cost < self._cost:
-            self._current, self._cost, self._idle = self._session.best, self._session.cost, 0
-        model, start = self._draft.copy(), self._current
-        builder, known = Builder(model), Assignment(enumerate(start))
-        free = rng.sample(range(len(self._rings)), min(len(self._rings), round(kind.size)))
-        first, fixed = rng.random() * (1 + kind.share) - kind.share, []
-        first = min(max(first, 0), 1 - kind.share)
-        for i, one in enumerate(self._rings):
-            n = one.ring.periods
-            periods = range(int(first * n), math.ceil((first + kind.share) * n) if i in free else 0)
-            fixed += [v for t in range(n) if t not in periods for v in one.variables[t]]
-        _fix(builder, fixed, known, self._booleans)
-        if kind.share == 1:
-            post_flows([self._rings[i] for i in free], builder)
-        hint_with(builder, known)
-        settings, effort = self._draft.settings | FEW_CUTS, _EFFORT * (1 + self._idle / 4)
-        outcome = self._session.run(model, list, settings, effort, restricted=True, alone=True)
-        kind.size = min(max(kind.size * (1.1 if outcome.finished else 0.85), 1), len(self._rings))
-        self._idle = 0 if outcome.cost < self._cost else self._idle + 1
+    def step(self, rng: random.Random) -> None:
+        session = self._session
+        if session.best and session.cost < self._cost:
+            self._current, self._cost, self._idle = session.best, session.cost, 0
+        start, cost, kind = self._current, self._cost, self._draw(rng)
+        fixed = self._fixed(kind, rng)
+        numbers = [v for v in fixed if v in self._numbers] if self._numbers else []
+        literals = [v if start[v] else ~v for v in fixed if v not in self._numbers]
+        model = self._draft.with_fixed(literals)
+        for variable in numbers:
+            Builder(model).linear([(1, variable)], start[variable], start[variable])
+        settings, effort = TUNED | kind.style, _EFFORT * (1 + self._idle / 8)
+        outcome = session.run(model, list, settings, effort, restricted=bool(fixed), alone=True)
+        kind.cells *= _GROWTH if outcome.finished else _SHRINKAGE
+        gain = max(0, cost - outcome.cost) / (outcome.effort + _EFFORT)
+        kind.gain = gain if kind.gain == math.inf else _MEMORY * kind.gain + (1 - _MEMORY) * gain
+        self._idle = 0 if outcome.cost < cost else self._idle + 1
         if outcome.solution and outcome.cost <= self._cost:
             self._current, self._cost = outcome.solution[: len(start)], outcome.cost
 
+    def _draw(self, rng: random.Random) -> _Kind:
+        best = max(kind.gain for kind in self._kinds)
+        if best == math.inf:
+            return rng.choice([kind for kind in self._kinds if kind.gain == best])
+        weights = [0.05 + (kind.gain / best if best else 0) ** 2 for kind in self._kinds]
+        return rng.choices(self._kinds, weights)[0]
 
-def improve(session: Session, draft: Draft, rings: Sequence[Flowing]) -> None:
-    search, threads = _Search(session, draft, rings), min(session.workers, _MOST_THREADS)
-    side_by_side(session, [partial(search.run, thread) for thread in range(threads)])
-
-
-def _fix(builder: Builder, variables: list[int], known: Assignment, booleans: set[int]) -> None:
-    """One constraint fixes all that are literals, which most are."""
-    literals = []
-    for variable in variables:
-        if variable < 0 or variable in booleans:
-            literals.append(variable if known[variable] else ~variable)
-        else:
-            builder.linear([(1, variable)], known[variable], known[variable])
-    builder.proto.constraints.add().bool_and.literals.extend(literals)
+    def _fixed(self, kind: _Kind, rng: random.Random) -> list[int]:
+        """The variables outside some schedules and a stretch of their periods."""
+        schedules, total = len(self._cells), sum(map(len, self._cells))
+        kind.cells = min(max(kind.cells, 4), total)
+        part = kind.cells / total
+        number = min(schedules, max(2, round(schedules * part ** (1 - kind.shape))))
+        share = min(1.0, part * schedules / number)
+        free = set(rng.sample(range(schedules), number))
+        first = min(max(rng.uniform(-share / 2, 1 - share / 2), 0), 1 - share)
+        fixed = []
+        for i, cells in enumerate(self._cells):
+            if i in free:
+                n = len(cells)
+                cells = cells[: int(first * n)] + cells[math.ceil((first + share) * n) :]
+            fixed += [variable for period in cells for variable in period]
+        return fixed

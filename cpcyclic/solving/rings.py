@@ -7,19 +7,23 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from ..arguments import TooLargeError
-from ..cpsat.builder import FALSE, TRUE, Assignment, Builder, Posted
+from ..cpsat.builder import Assignment, Builder, Posted
 from ..cpsat.hinting import replace_hints
 from ..cpsat.single.coarse import Coarse, coarse_network
 from ..cpsat.single.encodings import clauses
 from ..cpsat.single.encodings.flow import post_network
 from ..cpsat.single.record import Record
 from ..cpsat.single.ring import Ring
+from .session import Session
 
 _CLAUSES = 100
 """The most terms a period at which clauses find a solution sooner than starts."""
 
-_LONGEST_FLOW, _LARGEST_FLOW = 400, 6_000
-"""The periods and the arcs of one schedule past which its flow is too slow to be of use."""
+_FLOW_PERIODS = 600
+"""Periods of all schedules with windows, past which their flows are too slow to be of use."""
+
+_FLOW_ARCS = 6_000
+"""The same for the arcs of one schedule."""
 
 
 def prefers_clauses(record: Record) -> bool:
@@ -36,38 +40,38 @@ def swap_for_clauses(record: Record, builder: Builder) -> None:
 
 
 class Flowing(NamedTuple):
-    """A schedule that gains by a flow, and the variables of each of its periods."""
+    """A schedule that gains by a flow."""
 
     ring: Ring
     only_if: int
     runs: Posted
     coarse: Coarse
-    variables: list[list[int]]
 
 
-def may_flow(record: Record) -> bool:
-    """For runs alone, starts or clauses do as well as a flow."""
-    return bool(record.automatic and record.ring.quotas and record.ring.periods <= _LONGEST_FLOW)
+def flows_for(session: Session, schedules: Sequence[Record]) -> list[Flowing]:
+    """Those whose network holds a window. For runs alone, starts or clauses do as well."""
+    windowed = [record for record in schedules if record.automatic and record.ring.quotas]
+    found: list[Flowing] = []
+    for record in windowed if sum(r.ring.periods for r in windowed) <= _FLOW_PERIODS else ():
+        session.check()
+        found += filter(None, [flowing(record)])
+    return found
 
 
 def flowing(record: Record) -> Flowing | None:
-    """The schedule with its network, if that holds a window."""
-    ring, only_if, _, chosen = record
+    ring, chosen = record.ring, record.automatic
     with suppress(TooLargeError):
         coarse = coarse_network(ring)
-        is_useful = coarse.rule.windows and len(coarse.network.arcs) <= _LARGEST_FLOW
+        is_useful = coarse.rule.windows and len(coarse.network.arcs) <= _FLOW_ARCS
         if chosen and is_useful and ring.schedule.is_as_read():
-            periods = map(ring.schedule.variables, range(ring.periods))
-            variables = [[v for v in period if v not in (TRUE, FALSE)] for period in periods]
-            return Flowing(ring, only_if, chosen.runs, coarse, variables)
+            return Flowing(ring, record.only_if, chosen.runs, coarse)
     return None
 
 
-def post_flows(rings: Sequence[Flowing], builder: Builder) -> None:
-    for one in rings:
-        if not one.runs.variables:
-            builder.erase(one.runs)
-        post_network(one.ring.on(builder), one.coarse, one.only_if)
+def post_flow(schedule: Flowing, builder: Builder) -> None:
+    if not schedule.runs.variables:
+        builder.erase(schedule.runs)
+    post_network(schedule.ring.on(builder), schedule.coarse, schedule.only_if)
 
 
 def hint_with(builder: Builder, known: Assignment) -> None:

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from functools import partial
 
 from ..cpsat.builder import Assignment, Builder, ones
 from ..cpsat.counted.placement import Placement
@@ -62,7 +61,7 @@ def relax(session: Session, draft: Draft, rotations: Mapping[Rotation, Placement
         for rotation in rotations:
             for part in _strays(rotation, _used(rotation, outcome.solution)):
                 _cut(builder, rotation, part)
-                draft.edits.append(partial(_cut, rotation=rotation, part=part))
+                _cut(draft.builder, rotation, part)
 
 
 def _strays(rotation: Rotation, used: Counter[Arc]) -> Iterator[set[Node]]:

@@ -35,6 +35,12 @@ _COUNTERS = (
 _SIZES = "num_booleans", "num_integers", "num_fixed_booleans"
 """Those of which the largest stage's is reported."""
 
+_SLOW_READ_SECONDS = 0.002
+"""A solution that takes longer to read holds up the search, so not every one is read."""
+
+_READING_SHARE = 0.1
+"""The share of the time that reading such solutions may take."""
+
 
 class Over(Exception):
     """The search has been stopped, is out of time or has its proof. It ends any stage."""
@@ -47,6 +53,7 @@ class Outcome:
     solution: list[int] | None = None
     cost: float = math.inf
     finished: bool = False
+    effort: float = 0.0
 
 
 class Session:
@@ -68,6 +75,11 @@ class Session:
         self.variables = len(model.proto.variables)
         self.best: list[int] | None = None
         self.cost, self.bound = math.inf, -math.inf
+        self.exact: Callable[[list[int]], list[int]] = list
+        """Works out the helpers that private models leave loose."""
+        self._waiting: dict[object, Callable[[], None]] = {}
+        self._busy_until = 0.0
+        self._until: dict[cp_model.CpSolver, Callable[[], bool]] = {}
         self.stopped = self._closed = False
         self.error: BaseException | None = None
         self._invalid, self._blamed = "", listed(model.proto.assumptions)
@@ -93,6 +105,12 @@ class Session:
     @property
     def proved(self) -> bool:
         return self.bound == math.inf or self._reaches(self.cost, self.bound)
+
+    @property
+    def gap(self) -> float:
+        """Between the best solution and the bound, relative to the former."""
+        best, bound = map(self.objective.shown, (self.cost, self.bound))
+        return abs(best - bound) / max(abs(best), abs(self.objective.unit))
 
     @property
     def over(self) -> bool:
@@ -140,29 +158,39 @@ class Session:
         *,
         restricted: bool = False,
         alone: bool = False,
+        until: Callable[[], bool] | None = None,
     ) -> Outcome:
         """Solve a private model with the caller's objective.
 
         Args:
             effort: a limit in CP-SAT's deterministic seconds, so that a seed fixes the result.
             restricted: whether the model lacks some true solutions, so that it bounds nothing.
-            alone: whether one worker is enough. A restricted run of this kind writes no log.
+            alone: whether one worker is enough. A restricted run of this kind is a short step: it
+                writes no log, and only its last solution is read.
+            until: ends the run early once it is true. Another thread asks it.
         """
         self.check()
         outcome, session, objective = Outcome(), self, self.objective
         with self._lock:
             figures = self._figures[len(self._figures)] = {}
 
+        def take(response: Any) -> None:
+            began = self.elapsed
+            outcome.solution = self.exact(listed(response.solution))
+            outcome.cost = objective.cost(outcome.solution)
+            if (spent := self.elapsed - began) > _SLOW_READ_SECONDS:
+                self._busy_until = self.elapsed + spent / _READING_SHARE
+            if not restricted and self.optimising:
+                self.raise_bound(objective.cost_at_least(response.best_objective_bound))
+            if true := complete(outcome.solution) if outcome.cost < self.cost else None:
+                self.offer(true)
+            outcome.finished |= self.optimising and self._reaches(outcome.cost, self.bound)
+
         def on_solution(response: Any) -> None:
             _note(figures, response)
-            outcome.solution = listed(response.solution)
-            outcome.cost = objective.cost(outcome.solution)
             with self._lock:
-                if not restricted and self.optimising:
-                    self.raise_bound(objective.cost_at_least(response.best_objective_bound))
-                if true := complete(outcome.solution) if outcome.cost < self.cost else None:
-                    self.offer(true)
-            outcome.finished |= self.optimising and self._reaches(outcome.cost, self.bound)
+                self._waiting[solver] = lambda: take(response)
+                self.take_waiting(only_if_due=True)
 
         def on_bound(shown: float) -> None:
             bound = objective.cost_at_least(shown)
@@ -187,11 +215,20 @@ class Session:
         parameters.max_deterministic_time = effort
         if alone and parameters.num_workers >= 0 and not len(parameters.subsolvers):
             parameters.num_workers, parameters.num_search_workers = 1, 0
-        parameters.log_search_progress &= not (restricted and alone)
+        is_step = restricted and alone
+        parameters.log_search_progress &= not is_step
         if self.optimising:
             solver.best_bound_callback = lambda shown: heed(on_bound, shown)
-        status, response = solver.solve(model, Watcher()), solver.response_proto
+        self._until[solver] = until or bool
+        status = solver.solve(model, None if is_step else Watcher())
+        del self._until[solver]
+        response = solver.response_proto
+        outcome.effort = response.deterministic_time
+        if is_step and len(response.solution):
+            with self._lock:
+                take(response)
         _note(figures, response)
+        self.take_waiting()
         outcome.finished |= status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
         if status == cp_model.MODEL_INVALID:
             self._invalid, self.stopped = response.solution_info or "invalid", True
@@ -200,6 +237,19 @@ class Session:
         elif not restricted and status != cp_model.UNKNOWN and self.optimising:
             self.raise_bound(self._final_bound(response, outcome.cost))
         return outcome
+
+    def poll(self, is_ending: bool) -> None:
+        """What the waiting thread does for the stages."""
+        self.take_waiting(only_if_due=not is_ending)
+        for solver, until in list(self._until.items()):
+            if until():
+                solver.stop_search()
+
+    def take_waiting(self, only_if_due: bool = False) -> None:
+        """Read the latest solution of each stage. Large ones come faster than is worth reading."""
+        with self._lock:
+            while self._waiting and not (only_if_due and self.elapsed < self._busy_until):
+                self._waiting.popitem()[1]()
 
     def _final_bound(self, response: Any, cost: float) -> float:
         """A float cannot tell large costs apart, so a proof counts for more than its bound."""
@@ -260,7 +310,8 @@ class Session:
     def _new_solver(self, settings: Mapping[str, Any]) -> cp_model.CpSolver:
         solver = self._running[threading.get_ident()] = cp_model.CpSolver()
         solver.parameters = parameters = parameters_for(self._given, settings)
-        parameters.catch_sigint_signal = parameters.stop_after_first_solution = False
+        parameters.catch_sigint_signal = False
+        parameters.stop_after_first_solution = settings.get("stop_after_first_solution", False)
         parameters.max_time_in_seconds = max(0.0, self.left)
         if log := self._solver.log_callback:
             solver.log_callback = lambda line: None if self._closed else log(line)

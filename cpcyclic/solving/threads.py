@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import signal
 import threading
 import time
@@ -22,11 +23,12 @@ after this it is left to wind down on its private copy."""
 def supervise(session: Session, work: Callable[[], None], catch_ctrl_c: bool) -> None:
     """Return when the work is done, or soon after a stop or the time limit."""
     with _stopped_by_ctrl_c(session, catch_ctrl_c):
-        done, give_up = _start(session, work), float("inf")
+        done, give_up = _start(session, work), math.inf
         while time.monotonic() < give_up:
             try:
                 if done.wait(_POLL_SECONDS):
                     return
+                session.poll(is_ending=give_up < math.inf)
                 if session.stopped or session.left < 0:
                     give_up = min(give_up, time.monotonic() + _GRACE_SECONDS)
                     session.stop()

@@ -10,7 +10,7 @@ from ...arguments import Value
 from ...horizon.automaton import Matcher
 from ...rule import Pattern
 from ..builder import ones
-from ..prices import Pricing
+from ..prices import Pricing, room_for
 from ..single.length_cost import length_terms
 from ..single.ring import Group, Ring
 from .shape import Shape, Sum
@@ -73,7 +73,7 @@ class Occurring(Measure):
 
     def on(self, ring: Ring) -> list[Sum]:
         assert isinstance(self._what, Pattern)
-        return [ones(map(ring.builder.all_of, ring.matches(self._what)))]
+        return [ones(ring.occurring(self._what))]
 
 
 class Priced(Measure):
@@ -126,4 +126,5 @@ class Priced(Measure):
                 yield (now, min(age + 1, oldest), filling and not at_end), marks
 
     def on(self, ring: Ring) -> list[Sum]:
-        return [length_terms(ring, self.group, one) for one in self.pricings]
+        room = room_for(self.group, ring.lengths, ring.periods, ring.line)
+        return [length_terms(ring, self.group, pricing, room) for pricing in self.pricings]

@@ -18,7 +18,7 @@ from ..answers import NO_SOLUTION, Solution, catch_up
 from ..builder import TRUE, Assignment, Builder, ones
 from ..hinting import current_hints, write_hints
 from ..operands import Solved
-from ..prices import Costs, pricing_of
+from ..prices import Costs, pricing_of, room_for
 from .layout import Layout
 from .measures import Measure, Occurring, Priced, Starting
 from .placement import Placement
@@ -90,7 +90,8 @@ class Rows:
         shape, group = self._shape, self._group(value)
         laps = range(max(1, shape.least), shape.most + 1) if self._rotating else range(1, 2)
         lengths = lengths_of(shape.rule, shape.n, shape.n * laps[-1], shape.line)
-        pricing = pricing_of(costs, unfinished, group, lengths, shape.n, shape.line, laps)
+        room = room_for(group, lengths, shape.n, shape.line, laps[-1])
+        pricing = pricing_of(costs, unfinished, group, room, shape.line, laps)
         factors, pricings = zip(*pricing.in_integers())
         if (key := (group, pricings)) not in self._first:
             self._measure(key, Priced(shape, group, pricings, self._rotating))

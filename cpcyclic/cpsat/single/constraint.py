@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, TypeAlias
 
 from ortools.sat.python import cp_model
@@ -10,10 +11,10 @@ from ortools.sat.python import cp_model
 from ...arguments import Key, Value, as_key, is_list, members, named
 from ...rule import Line, Pattern, Rule, as_counted, values_of
 from ..answers import NO_SOLUTION, Solution, catch_up
-from ..builder import FALSE, TRUE, Assignment, Posted, ones
+from ..builder import FALSE, TRUE, Assignment, ones
 from ..hinting import current_hints, write_hints
 from ..operands import Solved, as_literal
-from ..prices import Costs, pricing_of
+from ..prices import Costs, pricing_of, room_for
 from .encodings import Encoding, choose
 from .encodings.auto import Automatic
 from .hints import assignment_for
@@ -52,18 +53,24 @@ class CyclicRuns:
 
     def starts(self, value: Key = 1) -> list[Any]:
         """For each period, a literal that is true if a run of `value` begins in it."""
-        return self._shown(self._ring.known_starts(self._group(value)))
+        group = self._group(value)
+        with self._growing():
+            return self._shown(self._ring.known_starts(group))
 
     def ends(self, value: Key = 1) -> list[Any]:
         """For each period, a literal that is true if it is the last of a run of `value`."""
-        ring = self._ring
-        stops = ring.stops(self._group(value))
-        last = FALSE if ring.line and not ring.line.closed_end else stops[ring.periods % ring.n]
-        return self._shown([*stops[1 : ring.periods], last])
+        ring, group = self._ring, self._group(value)
+        with self._growing():
+            stops = ring.stops(group)
+            is_open = ring.line and not ring.line.closed_end
+            last = FALSE if is_open else stops[ring.periods % ring.n]
+            return self._shown([*stops[1 : ring.periods], last])
 
     def count(self, value: Key = 1) -> cp_model.LinearExpr:
         """The number of runs of `value`. An endless run has no start, and counts as 0."""
-        return self._summed(ones(self._ring.known_starts(self._group(value))))
+        ring, group = self._ring, self._group(value)
+        with self._growing():
+            return ring.builder.expression(ones(ring.known_starts(group)))
 
     def occurrences(self, pattern: Pattern) -> cp_model.LinearExpr:
         """How often `pattern` occurs, exact in every solution."""
@@ -71,7 +78,8 @@ class CyclicRuns:
         for value in values_of(as_counted(pattern, ring.periods, ring.line)):
             self._group(value, "a step of pattern")
         check_patterns([pattern], "pattern", ring.periods, ring.line)
-        return self._summed(ones(map(ring.builder.all_of, ring.matches(pattern))))
+        with self._growing():
+            return ring.builder.expression(ones(ring.occurring(pattern)))
 
     def length_cost(
         self, costs: Costs, value: Key = 1, *, unfinished: Costs | None = None
@@ -86,9 +94,11 @@ class CyclicRuns:
         """
         ring, group = self._ring, self._group(value)
         lengths = ring.lengths if all(guard == TRUE for guard in self._guards) else []
-        pricing = pricing_of(costs, unfinished, group, lengths, ring.periods, ring.line)
+        room = room_for(group, lengths, ring.periods, ring.line)
+        pricing = pricing_of(costs, unfinished, group, room, ring.line)
         check_size(pricing, ring.periods)
-        return self._summed(length_terms(ring, group, pricing))
+        with self._growing():
+            return ring.builder.expression(length_terms(ring, group, pricing, room))
 
     def hint(self, seq: Iterable[Value]) -> None:
         """Hint `x` and every helper variable, present and future, with the schedule `seq`.
@@ -111,17 +121,14 @@ class CyclicRuns:
         for literal in literals:
             if literal not in self._literals:
                 self._literals[literal] = self._ring.builder.literal(literal)
-        self._catch_up()
         return [self._literals[literal] for literal in literals]
 
-    def _summed(self, terms: list[tuple[Any, int]]) -> cp_model.LinearExpr:
-        total = self._ring.builder.expression(terms)
-        self._catch_up()
-        return total
-
-    def _catch_up(self) -> None:
+    @contextmanager
+    def _growing(self) -> Iterator[None]:
         """Give new helpers their values in the solutions that solvers hold, and in the hint."""
         builder = self._ring.builder
+        with builder.owning():
+            yield
         catch_up(builder, self._extent, builder.complete)
         if self._hint is None or not builder.definitions:
             return
@@ -181,11 +188,12 @@ def _require(ring: Ring, encoding: str, only_enforce_if: Any) -> CyclicRuns:
     else:
         guards = []
     chosen = choose(ring, encoding)
-    before = ring.builder.here()
-    only_if = ring.builder.all_of(guards)
-    _, automatic = post_rule(ring, chosen, only_if)
-    ring.reserve_changes()
-    _register(ring, only_if, before, automatic)
+    with ring.builder.owning():
+        only_if = ring.builder.all_of(guards)
+        _, automatic = post_rule(ring, chosen, only_if)
+        _register(ring, only_if, guards, automatic)
+        ring.reserve_changes()
+    catch_up(ring.builder, ring.builder.here())
     return CyclicRuns(ring, guards)
 
 
@@ -213,20 +221,21 @@ def reify_runs(
 
 def _reify(ring: Ring, encoding: str) -> cp_model.IntVar:
     chosen, builder = choose(ring, encoding), ring.builder
-    before, obeys = builder.here(), builder.model.new_bool_var("obeys_runs")
-    rows, automatic = post_rule(ring, chosen, obeys.index)
-    violations = list(ring.violations())
-    violations += [~builder.at_least(row.terms, row.low) for row in rows if row.low]
-    violations += [builder.at_least(row.terms, row.high + 1) for row in rows]
-    builder.clause([obeys.index, *violations])
-    _register(ring, obeys.index, before, automatic)
+    with builder.owning():
+        obeys = builder.model.new_bool_var("obeys_runs")
+        rows, automatic = post_rule(ring, chosen, obeys.index)
+        violations = list(ring.violations())
+        violations += [~builder.at_least(row.terms, row.low) for row in rows if row.low]
+        violations += [builder.at_least(row.terms, row.high + 1) for row in rows]
+        builder.clause([obeys.index, *violations])
+        _register(ring, obeys.index, [], automatic)
+    catch_up(builder, builder.here())
     return obeys
 
 
-def _register(ring: Ring, only_if: int, before: Posted, automatic: Automatic | None) -> None:
+def _register(ring: Ring, only_if: int, guards: list[int], automatic: Automatic | None) -> None:
     builder = ring.builder
-    builder.registry.posted[ring] = Record(ring, only_if, builder.since(before), automatic)
-    catch_up(builder, builder.here())
+    builder.registry.posted[ring] = Record(ring, only_if, guards, builder.here(), automatic)
 
 
 def post_rule(ring: Ring, encoding: Encoding, only_if: int) -> tuple[list[Row], Automatic | None]:

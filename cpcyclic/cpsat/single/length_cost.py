@@ -5,12 +5,17 @@ from __future__ import annotations
 from typing import Any
 
 from ...arguments import TooLargeError
-from ..builder import TRUE, ones
-from ..prices import Pricing, Tariff
+from ..builder import FALSE, TRUE, ones
+from ..pieces import Piece, pieces_of
+from ..prices import Pricing, Room
 from .ring import Group, Ring
 
 MAX_PRICED_RUNS = 500_000
 """The most pairs of a start and a length that get a literal of their own."""
+
+_FLAT = 100
+"""Periods. Up to here a literal is defined on the cells themselves, which solves fastest. Longer
+ones share stretches that double in length, which keeps the model small."""
 
 
 def check_size(pricing: Pricing, periods: int) -> None:
@@ -23,38 +28,61 @@ def check_size(pricing: Pricing, periods: int) -> None:
         )
 
 
-def length_terms(ring: Ring, group: Group, pricing: Pricing) -> list[tuple[Any, int]]:
-    """Every run at the inner tariff, and then the difference for those that have another."""
-    n, inner, first, last = ring.periods, pricing.inner, pricing.first, pricing.last
-    terms = _all_runs(ring, group, inner)
-    counted = inner.slope * n
-    if ring.line:
-        terms.append((first(0), TRUE))
-        for length in range(1, n + 1):
-            for tariff, begin in ((first, 0), (last, n - length)):
-                if extra := tariff.step(length) - inner.step(length):
-                    terms.append((extra, ring.stretch(group, begin, length)))
-        counted = first(n) + last(n) - inner(n)
-    if pricing.whole(1) != counted:
-        terms.append((pricing.whole(1) - counted, ring.stretch(group, 0, n)))
-    return terms
+def length_terms(ring: Ring, group: Group, pricing: Pricing, room: Room) -> list[tuple[Any, int]]:
+    """A literal for each piece and each place at which the rule and the fixed cells allow it."""
+    n, on_ring = ring.periods, ring.line is None
+    inside = ring.inside(group)[:n]
+    cells = inside * (1 + on_ring)
+    outside = [~cell for cell in cells]
+    reach = _reaches(cells, n)
+    longest = list(map(min, room.high, reach))
+    bounds = (
+        min(room.low),
+        max(longest),
+        room.low[0],
+        longest[0],
+        room.fills and FALSE not in inside,
+    )
+    prices: list[Any] = []
+    inputs: list[tuple[int, ...]] = []
+    rewards: dict[int, list[int]] = {}
+    for piece in pieces_of(pricing, n, on_ring, *bounds):
+        k, fitting = piece.length, longest if piece.opens else reach
+        places = [t for t in piece.places if fitting[t] >= k]
+        if piece.opens and piece.closes:
+            places = [t for t in places if room.low[t] <= k]
+            for i, t in enumerate(places, len(inputs)) if piece.price < 0 else ():
+                rewards.setdefault(t, []).append(i)
+        inputs += _inputs(ring, group, piece, places, cells, outside)
+        prices += [piece.price] * len(places)
+    literals = ring.builder.all_of_each(inputs)
+    for t, cases in rewards.items():
+        if len(cases) > 1:
+            ring.builder.imply([*ones(literals[i] for i in cases), (-1, ring.starts(group)[t])])
+    ended = 0 if on_ring else pricing.first(0)  # The past's run, if period 0 ends it.
+    return [*zip(prices, literals), *([(ended, TRUE), (-ended, inside[0])] if ended else [])]
 
 
-def _all_runs(ring: Ring, group: Group, tariff: Tariff) -> list[tuple[Any, int]]:
-    """From the tail on, two literals a period price all lengths."""
-    n, builder, inside, tail = ring.n, ring.builder, ring.inside(group), tariff.tail
-    singly = [length for length in range(1, tail) if tariff(length)]
-    terms: list[tuple[Any, int]] = []
-    for t, start in enumerate(ring.starts(group) if any(tariff.prices) or tariff.slope else ()):
-        cases = []
-        for length in singly:
-            exactly = [start, ring.stretch(group, t, length), ~inside[(t + length) % n]]
-            cases.append((tariff(length), builder.all_of(exactly)))
-        if tariff(tail):
-            cases.append((tariff(tail), builder.all_of([start, ring.stretch(group, t, tail)])))
-        if len(cases) > 1:  # Implied, but not in the linear relaxation.
-            builder.linear([*ones(literal for _, literal in cases), (-1, start)], high=0)
-        terms += cases
-        if tariff.slope:
-            terms.append((tariff.slope, ring.stretch(group, t, tail + 1)))
-    return terms
+def _inputs(
+    ring: Ring, group: Group, piece: Piece, places: list[int], cells: list[int], outside: list[int]
+) -> list[tuple[int, ...]]:
+    k = piece.length
+    if k <= _FLAT or k == ring.periods:
+        found = [tuple(cells[t : t + k]) for t in places]
+    else:
+        found = [(ring.stretch(group, t, k),) for t in places]
+    if piece.opens:
+        found = [(outside[t - 1], *run) for t, run in zip(places, found)]
+    if piece.closes:
+        found = [(*run, outside[t + k]) for t, run in zip(places, found)]
+    return found
+
+
+def _reaches(cells: list[int], n: int) -> list[int]:
+    """For each period, how many from there on are not fixed to a value outside the group."""
+    if FALSE not in cells:
+        return list(range(len(cells), len(cells) - n, -1))
+    reach = [0] * (len(cells) + 1)
+    for t in reversed(range(len(cells))):
+        reach[t] = 0 if cells[t] == FALSE else reach[t + 1] + 1
+    return reach[:n]

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Any
 
 from ...arguments import TooLargeError
-from ...rule import Line, Pattern
+from ...rule import Line, Pattern, as_pattern
 
 SHORT_PATTERN = 100
 """Steps. Patterns up to this length keep a model linear in its periods, and are not limited."""
@@ -14,8 +15,8 @@ MAX_PATTERN_TERMS = 20_000_000
 """Steps times places of all longer patterns: a few seconds of posting."""
 
 
-def check_patterns(patterns: Iterable[Pattern], name: str, n: int, line: Line | None) -> None:
-    long = [pattern for pattern in patterns if len(pattern.steps) > SHORT_PATTERN]
+def check_patterns(patterns: Iterable[Any], name: str, n: int, line: Line | None) -> None:
+    long = [as_pattern(p) for p in patterns if len(getattr(p, "steps", p)) > SHORT_PATTERN]
     terms = sum(_terms(pattern, n, line) for pattern in long)
     if terms > MAX_PATTERN_TERMS:
         raise TooLargeError(

@@ -14,11 +14,13 @@ class Record(NamedTuple):
 
     Attributes:
         only_if: the literal under which the rule holds.
-        posted: all that came with it.
+        guards: the caller's literals that make it up.
+        extent: the model's, once the rule was posted. Later helpers serve measures alone.
         automatic: what `"auto"` chose; `None` if the caller chose the encoding.
     """
 
     ring: Ring
     only_if: int
-    posted: Posted
+    guards: list[int]
+    extent: Posted
     automatic: Automatic | None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from copy import copy
+from itertools import chain
 from typing import Any, TypeAlias
 
 from ...arguments import Value, members
@@ -37,7 +38,7 @@ class Ring:
         self.periods = self.schedule.n
         self.n = self.periods + (line is not None)
         counted = [window.what for window in rule.windows if isinstance(window.what, Pattern)]
-        check_patterns([*map(as_pattern, rule.forbid), *counted], "rule", self.periods, self.line)
+        check_patterns([*rule.forbid, *counted], "rule", self.periods, self.line)
         self.lengths = lengths_of(rule, self.periods, line=self.line)
         self.quotas = quotas_of(rule, None if line else self.n)
         self._inside: dict[Group, list[int]] = {}
@@ -54,8 +55,7 @@ class Ring:
     def inside(self, group: Group) -> list[int]:
         """For each period, whether it holds a value of the group."""
         if group not in self._inside:
-            self._inside[group] = [self.schedule.holds(t, group) for t in range(self.periods)]
-            self._inside[group] += [FALSE] * (self.n - self.periods)
+            self._inside[group] = self.schedule.holding(group) + [FALSE] * (self.n - self.periods)
         return self._inside[group]
 
     def held(self, group: Group) -> list[list[int]]:
@@ -83,7 +83,7 @@ class Ring:
         return [first if afresh else FALSE, *rest]
 
     def _rises(self, row: list[int]) -> list[int]:
-        return [self.builder.all_of((row[t], ~row[t - 1])) for t in range(self.n)]
+        return self.builder.all_of_each(_rising(row))
 
     def reserve_changes(self) -> None:
         """Make the variables for the starts and stops of each of the rule's keys.
@@ -92,11 +92,13 @@ class Ring:
         """
         if self.line:
             self.builder.literal(FALSE)
-        for key in self.rule.runs:
-            row = self.inside(members(key))
-            steps = list(zip([row[-1], *row], row))
-            self.builder.reserve([(now, ~before) for before, now in steps])
-            self.builder.reserve([(~now, before) for before, now in steps])
+        rows = [self.inside(members(key)) for key in self.rule.runs]
+        rows += [[~literal for literal in row] for row in rows]
+        self.builder.reserve(chain.from_iterable(map(_rising, dict.fromkeys(map(tuple, rows)))))
+
+    def pinned(self) -> set[int]:
+        """The literals that an encoding may lean on, in a copy of the model too."""
+        return self.builder.pinned.union(*self._inside.values())
 
     def stretch(self, group: Group, first: int, length: int) -> int:
         """Whether all `length` periods from `first` hold the group."""
@@ -117,8 +119,9 @@ class Ring:
         """For each period, the literals that are all true if an occurrence ends in it."""
         groups, n, line = list(map(members, pattern.steps)), self.periods, self.line
         rows, past = list(map(self.inside, groups)), line.past or () if line else ()
+        anywhere = pattern.at is None
         for start in range(1 - len(rows), n + 1 - len(rows)):
-            if not may_begin(pattern, start, None if line else n):
+            if not (anywhere or may_begin(pattern, start, None if line else n)):
                 yield [FALSE]
             elif start >= 0 or not line:
                 yield [row[t % n] for t, row in enumerate(rows, start)]
@@ -126,6 +129,10 @@ class Ring:
                 yield [row[t] for t, row in enumerate(rows[-start:])]
             else:
                 yield [FALSE]
+
+    def occurring(self, pattern: Pattern) -> list[int]:
+        """For each period, whether an occurrence ends in it."""
+        return self.builder.all_of_each(map(tuple, self.matches(pattern)))
 
     def placed_patterns(self) -> Iterator[list[int]]:
         """For each place of each forbidden pattern, the literals that are all true if it occurs."""
@@ -147,6 +154,14 @@ class Ring:
                 yield all_of([start, ~self.stretch(group, t, allowed.low[t])])
                 if allowed.high[t] < self.n:
                     yield all_of([start, self.stretch(group, t, allowed.high[t] + 1)])
+
+
+def _rising(row: Sequence[int]) -> list[tuple[int, ...]]:
+    """For each period, the literals that are all true if `row` turns true in it."""
+    return [
+        (FALSE,) if now == before else (now,) if now == ~before else (now, ~before)
+        for now, before in zip(row, [row[-1], *row])
+    ]
 
 
 def window(row: Sequence[int], first: int, length: int) -> list[int]:

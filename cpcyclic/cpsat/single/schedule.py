@@ -22,7 +22,7 @@ from ...arguments import (
 )
 from ...rule import ONLY_ON_OFF, Line, Rule, check_length
 from ..builder import FALSE, TRUE, Assignment, Builder, ones
-from ..operands import Expression, as_expression, as_literal, as_variable
+from ..operands import Expression, as_expression, as_literal, as_variable, plain_literals
 from ..protos import listed
 from .stated import states_exactly_one
 
@@ -36,8 +36,8 @@ class Schedule(Protocol):
 
     def can_hold(self, value: Value) -> bool: ...
 
-    def holds(self, t: int, group: frozenset[Value]) -> int:
-        """A literal for "period `t` holds one of `group`"."""
+    def holding(self, group: frozenset[Value]) -> list[int]:
+        """For each period, a literal that is true if it holds one of `group`."""
 
     def require_well_formed(self, only_if: int) -> None:
         """Require that every period holds one value. Call it before any other that adds."""
@@ -57,6 +57,12 @@ class Schedule(Protocol):
     def is_as_read(self) -> bool:
         """Whether no variable has been given further values since."""
 
+    def inputs(self) -> set[int]:
+        """The caller's variables and literals that `x` is made of."""
+
+    def sums(self) -> list[dict[int, int]]:
+        """For each cell that is an expression with no constant, terms that come to 0."""
+
 
 def read_schedule(builder: Builder, x: Any, rule: Rule, line: Line | None) -> Schedule:
     by_value = isinstance(x, Mapping) or is_table(x)
@@ -73,6 +79,7 @@ class _StandIns:
     def __init__(self, builder: Builder, boolean: bool) -> None:
         self._builder, self._boolean = builder, boolean
         self._variables: dict[Expression, int] = {}
+        self._thresholds: set[int] = set()
 
     def note(self, item: Any, name: str) -> Expression | None:
         """The expression that `item` is, unless it is a plain variable or no expression at all."""
@@ -89,6 +96,7 @@ class _StandIns:
             terms, low, high = expression
             if self._boolean and only_if != TRUE and (low < 0 or high > 1):
                 self._variables[expression] = builder.at_least(terms, 1)
+                self._thresholds.add(self._variables[expression])
                 builder.linear(terms, 0, 1, [only_if])
             else:
                 span = (0, 1) if self._boolean else (low, high)
@@ -99,6 +107,23 @@ class _StandIns:
         found = [at_least(one.terms, 2) for one in self._variables if one.high > 1]
         found += [~at_least(one.terms, 0) for one in self._variables if one.low < 0]
         return found
+
+    def __len__(self) -> int:
+        return len(self._variables)
+
+    def of(self, cells: list[Any]) -> list[int]:
+        return list(map(self.__getitem__, cells)) if self else cells
+
+    def variables(self) -> list[int]:
+        """Those of the caller's expressions."""
+        return [variable for expression in self._variables for _, variable in expression.terms]
+
+    def sums(self) -> list[dict[int, int]]:
+        return [
+            {stand_in: -1, **{variable: a for a, variable in terms[:-1]}}
+            for (terms, _, _), stand_in in self._variables.items()
+            if not terms[-1][0] and stand_in not in self._thresholds
+        ]
 
     def __getitem__(self, cell: int | Expression) -> int:
         return self._variables[cell] if isinstance(cell, Expression) else cell
@@ -157,7 +182,10 @@ class _ByPeriod:
     def can_hold(self, value: Value) -> bool:
         return any(_within(domain, value) for domain in self._domains)
 
-    def holds(self, t: int, group: frozenset[Value]) -> int:
+    def holding(self, group: frozenset[Value]) -> list[int]:
+        return [self._holds(t, group) for t in range(self.n)]
+
+    def _holds(self, t: int, group: frozenset[Value]) -> int:
         cell, domain = self._cells[t]
         variable = None if cell is None else self._stand_ins[cell]
         if variable is not None and domain == (0, 1):
@@ -213,6 +241,13 @@ class _ByPeriod:
                     return False
         return True
 
+    def inputs(self) -> set[int]:
+        plain = (cell for cell, _ in self._cells if isinstance(cell, int))
+        return {*plain, *self._stand_ins.variables()}
+
+    def sums(self) -> list[dict[int, int]]:
+        return self._stand_ins.sums()
+
 
 class _ByValue:
     """A literal for each value and period.
@@ -237,7 +272,10 @@ class _ByValue:
             if value in self._cells:
                 raise ValueError(f"x has the column {named(value)} twice; give each value once")
             items = as_list(given, name, "a sequence with a literal for each period")
-            row = [self._cell(item, f"{name}[{t}]") for t, item in enumerate(items)]
+            row: list[Any] = plain_literals(builder.model, items)
+            if None in row:
+                for t, item in enumerate(items):
+                    row[t] = self._cell(item, f"{name}[{t}]") if row[t] is None else row[t]
             self.n = len(next(iter(self._cells.values()), row))
             if len(row) != self.n:
                 raise ValueError(
@@ -252,9 +290,8 @@ class _ByValue:
                     f"x has the keys {shown(list(x))}, but the rule names {named(value)}; "
                     "add its literals, or False for each period if it never occurs"
                 )
-        columns = list(zip(*self._cells.values()))
-        plain = all(isinstance(cell, int) for column in columns for cell in column)
-        self._one_each = plain and states_exactly_one(builder.model, columns)
+        columns: Any = zip(*self._cells.values())
+        self._one_each = not self._stand_ins and states_exactly_one(builder, columns)
         self.others = not rule.on_off
         if self._one_each and not rule.on_off:
             self.others = len(self._cells) > len(rule.values)
@@ -265,7 +302,7 @@ class _ByValue:
 
     @cached_property
     def _rows(self) -> dict[Value, list[int]]:
-        rows = {value: [self._stand_ins[c] for c in row] for value, row in self._cells.items()}
+        rows = {value: self._stand_ins.of(row) for value, row in self._cells.items()}
         if self._complete:
             ((value, row),) = rows.items()
             rows[int(value == 0)] = [~literal for literal in row]
@@ -278,22 +315,27 @@ class _ByValue:
     def can_hold(self, value: Value) -> bool:
         return value in self._cells
 
-    def holds(self, t: int, group: frozenset[Value]) -> int:
-        inside = [row[t] for value, row in self._rows.items() if value in group]
-        if self._one_each and len(inside) > 1 and 2 * len(inside) > len(self._rows):
+    def holding(self, group: frozenset[Value]) -> list[int]:
+        inside = [row for value, row in self._rows.items() if value in group]
+        if len(inside) < 2:
+            return list(inside[0]) if inside else [FALSE] * self.n
+        if self._one_each and 2 * len(inside) > len(self._rows):
             # "Any shift" as "not off" saves a helper, which local search is slow to get past.
-            rest = (row[t] for value, row in self._rows.items() if value not in group)
-            return ~self._builder.any_of(rest)
-        return self._builder.any_of(inside)
+            return self._none_of([row for value, row in self._rows.items() if value not in group])
+        return [~literal for literal in self._none_of(inside)]
+
+    def _none_of(self, rows: list[list[int]]) -> list[int]:
+        negated = ([~literal for literal in row] for row in rows)
+        return self._builder.all_of_each(zip(*negated)) if rows else [TRUE] * self.n
 
     def require_well_formed(self, only_if: int) -> None:
         """The caller's exactly-one is stated again, since it may yet be made conditional."""
         self._stand_ins.post(only_if)
-        for column in self._columns:
-            if self._one_each or not self.others:
-                self._builder.exactly_one(column, only_if)
-            else:
-                self._builder.at_most_one(column, only_if)
+        columns = list(map(list, self._columns))
+        if self._one_each or not self.others:
+            self._builder.each("exactly_one", columns, only_if)
+        else:
+            self._builder.each("at_most_one", columns, only_if)
 
     def malformed(self) -> list[int]:
         found = [self._builder.at_least(ones(column), 2) for column in self._columns]
@@ -324,6 +366,12 @@ class _ByValue:
 
     def is_as_read(self) -> bool:
         return True  # CP-SAT refuses a model in which a literal has further values.
+
+    def inputs(self) -> set[int]:
+        return set(self._stand_ins.variables()).union(*self._rows.values())
+
+    def sums(self) -> list[dict[int, int]]:
+        return self._stand_ins.sums()
 
 
 def _value_of(cell: int | Expression, solution: Assignment) -> int:

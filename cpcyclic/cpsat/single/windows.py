@@ -46,11 +46,13 @@ def window_rows(ring: Ring) -> list[Row]:
 def _rows(ring: Ring, quota: Quota) -> Iterator[Row]:
     builder, n, what = ring.builder, ring.periods, quota.what
     if isinstance(what, Pattern):
-        signals = [(1, [builder.all_of(literals) for literals in ring.matches(what)])]
+        signals = [(1, ring.occurring(what))]
     else:
         signals = [(w, ring.inside(frozenset([v]))) for v, w in what.items() if v is not None]
 
     def between(first: int, stop: int, sign: int = 1) -> list[tuple[int, int]]:
+        if 0 <= first <= stop <= n:
+            return [(sign * weight, cell) for weight, row in signals for cell in row[first:stop]]
         laps, rest = divmod(stop - first, n)
         return [
             (sign * weight * (laps + (i < rest)), row[(first + i) % n])
@@ -64,13 +66,14 @@ def _rows(ring: Ring, quota: Quota) -> Iterator[Row]:
     for first, stop, low, high in quota.spans(n, ring.line):
         first = max(first, 0)
         top = (stop - first) * heaviest
+        binds = low or (high is not None and high < top)
         if not chained:
-            terms = between(first, stop)
+            terms = between(first, stop) if binds else []
         else:
             if before is None:
                 terms = between(first, stop)
             else:
                 terms = [*terms, *between(before[1], stop), *between(before[0], first, -1)]
             terms, before = [(1, builder.total(terms, 0, top))], (first, stop)
-        if low or (high is not None and high < top):
+        if binds:
             yield Row(terms, min(low, top + 1), top + 1 if high is None else min(high, top + 1))

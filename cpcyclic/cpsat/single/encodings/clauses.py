@@ -5,9 +5,11 @@ No helper variables. The size is `n` times the sum of the bounds, and the linear
 
 from __future__ import annotations
 
+from ....arguments import Value, members
 from ....horizon.lengths import Lengths
 from ....rule import as_pattern
-from ..ring import Ring, window
+from ...builder import TRUE
+from ..ring import Group, Ring, window
 
 
 def size(ring: Ring) -> int:
@@ -31,32 +33,52 @@ def post_runs(ring: Ring, only_if: int) -> None:
 
 
 def post_minima(ring: Ring, allowed: Lengths, only_if: int) -> None:
-    inside, clause = ring.inside(allowed.group), ring.builder.clause
+    inside, rows = ring.inside(allowed.group), []
     for t, low in enumerate(allowed.low):
-        unless = (~only_if, inside[t - 1], ~inside[t])
         if low == ring.n:
-            clause(unless)
-        else:
-            for later in window(inside, t + 1, low - 1):
-                clause((*unless, later))
+            rows.append([inside[t - 1], ~inside[t]])
+        elif low > 1:
+            rows += [[inside[t - 1], ~inside[t], later] for later in window(inside, t + 1, low - 1)]
+    ring.builder.each("bool_or", rows, only_if)
 
 
 def post_maxima(ring: Ring, allowed: Lengths, only_if: int) -> None:
-    inside, clause = ring.inside(allowed.group), ring.builder.clause
+    inside, rows = ring.inside(allowed.group), []
     outside = [~literal for literal in inside]
     for t, high in enumerate(allowed.high):
         if high < ring.n:
             # The window is too long whenever its run began, unless an earlier start may go further.
             began_earlier = [inside[t - 1]] if high < allowed.monotone_high[t] else []
-            clause([~only_if, *began_earlier, *window(outside, t, high + 1)])
-    if allowed.must_break:
-        clause([~only_if, *outside])
+            rows.append(began_earlier + window(outside, t, high + 1))
+    ring.builder.each("bool_or", rows + [outside] * allowed.must_break, only_if)
 
 
 def post_patterns(ring: Ring, only_if: int) -> None:
     """The forbidden patterns, and a run from a line's past that must go on."""
-    for allowed in ring.lengths:
-        if allowed.goes_on:
-            ring.builder.clause([~only_if, ring.inside(allowed.group)[0]])
-    for literals in ring.placed_patterns():
-        ring.builder.clause([~only_if, *[~literal for literal in literals]])
+    rows = [[ring.inside(allowed.group)[0]] for allowed in ring.lengths if allowed.goes_on]
+    banned_after: dict[Value, set[Value]] = {}
+    for pattern in ring.rule.forbid:
+        if isinstance(pattern, tuple) and len(pattern) == 2 and only_if == TRUE:
+            for first in members(pattern[0]):
+                banned_after.setdefault(first, set()).update(members(pattern[1]))
+        else:
+            matches = ring.matches(as_pattern(pattern))
+            rows += [[~literal for literal in literals] for literals in matches]
+    ring.builder.each("bool_or", rows, only_if)
+    _post_successions(ring, banned_after)
+
+
+def _post_successions(ring: Ring, banned_after: dict[Value, set[Value]]) -> None:
+    """A period holds one value, so values with the same bans share one at-most-one."""
+    sharing: dict[Group, set[Value]] = {}
+    for first in ring.rule.values:
+        if first in banned_after:
+            sharing.setdefault(frozenset(banned_after[first]), set()).add(first)
+    past = ring.line.past or () if ring.line else ()
+    for banned, firsts in sharing.items():
+        following = ring.held(banned)
+        today = [row[: ring.periods - bool(ring.line)] for row in ring.held(frozenset(firsts))]
+        tomorrow = [row[1:] + row[:1] for row in following]
+        ring.builder.each("at_most_one", list(map(list, zip(*today, *tomorrow))))
+        if past and past[-1] in firsts:
+            ring.builder.each("bool_or", [[~row[0]] for row in following])
