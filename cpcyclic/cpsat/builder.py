@@ -91,6 +91,12 @@ class Builder:
         self.check_idle()
         return int(self.model.new_int_var(low, high, "").index)
 
+    def free_each(self, number: int, low: int, high: int) -> range:
+        self.check_idle()
+        first = len(self.proto.variables)
+        bulk.add_variables(self.model, number, low, high)
+        return range(first, first + number)
+
     def helper(self, low: int, high: int, definition: Definition) -> int:
         """A variable that the caller's constraints make equal to `definition`."""
         variable = self.free(low, high)
@@ -202,6 +208,21 @@ class Builder:
         linear.coeffs.extend(list(coefficients.values()))
         linear.domain.extend([low - constant, high - constant])
 
+    def balance_each(self, rows: Iterable[tuple[list[int], list[int]]]) -> None:
+        """In each row, the two lists of variables have the same sum."""
+        linear = []
+        for left, right in rows:
+            terms = dict.fromkeys(left, 1) | dict.fromkeys(right, -1)
+            if len(terms) < len(left) + len(right):
+                terms = _collected([*ones(left), *ones(right, -1)])[0]
+            linear.append((terms, 0, 0))
+        bulk.add_linear(self.proto, linear)
+
+    def linear_each(self, rows: Iterable[tuple[Terms, int, int]]) -> None:
+        """Many rows that always hold, each with its terms and its bounds in order."""
+        collected = [(*_collected(terms), low, high) for terms, low, high in rows]
+        bulk.add_linear(self.proto, [(t, low - c, high - c) for t, c, low, high in collected])
+
     def all_of(self, literals: Iterable[int]) -> int:
         """A literal that is true exactly when all of `literals` are."""
         kept = set(literals)
@@ -241,9 +262,8 @@ class Builder:
         first = len(self.proto.variables) if fresh else 0
         new = dict(enumerate(fresh, first))
         if new:
-            self.check_idle()
+            self.free_each(len(new), 0, 1)
             gates.update(zip(fresh, new))
-            bulk.add_booleans(self.model, len(new))
             self.definitions += new.items()
         return [gates[given] if len(given) > 1 else given[0] for given in folded], new
 

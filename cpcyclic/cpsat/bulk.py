@@ -6,11 +6,11 @@ text. Protobuf's own messages, up to 9.14, are quicker field by field. No litera
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from functools import cache
+from collections.abc import Iterable, Sequence, Sized
+from functools import lru_cache
 from typing import Any, Literal
 
-from ortools.sat.python import cp_model
+from ortools.sat.python import cp_model, cp_model_helper
 
 _LONG_ROW = 16
 """Literals. Longer rows are quicker field by field, even with the wrappers."""
@@ -19,14 +19,30 @@ _BATCH = 32
 """Variables that are copied from a template at a time."""
 
 
-def add_booleans(model: cp_model.CpModel, number: int) -> None:
+def add_variables(model: cp_model.CpModel, number: int, low: int, high: int) -> None:
     if not _reads_text(proto := model.proto):
         for _ in range(number):
-            model.new_bool_var("")  # Older models keep a list of their variables.
+            model.new_int_var(low, high, "")  # Older models keep a list of their variables.
         return
     batches, rest = divmod(number, _BATCH)
     for size in [_BATCH] * batches + [rest]:
-        proto.merge_from(_booleans(size))
+        proto.merge_from(_template(size, low, high))
+
+
+def add_linear(proto: Any, rows: list[tuple[dict[int, int], int, int]]) -> None:
+    """Each row is the coefficient of each variable, and two bounds."""
+    if _as_text(proto, [terms for terms, _, _ in rows]):
+        texts = [
+            f"{{linear{{vars:{list(terms)}coeffs:{list(terms.values())}domain:[{low},{high}]}}}}"
+            for terms, low, high in rows
+        ]
+        proto.merge_text_format(f"constraints:[{','.join(texts)}]")
+        return
+    for terms, low, high in rows:
+        linear = proto.constraints.add().linear
+        linear.vars.extend(list(terms))
+        linear.coeffs.extend(list(terms.values()))
+        linear.domain.extend((low, high))
 
 
 def add_rows(
@@ -95,12 +111,12 @@ def _reads_text(proto: Any) -> bool:
     return hasattr(proto, "merge_text_format")
 
 
-def _as_text(proto: Any, rows: Sequence[Sequence[int]]) -> bool:
+def _as_text(proto: Any, rows: Sequence[Sized]) -> bool:
     return bool(rows) and _reads_text(proto) and sum(map(len, rows)) <= _LONG_ROW * len(rows)
 
 
-@cache
-def _booleans(number: int) -> Any:
-    template = type(cp_model.CpModel().proto)()
-    template.merge_text_format("variables{domain:[0,1]}" * number)
+@lru_cache(maxsize=256)
+def _template(number: int, low: int, high: int) -> Any:
+    template = cp_model_helper.CpModelProto()
+    template.merge_text_format(f"variables{{domain:[{low},{high}]}}" * number)
     return template

@@ -44,9 +44,9 @@ class Observer(Protocol):
 class Network:
     """Arcs in the order of their periods. Every node has an arc in and an arc out."""
 
-    def __init__(self, n: int, arcs: Iterable[Arc], on_line: bool) -> None:
+    def __init__(self, n: int, arcs: Iterable[Arc], on_line: bool, is_trim: bool = False) -> None:
         self.n, self.on_line = n, on_line
-        self.arcs = sorted(_without_dead_ends(list(arcs)))
+        self.arcs = sorted(arcs if is_trim else _without_dead_ends(list(arcs)))
 
     @classmethod
     def of(
@@ -67,7 +67,7 @@ class Network:
             for t in range(n)
             for i in np.flatnonzero(automaton.open(t)).tolist()
         )
-        return cls(n, arcs, on_line)._merged()
+        return cls(n, arcs, on_line, is_trim=automaton.uniform and not on_line)._merged()
 
     @cached_property
     def leaving(self) -> Mapping[Node, list[Arc]]:
@@ -140,7 +140,7 @@ class Network:
             for number, node in {block[node]: node for node in nodes}.items()
             for arc in self.leaving[node]
         }
-        return Network(self.n, arcs, self.on_line)
+        return Network(self.n, arcs, self.on_line, is_trim=True)
 
 
 def by_end(arcs: Iterable[Arc], end: int) -> dict[Node, list[Arc]]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Any
 
 from ortools.sat.python import cp_model
@@ -12,23 +13,27 @@ from .session import Session
 
 
 class Draft:
-    """Its assumptions are constraints, so that presolve and all workers can be used.
-
-    Attributes:
-        builder: for changes that keep the true solutions. They may add variables.
-    """
+    """Its assumptions are constraints, so that presolve and all workers can be used."""
 
     def __init__(self, session: Session, settings: dict[str, Any]) -> None:
         self._session, self.settings = session, settings
-        self.builder = Builder(model := session.model.clone())
-        session.objective.write(model.proto)
+
+    @cached_property
+    def builder(self) -> Builder:
+        """For changes that keep the true solutions. They may add variables."""
+        return Builder(self._fresh())
+
+    def _fresh(self) -> cp_model.CpModel:
+        model = self._session.model.clone()
+        self._session.objective.write(model.proto)
         for literal in listed(model.proto.assumptions):
-            self.builder.clause([literal])
+            Builder(model).clause([literal])
         model.clear_assumptions()
+        return model
 
     def copy(self) -> cp_model.CpModel:
         self._session.check()
-        return self.builder.model.clone()
+        return self.builder.model.clone() if "builder" in vars(self) else self._fresh()
 
     def with_fixed(self, literals: list[int]) -> cp_model.CpModel:
         """A copy in which these hold. CP-SAT reads them first, and skips the rows they settle."""

@@ -12,7 +12,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from ..cpsat.builder import Assignment, Builder, ones
 from ..cpsat.counted.placement import Placement
 from ..cpsat.counted.rotation import Rotation
-from ..cpsat.hinting import current_hints, replace_hints
 from ..horizon.network import Arc, Node
 from .draft import Draft
 from .session import Session
@@ -30,10 +29,7 @@ def relax(session: Session, draft: Draft, rotations: Mapping[Rotation, Placement
     model = draft.copy()
     builder = Builder(model)
     for rotation in rotations:
-        builder.erase(rotation.connecting)
-    if hints := current_hints(builder):
-        erased = {i: 0 for rotation in rotations for i in rotation.connecting.variables}
-        replace_hints(model, hints | erased)
+        builder.erase_rows(rotation.connecting.rows)
 
     def complete(solution: list[int]) -> list[int] | None:
         known = Assignment(enumerate(solution))

@@ -11,7 +11,8 @@ import heapq
 from collections import Counter
 
 from ...horizon.network import Arc, Node
-from ..builder import FALSE, Assignment, Builder, ones
+from ..builder import FALSE, INFINITY, Assignment, Builder, ones
+from ..bulk import add_linear
 from ..flow import Flow
 
 
@@ -25,28 +26,20 @@ class Connection:
             self._post(builder)
 
     def _post(self, builder: Builder) -> None:
-        flow, hubs, sent, others = self._flow, self._hubs, self._sent, len(self._hubs) - 1
-        for arc in flow.arcs:
-            before = flow.entering[arc.tail]
-            unforked = arc.tail not in hubs and len(before) == len(flow.leaving[arc.tail]) == 1
-            if unforked and before[0] in sent:
-                sent[arc] = sent[before[0]]
-            else:
-                sent[arc] = builder.free(0, others)
-                builder.linear([(1, sent[arc]), (-others, flow.on[arc])], high=0)
+        flow, hubs, others = self._flow, self._hubs, len(self._hubs) - 1
+        loads = flow.commodity(builder, others, hubs)
+        sent = self._sent = dict(zip(flow.arcs, loads))
+        carriers = dict(zip(loads, flow.on.values()))
+        add_linear(
+            builder.proto, [({load: -1, on: others}, 0, INFINITY) for load, on in carriers.items()]
+        )
         root_is_earlier = FALSE
-        for node in dict.fromkeys([*hubs, *flow.entering, *flow.leaving]):
-            into, out = (
-                [sent[arc] for arc in arcs[node]] for arcs in (flow.entering, flow.leaving)
-            )
-            kept = [*ones(into), *ones(out, -1)]
-            if node in hubs:
-                in_use = builder.at_least(ones(flow.variables(flow.entering[node])), 1)
-                is_root = builder.all_of([in_use, ~root_is_earlier])
-                root_is_earlier = builder.any_of([root_is_earlier, in_use])
-                builder.linear([*kept, (-1, in_use), (len(hubs), is_root)], low=0)
-            elif into != out:
-                builder.linear(kept, 0, 0)
+        for hub in hubs:
+            into, out = ([sent[arc] for arc in arcs[hub]] for arcs in (flow.entering, flow.leaving))
+            in_use = builder.at_least(ones(flow.variables(flow.entering[hub])), 1)
+            is_root = builder.all_of([in_use, ~root_is_earlier])
+            root_is_earlier = builder.any_of([root_is_earlier, in_use])
+            builder.linear([*ones(into), *ones(out, -1), (-1, in_use), (len(hubs), is_root)], low=0)
 
     def encode(self, known: Assignment) -> None:
         """Add the second commodity to `known`, which holds a connected circulation."""

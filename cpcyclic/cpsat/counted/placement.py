@@ -24,8 +24,7 @@ class Placement:
             layout.builder.erase(replaced.posted)
         builder, before = layout.builder, layout.builder.here()
         self.layout, self.totals = layout, dict(zip(variables, layout.post(), strict=True))
-        for variable, terms in self.totals.items():
-            builder.linear([*terms, (-1, variable)], 0, 0)
+        builder.linear_each(([*terms, (-1, total)], 0, 0) for total, terms in self.totals.items())
         self.posted: Posted = builder.since(before)
         self.last_variable = max([*variables, *self.posted.variables[-1:]])
 

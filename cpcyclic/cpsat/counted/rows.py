@@ -43,9 +43,9 @@ class Rows:
         self._shape, self._plan, self._rotating = shape, plan, layout.rotating
         self._builder = Builder(shape.model)
         values, n = len(shape.rule.values), shape.n
-        self._totals = [
-            self._builder.free(0, shape.most) for _ in range(n * (values + len(shape.groups)))
-        ]
+        self._totals = list(
+            self._builder.free_each(n * (values + len(shape.groups)), 0, shape.most)
+        )
         self._first: dict[Hashable, int] = {
             group: n * (values + i) for i, group in enumerate(shape.groups)
         }
