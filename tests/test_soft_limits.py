@@ -150,7 +150,7 @@ def test_the_private_copy_keeps_one_direction():
     session, inventory = Session(model, new_solver(), None), Inventory(model)
     session.prepare()
     draft = Draft(session, {})
-    slim(session, draft.builder, inventory.schedules, Reading(session))
+    slim(session, draft.builder, inventory.schedules, Reading(session, inventory.schedules))
     private = draft.copy()
     priced = [private.get_bool_var_from_proto_index(i) for i in private.proto.objective.vars]
     private.clear_objective()

@@ -22,6 +22,7 @@ from cpcyclic import (
 )
 from cpcyclic.rule import repeated
 from cpcyclic.solving import fleets, people, pooling, rotations
+from cpcyclic.solving.pricing import search
 
 
 def random_model(data):
@@ -77,7 +78,7 @@ def test_solve_answers_as_the_plain_call_does(data, workers, rounds):
     compare(model, checks, workers, rounds)
 
 
-def compare(model, checks, workers, rounds=20, **thresholds):
+def compare(model, checks, workers, rounds=20, trial=True):
     """Solve both ways, check each solution against the model, and return the stages reached."""
     plain, solver = tune(new_solver()), new_solver(workers)
     reached = logged_stages(solver)
@@ -87,8 +88,9 @@ def compare(model, checks, workers, rounds=20, **thresholds):
         patch.setattr(fleets, "is_large", lambda fleet: True)
         patch.setattr(pooling, "_DRAWS", 16)
         patch.setattr(rotations, "_ROUNDS", rounds)
-        for name, value in thresholds.items():
-            patch.setattr(people, name, value)
+        if not trial:
+            patch.setattr(people._Team, "_take_turn", lambda team: None)
+            patch.setattr(search, "_PATIENCE", 1)
         assert solve(model, solver, recorder) == status == solver.response_proto.status
     assert (str(model.proto), str(solver.parameters)) == before
     if status == cp_model.INFEASIBLE:
@@ -149,13 +151,16 @@ def test_named_people_reach_every_stage():
     reached = set()
     for seed in range(30):
         rng = random.Random(seed)
-        thresholds = {"_TRIAL_EFFORT": rng.choice([0, 1]), "_TRIAL_SECONDS": 0}
-        reached.update(compare(*random_ward(rng), 1 + seed % 2, **thresholds))
+        reached.update(compare(*random_ward(rng), 1 + seed % 2, trial=seed % 3 == 0))
     assert reached == {
         "hint",
         "pool of rings",
         "rotations in pieces",
         "first solution",
+        "pricing",
+        "relaxation",
+        "dives",
+        "linear programme",
         "neighbourhoods",
         "whole model",
         "whole model, with flows",

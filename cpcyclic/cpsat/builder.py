@@ -199,7 +199,7 @@ class Builder:
             return
         if low > high:
             return self.clause(~literal for literal in only_if)
-        coefficients, constant = _collected(terms)
+        coefficients, constant = collected(terms)
         constraint = self._add()
         if only_if:
             constraint.enforcement_literal.extend([one for one in only_if if one != TRUE])
@@ -214,14 +214,14 @@ class Builder:
         for left, right in rows:
             terms = dict.fromkeys(left, 1) | dict.fromkeys(right, -1)
             if len(terms) < len(left) + len(right):
-                terms = _collected([*ones(left), *ones(right, -1)])[0]
+                terms = collected([*ones(left), *ones(right, -1)])[0]
             linear.append((terms, 0, 0))
         bulk.add_linear(self.proto, linear)
 
     def linear_each(self, rows: Iterable[tuple[Terms, int, int]]) -> None:
         """Many rows that always hold, each with its terms and its bounds in order."""
-        collected = [(*_collected(terms), low, high) for terms, low, high in rows]
-        bulk.add_linear(self.proto, [(t, low - c, high - c) for t, c, low, high in collected])
+        summed = [(*collected(terms), low, high) for terms, low, high in rows]
+        bulk.add_linear(self.proto, [(t, low - c, high - c) for t, c, low, high in summed])
 
     def all_of(self, literals: Iterable[int]) -> int:
         """A literal that is true exactly when all of `literals` are."""
@@ -310,7 +310,7 @@ class Builder:
 
     def expression(self, terms: Iterable[tuple[Any, int]]) -> cp_model.LinearExpr:
         """The terms as an object for the caller's own constraints, even if they are constant."""
-        coefficients, constant = _collected(terms)
+        coefficients, constant = collected(terms)
         if not coefficients:
             return cp_model.LinearExpr.constant(constant)
         variables, weights = (
@@ -330,7 +330,7 @@ def _folded(inputs: tuple[int, ...]) -> tuple[int, ...]:
     return (FALSE,) if FALSE in inputs else tuple([v for v in inputs if v != TRUE] or [TRUE])
 
 
-def _collected(terms: Iterable[tuple[Any, int]]) -> tuple[dict[int, Any], Any]:
+def collected(terms: Iterable[tuple[Any, int]]) -> tuple[dict[int, Any], Any]:
     """The coefficient of each variable, and the constant."""
     coefficients: dict[int, Any] = {}
     constant = 0

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..arguments import MAX_PERIODS, TooLargeError, Value, as_key, as_numbers, named
 from ..horizon.automaton import Array, Automaton
+from ..horizon.shortest import Step, distances, walk_to
 from ..rule import Line, Rule, as_line, as_rule, as_symbols, check_length
 from .walks import automaton_of, check_steps, round_trips
 
@@ -69,27 +70,27 @@ def cheapest(
 
 def _shortest_closed_walk(automaton: Automaton, prices: Array, payers: Array) -> list[int] | None:
     """The arcs of the cheapest closed walk, where period `t` costs `prices[t] @ payers`."""
+    by_phase = [
+        Step(arcs, automaton.source[arcs], automaton.target[arcs], automaton.states)
+        for arcs in map(np.flatnonzero, automaton.open_in)
+    ]
+    steps = [by_phase[phase] for phase in automaton.phase.tolist()]
 
-    def advance(t: int, distance: Array) -> Array:
-        on_arcs = distance[automaton.source] + (prices[t] @ payers)[:, None]
-        return automaton.into(t, on_arcs, np.minimum, math.inf)
+    def lengths(t: int) -> Array:
+        on_arcs: Array = (prices[t] @ payers)[steps[t].arcs, None]
+        return on_arcs
+
+    def advance(t: int, table: Array) -> Array:
+        step: Step = steps[t]
+        return step.advance(table, lengths(t))
 
     costs = round_trips(automaton, advance, 0, math.inf, prices.dtype)
     if min(costs) == math.inf:
         return None
-    state = automaton.seams[costs.index(min(costs))]
-    history = [np.full((automaton.states, 1), math.inf, dtype=prices.dtype)]
-    history[0][state] = 0
-    for t in range(automaton.n - 1):
-        history.append(advance(t, history[t]))
-    walk = []
-    for t in reversed(range(automaton.n)):
-        arcs = np.arange(automaton.first_in[state], automaton.first_in[state + 1])
-        arcs = arcs[automaton.open(t)[arcs]]
-        arc = arcs[np.argmin(history[t][automaton.source[arcs], 0] + prices[t] @ payers[:, arcs])]
-        walk.append(int(arc))
-        state = automaton.source[arc]
-    return walk[::-1]
+    seam = automaton.seams[costs.index(min(costs))]
+    start = np.full((automaton.states, 1), math.inf, dtype=prices.dtype)
+    start[seam] = 0
+    return walk_to(steps, list(distances(steps, start, lengths)), lengths, int(seam))
 
 
 def _as_prices(

@@ -8,8 +8,10 @@ from __future__ import annotations
 
 import math
 import random
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
 from typing import Any
 
 from ..cpsat.builder import Builder
@@ -23,7 +25,7 @@ from .session import Session
 _EFFORT = 0.1
 """Deterministic seconds for a step. Steps get more while they gain nothing."""
 
-_PATIENCE = 30
+_PATIENCE, _SHORT_PATIENCE = 30, 5
 """Steps without a gain, after which the search ends."""
 
 _FIRST_CELLS = 100
@@ -64,37 +66,43 @@ class Neighbourhoods:
         self._current: list[int] = []
         self._cost, self._idle = math.inf, 0
         self._kinds = [_Kind(shape, style) for shape in _SHAPES for style in _STYLES]
-        cells = list(map(cells_of, schedules))
+        self._streams: dict[int, random.Random] = {}
+        self._schedules, self._reading = schedules, reading
+
+    @cached_property
+    def _variables(self) -> tuple[list[list[list[int]]], set[int]]:
+        """Those of each schedule and period; and which of them may be no literals."""
+        cells = list(map(cells_of, self._schedules))
         known = {variable for periods in cells for period in periods for variable in period}
-        parts = parts_of(schedules, known, reading)
-        self._cells = [
+        parts, range_of = parts_of(known, self._reading.rows), self._reading.range_of
+        lone = (period[0] for periods in cells for period in periods if len(period) == 1)
+        numbers = {v for v in chain(lone, *parts.values()) if range_of(v) != (0, 1)}
+        return [
             [[part for cell in period for part in parts.get(cell, [cell])] for period in periods]
             for periods in cells
-        ]
-        """By schedule and period, its variables."""
-        lone = (period[0] for periods in cells for period in periods if len(period) == 1)
-        self._numbers = {variable for variable in lone if reading.range_of(variable) != (0, 1)}
-        """Those that may be no literals."""
+        ], numbers
 
     @property
     def is_spent(self) -> bool:
-        return self._idle >= _PATIENCE
+        return self._idle >= _PATIENCE and self._cost <= self._session.cost
 
-    def run(self, thread: int) -> None:
-        rng = random.Random(f"{self._session.seed} {thread}")
+    def run(self, thread: int, impatient: Callable[[], bool] = bool) -> None:
+        """Until it is spent, or has been idle for a few steps and the caller is `impatient`."""
+        rng = self._streams.setdefault(thread, random.Random(f"{self._session.seed} {thread}"))
+        self._session.announce("neighbourhoods")
         while not self.is_spent:
             self.step(rng)
+            if self._idle and self._idle % _SHORT_PATIENCE == 0 and impatient():
+                return
 
     def step(self, rng: random.Random) -> None:
         session = self._session
         if session.best and session.cost < self._cost:
             self._current, self._cost, self._idle = session.best, session.cost, 0
         start, cost, kind = self._current, self._cost, self._draw(rng)
-        fixed = self._fixed(kind, rng)
-        numbers = [v for v in fixed if v in self._numbers] if self._numbers else []
-        literals = [v if start[v] else ~v for v in fixed if v not in self._numbers]
-        model = self._draft.with_fixed(literals)
-        for variable in numbers:
+        fixed, numbers = self._fixed(kind, rng), self._variables[1]
+        model = self._draft.with_fixed([v if start[v] else ~v for v in fixed if v not in numbers])
+        for variable in sorted(numbers.intersection(fixed)) if numbers else ():
             Builder(model).linear([(1, variable)], start[variable], start[variable])
         settings, effort = TUNED | kind.style, _EFFORT * (1 + self._idle / 8)
         outcome = session.run(model, list, settings, effort, restricted=bool(fixed), alone=True)
@@ -114,7 +122,8 @@ class Neighbourhoods:
 
     def _fixed(self, kind: _Kind, rng: random.Random) -> list[int]:
         """The variables outside some schedules and a stretch of their periods."""
-        schedules, total = len(self._cells), sum(map(len, self._cells))
+        by_schedule = self._variables[0]
+        schedules, total = len(by_schedule), sum(map(len, by_schedule))
         kind.cells = min(max(kind.cells, 4), total)
         part = kind.cells / total
         number = min(schedules, max(2, round(schedules * part ** (1 - kind.shape))))
@@ -122,7 +131,7 @@ class Neighbourhoods:
         free = set(rng.sample(range(schedules), number))
         first = min(max(rng.uniform(-share / 2, 1 - share / 2), 0), 1 - share)
         fixed = []
-        for i, cells in enumerate(self._cells):
+        for i, cells in enumerate(by_schedule):
             if i in free:
                 n = len(cells)
                 cells = cells[: int(first * n)] + cells[math.ceil((first + share) * n) :]

@@ -1,61 +1,141 @@
-"""The stages for single schedules under an objective, such as those of named people."""
+"""The stages for single schedules under an objective, such as those of named people.
+
+One thread prices whole schedules. Another gives the whole model a trial, and then improves the best
+solution by neighbourhoods, as do any further threads. When neither gains, CP-SAT gets them all.
+"""
 
 from __future__ import annotations
 
+import math
+import threading
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 
+from ..arguments import TooLargeError
 from ..cpsat.single.record import Record
 from . import rings
 from .draft import Draft
 from .neighbourhoods import Neighbourhoods
+from .pricing.completion import complete
+from .pricing.features import Unusable
+from .pricing.problem import Problem
+from .pricing.search import Search
+from .pricing.sweeps import Roster
 from .reading import Reading
-from .session import Session
+from .session import Outcome, Session
 from .threads import side_by_side
 from .whole import find_solution, search_whole, try_hint
 
 _FEWEST_SCHEDULES = 3
-"""With fewer, a neighbourhood is hardly smaller than the whole."""
+"""With fewer, CP-SAT does as well on the whole model."""
 
 _MOST_THREADS = 8
 """Steps in further threads would mostly undo each other."""
 
-_TRIAL_SECONDS, _TRIAL_EFFORT = 2.0, 1.0
-"""What the whole model gets to show that a proof is near: beside other threads, and alone."""
+_TRIAL_SECONDS = 2.0
+"""The least that the whole model gets beside other threads, in which small ones are proved."""
 
-_NEAR = 0.2
-"""The relative gap within which the whole model keeps its worker."""
+_TRIAL_EFFORT = 0.5
+"""Deterministic seconds: the same with one worker."""
+
+_NEAR = 0.1
+"""The relative gap within which a proof is worth a worker."""
+
+_HUGE = 250_000
+"""Variables. CP-SAT takes seconds and gigabytes to search more, so it waits for pricing to end."""
+
+_SECONDS_A_VARIABLE = 3e-6
+"""What completing a roster is taken to need, until that has been measured."""
 
 
 def optimise(session: Session, draft: Draft, schedules: Sequence[Record], reading: Reading) -> None:
     flowing = rings.flows_for(session, schedules)
     if len(schedules) >= _FEWEST_SCHEDULES and draft.settings:
-        _improve(session, draft, Neighbourhoods(session, draft, schedules, reading), flowing)
+        try_hint(session, draft)
+        _Team(session, draft, schedules, reading, flowing).run()
     search_whole(session, draft, flowing)
 
 
-def _improve(
-    session: Session, draft: Draft, search: Neighbourhoods, flowing: Sequence[rings.Flowing]
-) -> None:
-    """One worker stays on the whole model while that may soon be proved."""
-    try_hint(session, draft)
-    trial_ends = session.elapsed + _TRIAL_SECONDS
+class _Team:
+    def __init__(
+        self,
+        session: Session,
+        draft: Draft,
+        schedules: Sequence[Record],
+        reading: Reading,
+        flowing: Sequence[rings.Flowing],
+    ) -> None:
+        self._session, self._draft, self._flowing = session, draft, flowing
+        self._schedules, self._reading = schedules, reading
+        self._neighbourhoods = Neighbourhoods(session, draft, schedules, reading)
+        self._priced, self._is_huge = threading.Event(), session.variables > _HUGE
+        self._turns = 0
 
-    def is_far() -> bool:
-        return session.best is not None and session.gap > _NEAR
+    def run(self) -> None:
+        self._take_turn()
+        threads = range(1, min(self._session.workers, _MOST_THREADS))
+        side_by_side(self._session, [self._lead, *(partial(self._assist, i) for i in threads)])
 
-    def gives_way() -> bool:
-        return search.is_spent or (session.elapsed > trial_ends and is_far())
+    def _take_turn(self) -> None:
+        """With one worker, the whole model gets it first, and again while a proof may be near."""
+        is_due = not self._turns or self._is_near()
+        if is_due and self._session.workers == 1 and not self._is_huge:
+            search_whole(self._session, self._draft, self._flowing, _TRIAL_EFFORT * 2**self._turns)
+            self._turns += 1
 
-    def improve(thread: int) -> None:
-        if thread == 1:
-            search_whole(session, draft, flowing, alone=True, until=gives_way)
-        find_solution(session, draft)
-        if thread == 0:
-            session.announce("neighbourhoods")
-        search.run(thread)
+    def _lead(self) -> None:
+        try:
+            with suppress(Unusable, TooLargeError):
+                self._price()
+        finally:
+            self._priced.set()
+        find_solution(self._session, self._draft)
+        while not self._neighbourhoods.is_spent:
+            self._neighbourhoods.run(0, lambda: self._session.workers == 1)
+            self._take_turn()
 
-    if session.workers == 1:
-        search_whole(session, draft, flowing, _TRIAL_EFFORT)
-    threads = range(min(session.workers, _MOST_THREADS))
-    side_by_side(session, [partial(improve, thread) for thread in threads])
+    def _price(self) -> None:
+        session = self._session
+        session.announce("pricing")
+        problem = Problem(session, self._schedules, self._reading)
+
+        def deliver(roster: Roster) -> float:
+            began = session.elapsed
+            cost = complete(session, self._draft, problem, roster, repair=not self._is_huge)
+            if not roster.breaches:
+                search.reserve = 1.5 * (session.elapsed - began)
+            return cost
+
+        search = Search(session, problem, deliver)
+        search.reserve = _SECONDS_A_VARIABLE * session.variables
+        if not search.start() and not self._is_huge:
+            find_solution(session, self._draft, attempts=1)
+        search.run(self._take_turn)
+
+    def _assist(self, thread: int) -> None:
+        session, steps = self._session, self._neighbourhoods
+        if self._is_huge:
+            self._priced.wait()
+            if session.best is not None:
+                return
+        while True:
+            if thread == 1:
+                until = partial(self._is_outdone, session.elapsed + _TRIAL_SECONDS)
+                search_whole(session, self._draft, self._flowing, alone=True, until=until)
+            find_solution(session, self._draft)
+            steps.run(thread, self._is_near if thread == 1 else bool)
+            while thread > 1 and steps.is_spent and not self._priced.wait(0.05):
+                session.check()
+            if self._priced.is_set() and steps.is_spent:
+                return
+
+    def _is_near(self) -> bool:
+        best, bound = map(self._session.objective.shown, (self._session.cost, self._session.bound))
+        return math.isfinite(best) and abs(best - bound) <= _NEAR * abs(best)
+
+    def _is_outdone(self, trial_ends: float, outcome: Outcome) -> bool:
+        """Whether the whole model should give up its worker."""
+        if self._priced.is_set() and self._neighbourhoods.is_spent:
+            return True
+        return self._session.elapsed > trial_ends and self._session.cost < outcome.cost

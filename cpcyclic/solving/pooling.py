@@ -8,11 +8,14 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..horizon.network import Arc, Network
+from ..horizon.network import Arc, Network, Node
+from ..horizon.shortest import Step, distances, walk_to
 
 Ring: TypeAlias = tuple[Arc, ...]
 
-_DRAWS = 1000
+_DRAWS, _ORIGINS = 1000, 8
+"""The rings that are drawn, and the periods in which they begin."""
+
 _CELLS = 4_000_000
 """The most arcs times draws that are worked on at once."""
 
@@ -33,31 +36,33 @@ def _drawn(
     network: Network, used: Counter[Arc], rng: np.random.Generator, detour: float
 ) -> list[Ring]:
     """Shortest rings through random nodes in use, under random lengths that favour arcs in use."""
-    arcs, n = sorted(network.arcs, key=lambda arc: arc.head), network.n
-    number = {node: i for i, node in enumerate(sorted(network.leaving))}
-    tail, head = np.array([(number[arc.tail], number[arc.head]) for arc in arcs]).T
-    entering = np.searchsorted(head, np.arange(len(number) + 1))
-    layers = [[number[v] for v in some] for _, some in groupby(number, key=lambda node: node[0])]
-    weight = np.array([used[arc] for arc in arcs], float)
-    each = min(_DRAWS // min(n, 8), _CELLS // len(arcs))
-    found = []
-    for first in rng.permutation(n)[:8]:
-        period = np.flatnonzero([arc.tail[0] == first for arc in arcs])
-        origins = tail[rng.choice(period, each, p=weight[period] / weight[period].sum())]
-        draws = np.arange(len(origins))
-        length = rng.random((len(arcs), len(origins))) + detour * (weight == 0)[:, None]
-        distance = np.full((len(number), len(origins)), np.inf)
-        distance[origins, draws] = 0
-        for t in range(first + 1, first + n + 1):
-            nodes = layers[t % n]
-            some = slice(entering[nodes[0]], entering[nodes[-1] + 1])
-            length[some] += distance[tail[some]]
-            distance[nodes] = np.minimum.reduceat(length[some], entering[nodes] - some.start)
-        for draw in np.flatnonzero(distance[origins, draws] < np.inf):
-            node, ring, lengths = origins[draw], [], length[:, draw]
-            for _ in range(n):
-                arc = entering[node] + lengths[entering[node] : entering[node + 1]].argmin()
-                ring.append(arcs[arc])
-                node = tail[arc]
-            found.append(tuple(sorted(ring)))
+    n = network.n
+    nodes: list[dict[Node, int]] = [{} for _ in range(n)]
+    for node in network.leaving:
+        nodes[node[0]][node] = len(nodes[node[0]])
+    layers = [list(arcs) for _, arcs in groupby(network.arcs, key=lambda arc: arc.tail[0])]
+    ends = [
+        np.array([(nodes[t][arc.tail], nodes[(t + 1) % n][arc.head]) for arc in arcs]).T
+        for t, arcs in enumerate(layers)
+    ]
+    steps = [
+        Step(np.arange(len(tail)), tail, head, len(nodes[(t + 1) % n]))
+        for t, (tail, head) in enumerate(ends)
+    ]
+    weights = [np.array([used[layers[t][i]] for i in steps[t].arcs], float) for t in range(n)]
+    each, found = min(_DRAWS // min(n, _ORIGINS), _CELLS // len(network.arcs)), []
+    for first in rng.permutation(n)[:_ORIGINS].tolist():
+        periods = [*range(first, n), *range(first)]
+        origins = rng.choice(steps[first].source, each, p=weights[first] / weights[first].sum())
+        start = np.full((len(nodes[first]), each), np.inf)
+        start[origins, np.arange(each)] = 0
+        lengths = [
+            rng.random((len(weights[t]), each)) + detour * (weights[t] == 0)[:, None]
+            for t in periods
+        ]
+        lap = [steps[t] for t in periods]
+        tables = list(distances(lap, start, lengths.__getitem__))
+        for draw in np.flatnonzero(tables[-1][origins, np.arange(each)] < np.inf).tolist():
+            walk = walk_to(lap, tables, lengths.__getitem__, int(origins[draw]), draw)
+            found.append(tuple(sorted(layers[t][arc] for t, arc in zip(periods, walk))))
     return found

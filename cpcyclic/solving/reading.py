@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import count
 from typing import Any, NamedTuple
 
-from ..cpsat.counted.placement import Placement
 from ..cpsat.protos import has_field, listed
 from ..cpsat.registry import registry_of
+from ..cpsat.single.record import Record
 from .session import Session
 
 _UNBOUNDED = 2**59
@@ -38,18 +38,19 @@ class Reading:
     Attributes:
         used: every variable that the caller's constraints, assumptions or search mention.
         rows: their variables past the model's own are auxiliary, between 0 and 1.
-        is_whole: whether the rows say all that the constraints do, for whole numbers.
     """
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, schedules: Sequence[Record]) -> None:
         proto, registry = session.model.proto, registry_of(session.model)
         self._declared, self._ranges = proto.variables, dict[int, tuple[int, int]]()
         self._auxiliary = count(session.variables)
         self.rows: list[Row] = []
         self.used = {max(literal, ~literal) for literal in listed(proto.assumptions)}
         self.rows += [_row([(literal, 1)], 1, 1) for literal in listed(proto.assumptions)]
-        counted = [placed.posted.rows for placed in registry.records(Placement)]
-        self.is_whole = not counted
+        for record in schedules:
+            self.rows += [
+                Row(terms, sum_, sum_) for terms, sum_ in record.ring.schedule.equations()
+            ]
         constraints = proto.constraints
         for read, position in enumerate(registry.callers_rows(len(constraints))):
             if read % _ROWS_BETWEEN_CHECKS == 0:
@@ -62,7 +63,6 @@ class Reading:
         if variable not in self._ranges:
             domain = self._declared[variable].domain
             self._ranges[variable] = domain[0], domain[len(domain) - 1]
-            self.is_whole &= len(domain) == 2
         return self._ranges[variable]
 
     def _read(self, constraint: Any) -> None:
@@ -76,7 +76,6 @@ class Reading:
         if has_field(constraint, "linear"):
             linear = constraint.linear
             domain = listed(linear.domain) or [1, 0]
-            self.is_whole &= len(domain) == 2
             low = domain[0] if domain[0] > -_UNBOUNDED else -math.inf
             high = domain[-1] if domain[-1] < _UNBOUNDED else math.inf
             yield _row(_terms(linear), low, high, negation=0)
@@ -90,7 +89,7 @@ class Reading:
             for literal in listed(constraint.bool_and.literals):
                 yield _row([(literal, 1)], 1, math.inf)
             return
-        self.is_whole &= not self._mentioned(str(constraint))
+        self._mentioned(str(constraint))
         if has_field(constraint, "lin_max"):
             maximum = constraint.lin_max
             for expression in listed(maximum.exprs):
@@ -124,10 +123,9 @@ class Reading:
             if room > 0:
                 yield _row([*row.terms.items(), *((~c, sign * room) for c in conditions)], *bounds)
 
-    def _mentioned(self, text: str) -> bool:
+    def _mentioned(self, text: str) -> None:
         references = [int(found) for found in _REFERENCE.findall(text)]
         self.used.update(max(reference, ~reference) for reference in references)
-        return bool(text)
 
 
 def _terms(linear: Any, sign: int = 1) -> list[tuple[int, int]]:

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -54,6 +55,7 @@ class Outcome:
     cost: float = math.inf
     finished: bool = False
     effort: float = 0.0
+    blamed: Sequence[int] = ()
 
 
 class Session:
@@ -65,7 +67,8 @@ class Session:
         self._began = time.monotonic()
         self.model, self._callback = model, callback
         self._solver, self._given = solver, parameters_for(solver.parameters, {})
-        self._running: dict[int, cp_model.CpSolver] = {}
+        self._running: dict[int, Callable[[], object]] = {}
+        """By thread, what stops its solver."""
         self._lock = threading.RLock()
         self._figures: dict[int, dict[str, float]] = {}
         """By stage, its latest counters and sizes."""
@@ -105,12 +108,6 @@ class Session:
     @property
     def proved(self) -> bool:
         return self.bound == math.inf or self._reaches(self.cost, self.bound)
-
-    @property
-    def gap(self) -> float:
-        """Between the best solution and the bound, relative to the former."""
-        best, bound = map(self.objective.shown, (self.cost, self.bound))
-        return abs(best - bound) / max(abs(best), abs(self.objective.unit))
 
     @property
     def over(self) -> bool:
@@ -158,7 +155,7 @@ class Session:
         *,
         restricted: bool = False,
         alone: bool = False,
-        until: Callable[[], bool] | None = None,
+        until: Callable[[Outcome], bool] | None = None,
     ) -> Outcome:
         """Solve a private model with the caller's objective.
 
@@ -219,10 +216,11 @@ class Session:
         parameters.log_search_progress &= not is_step
         if self.optimising:
             solver.best_bound_callback = lambda shown: heed(on_bound, shown)
-        self._until[solver] = until or bool
+        self._until[solver] = lambda: bool(until and until(outcome))
         status = solver.solve(model, None if is_step else Watcher())
         del self._until[solver]
         response = solver.response_proto
+        outcome.blamed = listed(response.sufficient_assumptions_for_infeasibility)
         outcome.effort = response.deterministic_time
         if is_step and len(response.solution):
             with self._lock:
@@ -303,12 +301,20 @@ class Session:
             self._closed = self.stopped = True
             return self._response()
 
+    @contextmanager
+    def interrupting(self, stop: Callable[[], object]) -> Iterator[None]:
+        """Let a stop reach a solver that is not CP-SAT."""
+        self._running[threading.get_ident()] = stop
+        yield
+        del self._running[threading.get_ident()]
+
     def _stop_stages(self) -> None:
-        for running in list(self._running.values()):
-            running.stop_search()
+        for stop in list(self._running.values()):
+            stop()
 
     def _new_solver(self, settings: Mapping[str, Any]) -> cp_model.CpSolver:
-        solver = self._running[threading.get_ident()] = cp_model.CpSolver()
+        solver = cp_model.CpSolver()
+        self._running[threading.get_ident()] = solver.stop_search
         solver.parameters = parameters = parameters_for(self._given, settings)
         parameters.catch_sigint_signal = False
         parameters.stop_after_first_solution = settings.get("stop_after_first_solution", False)

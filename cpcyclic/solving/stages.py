@@ -19,7 +19,7 @@ def run_stages(session: Session, inventory: Inventory) -> None:
         session.prepare()
         draft, schedules = Draft(session, inventory.settings), inventory.schedules
         if session.optimising and schedules:
-            reading = Reading(session)
+            reading = Reading(session, schedules)
             session.exact = slim(session, draft.builder, schedules, reading)
             _counted_rows(session, draft, inventory)
             people.optimise(session, draft, schedules, reading)

@@ -4,19 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from itertools import count
+from itertools import count, islice
 
 from ..cpsat.builder import Assignment, Builder
 from ..cpsat.hinting import current_hints
 from . import rings
 from .draft import Draft
-from .session import Session
+from .session import Outcome, Session
 from .settings import FEW_CUTS
 
 _HINT_EFFORT = 0.1
 """Deterministic seconds in which a hint is checked."""
 
-_FIRST_EFFORT = 0.5
+_FIRST_EFFORT = 0.3
 """Deterministic seconds of the first try for a solution. Each further try has twice as many."""
 
 _FIRST_STYLES = {"use_ls_only": True}, {"use_ls_only": False}
@@ -31,17 +31,17 @@ def try_hint(session: Session, draft: Draft) -> None:
         session.run(draft.copy(), list, as_hinted, _HINT_EFFORT, restricted=True, alone=True)
 
 
-def find_solution(session: Session, draft: Draft) -> None:
-    """Return once there is any solution, from here or from another thread."""
+def find_solution(session: Session, draft: Draft, attempts: int | None = None) -> None:
+    """Return once there is any solution, from here or from another thread, or after `attempts`."""
     if session.best is None:
         session.announce("first solution")
     quick = draft.settings | {"linearization_level": 0, "stop_after_first_solution": True}
-    for attempt in count():
+    for attempt in islice(count(), attempts):
         if session.best is not None:
             return
         settings, effort = quick | _FIRST_STYLES[attempt % 2], _FIRST_EFFORT * 2**attempt
         session.run(
-            draft.copy(), list, settings, effort, alone=True, until=lambda: bool(session.best)
+            draft.copy(), list, settings, effort, alone=True, until=lambda _: bool(session.best)
         )
 
 
@@ -52,7 +52,7 @@ def search_whole(
     effort: float = math.inf,
     *,
     alone: bool = False,
-    until: Callable[[], bool] | None = None,
+    until: Callable[[Outcome], bool] | None = None,
 ) -> None:
     """From the best solution so far, and with flows for these schedules."""
     session.announce("whole model, with flows" if flowing else "whole model")

@@ -52,7 +52,7 @@ def coarse_network(ring: Ring) -> Coarse:
     runs |= {key: bounds for key, bounds in rule.runs.items() if members(key) in needed}
     found = _coarse(Rule(runs, durations=rule.durations), n, others, line)
     most = max(_GROWTH * len(found.network.arcs), _ARCS_A_PERIOD * n)
-    states = {quota.window: _states(quota, n) for quota in ring.quotas}
+    states = {quota.window: states_for(quota, n) for quota in ring.quotas}
     windows = sorted((one for one in rule.windows if states[one] > 1), key=states.__getitem__)
     for forbid, some in [(rule.forbid, ()), *(((), (window,)) for window in windows)]:
         if some and states[some[0]] * len(found.network.arcs) > _HOPE * most:
@@ -118,7 +118,7 @@ def _groups_of(rule: Rule) -> list[Group]:
     return list(dict.fromkeys(groups))
 
 
-def _states(quota: Quota, n: int) -> int:
+def states_for(quota: Quota, n: int) -> int:
     """Roughly the states that a window needs; 1 if it cannot bind, or only bans."""
     length, what = quota.length or n, quota.what
     if isinstance(what, Pattern):

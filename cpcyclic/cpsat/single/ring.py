@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
 from itertools import chain
 from typing import Any, TypeAlias
@@ -58,6 +58,10 @@ class Ring:
             self._inside[group] = self.schedule.holding(group) + [FALSE] * (self.n - self.periods)
         return self._inside[group]
 
+    def insides(self) -> Mapping[Group, list[int]]:
+        """The rows of `inside` that exist."""
+        return self._inside
+
     def held(self, group: Group) -> list[list[int]]:
         """Rows whose sum is `inside`, and that need no new gate where the rule has been posted."""
         if group in self._inside or any(allowed.group == group for allowed in self.lengths):
@@ -98,7 +102,7 @@ class Ring:
 
     def pinned(self) -> set[int]:
         """The literals that an encoding may lean on, in a copy of the model too."""
-        return self.builder.pinned.union(*self._inside.values())
+        return self.builder.pinned.union(self._stretches.values(), *self._inside.values())
 
     def stretch(self, group: Group, first: int, length: int) -> int:
         """Whether all `length` periods from `first` hold the group."""

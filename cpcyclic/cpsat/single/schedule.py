@@ -60,13 +60,13 @@ class Schedule(Protocol):
     def inputs(self) -> set[int]:
         """The caller's variables and literals that `x` is made of."""
 
-    def sums(self) -> list[dict[int, int]]:
-        """For each cell that is an expression with no constant, terms that come to 0."""
+    def equations(self) -> list[tuple[dict[int, int], int]]:
+        """For each cell that equals an expression: coefficients, and what they come to."""
 
 
 def read_schedule(builder: Builder, x: Any, rule: Rule, line: Line | None) -> Schedule:
     by_value = isinstance(x, Mapping) or is_table(x)
-    schedule = _ByValue(builder, x, rule) if by_value else _ByPeriod(builder, x, rule)
+    schedule = ByValue(builder, x, rule) if by_value else ByPeriod(builder, x, rule)
     check_length(rule, schedule.n, f"x has {plural(schedule.n, 'period')}", line)
     if schedule.n > MAX_PERIODS:
         raise TooLargeError(f"x has {schedule.n:,} periods; give at most {MAX_PERIODS:,}")
@@ -118,11 +118,11 @@ class _StandIns:
         """Those of the caller's expressions."""
         return [variable for expression in self._variables for _, variable in expression.terms]
 
-    def sums(self) -> list[dict[int, int]]:
+    def equations(self) -> list[tuple[dict[int, int], int]]:
         return [
-            {stand_in: -1, **{variable: a for a, variable in terms[:-1]}}
+            ({stand_in: -1, **{variable: a for a, variable in terms[:-1]}}, -terms[-1][0])
             for (terms, _, _), stand_in in self._variables.items()
-            if not terms[-1][0] and stand_in not in self._thresholds
+            if stand_in not in self._thresholds
         ]
 
     def __getitem__(self, cell: int | Expression) -> int:
@@ -136,7 +136,7 @@ class _StandIns:
             yield variable, (value - constant) // coefficient
 
 
-class _ByPeriod:
+class ByPeriod:
     """A variable, an expression or a constant for each period."""
 
     def __init__(self, builder: Builder, x: Any, rule: Rule) -> None:
@@ -178,6 +178,11 @@ class _ByPeriod:
             can = "" if variable is None else f", which ranges from {domain[0]} to {domain[-1]}"
             raise ValueError(f"{name} is {shown(item)}{can}; {ONLY_ON_OFF}")
         return variable, tuple(domain)
+
+    @property
+    def cells(self) -> list[tuple[int | None, tuple[int, ...]]]:
+        """For each period its variable or literal, unless it is a constant, and its domain."""
+        return [(c if c is None else self._stand_ins[c], domain) for c, domain in self._cells]
 
     def can_hold(self, value: Value) -> bool:
         return any(_within(domain, value) for domain in self._domains)
@@ -245,11 +250,11 @@ class _ByPeriod:
         plain = (cell for cell, _ in self._cells if isinstance(cell, int))
         return {*plain, *self._stand_ins.variables()}
 
-    def sums(self) -> list[dict[int, int]]:
-        return self._stand_ins.sums()
+    def equations(self) -> list[tuple[dict[int, int], int]]:
+        return self._stand_ins.equations()
 
 
-class _ByValue:
+class ByValue:
     """A literal for each value and period.
 
     A period in which none is true holds a value that the rule does not name. An on/off rule has
@@ -295,13 +300,14 @@ class _ByValue:
         self.others = not rule.on_off
         if self._one_each and not rule.on_off:
             self.others = len(self._cells) > len(rule.values)
+        self.may_be_blank = self.others and not self._one_each
         self._own = {value: value for value in rule.values}
 
     def _cell(self, item: Any, name: str) -> int | Expression:
         return self._stand_ins.note(item, name) or as_literal(self._builder.model, item, name)
 
     @cached_property
-    def _rows(self) -> dict[Value, list[int]]:
+    def rows(self) -> dict[Value, list[int]]:
         rows = {value: self._stand_ins.of(row) for value, row in self._cells.items()}
         if self._complete:
             ((value, row),) = rows.items()
@@ -310,18 +316,18 @@ class _ByValue:
 
     @property
     def _columns(self) -> list[tuple[int, ...]]:
-        return [] if self._complete else list(zip(*self._rows.values()))
+        return [] if self._complete else list(zip(*self.rows.values()))
 
     def can_hold(self, value: Value) -> bool:
         return value in self._cells
 
     def holding(self, group: frozenset[Value]) -> list[int]:
-        inside = [row for value, row in self._rows.items() if value in group]
+        inside = [row for value, row in self.rows.items() if value in group]
         if len(inside) < 2:
             return list(inside[0]) if inside else [FALSE] * self.n
-        if self._one_each and 2 * len(inside) > len(self._rows):
+        if self._one_each and 2 * len(inside) > len(self.rows):
             # "Any shift" as "not off" saves a helper, which local search is slow to get past.
-            return self._none_of([row for value, row in self._rows.items() if value not in group])
+            return self._none_of([row for value, row in self.rows.items() if value not in group])
         return [~literal for literal in self._none_of(inside)]
 
     def _none_of(self, rows: list[list[int]]) -> list[int]:
@@ -344,7 +350,7 @@ class _ByValue:
         return found + self._stand_ins.malformed()
 
     def assignments(self, t: int, value: Value | None) -> Iterator[tuple[int, int]]:
-        if self._one_each and value not in self._rows:
+        if self._one_each and value not in self.rows:
             raise ValueError(f"seq[{t}] is {named(value)}; give one of the keys of x")
         for key, row in self._cells.items():
             yield from self._stand_ins.assignments(row[t], int(key == value))
@@ -352,7 +358,7 @@ class _ByValue:
     def read(self, solution: Assignment) -> tuple[Any, ...]:
         found = []
         for t in range(self.n):
-            held = [value for value, row in self._rows.items() if solution[row[t]]]
+            held = [value for value, row in self.rows.items() if solution[row[t]]]
             if len(held) > 1:
                 raise ValueError(
                     f"x holds {named(tuple(held))} at once in period {t}, as a false guard "
@@ -362,16 +368,16 @@ class _ByValue:
         return tuple(found)
 
     def variables(self, t: int) -> list[int]:
-        return [row[t] for row in self._rows.values()]
+        return [row[t] for row in self.rows.values()]
 
     def is_as_read(self) -> bool:
         return True  # CP-SAT refuses a model in which a literal has further values.
 
     def inputs(self) -> set[int]:
-        return set(self._stand_ins.variables()).union(*self._rows.values())
+        return set(self._stand_ins.variables()).union(*self.rows.values())
 
-    def sums(self) -> list[dict[int, int]]:
-        return self._stand_ins.sums()
+    def equations(self) -> list[tuple[dict[int, int], int]]:
+        return self._stand_ins.equations()
 
 
 def _value_of(cell: int | Expression, solution: Assignment) -> int:

@@ -43,29 +43,46 @@ def window_rows(ring: Ring) -> list[Row]:
     return [row for quota in ring.quotas for row in _rows(ring, quota)]
 
 
-def _rows(ring: Ring, quota: Quota) -> Iterator[Row]:
-    builder, n, what = ring.builder, ring.periods, quota.what
-    if isinstance(what, Pattern):
-        signals = [(1, ring.occurring(what))]
-    else:
-        signals = [(w, ring.inside(frozenset([v]))) for v, w in what.items() if v is not None]
+def plain_rows(ring: Ring, quota: Quota) -> Iterator[tuple[list[tuple[int, int]], int, int | None]]:
+    """The windows that can bind, written out. After `window_rows` it adds nothing to the model."""
+    signals = _Signals(ring, quota)
+    for first, stop, low, high in quota.spans(ring.periods, ring.line):
+        if low or (high is not None and high < (stop - max(first, 0)) * signals.heaviest):
+            yield signals.between(max(first, 0), stop), low, high
 
-    def between(first: int, stop: int, sign: int = 1) -> list[tuple[int, int]]:
+
+class _Signals:
+    """What a window counts, as rows of literals with their weights."""
+
+    def __init__(self, ring: Ring, quota: Quota) -> None:
+        self._n, what = ring.periods, quota.what
+        if isinstance(what, Pattern):
+            self._rows = [(1, ring.occurring(what))]
+        else:
+            self._rows = [
+                (w, ring.inside(frozenset([v]))) for v, w in what.items() if v is not None
+            ]
+        self.heaviest = sum(weight for weight, _ in self._rows)  # A false guard lets all hold.
+
+    def between(self, first: int, stop: int, sign: int = 1) -> list[tuple[int, int]]:
+        n, rows = self._n, self._rows
         if 0 <= first <= stop <= n:
-            return [(sign * weight, cell) for weight, row in signals for cell in row[first:stop]]
+            return [(sign * weight, cell) for weight, row in rows for cell in row[first:stop]]
         laps, rest = divmod(stop - first, n)
         return [
             (sign * weight * (laps + (i < rest)), row[(first + i) % n])
-            for weight, row in signals
+            for weight, row in rows
             for i in range(min(stop - first, n))
         ]
 
-    heaviest = sum(weight for weight, _ in signals)  # A false guard lets all values hold at once.
-    chained, before = min(quota.length or 0, n) > LONG * quota.every, None
+
+def _rows(ring: Ring, quota: Quota) -> Iterator[Row]:
+    signals, n = _Signals(ring, quota), ring.periods
+    between, chained, before = signals.between, min(quota.length or 0, n) > LONG * quota.every, None
     terms: list[tuple[int, int]] = []
     for first, stop, low, high in quota.spans(n, ring.line):
         first = max(first, 0)
-        top = (stop - first) * heaviest
+        top = (stop - first) * signals.heaviest
         binds = low or (high is not None and high < top)
         if not chained:
             terms = between(first, stop) if binds else []
@@ -74,6 +91,6 @@ def _rows(ring: Ring, quota: Quota) -> Iterator[Row]:
                 terms = between(first, stop)
             else:
                 terms = [*terms, *between(before[1], stop), *between(before[0], first, -1)]
-            terms, before = [(1, builder.total(terms, 0, top))], (first, stop)
+            terms, before = [(1, ring.builder.total(terms, 0, top))], (first, stop)
         if binds:
             yield Row(terms, min(low, top + 1), top + 1 if high is None else min(high, top + 1))

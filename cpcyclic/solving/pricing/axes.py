@@ -1,0 +1,120 @@
+"""Chooses which of a person's totals their walk keeps. The others stay rows."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...horizon.automaton import Array
+from .features import Features
+from .private import Sum
+
+_TUBE = 2.5
+"""How far a narrowed band reaches to each side of its middle, in the most that a period adds."""
+
+_MOST_WORK = 100_000_000
+"""The same, past which even a narrowed total is left out. It bounds the memory, to 400 MB or so."""
+
+
+@dataclass(eq=False)
+class Band:
+    """The values of a total after each of its periods from which it can still end well.
+
+    Attributes:
+        reach: if the band is too wide to keep whole, how much of it to each side of a path.
+        stride: the most by which two ways through one period can differ.
+        sides: on how many sides its bounds can bind.
+        even: the path that spreads the total evenly.
+    """
+
+    total: Sum
+    low: Array
+    high: Array
+    even: Array
+    stride: int
+    sides: int
+    reach: int | None = None
+
+    @classmethod
+    def of(cls, total: Sum, features: Features, reachable: tuple[float, float]) -> Band:
+        """`reachable` bounds the total in all that the rule allows."""
+        least, most = map(np.cumsum, total.steps(features))
+        values = total.least + np.arange(len(total.costs))
+        bottom, top = max(least[-1], reachable[0]), min(most[-1], reachable[1])
+        values = values[(total.costs < math.inf) & (bottom <= values) & (values <= top)]
+        lowest, highest = (values[0], values[-1]) if len(values) else (1, 0)
+        low = np.maximum(least, lowest - (most[-1] - most))
+        high = np.minimum(most, highest - (least[-1] - least))
+        aim = lowest if highest == top else highest if lowest == bottom else (lowest + highest) / 2
+        even = least + (most - least) * (aim - least[-1]) / max(1, most[-1] - least[-1])
+        stride = max(np.ptp(total.weights), int(np.diff(most - least, prepend=0).max()))
+        sides = int(lowest > bottom) + int(highest < top)
+        return cls(total, low, high, np.rint(even).astype(int), stride, sides)
+
+    @property
+    def costs(self) -> Array:
+        return self.total.costs[
+            self.low[-1] - self.total.least : self.high[-1] - self.total.least + 1
+        ]
+
+    @cached_property
+    def is_priced(self) -> bool:
+        return len(set(self.costs.tolist())) > 1
+
+    @cached_property
+    def is_cap(self) -> bool:
+        """Whether it only caps a count of symbols, as a price on those symbols can too."""
+        is_count = self.stride == 1 and not self.total.events
+        return is_count and self.sides == 1 and not self.costs.any()
+
+    def is_broken_by(self, symbols: Array) -> bool:
+        """For a cap."""
+        held = symbols[self.periods.start : self.periods.stop]
+        total = self.total.weights[np.arange(len(held)), held].sum()
+        return not self.low[-1] <= total <= self.high[-1]
+
+    @property
+    def periods(self) -> range:
+        return range(self.total.first, self.total.first + len(self.low))
+
+    @property
+    def size(self) -> int:
+        width = int((self.high - self.low).max()) + 1
+        return self.stride + (width if self.reach is None else min(width, 2 * self.reach + 1))
+
+
+def choose_axes(bands: Sequence[Band], arcs: int, most_work: float) -> list[list[Band]]:
+    """The totals on each axis. Hard ones that take more than `most_work` are narrowed."""
+    hard = [band for band in bands if not band.is_priced]
+    axes: list[list[Band]] = []
+    for band in hard:
+        axes = with_band(axes, band)
+    if arcs * size_of(axes) > most_work:
+        for band in hard:
+            band.reach = math.ceil(_TUBE * band.stride)
+        axes = []
+        for band in sorted(hard, key=lambda band: -band.sides):
+            axes = wider if arcs * size_of(wider := with_band(axes, band)) <= _MOST_WORK else axes
+    for band in sorted((band for band in bands if band.is_priced), key=lambda band: band.size):
+        axes = wider if arcs * size_of(wider := with_band(axes, band)) <= most_work else axes
+    return axes
+
+
+def with_band(axes: list[list[Band]], band: Band) -> list[list[Band]]:
+    """On the axis that grows least by it, of those that are free in its periods."""
+
+    def is_free(axis: list[Band]) -> bool:
+        return all(b.periods[-1] < band.periods[0] or band.periods[-1] < b.periods[0] for b in axis)
+
+    options = [
+        [*axes[:i], [*axis, band], *axes[i + 1 :]] for i, axis in enumerate(axes) if is_free(axis)
+    ]
+    return min([*options, [*axes, [band]]], key=size_of)
+
+
+def size_of(axes: list[list[Band]]) -> int:
+    return math.prod(max(band.size for band in axis) for axis in axes)

@@ -1,0 +1,229 @@
+"""One person's cheapest schedule, under any prices on their variables."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...horizon.automaton import Array, Automaton
+from ...horizon.totals import Grid, Scratch, Total
+from .axes import Band, choose_axes, size_of, with_band
+from .features import Features, Unusable
+from .private import Group, Sum
+from .trellis import Layout, Trellis
+
+_CAP_GROWTH, _CAP_WORK = 6, 1_000_000
+"""Caps that get broken may make a walk this many times as much work, or up to this much."""
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """A schedule that obeys what the person's walk holds.
+
+    Attributes:
+        values: of the person's variables.
+        charges: what it costs beyond those, such as the slack of a soft total.
+        paths: each kept total after each of its periods.
+    """
+
+    symbols: Array
+    values: Array
+    charges: float
+    paths: dict[Band, Array]
+
+
+class Person:
+    """Making one decides what the walk holds. `attach` then says which variables have a price.
+
+    Attributes:
+        left_out: the rows of totals that the walk does not keep at first.
+        is_exact: whether `cheapest` searches all schedules, and so gives a bound.
+    """
+
+    def __init__(
+        self,
+        features: Features,
+        automaton: Automaton,
+        sums: Sequence[Sum],
+        most_work: float,
+        trellis_of: Callable[[Layout], Trellis],
+    ) -> None:
+        self.features, ring = features, features.ring
+        named = ring.rule.values
+        reads = tuple(named.index(v) if v in named else len(named) for v in features.values)
+        events = tuple(features.shapes), tuple(features.beginning)
+        self._layout = Layout(automaton, not ring.line, reads, (), tuple(features.allowed), *events)
+        self._trellis_of = trellis_of
+        self._charges = np.zeros((features.n, len(reads) + len(features.shapes)))
+        self._charges[:, : len(reads)] = features.charges
+        for (t, shape), charge in features.event_charges.items():
+            self._charges[t, len(reads) + shape] = charge
+        bands = [Band.of(total, features, self._reachable(total)) for total in sums]
+        if any((band.low > band.high).any() for band in bands):
+            raise Unusable
+        for band in bands:
+            self._charges[0, : len(reads)] += 0 if band.sides or band.is_priced else band.costs[0]
+        bands = [band for band in bands if band.sides or band.is_priced]
+        self._caps = [band for band in bands if band.is_cap]
+        others = [band for band in bands if not band.is_cap]
+        trellis = self._trellis_for([band.total for band in others])
+        if not len(trellis.starts):
+            raise Unusable
+        self._keep(choose_axes(others, len(trellis.period) * len(trellis.starts), most_work))
+        self._most_work = min(most_work, max(_CAP_WORK, _CAP_GROWTH * self._work(self._axes)))
+        left = (band for band in bands if band not in self._kept)
+        self.left_out: list[Group] = [group for band in left for group in band.total.groups]
+        self.is_exact = all(band.reach is None for band in self._kept)
+
+    def _trellis_for(self, kept: Sequence[Sum]) -> Trellis:
+        nothing = np.zeros(len(self.features.values), int)
+        weights = np.vstack([nothing, *(total.weights for total in kept)])
+        numbers: dict[bytes, int] = {}
+        classes = tuple(numbers.setdefault(own.tobytes(), len(numbers)) for own in weights.T)
+        return self._trellis_of(self._layout._replace(classes=classes))
+
+    def _reachable(self, total: Sum) -> tuple[float, float]:
+        """Bounds on a total of events, which exclude each other more than one period can tell."""
+        if not total.events or len(set(total.costs[total.costs < math.inf].tolist())) < 2:
+            return -math.inf, math.inf
+        trellis, table = self._trellis_for([]), self._table_of(total)
+        if not len(trellis.starts):
+            raise Unusable
+        return trellis.shortest(table), -trellis.shortest(-table)
+
+    def _table_of(self, total: Sum) -> Array:
+        table, symbols = np.zeros(self._charges.shape), len(self.features.values)
+        table[total.first : total.first + len(total.weights), :symbols] = total.weights
+        for (t, shape), weight in total.events.items():
+            table[t, symbols + shape] = weight
+        return table
+
+    def _work(self, axes: list[list[Band]]) -> int:
+        return len(self._trellis.period) * len(self._trellis.starts) * size_of(axes)
+
+    def _keep(self, axes: list[list[Band]]) -> None:
+        self._axes, self._kept = axes, [band for axis in axes for band in axis]
+        self._trellis = self._trellis_for([band.total for band in self._kept])
+        self._adds = [self._adds_of(band) for band in self._kept]
+        self._grid = self._grid_around({band: band.even for band in self._kept})
+
+    def _keeps_another_cap(self, symbols: Array) -> bool:
+        """Most caps never bind. One that is broken gets an axis, if there is room for it."""
+        for cap in [cap for cap in self._caps if self.is_exact and cap.is_broken_by(symbols)]:
+            self._caps.remove(cap)
+            if self._work(wider := with_band(self._axes, cap)) <= self._most_work:
+                self._keep(wider)
+                return True
+        return False
+
+    def parts_in(self, schedule: Schedule) -> list[tuple[int, int]]:
+        """Each split cell that holds, and its part that does."""
+        cells, parts = np.nonzero(schedule.values[self._parts])
+        pairs = zip(self._split[cells].tolist(), self._parts[cells, parts].tolist())
+        return [(self.variables[cell], self.variables[part]) for cell, part in set(pairs)]
+
+    def attach(self, variables: Sequence[int], parts: Mapping[int, list[int]]) -> None:
+        """Prices and values are then in the order of `self.variables`, which begins with these."""
+        features, width = self.features, self._charges.shape[1]
+        split = [cell for cell in features.cells if cell in parts]
+        self.variables = list(
+            dict.fromkeys([*variables, *split, *(v for c in split for v in parts[c])])
+        )
+        position = {variable: i for i, variable in enumerate(self.variables)}
+        symbols, flags = len(features.values), features.flags
+        own = np.array([(*flags[v], i) for v, i in position.items() if v in flags], int).reshape(
+            -1, 3
+        )
+        rows, bits = np.nonzero(own[:, 1:2] >> np.arange(symbols) & 1)
+        entries = [
+            (t * width + symbols + shape, position[gate], 1)
+            for gate, (t, shape) in features.events.items()
+            if gate in position
+        ]
+        entries += [
+            (t * width + symbol, position[cell], value)  # type: ignore[misc]
+            for cell, t in features.numbers.items()
+            if cell in position
+            for symbol, value in enumerate(features.values)
+        ]
+        flagged = np.column_stack([own[rows, 0] * width + bits, own[rows, 2], np.ones_like(rows)])
+        self._feature, self._variable, self._value = np.vstack(
+            [flagged, np.array(entries, int).reshape(-1, 3)]
+        ).T.copy()
+        most = max((len(parts[cell]) for cell in split), default=1)
+        self._split = np.array([position[cell] for cell in split], int)
+        padded = [(parts[cell] * most)[:most] for cell in split]
+        self._parts = np.array([[position[v] for v in row] for row in padded], int).reshape(
+            -1, most
+        )
+
+    def cheapest(
+        self,
+        prices: Array,
+        scratch: Scratch,
+        extra: Array | None = None,
+        near: Schedule | None = None,
+        dtype: type = np.float64,
+    ) -> tuple[float, Schedule] | None:
+        """The least of prices, charges and `extra` together, and the schedule that has it.
+
+        Args:
+            extra: by period and symbol; infinite to ban one.
+            near: the schedule round which narrowed totals are searched.
+        """
+        trellis, (n, width), symbols = self._trellis, self._charges.shape, len(self.features.values)
+        parts = self._parts[np.arange(len(self._parts)), prices[self._parts].argmin(axis=1)]
+        given, prices = prices, prices.copy()
+        prices[self._split] += prices[parts]
+        priced = np.bincount(self._feature, self._value * prices[self._variable], n * width)
+        table = priced.reshape(n, width) + self._charges
+        if extra is not None:
+            table[:, :symbols] += extra
+        grid = self._grid if self.is_exact or near is None else self._grid_around(near.paths)
+        lengths: Array = trellis.lengths(table).astype(dtype, copy=False)
+        found = grid.shortest(trellis.starts, trellis.ends, lengths, scratch)
+        if found is None:
+            return None
+        length, arcs = found
+        chosen = np.where(
+            trellis.choices[trellis.choice[arcs]], table[:, :symbols], math.inf
+        ).argmin(axis=1)
+        if self._keeps_another_cap(chosen):
+            return self.cheapest(given, scratch, extra, near, dtype)
+        is_on = np.hstack(
+            [chosen[:, None] == np.arange(symbols), trellis.firings[trellis.firing[arcs]]]
+        )
+        values = np.bincount(
+            self._variable, self._value * is_on.ravel()[self._feature], len(prices)
+        )
+        values[parts] = values[self._split]
+        charges, paths = self._charges[is_on].sum(), {}
+        for band, (first, adds) in zip(self._kept, self._adds):
+            paths[band] = np.cumsum(adds[arcs[band.periods.start : band.periods.stop] - first])
+            charges += band.costs[paths[band][-1] - band.low[-1]]
+        return length, Schedule(chosen, values.astype(np.float32), charges, paths)
+
+    def _adds_of(self, band: Band) -> tuple[int, Array]:
+        """The first arc of the total's periods, and what each from there adds."""
+        trellis, table = self._trellis, self._table_of(band.total)
+        first, stop = np.searchsorted(trellis.period, [band.periods.start, band.periods.stop])
+        return first, trellis.lengths(table)[first:stop].astype(np.int32)
+
+    def _grid_around(self, paths: Mapping[Band, Array]) -> Grid:
+        totals = []
+        for band, (_, adds) in zip(self._kept, self._adds):
+            low, high = band.low, band.high
+            if band.reach is not None:
+                middle = np.clip(paths[band], low, high)
+                low, high = (
+                    np.maximum(low, middle - band.reach),
+                    np.minimum(high, middle + band.reach),
+                )
+            costs = band.total.costs[low[-1] - band.total.least : high[-1] - band.total.least + 1]
+            totals.append(Total(band.total.first, adds, low, high, costs))
+        each, trellis = iter(totals), self._trellis
+        axes = [[next(each) for _ in axis] for axis in self._axes]
+        return Grid(trellis.steps, len(trellis.starts), axes, len(trellis.starts))
