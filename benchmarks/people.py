@@ -74,7 +74,8 @@ def race(title, cases, by_hand, by_library, options):
     moments = [s for s in options.seconds or ([2] if options.quick else [10, 30]) if s]
     ways = {"by hand": (by_hand, "plain"), "by hand, tune": (by_hand, "tune")}
     ways |= {"tune": (by_library, "tune"), "solve": (by_library, "solve")}
-    chosen = options.ways or ["by hand", "by hand, tune", "solve"]
+    ways["no pricing"] = by_library, "no pricing"
+    chosen = options.ways or ["by hand", "by hand, tune", "no pricing", "solve"]
     ways = {name: way for name, way in ways.items() if name in chosen and moments}
 
     def rows():

@@ -6,13 +6,24 @@ import time
 from dataclasses import dataclass
 from functools import partial
 from statistics import mean, median
+from unittest import mock
 
 from ortools.sat.python import cp_model
 
 from cpcyclic import solve, tune
 from cpcyclic.horizon.automaton import compile_rule
+from cpcyclic.solving import people
+from cpcyclic.solving.pricing.features import Unusable
+
+
+def without_pricing(model, solver, callback=None):
+    """`solve` as it falls back on the encoding, where it cannot price whole schedules."""
+    with mock.patch.object(people, "Problem", side_effect=Unusable):
+        return solve(model, solver, callback)
+
 
 CALLS = {
+    "no pricing": without_pricing,
     "plain": lambda model, solver, callback=None: solver.solve(model, callback),
     "tune": lambda model, solver, callback=None: tune(solver).solve(model, callback),
     "solve": solve,
@@ -111,7 +122,7 @@ def compare(title, cases, ways, options, cap, grid=True, **parameters):
 
 
 def three_calls(post):
-    return {call: (post, call) for call in CALLS}
+    return {call: (post, call) for call in ("plain", "tune", "solve")}
 
 
 def check_agreement(runs):

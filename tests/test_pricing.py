@@ -160,7 +160,9 @@ def random_ward(rng):
     "seed", [*range(12), *(pytest.param(k, marks=pytest.mark.deep) for k in range(12, 40))]
 )
 def test_solve_with_pricing_answers_as_the_plain_call_does(monkeypatch, seed):
-    monkeypatch.setattr(people, "_TRIAL_EFFORT", 0.01)
+    turns = iter([lambda team: None])  # The first would settle most of these before any pricing.
+    turn = people._Team._take_turn
+    monkeypatch.setattr(people._Team, "_take_turn", lambda team: next(turns, turn)(team))
     if seed % 4 == 3:
         monkeypatch.setattr(problems, "_ROUND_WORK", 1)  # Totals are narrowed or left out.
     (model, ward), plain, solver = (

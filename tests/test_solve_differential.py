@@ -91,6 +91,7 @@ def compare(model, checks, workers, rounds=20, trial=True):
         if not trial:
             patch.setattr(people._Team, "_take_turn", lambda team: None)
             patch.setattr(search, "_PATIENCE", 1)
+            patch.setattr(search, "_RELAXING_SWEEPS", 0)
         assert solve(model, solver, recorder) == status == solver.response_proto.status
     assert (str(model.proto), str(solver.parameters)) == before
     if status == cp_model.INFEASIBLE:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 import random
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
@@ -52,6 +52,7 @@ class _Kind:
     shape: float
     style: dict[str, Any]
     cells: float = _FIRST_CELLS
+    guide: Mapping[int, int] | None = None
     gain: float = math.inf
     """The cost saved for a deterministic second, lately."""
 
@@ -86,6 +87,11 @@ class Neighbourhoods:
     def is_spent(self) -> bool:
         return self._idle >= _PATIENCE and self._cost <= self._session.cost
 
+    def guide(self, values: Mapping[int, int]) -> None:
+        """Add larger steps, which also fix what has the same value here and in the solution."""
+        self._kinds += [_Kind(shape, _STYLES[0], 4 * _FIRST_CELLS, values) for shape in _SHAPES]
+        self._idle = 0
+
     def run(self, thread: int, impatient: Callable[[], bool] = bool) -> None:
         """Until it is spent, or has been idle for a few steps and the caller is `impatient`."""
         rng = self._streams.setdefault(thread, random.Random(f"{self._session.seed} {thread}"))
@@ -101,6 +107,7 @@ class Neighbourhoods:
             self._current, self._cost, self._idle = session.best, session.cost, 0
         start, cost, kind = self._current, self._cost, self._draw(rng)
         fixed, numbers = self._fixed(kind, rng), self._variables[1]
+        fixed += [v for v, value in (kind.guide or {}).items() if start[v] == value]
         model = self._draft.with_fixed([v if start[v] else ~v for v in fixed if v not in numbers])
         for variable in sorted(numbers.intersection(fixed)) if numbers else ():
             Builder(model).linear([(1, variable)], start[variable], start[variable])
@@ -114,11 +121,12 @@ class Neighbourhoods:
             self._current, self._cost = outcome.solution[: len(start)], outcome.cost
 
     def _draw(self, rng: random.Random) -> _Kind:
-        best = max(kind.gain for kind in self._kinds)
+        kinds = list(self._kinds)
+        best = max(kind.gain for kind in kinds)
         if best == math.inf:
-            return rng.choice([kind for kind in self._kinds if kind.gain == best])
-        weights = [0.05 + (kind.gain / best if best else 0) ** 2 for kind in self._kinds]
-        return rng.choices(self._kinds, weights)[0]
+            return rng.choice([kind for kind in kinds if kind.gain == best])
+        weights = [0.05 + (kind.gain / best if best else 0) ** 2 for kind in kinds]
+        return rng.choices(kinds, weights)[0]
 
     def _fixed(self, kind: _Kind, rng: random.Random) -> list[int]:
         """The variables outside some schedules and a stretch of their periods."""

@@ -17,7 +17,7 @@ from ..cpsat.single.record import Record
 from . import rings
 from .draft import Draft
 from .neighbourhoods import Neighbourhoods
-from .pricing.completion import complete
+from .pricing.completion import agreed, complete
 from .pricing.features import Unusable
 from .pricing.problem import Problem
 from .pricing.search import Search
@@ -39,8 +39,11 @@ _TRIAL_SECONDS = 2.0
 _TRIAL_EFFORT = 0.5
 """Deterministic seconds: the same with one worker."""
 
-_NEAR = 0.1
+_NEAR = 0.03
 """The relative gap within which a proof is worth a worker."""
+
+_SMALL = 2_000
+"""Variables, up to which it is worth one at any gap."""
 
 _HUGE = 250_000
 """Variables. CP-SAT takes seconds and gigabytes to search more, so it waits for pricing to end."""
@@ -108,6 +111,7 @@ class _Team:
             return cost
 
         search = Search(session, problem, deliver)
+        search.on_relaxed = lambda mixes: self._neighbourhoods.guide(agreed(problem, mixes))
         search.reserve = _SECONDS_A_VARIABLE * session.variables
         if not search.start() and not self._is_huge:
             find_solution(session, self._draft, attempts=1)
@@ -132,7 +136,8 @@ class _Team:
 
     def _is_near(self) -> bool:
         best, bound = map(self._session.objective.shown, (self._session.cost, self._session.bound))
-        return math.isfinite(best) and abs(best - bound) <= _NEAR * abs(best)
+        is_close = math.isfinite(best) and abs(best - bound) <= _NEAR * abs(best)
+        return is_close or self._session.variables <= _SMALL
 
     def _is_outdone(self, trial_ends: float, outcome: Outcome) -> bool:
         """Whether the whole model should give up its worker."""

@@ -77,6 +77,21 @@ class Band:
         total = self.total.weights[np.arange(len(held)), held].sum()
         return not self.low[-1] <= total <= self.high[-1]
 
+    def ration(self, symbols: Array, worth: Array, usable: Array) -> Array:
+        """For a cap that `symbols` break: what to ban in its periods, so that none can break it.
+
+        Of the periods in which they count against it, those of most `worth` stay open.
+        """
+        span, weights = slice(self.periods.start, self.periods.stop), self.total.weights
+        held = np.arange(len(weights)), symbols[span]
+        excess = weights[held].sum() - np.clip(weights[held].sum(), self.low[-1], self.high[-1])
+        weights = weights * np.sign(excess)
+        counts = weights > np.where(usable[span], weights, weights.max()).min(axis=1, keepdims=True)
+        spent = np.flatnonzero(counts[held])
+        counts[spent[np.argsort(worth[span][spent])[abs(excess) :]]] = False
+        found: Array = counts
+        return found
+
     @property
     def periods(self) -> range:
         return range(self.total.first, self.total.first + len(self.low))

@@ -11,7 +11,7 @@ from ..draft import Draft
 from ..session import Session
 from .person import Person, Schedule
 from .problem import Problem
-from .sweeps import Roster
+from .sweeps import Mixes, Roster
 
 _EFFORT = 0.5
 """Deterministic seconds for the variables that the roster leaves open, after presolve."""
@@ -78,3 +78,15 @@ def _settings(person: Person, schedule: Schedule) -> list[tuple[int, int, int]]:
 def _fix_numbers(model: cp_model.CpModel, settings: list[tuple[int, int]], *only_if: int) -> None:
     for variable, value in settings:
         Builder(model).linear([(1, variable)], value, value, only_if)
+
+
+def agreed(problem: Problem, mixes: Mixes) -> dict[int, int]:
+    """The cells that have one value in all the schedules of their person's mix, with that value."""
+    found = {}
+    for who, mix in mixes.items():
+        person = problem.people[who]
+        each = (
+            {(v, value) for _, v, value in _settings(person, column.schedule)} for column, _ in mix
+        )
+        found.update(dict(set.intersection(*each)))
+    return found

@@ -68,6 +68,7 @@ class Person:
             self._charges[0, : len(reads)] += 0 if band.sides or band.is_priced else band.costs[0]
         bands = [band for band in bands if band.sides or band.is_priced]
         self._caps = [band for band in bands if band.is_cap]
+        self._loose_caps: list[Band] = []
         others = [band for band in bands if not band.is_cap]
         trellis = self._trellis_for([band.total for band in others])
         if not len(trellis.starts):
@@ -114,8 +115,10 @@ class Person:
         """Most caps never bind. One that is broken gets an axis, if there is room for it."""
         for cap in [cap for cap in self._caps if self.is_exact and cap.is_broken_by(symbols)]:
             self._caps.remove(cap)
+            self._loose_caps.append(cap)
             if self._work(wider := with_band(self._axes, cap)) <= self._most_work:
                 self._keep(wider)
+                self._loose_caps.pop()
                 return True
         return False
 
@@ -174,14 +177,8 @@ class Person:
             extra: by period and symbol; infinite to ban one.
             near: the schedule round which narrowed totals are searched.
         """
-        trellis, (n, width), symbols = self._trellis, self._charges.shape, len(self.features.values)
-        parts = self._parts[np.arange(len(self._parts)), prices[self._parts].argmin(axis=1)]
-        given, prices = prices, prices.copy()
-        prices[self._split] += prices[parts]
-        priced = np.bincount(self._feature, self._value * prices[self._variable], n * width)
-        table = priced.reshape(n, width) + self._charges
-        if extra is not None:
-            table[:, :symbols] += extra
+        trellis, symbols = self._trellis, len(self.features.values)
+        table, parts = self._table(prices, extra)
         grid = self._grid if self.is_exact or near is None else self._grid_around(near.paths)
         lengths: Array = trellis.lengths(table).astype(dtype, copy=False)
         found = grid.shortest(trellis.starts, trellis.ends, lengths, scratch)
@@ -192,7 +189,7 @@ class Person:
             trellis.choices[trellis.choice[arcs]], table[:, :symbols], math.inf
         ).argmin(axis=1)
         if self._keeps_another_cap(chosen):
-            return self.cheapest(given, scratch, extra, near, dtype)
+            return self.cheapest(prices, scratch, extra, near, dtype)
         is_on = np.hstack(
             [chosen[:, None] == np.arange(symbols), trellis.firings[trellis.firing[arcs]]]
         )
@@ -205,6 +202,45 @@ class Person:
             paths[band] = np.cumsum(adds[arcs[band.periods.start : band.periods.stop] - first])
             charges += band.costs[paths[band][-1] - band.low[-1]]
         return length, Schedule(chosen, values.astype(np.float32), charges, paths)
+
+    def within_caps(
+        self, prices: Array, scratch: Scratch, extra: Array, near: Schedule | None, dtype: type
+    ) -> tuple[float, Schedule] | None:
+        """A cheap schedule that also keeps the caps that have no axis, if bans lead to one.
+
+        A higher price would not do: where every night is worth the same, it takes all or none.
+        """
+        found, extra = self.cheapest(prices, scratch, extra, near, dtype), extra.copy()
+        caps = [*self._caps, *self._loose_caps]
+        while found and (broken := [cap for cap in caps if cap.is_broken_by(found[1].symbols)]):
+            symbols, table = found[1].symbols, self._table(prices, extra)[0][:, : extra.shape[1]]
+            held, usable = (np.arange(len(table)), symbols), table < math.inf
+            own, table[held] = table[held], math.inf
+            worth = table.min(axis=1) - own
+            if near is not None:
+                worth += np.ptp(own) * (near.symbols == symbols)
+            for cap in broken:
+                caps.remove(cap)
+                extra[cap.periods.start : cap.periods.stop][cap.ration(symbols, worth, usable)] = (
+                    math.inf
+                )
+            if not (rationed := self.cheapest(prices, scratch, extra, near, dtype)):
+                break
+            found = rationed
+        return found
+
+    def _table(self, prices: Array, extra: Array | None) -> tuple[Array, Array]:
+        """The price of each feature, and the cheapest part of each split cell."""
+        parts = self._parts[np.arange(len(self._parts)), prices[self._parts].argmin(axis=1)]
+        prices = prices.copy()
+        prices[self._split] += prices[parts]
+        priced = np.bincount(
+            self._feature, self._value * prices[self._variable], self._charges.size
+        )
+        table = priced.reshape(self._charges.shape) + self._charges
+        if extra is not None:
+            table[:, : extra.shape[1]] += extra
+        return table, parts
 
     def _adds_of(self, band: Band) -> tuple[int, Array]:
         """The first arc of the total's periods, and what each from there adds."""

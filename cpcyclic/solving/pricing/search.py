@@ -7,12 +7,14 @@ import random
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from ..session import Session
 from .bound import price_all
 from .master import Master
 from .penalties import Penalties
 from .problem import Column, Problem
-from .sweeps import Pace, Roster, Sweeps
+from .sweeps import Mixes, Pace, Roster, Sweeps
 
 _RELAXING_SWEEPS = 40
 """Sweeps towards the relaxation. They bring the bound within a few per cent of it."""
@@ -32,11 +34,17 @@ _FIRST_DIVE, _LONGEST_DIVE = 24, 200
 _SHORTEST_DIVE = 6
 """Sweeps. With time for fewer, the search goes on from its last roster instead."""
 
+_STIFFENING = 4
+"""The factor by which the stiffness grows during a dive."""
+
 _SETTLED = 5
 """Sweeps that change nothing, after which a dive ends."""
 
 _PATIENCE = 8
 """Dives in a row without a gain, after which the search gives way."""
+
+_FAR_MISS = 4
+"""A dive counts as so many of those if it ends far above the best, or leads to no solution."""
 
 _POLISHING_SWEEPS = 3
 """The most at the end of a dive, in which nobody takes a schedule that costs more."""
@@ -61,6 +69,7 @@ class Search:
 
     Attributes:
         reserve: the seconds that are kept for the last delivery.
+        on_relaxed: is told the schedules that the linear programme has in use.
     """
 
     def __init__(
@@ -72,6 +81,7 @@ class Search:
         self._rng = random.Random(session.seed)
         self._stiffness = math.sqrt(penalties.unit * penalties.dearest) / 2
         self._sweep_seconds, self.reserve = 0.0, 0.0
+        self.on_relaxed: Callable[[Mixes], None] = lambda mixes: None
         self._relaxed = self._sweeps.snapshot()
         self._best: Roster | None = None
         self._results: dict[_Style, float] = {}
@@ -88,7 +98,8 @@ class Search:
         self._relax()
         columns = [(who, c) for who, recent in enumerate(self._sweeps.recent) for c in recent]
         session.announce("dives")
-        self._dive(_FIRST_DIVE if self._affordable() > 3 * _FIRST_DIVE else self._affordable())
+        affordable = self._affordable()
+        self._offer(self._dive(_FIRST_DIVE if affordable > 3 * _FIRST_DIVE else affordable))
         is_small = (problem.owners < 0).sum() <= _PROGRAMME_ROWS
         if problem.is_exact and is_small and self._affordable() > _SHORTEST_DIVE:
             session.announce("linear programme")
@@ -97,12 +108,16 @@ class Search:
         length, idle = _FIRST_DIVE, 0
         while idle < _PATIENCE and (affordable := self._affordable()) > -_POLISHING_SWEEPS:
             before = session.cost
-            if self._dive(length if affordable > 1.5 * length else affordable) < before:
+            roster = self._dive(length if affordable > 1.5 * length else affordable)
+            if self._offer(roster) < before:
                 idle = 0
-            else:  # Rosters that lead to no solution at all lack some of the caller's constraints.
-                idle += 1 if self._best else _PATIENCE // 2
-                length = min(_LONGEST_DIVE, round(1.5 * length))
-                when_idle()
+                continue
+            is_far = roster.cost - session.cost > max(
+                self._penalties.dearest, session.cost - session.bound
+            )
+            idle += _FAR_MISS if is_far or self._best is None else 1
+            length = min(_LONGEST_DIVE, round(1.5 * length))
+            when_idle()
 
     def _affordable(self) -> int:
         """The sweeps that there is time for, besides polishing and delivery."""
@@ -145,9 +160,10 @@ class Search:
             self._sweeps.hold(master.mixes, master.best_duals)
             self._relaxed = self._sweeps.snapshot()
             self._results.clear()
+            self.on_relaxed(master.mixes)
 
-    def _dive(self, length: int) -> float:
-        """From the relaxation to a roster. Return what its solution cost."""
+    def _dive(self, length: int) -> Roster:
+        """From the relaxation to a roster."""
         style, sweeps, dearest = self._style(), self._sweeps, self._penalties.dearest
         rosters: list[Roster] = []
         if length >= _SHORTEST_DIVE:
@@ -156,7 +172,7 @@ class Search:
         for sweep in range(length):
             progress = (sweep + 1) / length
             resolve = min(1.3, step + 1.3 * progress) if step < 1 else 1
-            stiffness = style.stiffness * self._stiffness * 2**progress
+            stiffness = style.stiffness * self._stiffness * _STIFFENING ** (progress - 0.5)
             rosters.append(self._sweep(Pace(stiffness, step, resolve, style.learning)))
             if (
                 _is_settled(rosters, _SETTLED) and not rosters[-1].breaches
@@ -164,14 +180,15 @@ class Search:
                 break
         if rosters:
             start = min(rosters, key=lambda roster: roster.cost + roster.breaches * dearest)
-            sweeps.hold({i: [(column, 1)] for i, column in enumerate(start.columns)}, sweeps.duals)
+            duals = np.where(self._problem.owners < 0, sweeps.duals, 0)
+            sweeps.hold({i: [(column, 1)] for i, column in enumerate(start.columns)}, duals)
         for sweep in range(_POLISHING_SWEEPS):
             rosters.append(self._sweep(Pace(_RIGID * dearest, step=1, resolve=1, learning=0)))
             if (sweep and _is_settled(rosters, 1)) or self._affordable() <= -_POLISHING_SWEEPS:
                 break
         best = min(rosters, key=lambda roster: (roster.breaches, roster.cost))
         self._results[style] = best.cost + best.breaches * dearest
-        return self._offer(best)
+        return best
 
     def _style(self) -> _Style:
         """The first ones in turn, and then variations on the best."""

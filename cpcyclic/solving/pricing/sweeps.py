@@ -30,8 +30,15 @@ _OWN_STIFFNESS = 8
 _RETRIES = 6
 """How often the price on a broken row of a person's own is doubled in one turn."""
 
+_STRICT = 0.5
+"""The `resolve` from which no schedule may break its person's caps."""
+
 _REMEMBERED = 10
 """Schedules of each person, which the linear programme starts from."""
+
+
+Mixes = Mapping[int, Sequence[tuple[Column, float]]]
+"""For each person, schedules and their shares."""
 
 
 class Pace(NamedTuple):
@@ -81,7 +88,7 @@ class Sweeps:
         self._softness = np.where(self._is_own, own, 1) / penalties.scale**2
         self._surcharges = np.zeros(rows)
 
-    def hold(self, mixes: Mapping[int, Sequence[tuple[Column, float]]], duals: Array) -> None:
+    def hold(self, mixes: Mixes, duals: Array) -> None:
         """Start again from these mixes, each with its main schedule last."""
         self.duals = duals.copy()
         for who, mix in mixes.items():
@@ -127,17 +134,20 @@ class Sweeps:
             pull = np.where(is_hard, self.duals[rows], pull)
         noise = self._rng.random(person.features.charges.shape) * (_NOISE * penalties.unit)
         self._surcharges[private] /= 2
+        find = person.within_caps if pace.resolve >= _STRICT else person.cheapest
         for _ in range(_RETRIES + 1):
             earned = matrix.coefficient * (pull + is_whole * self._surcharges[rows])
             prices = matrix.costs - np.bincount(matrix.variable, earned, len(matrix.costs))
             near = before.schedule if before else None
-            found = person.cheapest(prices, problem.scratch, noise, near, np.float32)
+            found = find(prices, problem.scratch, noise, near, np.float32)
             if found is None:
                 raise Unusable
             column = problem.column(who, found[1])
             excess = self._excess(column, private)
             if not excess.any():
-                return column
+                may_stay = is_whole and before and not self._excess(before, private).any()
+                stays = before and may_stay and _price(before, prices) < _price(column, prices)
+                return before if before and stays else column
             self._session.check()
             raised = (
                 2 * self._surcharges[private]
@@ -168,3 +178,7 @@ class Sweeps:
         change = step * (amounts - self._held[who])
         self._held[who] += change
         self._total[self._rows[who][0]] += change
+
+
+def _price(column: Column, prices: Array) -> float:
+    return float((prices * column.schedule.values).sum() + column.schedule.charges)
