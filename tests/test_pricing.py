@@ -224,6 +224,18 @@ def test_pricing_alone_finds_the_best_roster(monkeypatch):
     assert 0 < solver.best_objective_bound <= solver.objective_value
 
 
+def test_machines_of_many_sizes_are_left_to_cp_sat():
+    model, solver, sizes = cp_model.CpModel(), new_solver(2), [3, 5, 7, 11, 13]
+    rows = [[model.new_bool_var("") for _ in range(6)] for _ in sizes]
+    starts = sum(add_runs(model, row, Rule(on=(2, None)), line=Line([0])).count() for row in rows)
+    for t, column in enumerate(zip(*rows)):
+        model.add(sum(size * on for size, on in zip(sizes, column)) >= 5 * t)
+    model.minimize(starts)
+    stages = logged_stages(solver)
+    assert (solve(model, solver), solver.objective_value) == (cp_model.OPTIMAL, 3)
+    assert stages == ["whole model", "end"]
+
+
 def test_a_narrowed_total_gives_valid_schedules_and_no_bound(monkeypatch):
     monkeypatch.setattr(problems, "_ROUND_WORK", 1)
     model, rule = (

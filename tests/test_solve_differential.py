@@ -78,7 +78,7 @@ def test_solve_answers_as_the_plain_call_does(data, workers, rounds):
     compare(model, checks, workers, rounds)
 
 
-def compare(model, checks, workers, rounds=20, trial=True):
+def compare(model, checks, workers, rounds=20, trial=True, pricing=True):
     """Solve both ways, check each solution against the model, and return the stages reached."""
     plain, solver = tune(new_solver()), new_solver(workers)
     reached = logged_stages(solver)
@@ -88,6 +88,8 @@ def compare(model, checks, workers, rounds=20, trial=True):
         patch.setattr(fleets, "is_large", lambda fleet: True)
         patch.setattr(pooling, "_DRAWS", 16)
         patch.setattr(rotations, "_ROUNDS", rounds)
+        if not pricing:
+            patch.setattr(people._Team, "_price", lambda team: None)
         if not trial:
             patch.setattr(people._Team, "_take_turn", lambda team: None)
             patch.setattr(search, "_PATIENCE", 1)
@@ -152,7 +154,9 @@ def test_named_people_reach_every_stage():
     reached = set()
     for seed in range(30):
         rng = random.Random(seed)
-        reached.update(compare(*random_ward(rng), 1 + seed % 2, trial=seed % 3 == 0))
+        reached.update(
+            compare(*random_ward(rng), 1 + seed % 2, trial=seed % 3 == 0, pricing=seed % 5 > 0)
+        )
     assert reached == {
         "hint",
         "pool of rings",

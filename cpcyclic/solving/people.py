@@ -30,6 +30,9 @@ from .whole import find_solution, search_whole, try_hint
 _FEWEST_SCHEDULES = 3
 """With fewer, CP-SAT does as well on the whole model."""
 
+_FEW_SIZES = 4
+"""Distinct coefficients in a row that still counts heads, such as full and part time."""
+
 _MOST_THREADS = 8
 """Steps in further threads would mostly undo each other."""
 
@@ -54,10 +57,23 @@ _SECONDS_A_VARIABLE = 3e-6
 
 def optimise(session: Session, draft: Draft, schedules: Sequence[Record], reading: Reading) -> None:
     flowing = rings.flows_for(session, schedules)
-    if len(schedules) >= _FEWEST_SCHEDULES and draft.settings:
+    if (
+        len(schedules) >= _FEWEST_SCHEDULES
+        and draft.settings
+        and not _is_knapsack(schedules, reading)
+    ):
         try_hint(session, draft)
         _Team(session, draft, schedules, reading, flowing).run()
     search_whole(session, draft, flowing)
+
+
+def _is_knapsack(schedules: Sequence[Record], reading: Reading) -> bool:
+    """Whether on/off machines of many sizes share a load. Their encoding is then as tight as
+    pricing, and what is hard is the rows, for which CP-SAT has cuts."""
+    if not all(record.ring.rule.on_off and not record.ring.quotas for record in schedules):
+        return False
+    wide = [row.terms.values() for row in reading.rows if 2 * len(row.terms) > len(schedules)]
+    return 2 * sum(len(set(map(abs, sizes))) > _FEW_SIZES for sizes in wide) > len(wide)
 
 
 class _Team:
