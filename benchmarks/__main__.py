@@ -19,6 +19,7 @@ from . import (
     tasks,
     wards,
     weekly,
+    working_time,
 )
 
 PARTS = {
@@ -30,6 +31,7 @@ PARTS = {
     "generated-rosters": rosters.generated,
     "scaled-roster": rosters.scaling,
     "weekly-rosters": weekly.rosters,
+    "working-time": working_time.rotations,
     "priced-rings": rings.priced,
     "covering-rings": rings.covered,
     "encodings": rings.encodings,

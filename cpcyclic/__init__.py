@@ -14,7 +14,8 @@ from .exact.listing import sequences
 from .exact.pricing import PricedRing, cheapest
 from .exact.sampling import sample
 from .mzn.library import minizinc_library
-from .rule import Line, Pattern, Rule, Violation, Window
+from .rule import Line, Pattern, Repeat, Rule, Violation, Window
+from .shifts import Shifts
 
 __version__ = "0.2.0"
 
@@ -24,9 +25,11 @@ __all__ = [
     "Line",
     "Pattern",
     "PricedRing",
+    "Repeat",
     "Requirement",
     "Rows",
     "Rule",
+    "Shifts",
     "TooLargeError",
     "Violation",
     "Window",

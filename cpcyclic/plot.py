@@ -22,7 +22,7 @@ except ImportError as error:
     ) from error
 
 from .arguments import TooLargeError, Value, as_list, in_order, plural, shown
-from .rule import Line, Rule, as_line, as_ring, as_rule, repeated
+from .rule import Line, Rule, as_line, as_ring, as_rule, check_rotation, placed, repeated
 
 __all__ = ["plot_ring", "plot_strips"]
 
@@ -96,7 +96,10 @@ def plot_strips(
         raise ValueError(f"line is {shown(line)}, but a rotation is a ring; leave one of them out")
     line = as_line(judge, line) if rule or not isinstance(line, Line) else line
     given = as_list(rows, "rows", "a sequence of schedules")
-    table = [as_ring(judge, row, f"rows[{i}]", line) for i, row in enumerate(given)]
+    table = [
+        as_ring(judge, row, f"rows[{i}]", Line() if rotating else line)
+        for i, row in enumerate(given)
+    ]
     lengths = sorted({len(row) for row in table})
     if len(lengths) != 1:
         raise ValueError(f"rows has the lengths {lengths}; give one or more rows of one length")
@@ -108,6 +111,7 @@ def plot_strips(
         )
     cells = [value for row in table for value in row]
     if rotating:
+        check_rotation(placed(judge), n, size)
         spans = _broken_spans(rule and repeated(rule, size, n), cells)
         marked = {(t % len(cells)) for start, length in spans for t in range(start, start + length)}
     else:

@@ -7,7 +7,7 @@ from pathlib import Path
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model
 
-from cpcyclic import Line, Pattern, Rule, Window, sample
+from cpcyclic import Line, Pattern, Repeat, Rule, Window, sample
 from cpcyclic.cpsat.counted.fleet.expanded import Expanded
 from cpcyclic.cpsat.counted.rows import Rows
 from cpcyclic.cpsat.counted.shape import Shape
@@ -61,17 +61,41 @@ def run_lengths(ring, group):
 
 
 def occurrences_in(ring, pattern, beginnings=None, line=None):
-    """How often the pattern begins in the given periods of the ring, repeated for ever."""
-    n, steps = len(ring), [one if isinstance(one, tuple) else (one,) for one in pattern.steps]
-    every, cells = pattern.every or n, ring
+    """The periods in which an occurrence ends. On a ring, of those from the given `beginnings`."""
+    n, past = len(ring), (line.past or ()) if line else ()
+    letters = {value: chr(0x100 + i) for i, value in enumerate({*ring, *past})}
+
+    def expression(step):
+        if isinstance(step, Repeat):
+            return f"{expression(step.step)}{{{step.min},{step.max or ''}}}"
+        group = step if isinstance(step, tuple) else (step,)
+        return f"[#{''.join(letters.get(value, '') for value in group)}]"
+
+    def may_begin(t):
+        return (
+            pattern.at is None or (t - pattern.at) % (pattern.every or (10**9 if line else n)) == 0
+        )
+
+    whole = re.compile("".join(map(expression, pattern.steps)))
+    loops = [step for step in pattern.steps if isinstance(step, Repeat)]
+    size = len(pattern.steps) + sum(step.max or step.min + n for step in loops)
     if line:
-        every, cells = pattern.every or 10**9, (*ring, *(line.past or ()))
-        beginnings = range(max(n - len(cells), 1 - len(steps)), n - len(steps) + 1)
-    return sum(
-        all(cells[(t + i) % len(cells)] in step for i, step in enumerate(steps))
-        for t in (range(n) if beginnings is None else beginnings)
-        if pattern.at is None or (t - pattern.at) % every == 0
-    )
+        text, ends = "".join(letters[value] for value in (*past, *ring)), range(n)
+        starts = range(-len(past), n)
+        return sum(
+            any(
+                may_begin(t) and whole.fullmatch(text, len(past) + t, len(past) + end + 1)
+                for t in starts
+                if t <= end
+            )
+            for end in ends
+        )
+    found = set()
+    for t in filter(may_begin, range(n) if beginnings is None else beginnings):
+        text = "".join(letters[ring[(t + i) % n]] for i in range(size))
+        ends = (t + k for k in range(1, size + 1) if whole.fullmatch(text, 0, k))
+        found |= {end % n if beginnings is None else end for end in ends}
+    return len(found)
 
 
 def solutions(model, watched):
@@ -122,6 +146,11 @@ def bounds(draw, n, by_start=True):
     return low, None if extra is None else max(lows) + extra
 
 
+def durations_for(n):
+    entries = st.integers(1, 3), st.sampled_from([0.1, 0.2, 0.7, 1, 1.5])
+    return st.none() | st.one_of([st.lists(entry, min_size=n, max_size=n) for entry in entries])
+
+
 def places(n, on_line=False):
     """`at` and `every`: often none."""
     steps = st.sampled_from([k for k in range(1, n + 3) if on_line or n % k == 0])
@@ -129,10 +158,15 @@ def places(n, on_line=False):
 
 
 @st.composite
-def patterns(draw, n, values, on_line=False):
+def patterns(draw, n, values, on_line=False, repeats=True):
     value = st.sampled_from(values)
     steps = draw(st.lists(value | value | st.tuples(value, value), min_size=1, max_size=3))
     steps *= draw(st.sampled_from([1, 1, 2]))
+    for _ in range(draw(st.sampled_from([0, 0, 1, 1, 2])) if repeats and len(steps) > 1 else 0):
+        least, more = draw(st.integers(0, 2)), draw(st.none() | st.integers(0, 2))
+        most = None if more is None else max(1, least + more)
+        repeat = Repeat(draw(value | st.tuples(value, value)), least, most)
+        steps.insert(draw(st.integers(1, len(steps) - 1)), repeat)
     once = st.fixed_dictionaries({"at": st.integers(0, n - 1)})
     return Pattern(*steps, **draw(places(n, on_line) | once))
 
@@ -141,13 +175,26 @@ def patterns(draw, n, values, on_line=False):
 def windows(draw, n, values, on_line=False):
     """A window of any kind, longer than the ring too, whose bounds are likely to bind."""
     value = st.sampled_from(values)
+    plain = patterns(n, values, on_line, repeats=False)
     weights = st.dictionaries(value, st.sampled_from([1, 2, 2, 3, 4]), min_size=1)
-    what = draw(value | st.tuples(value, value) | weights | patterns(n, values, on_line))
-    least = len(what.steps) if isinstance(what, Pattern) else 1
+    mixed = st.dictionaries(
+        value | plain, st.sampled_from([1, 2, 0.1, 1.5]), min_size=1, max_size=3
+    )
+    by_place = st.lists(mixed | st.just({}), min_size=1, max_size=n + 2).filter(any)
+    what = draw(value | st.tuples(value, value) | weights | plain | mixed | by_place)
+    keys = what if isinstance(what, dict) else [what]
+    least = max(len(key.steps) if isinstance(key, Pattern) else 1 for key in keys)
     length = draw(st.none() | st.integers(least, least + 3) | st.integers(least, least + n + 2))
-    top = ((length or n) - least + 1) * (max(what.values()) if isinstance(what, dict) else 1)
+    if isinstance(what, list):
+        length, top = len(what), int(sum(max(place.values(), default=0) for place in what))
+    else:
+        top = int(
+            ((length or n) - least + 1) * (max(what.values()) if isinstance(what, dict) else 1)
+        )
     low = draw(st.integers(0, max(1, top // 2)))
     high = low + draw(st.integers(0, max(1, top // 2)))
+    if isinstance(what, dict | list) and draw(st.booleans()):
+        low, high = low / 2, high / 2 + 0.1
     low, high = draw(st.sampled_from([(None, high), (low, None), (low, high)]))
     place = draw(places(n, on_line)) if length else {}
     return Window(what, min=low, max=high, length=length, **place)
@@ -163,7 +210,7 @@ def rules(draw, longest=7, most_values=3, on_line=False):
     parts = {
         "forbid": draw(st.lists(patterns(n, rule.values, on_line), max_size=1)),
         "windows": draw(st.lists(windows(n, rule.values, on_line), max_size=2)),
-        "durations": draw(st.none() | st.lists(st.integers(1, 3), min_size=n, max_size=n)),
+        "durations": draw(durations_for(n)),
     }
     return Rule(on=runs[1], off=runs[0], **parts) if rule.on_off else Rule(runs, **parts), n
 
@@ -216,7 +263,7 @@ def on_off_cases(draw, longest=7):
     """Any on/off rule of run bounds, its length, and a line or `None`."""
     n = draw(st.integers(1, longest))
     pair = bounds(n, draw(st.integers(0, 3)) == 0)
-    durations = draw(st.none() | st.lists(st.integers(1, 3), min_size=n, max_size=n))
+    durations = draw(durations_for(n))
     rule = Rule(on=draw(pair), off=draw(pair), durations=durations)
     return rule, n, draw(st.none() | lines(rule))
 

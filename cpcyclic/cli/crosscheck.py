@@ -10,10 +10,10 @@ from typing import Any
 
 from ..arguments import plural, shown
 from ..mzn.running import MiniZincMissingError, find
-from ..rule import Line, Pattern, Rule, Window, as_horizon
+from ..rule import Line, Pattern, Repeat, Rule, Window, as_horizon
 from .status import Status, UsageError, seconds
 
-_CLASSES = {"Rule": Rule, "Pattern": Pattern, "Window": Window, "Line": Line}
+_CLASSES = {"Rule": Rule, "Pattern": Pattern, "Window": Window, "Line": Line, "Repeat": Repeat}
 
 
 def describe(parser: argparse.ArgumentParser) -> None:
@@ -97,7 +97,7 @@ def _parsed(text: str, flag: str, kind: type) -> Any:
     """What `text` spells. Only literals and the library's own classes are evaluated."""
     refusal = ValueError(
         f"{flag} is {shown(text)}; give {kind.__name__}(...) with plain numbers, strings, None, "
-        "Pattern(...) and Window(...) inside"
+        "Pattern(...), Repeat(...) and Window(...) inside"
     )
 
     def value(node: ast.expr) -> Any:
@@ -106,6 +106,8 @@ def _parsed(text: str, flag: str, kind: type) -> Any:
             return _CLASSES[ast.unparse(node.func)](*map(value, node.args), **keywords)
         if isinstance(node, ast.List | ast.Tuple):
             return (list if isinstance(node, ast.List) else tuple)(map(value, node.elts))
+        if isinstance(node, ast.Dict) and None not in node.keys:
+            return {value(key): value(item) for key, item in zip(node.keys, node.values) if key}
         try:
             return ast.literal_eval(node)
         except ValueError:

@@ -24,6 +24,8 @@ def _one_schedule(decomposition: str, question: Question) -> str:
     rule, n, line = question.rule, question.n, question.line
     if rule.durations:
         raise NotApplicableError("the library has no durations")
+    if not models.has_only_plain_parts(rule):
+        raise NotApplicableError("the library has no repeats and no mixed windows")
     if line and (decomposition or rule.forbid or rule.windows):
         raise NotApplicableError("on a line the library bounds runs alone, in one decomposition")
     last = "x" if rule.on_off else f"[one = {len(rule.values) - 1} | one in x]"

@@ -6,7 +6,7 @@ import random
 from typing import Any
 
 from ..arguments import Key
-from ..rule import Bounds, Line, Pattern, Rule, Window
+from ..rule import Bounds, Line, Pattern, Repeat, Rule, Window
 
 
 def random_case(rng: random.Random) -> tuple[Rule, int]:
@@ -26,7 +26,7 @@ def random_case(rng: random.Random) -> tuple[Rule, int]:
         low, high = _bounds(rng, n, rng.choice(["no", "no", "freely"]))
         runs[key] = rng.choice([low, low, None]), rng.choice([high, high, None, 10**9])
     parts: dict[str, Any] = {
-        "forbid": [_pattern(rng, n, keys) for _ in range(rng.randint(0, 2))],
+        "forbid": [_forbidden(rng, n, keys) for _ in range(rng.randint(0, 2))],
         "windows": [_window(rng, n, keys) for _ in range(rng.choice([0, 1, 1, 2]))],
         "durations": _durations(rng, n),
     }
@@ -35,8 +35,8 @@ def random_case(rng: random.Random) -> tuple[Rule, int]:
     return Rule(runs, **parts), n
 
 
-def _durations(rng: random.Random, n: int) -> list[int] | None:
-    return rng.choices([1, 1, 2], k=n) if rng.random() < 0.2 else None
+def _durations(rng: random.Random, n: int) -> list[float] | None:
+    return rng.choices(rng.choice([[1, 1, 2], [0.5, 1, 1.1]]), k=n) if rng.random() < 0.2 else None
 
 
 def _place(rng: random.Random, n: int) -> dict[str, int]:
@@ -48,7 +48,31 @@ def _pattern(rng: random.Random, n: int, keys: list[Key]) -> Pattern:
     return Pattern(*rng.choices(keys, k=rng.randint(2, 4)), **_place(rng, n))
 
 
+def _forbidden(rng: random.Random, n: int, keys: list[Key]) -> Pattern:
+    if rng.random() < 0.7:
+        return _pattern(rng, n, keys)
+    least = rng.randint(0, 2)
+    repeat = Repeat(rng.choice(keys), least, rng.choice([None, least + 1, least + 2]))
+    return Pattern(
+        rng.choice(keys), repeat, *rng.choices(keys, k=rng.randint(1, 2)), **_place(rng, n)
+    )
+
+
+def _mixed_window(rng: random.Random, n: int, keys: list[Key]) -> Window:
+    """Decimal weights on a value and a pattern, at times by place."""
+
+    def weights() -> dict[Any, float]:
+        return {key: rng.choice([0.5, 1, 1.2]) for key in (0, Pattern(*rng.choices(keys, k=2)))}
+
+    length = rng.randint(2, 5)
+    what = [weights() for _ in range(length)] if rng.random() < 0.5 else weights()
+    low, high = rng.choice([(None, 0.9 * length), (0.3 * length, None)])
+    return Window(what, min=low, max=high, length=length, **_place(rng, n))
+
+
 def _window(rng: random.Random, n: int, keys: list[Key]) -> Window:
+    if rng.random() < 0.2:
+        return _mixed_window(rng, n, keys)
     weights = {0: rng.randint(1, 3), 1: rng.randint(1, 3)}
     what = rng.choice([rng.choice(keys), weights, _pattern(rng, n, keys)])
     length = rng.choice([None, 4, 5, 7])

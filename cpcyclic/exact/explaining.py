@@ -29,6 +29,7 @@ from ..rule import (
     as_horizon,
     by_period,
     check_named,
+    gauge_of,
     in_words,
     placed,
 )
@@ -58,6 +59,8 @@ class Requirement:
 
     def __str__(self) -> str:
         value: Any = self.value
+        if gauge := gauge_of(value):
+            return str(gauge)
         if self.kind == "fixed":
             return f"Period {self.period} is fixed to {named(value)}."
         if self.kind == "forbid":
@@ -66,7 +69,7 @@ class Requirement:
             return _window_in_words(value)
         start = f"A run of {named(value)} lasts {'at least' if self.kind == 'min' else 'at most'}"
         unit = "time unit" if self.timed else "period"
-        if isinstance(self.limit, int):
+        if not isinstance(self.limit, tuple):
             return f"{start} {plural(self.limit, unit)}."
         return f"{start} {shown(self.limit)} {unit}s, by its start."
 
@@ -112,7 +115,7 @@ class Conflict:
         horizon = f"{'schedule' if self.line else 'ring'} of {plural(self.n, 'period')}"
         horizon += f" on {shown(self.line)}" if self.line else ""
         lines = [f"No {horizon} meets all of these:"]
-        lines += [f"- {part}" for part in self.parts]
+        lines += dict.fromkeys(f"- {part}" for part in self.parts)
         return "\n".join([*lines, f"The cause: {self.reason}."] if self.reason else lines)
 
 

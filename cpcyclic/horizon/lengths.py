@@ -12,7 +12,7 @@ from functools import cached_property, lru_cache
 from itertools import accumulate, takewhile
 
 from ..arguments import Value, members
-from ..rule import Bound, Bounds, Line, Rule
+from ..rule import Amount, Bound, Bounds, Line, Rule, exact
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ def lengths_of(
 def _lengths(
     group: frozenset[Value],
     bounds: Bounds,
-    durations: tuple[int, ...] | None,
+    durations: tuple[Amount, ...] | None,
     n: int,
     length: int,
     line: Line | None,
@@ -102,15 +102,15 @@ def age_at_start(line: Line, group: frozenset[Value]) -> int:
 
 
 def _spread(bound: Bound, n: int) -> list[int | None]:
-    return list(bound) if isinstance(bound, tuple) else [bound] * n
+    return list(map(exact, bound)) if isinstance(bound, tuple) else [exact(bound)] * n
 
 
 class _Clock:
     """Turns a time from the beginning of period `t` into periods. Durations repeat after `n`."""
 
-    def __init__(self, durations: tuple[int, ...] | None, n: int) -> None:
-        self.n, self.first = n, durations[0] if durations else 1
-        self._begins = [0, *accumulate(durations)] if durations else None
+    def __init__(self, durations: tuple[Amount, ...] | None, n: int) -> None:
+        self.n, self.first = n, exact(durations[0]) if durations else 1
+        self._begins = [0, *accumulate(map(exact, durations))] if durations else None
 
     def covering(self, t: int, time: int) -> int:
         """The fewest periods that take `time` or more."""

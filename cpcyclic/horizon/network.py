@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
 from ..arguments import TooLargeError
 from .automaton import Automaton
+from .shortest import Step
 
 MAX_ARCS = 300_000
 
@@ -98,8 +100,29 @@ class Network:
                 raise TooLargeError(f"the network would pass the limit of {MAX_ARCS:,} arcs")
         return Network(self.n, arcs, self.on_line)._merged()
 
+    @cached_property
+    def steps(self) -> list[Step]:
+        """For shortest walks. They number the arcs by their positions in `arcs`."""
+        nodes: list[dict[Node, int]] = [{} for _ in range(self.n)]
+        for node in list(self.leaving):
+            nodes[node[0]][node] = len(nodes[node[0]])
+        ends = [
+            (t, nodes[t][tail], nodes[head[0]][head])
+            for tail, _, head, _ in self.arcs
+            for t in tail[:1]
+        ]
+        period, source, target = np.array(ends, int).reshape(-1, 3).T
+        firsts = np.searchsorted(period, np.arange(self.n + 1))
+        spans = (np.arange(first, stop) for first, stop in pairwise(firsts))
+        return [
+            Step(i, source[i], target[i], len(nodes[(t + 1) % self.n])) for t, i in enumerate(spans)
+        ]
+
     def walk(self, symbols: Sequence[int]) -> list[Arc]:
         """A closed walk that spells `symbols`, which obey the rule."""
+        return next(self.walks(symbols))
+
+    def walks(self, symbols: Sequence[int]) -> Iterator[list[Arc]]:
         trails: dict[tuple[Node, Node], Any] = {(v, v): None for v in self.leaving if v[0] == 0}
         for symbol in symbols:
             trails = {
@@ -108,11 +131,12 @@ class Network:
                 for arc in self.leaving[node]
                 if arc.symbol == symbol
             }
-        trail, arcs = next(one for (origin, node), one in trails.items() if origin == node), []
-        while trail:
-            arc, trail = trail
-            arcs.append(arc)
-        return arcs[::-1]
+        for (origin, node), trail in trails.items():
+            arcs = []
+            while trail and origin == node:
+                arc, trail = trail
+                arcs.append(arc)
+            yield from [arcs[::-1]] * (origin == node)
 
     def _merged(self) -> Network:
         """The network with nodes that have the same futures, marks and all, made one.

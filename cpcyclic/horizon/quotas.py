@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import lru_cache
 from itertools import accumulate
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from ..arguments import Value, members
-from ..rule import Line, Pattern, Rule, Window, weights_of
+from ..rule import Line, Pattern, Rule, Window, exact, group_of, weights_of
 
 
 class Span(NamedTuple):
@@ -21,18 +23,54 @@ class Span(NamedTuple):
     high: int | None
 
 
+class Term(NamedTuple):
+    """A pattern, or a value as a pattern of one step, with one weight or one for each place."""
+
+    pattern: Pattern
+    weights: int | tuple[int, ...]
+
+    @property
+    def heaviest(self) -> int:
+        return max(self.weights) if isinstance(self.weights, tuple) else self.weights
+
+    def at(self, offset: int | None) -> int:
+        """What it weighs if it ends this far into a window; `None` for the whole schedule."""
+        place = 0 if offset is None else offset - len(self.pattern.steps) + 1
+        if place < 0:
+            return 0
+        return self.weights[place] if isinstance(self.weights, tuple) else self.weights
+
+
+@dataclass(frozen=True)
+class Mix:
+    """What a window counts, if that is several patterns, or depends on the place."""
+
+    terms: tuple[Term, ...]
+
+    def heaviest(self, weights: Sequence[int]) -> int:
+        """The most that one period can add, given a weight for each term."""
+        ending: dict[Value, int] = {}
+        for term, weight in zip(self.terms, weights):
+            for value in group_of(term.pattern.steps[-1]):
+                ending[value] = ending.get(value, 0) + weight
+        return max(ending.values())
+
+
+Counted: TypeAlias = Pattern | Mapping[Value | None, int] | Mix
+
+
 @dataclass(frozen=True)
 class Quota:
     """A window whose weights have no common factor.
 
     Attributes:
-        what: a pattern, or the weight of each value.
+        what: a pattern, the weight of each value, or a mix.
         length: the periods in which a window's occurrences can end; `None` for the whole schedule.
-        first: the first of those, for one of the windows.
+        first: the first of those, for one of the windows. For a mix, the window's first period.
     """
 
     window: Window | None
-    what: Pattern | Mapping[Value | None, int]
+    what: Counted
     low: int
     high: int | None
     length: int | None = None
@@ -50,50 +88,91 @@ class Quota:
             yield from self._on_line(self.length, n, line)
 
     def _on_line(self, length: int, n: int, line: Line) -> Iterator[Span]:
-        known, size = len(line.past or ()), _size(self.what)
-        since = [0, *accumulate(self._ending(line, -k) for k in range(1, min(known, length) + 1))]
-        earliest = max(1 - length, -known - self.every)  # Any before it hold no more.
+        known, what = len(line.past or ()), self.what
+        terms, lags = terms_of(what), isinstance(what, Mix)
+        ended = [
+            [_ends_in_past(term.pattern, line, -k) for k in range(1, min(known, length) + 1)]
+            for term in terms
+        ]
+        since = [[0, *accumulate(row)] for row in ended]
+        earliest, size = 1 - length, 1 if lags else len(terms[0].pattern.steps)
+        if not any(isinstance(term.weights, tuple) for term in terms):
+            earliest = max(earliest, -known - self.every)  # Any before it hold no more.
         for first in range(earliest + (self.first - earliest) % self.every, n, self.every):
-            before = since[min(max(-first, 0), len(since) - 1)]
+            before = 0
+            for term, row, counts in zip(terms, ended, since) if first < 0 else ():
+                if isinstance(term.weights, tuple):
+                    before += sum(
+                        term.at(-first - k) for k, hit in enumerate(row[:-first], 1) if hit
+                    )
+                else:
+                    reach = -first - lags * (len(term.pattern.steps) - 1)
+                    before += term.weights * counts[min(max(reach, 0), len(row))]
             wholly_known = first - size + 1 >= -known and first + length <= n
             low = max(0, self.low - before) if wholly_known else 0
             high = None if self.high is None else max(0, self.high - before)
             yield Span(first, min(first + length, n), low, high)
 
-    def _ending(self, line: Line, t: int) -> int:
-        """The weight of what ends in period `t` of the past."""
-        past, what = line.past or (), self.what
-        if not isinstance(what, Pattern):
-            return what.get(past[t], 0)
-        start = t - len(what.steps) + 1
-        return int(
-            start >= -len(past)
-            and may_begin(what, start)
-            and all(past[k] in members(step) for k, step in enumerate(what.steps, start))
-        )
+
+def _ends_in_past(pattern: Pattern, line: Line, t: int) -> int:
+    past, start = line.past or (), t - len(pattern.steps) + 1
+    return int(
+        start >= -len(past)
+        and may_begin(pattern, start)
+        and all(past[k] in members(step) for k, step in enumerate(pattern.steps, start))
+    )
+
+
+def terms_of(what: Counted) -> tuple[Term, ...]:
+    if isinstance(what, Mapping):
+        return tuple(Term(_single(value), what[value]) for value in what if value is not None)
+    return what.terms if isinstance(what, Mix) else (Term(what, 1),)
+
+
+@lru_cache(maxsize=256, typed=True)
+def _single(value: Value) -> Pattern:
+    return Pattern(value)
 
 
 def quotas_of(rule: Rule, ring: int | None = None) -> list[Quota]:
     """The rule's windows. On a ring of known length, whole laps are the whole schedule."""
-    found = []
-    for window in rule.windows:
-        what: Pattern | Mapping[Value | None, int]
-        if isinstance(window.what, Pattern):
-            what, factor = window.what, 1
+    return [quota_of(window, ring) for window in rule.windows]
+
+
+def quota_of(window: Window, ring: int | None = None) -> Quota:
+    what, unit = _counted(window)
+    quota = Quota(window, what, 0, None)
+    if window.length is not None:
+        lag = len(what.steps) - 1 if isinstance(what, Pattern) else 0
+        length = window.length - lag
+        if ring and length % ring == 0 and not isinstance(what, Mix):
+            unit *= length // ring
         else:
-            factor = math.gcd(*weights_of(window).values())
-            what = {value: weight // factor for value, weight in weights_of(window).items()}
-        quota = Quota(window, what, window.min or 0, window.max)
-        if window.length is not None:
-            length = window.length - _size(what) + 1
-            if ring and length % ring == 0:
-                factor *= length // ring
-            else:
-                first = window.at + _size(what) - 1
-                quota = replace(quota, length=length, first=first, every=window.every)
-        high = None if quota.high is None else quota.high // factor
-        found.append(replace(quota, low=-(-quota.low // factor), high=high))
-    return found
+            quota = replace(quota, length=length, first=window.at + lag, every=window.every)
+    high = None if window.max is None else exact(window.max) // unit
+    return replace(quota, low=-(-exact(window.min or 0) // unit), high=high)
+
+
+def _counted(window: Window) -> tuple[Counted, Any]:
+    """What the window counts in whole weights, and what a weight of 1 stands for."""
+    places = [{key: exact(w) for key, w in weights.items()} for weights in weights_of(window)]
+    weights = [weight for place in places for weight in place.values()]
+    scale = math.lcm(*(weight.denominator for weight in weights))
+    unit: Any = math.gcd(*(int(weight * scale) for weight in weights))
+    unit = Fraction(unit, scale) if scale > 1 else unit
+    keys = list(dict.fromkeys(key for place in places for key in place))
+    rows = [tuple(place.get(key, 0) // unit for place in places) for key in keys]
+    is_even = all(len(set(row)) == 1 for row in rows)
+    patterns = [key for key in keys if isinstance(key, Pattern)]
+    if is_even and not patterns:
+        return {key: row[0] for key, row in zip(keys, rows) if not isinstance(key, Pattern)}, unit
+    if is_even and len(keys) == 1 and len(patterns[0].steps) <= (window.length or math.inf):
+        return patterns[0], unit
+    terms = (
+        Term(key if isinstance(key, Pattern) else _single(key), row[0] if is_even else row)
+        for key, row in zip(keys, rows)
+    )
+    return Mix(tuple(terms)), unit
 
 
 def may_begin(pattern: Pattern, t: int, ring: int | None = None) -> bool:
@@ -104,5 +183,29 @@ def may_begin(pattern: Pattern, t: int, ring: int | None = None) -> bool:
     return (t - pattern.at) % every == 0 if every else t == pattern.at
 
 
-def _size(what: Pattern | Mapping[Value | None, int]) -> int:
-    return len(what.steps) if isinstance(what, Pattern) else 1
+def states_for(quota: Quota, n: int) -> int:
+    """Roughly the states that a window needs; 1 if it cannot bind, or only bans."""
+    length, what = quota.length or n, quota.what
+    if isinstance(what, Mix):
+        return _mixed_states(quota, what, length)
+    if isinstance(what, Pattern):
+        top = 1 if what.at is not None and not what.every else -(-length // (what.every or 1))
+    else:
+        top = length * max(what.values())
+    high = top if quota.high is None else min(quota.high, top)
+    if not high or (high == top and not quota.low):
+        return 1
+    counts = max(1, min(quota.low if high == top else high, top - quota.low))
+    overlapping = 1 if quota.length is None else -(-length // quota.every)
+    return math.comb(overlapping + min(counts, 99), min(counts, 99))
+
+
+def _mixed_states(quota: Quota, mix: Mix, length: int) -> int:
+    """One need for each open window, a count where none overlap, and else the periods' kinds."""
+    overlapping = 1 if quota.length is None else -(-length // quota.every)
+    if quota.high is None and quota.low <= 1:
+        return overlapping + 1
+    if overlapping == 1:
+        return 2 + max(quota.low, quota.high or 0)
+    kinds = ({0, *(term.at(offset) for term in mix.terms)} for offset in range(min(length, 99)))
+    return math.prod(map(len, kinds))

@@ -5,9 +5,10 @@ from __future__ import annotations
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 from itertools import accumulate, takewhile
+from typing import Any
 
 from ..arguments import named, shown
-from ..rule import Bound, Line, Rule
+from ..rule import Bound, Line, Rule, exact
 
 _COVERS_ALL = "add_cyclic_runs and the MiniZinc library cover every rule"
 
@@ -78,7 +79,7 @@ class Parameters:
 
 def parameters_of(rule: Rule, n: int, line: Line | None) -> Parameters:
     _check_covered(rule)
-    durations = rule.durations or (1,) * n
+    durations = tuple(map(exact, rule.durations or (1,) * n))
     begins = [0, *accumulate(durations * (1 if line else 2))]
     past, sides, first = (line.past or ()) if line else (), [], None
     for value in (1, 0):
@@ -102,8 +103,8 @@ def parameters_of(rule: Rule, n: int, line: Line | None) -> Parameters:
     return Parameters(n, sides[0], sides[1], line is not None, first, fresh)
 
 
-def _at(bound: Bound, t: int) -> int | None:
-    return bound[t] if isinstance(bound, tuple) else bound
+def _at(bound: Bound, t: int) -> Any:
+    return exact(bound[t] if isinstance(bound, tuple) else bound)
 
 
 def _check_covered(rule: Rule) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from ..arguments import Key, members
+from ..horizon.quotas import Mix, quota_of, quotas_of
 from ..rule import (
     Bound,
     Bounds,
@@ -14,7 +15,7 @@ from ..rule import (
     Window,
     as_pattern,
     by_period,
-    weights_of,
+    repeats,
 )
 
 DECOMPOSITIONS = ("", "_clauses", "_linear", "_table")
@@ -22,6 +23,12 @@ DECOMPOSITIONS = ("", "_clauses", "_linear", "_table")
 
 _LARGEST = 10**9
 """Longer than any ring, and within MiniZinc's integers."""
+
+
+def has_only_plain_parts(rule: Rule) -> bool:
+    """The library has no `Repeat`, and no window of several patterns or with weights by place."""
+    has_mix = any(isinstance(quota.what, Mix) for quota in quotas_of(rule))
+    return not has_mix and not any(map(repeats, map(as_pattern, rule.forbid)))
 
 
 def declarations(rule: Rule, n: int) -> str:
@@ -55,6 +62,7 @@ def rotation_arguments(rule: Rule) -> str | None:
     if (
         len(groups) > 1
         or rule.windows
+        or not has_only_plain_parts(rule)
         or any(by_period(rule))
         or any(one.at is not None for one in patterns)
     ):
@@ -88,17 +96,18 @@ def _on_line(rule: Rule, n: int, line: Line) -> list[str]:
 
 
 def _window(rule: Rule, n: int, window: Window) -> str:
-    what, high = window.what, "infinity" if window.max is None else window.max
+    quota = quota_of(window)
+    what, high = quota.what, "infinity" if quota.high is None else quota.high
     place = "" if window.length is None else f", {window.length}, {_place(window, n)}"
+    assert not isinstance(what, Mix)
     if not isinstance(what, Pattern):
-        weights = weights_of(window)
-        counted = f"{list(map(rule.values.index, weights))}, {list(weights.values())}"
+        counted = f"{list(map(rule.values.index, what))}, {list(what.values())}"
     elif what.at is None:
         counted = _steps(rule, what)
     else:
         counted = f"{_steps(rule, what)}, {_place(what, n)}"
         place = place or f", {n + len(what.steps) - 1}, 1, {n}"
-    return f"{counted}, {window.min or 0}, {high}{place}"
+    return f"{counted}, {quota.low}, {high}{place}"
 
 
 def _place(part: Pattern | Window, n: int) -> str:

@@ -10,7 +10,6 @@ from typing import Any, TypeAlias
 from ..arguments import (
     Key,
     as_integer,
-    as_key,
     as_list,
     by_value,
     is_list,
@@ -18,9 +17,13 @@ from ..arguments import (
     shown,
     whole,
 )
-from .parts import Pattern, Window, values_of
+from .numbers import Amount, as_amount, exact
+from .pattern import Pattern, as_steps, gauge_of
+from .window import Window, values_of
 
-Bound: TypeAlias = int | tuple[int | None, ...] | None
+Bound: TypeAlias = Any
+"""A length, a tuple with one or `None` for each period, or `None`. Under durations, a time."""
+
 Bounds: TypeAlias = tuple[Bound, Bound]
 BoundsLike: TypeAlias = Iterable[float | Iterable[float | None] | None]
 
@@ -28,18 +31,18 @@ BoundsLike: TypeAlias = Iterable[float | Iterable[float | None] | None]
 ONLY_ON_OFF = "an on/off rule takes 0 and 1 only, so use Rule({value: (min, max)}) for other values"
 
 
-def as_bounds(given: object, name: str) -> Bounds:
+def as_bounds(given: object, name: str, durations: tuple[Amount, ...] | None) -> Bounds:
     wanted = "a pair (min, max), with None for no bound"
     pair = as_list(given, name, wanted)
     if len(pair) != 2:
         raise ValueError(f"{name} is {shown(given)}; give {wanted}")
-    low = _as_bound(pair[0], f"the min of {name}", is_min=True)
-    high = _as_bound(pair[1], f"the max of {name}", is_min=False)
+    low = _as_bound(pair[0], f"the min of {name}", True, durations)
+    high = _as_bound(pair[1], f"the max of {name}", False, durations)
     if low is not None and high is not None:
         n = max((len(bound) for bound in (low, high) if isinstance(bound, tuple)), default=1)
-        lows, highs = ((bound,) * n if isinstance(bound, int) else bound for bound in (low, high))
+        lows, highs = (bound if isinstance(bound, tuple) else (bound,) * n for bound in (low, high))
         for t, (least, most) in enumerate(zip(lows, highs)):
-            if least and most and least > most:
+            if least and most and exact(least) > exact(most):
                 where = f" for period {t}" if n > 1 else ""
                 raise ValueError(
                     f"{name} has min {least} above max {most}{where}; "
@@ -48,12 +51,16 @@ def as_bounds(given: object, name: str) -> Bounds:
     return low, high
 
 
-def _as_bound(given: Any, name: str, is_min: bool) -> Bound:
-    def length(item: Any, name: str) -> int | None:
+def _as_bound(given: Any, name: str, is_min: bool, durations: tuple[Amount, ...] | None) -> Bound:
+    shortest = min(1, min(durations or [1]))  # A minimum that any run meets.
+
+    def length(item: Any, name: str) -> Amount | None:
         unbounded = -math.inf if is_min else math.inf
         if is_missing(item) or (isinstance(item, numbers.Real) and item == unbounded):
             return None
         try:
+            if durations:
+                return as_amount(item, name, zero=is_min) or shortest
             return max(1, as_integer(whole(item), name, 0 if is_min else 1))
         except (TypeError, ValueError) as error:
             raise type(error)(f"{error}, one for each period, or None for no bound") from None
@@ -67,11 +74,11 @@ def _as_bound(given: Any, name: str, is_min: bool) -> Bound:
         raise ValueError(f"{name} is empty; give one bound for each period, or a single integer")
     if not any(bound):
         return None
-    return tuple(entry or 1 for entry in bound) if is_min else bound
+    return tuple(entry or shortest for entry in bound) if is_min else bound
 
 
 def as_forbidden(forbid: Any, on_off: bool) -> tuple[Pattern | tuple[Key, ...], ...]:
-    """The distinct patterns. One that may occur anywhere is a plain tuple."""
+    """The distinct patterns. One with no place and no gauge is a plain tuple."""
     patterns = []
     for i, given in enumerate(
         _entries(forbid, "forbid", "a list of patterns, such as [(1, 0, 1)]")
@@ -82,11 +89,12 @@ def as_forbidden(forbid: Any, on_off: bool) -> tuple[Pattern | tuple[Key, ...], 
             items = as_list(given, name, wanted)
             if not items:
                 raise ValueError(f"{name} is empty; give a pattern of at least one value")
-            given = Pattern(*(as_key(item, f"{name}[{j}]") for j, item in enumerate(items)))
+            given = Pattern(*as_steps(items, name))
         _check_on_off(given, name, on_off)
         patterns.append(given)
     return tuple(
-        pattern.steps if pattern.at is None else pattern for pattern in dict.fromkeys(patterns)
+        pattern if pattern.at is not None or gauge_of(pattern) else pattern.steps
+        for pattern in dict.fromkeys(patterns)
     )
 
 
@@ -101,13 +109,13 @@ def as_windows(windows: Any, on_off: bool) -> tuple[Window, ...]:
     return tuple(dict.fromkeys(found))
 
 
-def as_durations(durations: Any) -> tuple[int, ...] | None:
+def as_durations(durations: Any) -> tuple[Amount, ...] | None:
     if durations is None:
         return None
-    items = as_list(durations, "durations", "a positive integer for each period")
+    items = as_list(durations, "durations", "a positive number for each period")
     if not items:
-        raise ValueError("durations is empty; give a positive integer for each period")
-    return tuple(as_integer(whole(item), f"durations[{t}]", 1) for t, item in enumerate(items))
+        raise ValueError("durations is empty; give a positive number for each period")
+    return tuple(as_amount(item, f"durations[{t}]") for t, item in enumerate(items))
 
 
 def _entries(given: Any, name: str, wanted: str) -> list[Any]:

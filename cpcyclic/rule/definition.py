@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from types import MappingProxyType
 from typing import Any
 
@@ -23,7 +24,9 @@ from .bounds import Bounds, BoundsLike, as_bounds, as_durations, as_forbidden, a
 from .checker import Violation, findings
 from .fitting import argument_name, as_line, as_ring, by_period, check_entries, check_length
 from .line import Line
-from .parts import Pattern, Window, as_pattern, counting, values_of
+from .numbers import Amount
+from .pattern import Pattern, as_pattern
+from .window import Window, values_of, with_patterns
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -38,13 +41,14 @@ class Rule:
         off: the same for the runs of 0.
         forbid: patterns that may not occur, across the seam either. A tuple is `Pattern(*that)`.
         windows: bounds on what any, or some, stretches of periods hold.
-        durations: the time that each period takes. Run bounds are then in that unit.
+        durations: the time that each period takes. Run bounds are then in that unit. Both
+            may be short decimals, which are exact.
 
     A ring that never changes is one endless run: it meets every minimum and breaks every maximum.
 
     Attributes:
         values: every value that the rule names, integers before strings, each ascending.
-        forbid: the forbidden patterns; plain tuples, unless they have `at`.
+        forbid: the forbidden patterns; plain tuples, unless they have `at` or `Shifts` wrote them.
         windows, durations: as given, in tuples.
         on_off: whether the rule was made with `on` or `off`, and so allows 0 and 1 only.
     """
@@ -54,7 +58,7 @@ class Rule:
     on_off: bool
     _runs: dict[Key, Bounds]
     windows: tuple[Window, ...] = ()
-    durations: tuple[int, ...] | None = None
+    durations: tuple[Amount, ...] | None = None
 
     def __init__(
         self,
@@ -64,7 +68,7 @@ class Rule:
         off: BoundsLike | None = None,
         forbid: Iterable[Pattern | Iterable[Any]] = (),
         windows: Iterable[Window] = (),
-        durations: Iterable[int] | None = None,
+        durations: Iterable[Amount] | None = None,
     ) -> None:
         on_off = on is not None or off is not None
         if on_off and runs is not None:
@@ -82,16 +86,16 @@ class Rule:
                 "or write Rule(on=(min, max), off=(min, max))"
             )
         object.__setattr__(self, "on_off", on_off)
+        object.__setattr__(self, "durations", as_durations(durations))
         bounds: dict[Key, Bounds] = {}
         for given, pair in runs.items():
             key = as_key(given, "a key of runs")
             if key in bounds:
                 raise ValueError(f"runs has the group {named(key)} twice; give it once")
-            bounds[key] = as_bounds(pair, argument_name(self, key))
+            bounds[key] = as_bounds(pair, argument_name(self, key), self.durations)
         object.__setattr__(self, "_runs", bounds)
         object.__setattr__(self, "forbid", as_forbidden(forbid, on_off))
         object.__setattr__(self, "windows", as_windows(windows, on_off))
-        object.__setattr__(self, "durations", as_durations(durations))
         parts: list[Pattern | Window] = [*map(as_pattern, self.forbid), *self.windows]
         groups = [*map(members, bounds), *map(values_of, parts)]
         object.__setattr__(self, "values", in_order(value for group in groups for value in group))
@@ -143,21 +147,28 @@ class Rule:
         return f"Rule({', '.join(parts)})"
 
 
+def in_each_row(pattern: Any, n: int | None) -> Any:
+    """A pattern of a rotation, whose `at` is a column, as one on all rows as one ring."""
+    if isinstance(pattern, Pattern) and pattern.at is not None and not pattern.every:
+        return Pattern(*pattern.steps, at=pattern.at, every=n)
+    return pattern
+
+
 def repeated(rule: Rule, times: int, n: int | None = None) -> Rule:
     """The rule of a rotation of `times` rows of `n` periods, for all rows as one ring."""
-
-    def in_each_row(part: Any) -> Any:
-        if isinstance(part, Pattern) and part.at is not None:
-            return Pattern(*part.steps, at=part.at, every=part.every or n)
-        return part
 
     runs = {
         key: [bound * times if isinstance(bound, tuple) else bound for bound in bounds]
         for key, bounds in rule.runs.items()
     }
-    windows = [counting(window, in_each_row(window.what)) for window in rule.windows]
+    windows = [with_patterns(window, partial(in_each_row, n=n)) for window in rule.windows]
     durations = rule.durations and rule.durations * times
-    return Rule(runs, forbid=map(in_each_row, rule.forbid), windows=windows, durations=durations)
+    return Rule(
+        runs,
+        forbid=[in_each_row(given, n) for given in rule.forbid],
+        windows=windows,
+        durations=durations,
+    )
 
 
 def as_rule(rule: object) -> Rule:

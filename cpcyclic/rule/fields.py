@@ -7,7 +7,8 @@ from typing import Any, Protocol
 
 from ..arguments import Key, Value
 from .bounds import Bounds
-from .parts import Window
+from .numbers import Amount
+from .window import Window
 
 
 class RuleFields(Protocol):
@@ -24,7 +25,7 @@ class RuleFields(Protocol):
     def windows(self) -> tuple[Window, ...]: ...
 
     @property
-    def durations(self) -> tuple[int, ...] | None: ...
+    def durations(self) -> tuple[Amount, ...] | None: ...
 
     @property
     def on_off(self) -> bool: ...

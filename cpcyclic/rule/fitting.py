@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from ..arguments import Key, as_key, as_values, members, named, plural, shown
 from .bounds import ONLY_ON_OFF
 from .fields import RuleFields
 from .line import Line
-from .parts import Pattern, Window
+from .pattern import Pattern
+from .window import Window, patterns_of
 
 _DIGITS: dict[Any, int] = {"0": 0, "1": 1}
 
@@ -21,7 +22,7 @@ def argument_name(rule: RuleFields, key: Key) -> str:
     return f"runs[{named(key)}]"
 
 
-def by_period(rule: RuleFields) -> Iterator[tuple[str, Sequence[int | None]]]:
+def by_period(rule: RuleFields) -> Iterator[tuple[str, Sequence[Any]]]:
     """The arguments that have an entry for each period, and so fix the length."""
     for key, bounds in rule.runs.items():
         for side, bound in zip(("min", "max"), bounds):
@@ -35,7 +36,8 @@ def placed(rule: RuleFields) -> Iterator[tuple[str, Pattern | Window]]:
     """The patterns and windows that depend on the period, with their names."""
     parts: list[tuple[str, Any]] = [(f"forbid[{i}]", one) for i, one in enumerate(rule.forbid)]
     for i, window in enumerate(rule.windows):
-        parts += [(f"windows[{i}]", window), (f"the pattern of windows[{i}]", window.what)]
+        parts.append((f"windows[{i}]", window))
+        parts += [(f"the pattern of windows[{i}]", pattern) for pattern in patterns_of(window)]
     for name, part in parts:
         if isinstance(part, Pattern | Window) and part.at is not None and part.every != 1:
             yield name, part
@@ -70,6 +72,20 @@ def check_placed(part: Pattern | Window, name: str, n: int, source: str) -> None
         )
     if part.every is None and (part.at or 0) >= n:
         raise ValueError(f"{name} is {shown(part)}, but {source}; give at from 0 to {n - 1}")
+
+
+def check_rotation(parts: Iterable[tuple[str, Pattern | Window]], n: int, size: int | None) -> None:
+    """The same for rows that are one ring. `size` is `None` if it is a variable."""
+    for name, part in parts:
+        if not part.every:
+            check_placed(part, name, n, f"n is {n}")
+        elif size is not None:
+            check_placed(part, name, n * size, f"n is {n} and size is {size}, a ring of {n * size}")
+        elif n % part.every:
+            raise ValueError(
+                f"{name} is {shown(part)}, with every={part.every}, but n is {n} and size is a "
+                "variable; give size as an integer, and solve for each size in turn"
+            )
 
 
 def as_line(rule: RuleFields, line: object) -> Line | None:

@@ -8,11 +8,14 @@ from ortools.sat.python import cp_model
 
 from ..cpsat.counted.fleet.expanded import Expanded
 from ..cpsat.counted.fleet.tallies import Tallies
+from ..cpsat.counted.layout import Layout
 from ..cpsat.counted.placement import Placement
-from ..cpsat.counted.rotation import Rotation
+from ..cpsat.counted.rotation.circulation import Rotation
+from ..cpsat.counted.rotation.spelt import SpeltOut
 from ..cpsat.registry import registry_of
 from ..cpsat.single.record import Record
 from ..cpsat.tuning import TUNED
+from ..rule import Pattern, repeats
 
 _OWN_SHARE = 0.25
 """A model in which fewer of the constraints are the library's keeps CP-SAT's defaults."""
@@ -32,7 +35,7 @@ class Inventory:
         if max(ends, default=0) > rows:  # The caller has cut the library's constraints off.
             placements, self.schedules = [], []
         self.is_empty = not placements and not self.schedules
-        self.rotations = {p.layout: p for p in placements if isinstance(p.layout, Rotation)}
+        self.rotations = {flowing: p for p in placements if (flowing := _circulation(p.layout))}
         self.fleets = {p.layout: p for p in placements if isinstance(p.layout, Expanded)}
         self.settings: dict[str, Any] = {}
         own = sum(len(placed.posted.rows) for placed in placements)
@@ -43,3 +46,12 @@ class Inventory:
                 del self.settings["add_lp_constraints_lazily"]  # Most of their windows never bind.
             elif not placements and not model.has_objective():
                 del self.settings["linearization_level"]
+
+
+def _circulation(layout: Layout) -> Rotation | None:
+    """That of a rotation, if it has every total and reordering can see to the rest."""
+    if not isinstance(layout, SpeltOut):
+        return layout if isinstance(layout, Rotation) else None
+    is_whole = len(layout.rotation.measures) == len(layout.measures)
+    is_plain = not any(isinstance(part, Pattern) and repeats(part) for part in layout.loose)
+    return layout.rotation if is_whole and is_plain else None

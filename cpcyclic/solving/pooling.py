@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter
-from itertools import groupby
 from typing import TypeAlias
 
 import numpy as np
 
-from ..horizon.network import Arc, Network, Node
-from ..horizon.shortest import Step, distances, walk_to
+from ..horizon.network import Arc, Network
+from ..horizon.shortest import distances, walk_to
 
 Ring: TypeAlias = tuple[Arc, ...]
 
@@ -36,25 +35,13 @@ def _drawn(
     network: Network, used: Counter[Arc], rng: np.random.Generator, detour: float
 ) -> list[Ring]:
     """Shortest rings through random nodes in use, under random lengths that favour arcs in use."""
-    n = network.n
-    nodes: list[dict[Node, int]] = [{} for _ in range(n)]
-    for node in network.leaving:
-        nodes[node[0]][node] = len(nodes[node[0]])
-    layers = [list(arcs) for _, arcs in groupby(network.arcs, key=lambda arc: arc.tail[0])]
-    ends = [
-        np.array([(nodes[t][arc.tail], nodes[(t + 1) % n][arc.head]) for arc in arcs]).T
-        for t, arcs in enumerate(layers)
-    ]
-    steps = [
-        Step(np.arange(len(tail)), tail, head, len(nodes[(t + 1) % n]))
-        for t, (tail, head) in enumerate(ends)
-    ]
-    weights = [np.array([used[layers[t][i]] for i in steps[t].arcs], float) for t in range(n)]
+    n, steps = network.n, network.steps
+    weights = [np.array([used[network.arcs[i]] for i in step.arcs], float) for step in steps]
     each, found = min(_DRAWS // min(n, _ORIGINS), _CELLS // len(network.arcs)), []
     for first in rng.permutation(n)[:_ORIGINS].tolist():
         periods = [*range(first, n), *range(first)]
         origins = rng.choice(steps[first].source, each, p=weights[first] / weights[first].sum())
-        start = np.full((len(nodes[first]), each), np.inf)
+        start = np.full((steps[first - 1].states, each), np.inf)
         start[origins, np.arange(each)] = 0
         lengths = [
             rng.random((len(weights[t]), each)) + detour * (weights[t] == 0)[:, None]
@@ -64,5 +51,5 @@ def _drawn(
         tables = list(distances(lap, start, lengths.__getitem__))
         for draw in np.flatnonzero(tables[-1][origins, np.arange(each)] < np.inf).tolist():
             walk = walk_to(lap, tables, lengths.__getitem__, int(origins[draw]), draw)
-            found.append(tuple(sorted(layers[t][arc] for t, arc in zip(periods, walk))))
+            found.append(tuple(sorted(network.arcs[arc] for arc in walk)))
     return found

@@ -1,20 +1,25 @@
 """Rotations without their connectivity, which most circulations have or can be given.
 
 Such a model is quicker to solve, and bounds the true one. Where its best solution stays in several
-rings, the stray ones are cut off, for some rounds.
+rings, the stray ones are cut off, for some rounds. Windows that the network leaves out are left
+out here too, and the tour is then reordered to keep them.
 """
 
 from __future__ import annotations
 
+import random
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
 
 from ..cpsat.builder import Assignment, Builder, ones
 from ..cpsat.counted.placement import Placement
-from ..cpsat.counted.rotation import Rotation
+from ..cpsat.counted.rotation.circulation import Rotation
+from ..cpsat.counted.rotation.spelt import SpeltOut
 from ..horizon.network import Arc, Node
 from .draft import Draft
-from .session import Session
+from .reordering import reordered
+from .session import Outcome, Session
 from .settings import FEW_CUTS
 from .splicing import rings_of, spliced
 
@@ -28,36 +33,75 @@ _GLANCE_EFFORT = 0.02
 def relax(session: Session, draft: Draft, rotations: Mapping[Rotation, Placement]) -> None:
     model = draft.copy()
     builder = Builder(model)
-    for rotation in rotations:
-        builder.erase_rows(rotation.connecting.rows)
+    rng, spelt = random.Random(session.seed), False
+    for placement in rotations.values():
+        assert isinstance(placement.layout, Rotation | SpeltOut)
+        builder.erase_rows(placement.layout.connecting.rows)
+        spelt |= isinstance(placement.layout, SpeltOut)
 
     def complete(solution: list[int]) -> list[int] | None:
         known = Assignment(enumerate(solution))
         for rotation, placement in rotations.items():
             used = spliced(rotation.network, _used(rotation, solution), rotation.visible_marks())
-            if used is None:
+            if used is None or not _restate(placement, used, known, rng, session.check):
                 return None
-            for variable in rotation.connecting.variables:
-                del known[variable]
-            rotation.encode_flow(used, known)
-            placement.complete(known)
         return [known[variable] for variable in range(len(solution))]
+
+    def run(settings: Mapping[str, Any], effort: float, alone: bool) -> Outcome:
+        """Reordering takes time, so it gets only a run's last solution."""
+        outcome = session.run(
+            model, (lambda _: None) if spelt else complete, settings, effort, alone=alone
+        )
+        is_wanted = spelt and outcome.cost < session.cost and (outcome.finished or not alone)
+        if is_wanted and outcome.solution and (true := complete(outcome.solution)):
+            session.offer(true)
+        return outcome
 
     glancing = True
     for _ in range(_ROUNDS):
         if glancing:
-            settings = draft.settings | FEW_CUTS
-            outcome = session.run(model, complete, settings, _GLANCE_EFFORT, alone=True)
+            outcome = run(draft.settings | FEW_CUTS, _GLANCE_EFFORT, alone=True)
             glancing = outcome.finished
         if not glancing:
-            outcome = session.run(model, complete, draft.settings, _EFFORT)
+            outcome = run(draft.settings, _EFFORT, alone=False)
         if not outcome.finished or not outcome.solution:
             return
         session.check()
-        for rotation in rotations:
-            for part in _strays(rotation, _used(rotation, outcome.solution)):
-                _cut(builder, rotation, part)
-                _cut(draft.builder, rotation, part)
+        strays = [(r, part) for r in rotations for part in _strays(r, _used(r, outcome.solution))]
+        if not strays:
+            return
+        for rotation, part in strays:
+            _cut(builder, rotation, part)
+            _cut(draft.builder, rotation, part)
+
+
+def _restate(
+    placement: Placement,
+    used: Counter[Arc],
+    known: Assignment,
+    rng: random.Random,
+    check: Callable[[], None],
+) -> bool:
+    """Give `known` the values of a connected circulation, if a roster can be made of it."""
+    layout, n = placement.layout, placement.layout.shape.n
+    if isinstance(layout, Rotation):
+        for variable in layout.connecting.variables:
+            del known[variable]
+        layout.encode_flow(used, known)
+        placement.complete(known)
+        return True
+    assert isinstance(layout, SpeltOut)
+    tour = reordered(layout, layout.rotation.tour(used), rng, check)
+    if tour is None:
+        return False
+    rows = [tour[first : first + n] for first in range(0, len(tour), n)]
+    values = layout.shape.rule.values
+    if any(layout.faults([[values[symbol] for symbol in row] for row in rows])):
+        return False
+    for variable in placement.posted.variables:
+        del known[variable]
+    placement.encode(rows, known)
+    return True
 
 
 def _strays(rotation: Rotation, used: Counter[Arc]) -> Iterator[set[Node]]:

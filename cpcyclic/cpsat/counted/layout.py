@@ -57,6 +57,7 @@ class Layout(ABC):
             for _ in measure.heaviest:
                 places.append((size, measure.by_period))
                 size += n if measure.by_period else 1
+            places += [None] * measure.proofs
         totals: list[Sum] = [[] for _ in range(size)]
         for arc, variable in flow:
             t = arc.tail[0]

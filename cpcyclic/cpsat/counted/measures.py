@@ -3,15 +3,22 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import replace
+from itertools import chain
 from typing import Any, TypeAlias
 
-from ...arguments import Value
+from ...arguments import TooLargeError, shown
 from ...horizon.automaton import Matcher
-from ...rule import Pattern
+from ...horizon.automaton.machine import MAX_STATES
+from ...horizon.lengths import lengths_of
+from ...horizon.positions import number_of_positions
+from ...horizon.quotas import Counted, terms_of
+from ...rule import in_each_row
 from ..builder import ones
-from ..prices import Pricing, room_for
-from ..single.length_cost import length_terms
+from ..prices import Pricing, Tariff, room_for
+from ..single.length_cost import check_size, length_terms
+from ..single.patterns import check_patterns
 from ..single.ring import Group, Ring
 from .shape import Shape, Sum
 
@@ -24,9 +31,10 @@ class Measure(ABC):
     Attributes:
         by_period: whether its one mark has a total for each period instead.
         heaviest: for each mark, a bound on the size of what one row adds to a total.
+        proofs: the further marks, without totals, that a rotation must have some of.
     """
 
-    by_period = False
+    by_period, proofs = False, 0
     heaviest: list[int]
     start: Hashable
 
@@ -36,6 +44,14 @@ class Measure(ABC):
     @abstractmethod
     def on(self, ring: Ring) -> list[Sum]:
         """One row's share of each total."""
+
+    def on_tour(self, ring: Ring, n: int) -> list[Sum]:
+        """Each total, on all rows of a rotation as one ring."""
+        shares = self.on(ring)
+        return [list(chain(*shares[t::n])) for t in range(n)] if self.by_period else shares
+
+    def check(self, periods: int) -> None:  # noqa: B027 - most have no limit
+        """Refuse what is too large on so many periods that are spelt out."""
 
 
 class Starting(Measure):
@@ -54,26 +70,38 @@ class Starting(Measure):
 
 
 class Occurring(Measure):
-    """Marks the end of each occurrence of a pattern, or each period with its value's weight."""
+    """Marks each period with the weight of what ends in it."""
 
-    def __init__(self, shape: Shape, what: Pattern | Mapping[Value | None, int]) -> None:
-        values, self._what, self._matcher = shape.rule.values, what, None
-        if isinstance(what, Pattern):
-            self._matcher = Matcher([what], values, shape.n, shape.line)
-        else:
-            self._weights = [what.get(value, 0) for value in values]
-        self.start, self.heaviest = self._matcher.starts[0] if self._matcher else 0, [shape.n]
+    def __init__(self, shape: Shape, what: Counted, rotating: bool) -> None:
+        self.what, self._shape, self._rotating = what, shape, rotating
+        self._terms, n, line = terms_of(what), shape.n, shape.line
+        patterns = [term.pattern for term in self._terms]
+        if sum(map(number_of_positions, patterns)) > MAX_STATES:
+            raise TooLargeError(
+                f"pattern is {shown(patterns[0])}, past the limit of {MAX_STATES:,} steps; "
+                "use a shorter one, or None as the max of a Repeat"
+            )
+        lengths = lengths_of(shape.rule, n, n * shape.most if rotating else n, line)
+        self._matcher = Matcher(patterns, shape.rule.values, n, line, lengths, by_lap=not rotating)
+        self.start, self.heaviest = self._matcher.starts[0], [n]
+        self.proofs = len(self._matcher.doubtful) * rotating
 
     def step(self, state: int, t: int, symbol: int) -> Steps:
-        if self._matcher is None:
-            yield 0, (self._weights[symbol],)
-        else:
-            following, ended = self._matcher.read(state, self._matcher.phases[t])[symbol]
-            yield following, (int(ended),)
+        matcher = self._matcher
+        following, ended = matcher.advance(state, matcher.phases[t])[symbol]
+        if following is not None:
+            ending = (term for term, bit in zip(self._terms, matcher.last_bits) if ended & bit)
+            proofs = matcher.proofs(state, matcher.phases[t], symbol) if self.proofs else ()
+            yield following, (sum(term.at(None) for term in ending), *proofs)
 
     def on(self, ring: Ring) -> list[Sum]:
-        assert isinstance(self._what, Pattern)
-        return [ones(ring.occurring(self._what))]
+        return [ones(ring.occurring(self._terms[0].pattern))]
+
+    def on_tour(self, ring: Ring, n: int) -> list[Sum]:
+        return [ones(ring.occurring(in_each_row(self._terms[0].pattern, n)))]
+
+    def check(self, periods: int) -> None:
+        check_patterns([self._terms[0].pattern], "pattern", periods, self._shape.line)
 
 
 class Priced(Measure):
@@ -126,5 +154,18 @@ class Priced(Measure):
                 yield (now, min(age + 1, oldest), filling and not at_end), marks
 
     def on(self, ring: Ring) -> list[Sum]:
+        return self._terms(ring, self.pricings)
+
+    def on_tour(self, ring: Ring, n: int) -> list[Sum]:
+        rows = ring.periods // n
+        return self._terms(
+            ring, [replace(p, whole=Tariff((0, p.whole(rows)))) for p in self.pricings]
+        )
+
+    def _terms(self, ring: Ring, pricings: Sequence[Pricing]) -> list[Sum]:
         room = room_for(self.group, ring.lengths, ring.periods, ring.line)
-        return [length_terms(ring, self.group, pricing, room) for pricing in self.pricings]
+        return [length_terms(ring, self.group, pricing, room) for pricing in pricings]
+
+    def check(self, periods: int) -> None:
+        for pricing in self.pricings:
+            check_size(pricing, periods)

@@ -13,7 +13,7 @@ from ortools.sat.python import cp_model
 
 from ...arguments import Key, TooLargeError, Value, as_integer, as_key, members
 from ...horizon.lengths import lengths_of
-from ...rule import Pattern, as_counted, as_symbols, check_named, values_of
+from ...rule import Line, Pattern, as_counted, as_symbols, check_named, values_of
 from ..answers import NO_SOLUTION, Solution, catch_up
 from ..builder import TRUE, Assignment, Builder, ones
 from ..hinting import current_hints, write_hints
@@ -73,10 +73,13 @@ class Rows:
     def occurrences(self, pattern: Pattern) -> cp_model.LinearExpr:
         """How often `pattern` occurs, in all rows together."""
         shape = self._shape
-        for value in values_of(as_counted(pattern, shape.n, shape.line)):
+        as_counted(pattern, shape.n, Line() if self._rotating else shape.line)
+        if self._rotating:
+            shape.check_places([("pattern", pattern)])
+        for value in values_of(pattern):
             check_named(shape.rule, value, "a step of pattern")
         if pattern not in self._first:
-            self._measure(pattern, Occurring(shape, pattern))
+            self._measure(pattern, Occurring(shape, pattern, self._rotating))
         return self._builder.expression([(1, self._totals[self._first[pattern]])])
 
     def length_cost(

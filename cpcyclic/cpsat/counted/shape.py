@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
 
 from ...arguments import (
@@ -16,7 +16,17 @@ from ...arguments import (
     shown,
 )
 from ...horizon.network import Network, Observer
-from ...rule import Line, Rule, as_horizon, as_ring, as_symbols
+from ...rule import (
+    Line,
+    Pattern,
+    Rule,
+    Window,
+    as_horizon,
+    as_ring,
+    as_symbols,
+    check_rotation,
+    placed,
+)
 from ..builder import TRUE, Builder, Terms
 from ..operands import as_model, as_variable
 
@@ -37,19 +47,37 @@ class Shape:
         networks: the rule's network, by the measures that it has marks for.
     """
 
-    def __init__(self, model: Any, rule: Rule, n: int, size: Any, line: Line | None = None) -> None:
+    def __init__(
+        self,
+        model: Any,
+        rule: Rule,
+        n: int,
+        size: Any,
+        line: Line | None = None,
+        rotating: bool = False,
+    ) -> None:
         self.model, self.rule = as_model(model), rule
         Builder(model).check_idle()
-        self.n, self.line = as_horizon(rule, n, line)
+        self.n, self.line = as_horizon(rule, n, Line() if rotating else line)
+        self.line, self._rotating = None if rotating else self.line, rotating
         self.groups = list(dict.fromkeys(map(members, rule.runs)))
         self.starting = [as_symbols(rule, group, "runs") for group in self.groups]
         self.asked: set[frozenset[Value]] = set()
         self.networks: dict[tuple[Observer, ...], Network] = {}
+        self._read_size(size)
+        if rotating:
+            self.check_places(placed(rule))
+
+    def check_places(self, parts: Iterable[tuple[str, Pattern | Window]]) -> None:
+        """For a rotation, in which an `every` need only divide the whole ring."""
+        check_rotation(parts, self.n, self.most if self.least == self.most else None)
+
+    def _read_size(self, size: Any) -> None:
         if is_integer(size):
             self.least = self.most = as_integer(size, "size", 1, MAX_ROWS)
             self.size, self._domain = [(self.most, TRUE)], [self.most] * 2
             return
-        found = as_variable(model, size, "size")
+        found = as_variable(self.model, size, "size")
         if found is None:
             raise TypeError(f"size is {shown(size)}; give an integer or an integer variable")
         self.size, self._domain = [(1, found[0])], found[1]
@@ -85,7 +113,8 @@ class Shape:
         if not any(a <= len(given) <= b for a, b in zip(self._domain[::2], self._domain[1::2])):
             wanted = self.most if self.least == self.most else "a number that size can take"
             raise ValueError(f"rows has {plural(len(given), 'row')}; give {wanted}")
-        table = [as_ring(self.rule, row, f"rows[{i}]", self.line) for i, row in enumerate(given)]
+        line = Line() if self._rotating else self.line
+        table = [as_ring(self.rule, row, f"rows[{i}]", line) for i, row in enumerate(given)]
         for i, row in enumerate(table):
             if len(row) != self.n or not set(row) <= set(self.rule.values):
                 raise ValueError(

@@ -6,7 +6,6 @@ to work and rest.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import lru_cache
@@ -15,8 +14,8 @@ from typing import Any, NamedTuple
 from ...arguments import TooLargeError, Value, members
 from ...horizon.automaton import compile_rule
 from ...horizon.network import Network
-from ...horizon.quotas import Quota
-from ...rule import Line, Pattern, Rule, Window, as_pattern, counting, weights_of
+from ...horizon.quotas import Quota, quota_of, states_for
+from ...rule import Line, Pattern, Repeat, Rule, Window, as_pattern, counting, group_of, patterns_of
 from .ring import Group, Ring
 
 _GROWTH = 4
@@ -52,7 +51,7 @@ def coarse_network(ring: Ring) -> Coarse:
     runs |= {key: bounds for key, bounds in rule.runs.items() if members(key) in needed}
     found = _coarse(Rule(runs, durations=rule.durations), n, others, line)
     most = max(_GROWTH * len(found.network.arcs), _ARCS_A_PERIOD * n)
-    states = {quota.window: states_for(quota, n) for quota in ring.quotas}
+    states = {q.window: 1 if _is_mixed(q) else states_for(q, n) for q in ring.quotas}
     windows = sorted((one for one in rule.windows if states[one] > 1), key=states.__getitem__)
     for forbid, some in [(rule.forbid, ()), *(((), (window,)) for window in windows)]:
         if some and states[some[0]] * len(found.network.arcs) > _HOPE * most:
@@ -74,6 +73,8 @@ def _coarse(rule: Rule, n: int, others: bool, line: Line | None) -> Coarse:
     def within(what: Any) -> Any:
         if isinstance(what, Pattern):
             return Pattern(*map(within, what.steps), at=what.at, every=what.every)
+        if isinstance(what, Repeat):
+            return Repeat(within(what.step), what.min, what.max)
         if isinstance(what, Mapping):
             return {value: weight for value, weight in what.items() if value in kept}
         return tuple(value for value in what if value in kept) if isinstance(what, tuple) else what
@@ -108,26 +109,18 @@ def _groups_of(rule: Rule) -> list[Group]:
     groups = [members(key) for key, bounds in rule.runs.items() if any(bounds)]
     parts: Iterable[Pattern | Window] = (*map(as_pattern, rule.forbid), *rule.windows)
     for part in parts:
-        what = part.what if isinstance(part, Window) else part
+        what = quota_of(part).what if isinstance(part, Window) else part
         if isinstance(what, Pattern):
-            groups += map(members, what.steps)
-        elif isinstance(part, Window):
-            weights = weights_of(part)
-            for weight in sorted(set(weights.values())):
-                groups.append(frozenset(v for v in weights if weights[v] == weight))
+            groups += map(group_of, what.steps)
+        elif isinstance(what, Mapping):
+            for weight in sorted(set(what.values())):
+                groups.append(frozenset(v for v in what if v is not None and what[v] == weight))
     return list(dict.fromkeys(groups))
 
 
-def states_for(quota: Quota, n: int) -> int:
-    """Roughly the states that a window needs; 1 if it cannot bind, or only bans."""
-    length, what = quota.length or n, quota.what
-    if isinstance(what, Pattern):
-        top = 1 if what.at is not None and not what.every else -(-length // (what.every or 1))
-    else:
-        top = length * max(what.values())
-    high = top if quota.high is None else min(quota.high, top)
-    if not high or (high == top and not quota.low):
-        return 1
-    counts = max(1, min(quota.low if high == top else high, top - quota.low))
-    overlapping = 1 if quota.length is None else -(-length // quota.every)
-    return math.comb(overlapping + min(counts, 99), min(counts, 99))
+def _is_mixed(quota: Quota) -> bool:
+    """Whether the window has a list of places, or patterns in a mapping. Those stay rows."""
+    assert quota.window is not None
+    what = quota.window.what
+    has_places = isinstance(what, tuple) and isinstance(what[0], Mapping)
+    return has_places or (isinstance(what, Mapping) and bool(patterns_of(quota.window)))

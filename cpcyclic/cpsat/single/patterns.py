@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from ...arguments import TooLargeError
-from ...rule import Line, Pattern, as_pattern
+from ...arguments import TooLargeError, shown
+from ...horizon.positions import number_of_positions
+from ...rule import Line, Pattern, as_pattern, repeats
 
 SHORT_PATTERN = 100
 """Steps. Patterns up to this length keep a model linear in its periods, and are not limited."""
@@ -14,9 +15,19 @@ SHORT_PATTERN = 100
 MAX_PATTERN_TERMS = 20_000_000
 """Steps times places of all longer patterns: a few seconds of posting."""
 
+MAX_REPEAT_LITERALS = 1_000_000
+"""Positions times periods of one pattern with a `Repeat`, each of which takes a few helpers."""
+
 
 def check_patterns(patterns: Iterable[Any], name: str, n: int, line: Line | None) -> None:
-    long = [as_pattern(p) for p in patterns if len(getattr(p, "steps", p)) > SHORT_PATTERN]
+    given = [as_pattern(p) for p in patterns if len(getattr(p, "steps", p)) > 2]
+    for pattern in filter(repeats, given):
+        if n * number_of_positions(pattern) > MAX_REPEAT_LITERALS:
+            raise TooLargeError(
+                f"{name} has {shown(pattern)}, whose lengths times {n:,} periods are past the "
+                f"limit of {MAX_REPEAT_LITERALS:,}; give a Repeat smaller bounds, or max=None"
+            )
+    long = [p for p in given if len(p.steps) > SHORT_PATTERN and not repeats(p)]
     terms = sum(_terms(pattern, n, line) for pattern in long)
     if terms > MAX_PATTERN_TERMS:
         raise TooLargeError(

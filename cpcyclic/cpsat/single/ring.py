@@ -10,10 +10,11 @@ from typing import Any, TypeAlias
 from ...arguments import Value, members
 from ...horizon.lengths import age_at_start, lengths_of
 from ...horizon.quotas import may_begin, quotas_of
-from ...rule import Line, Pattern, Rule, as_line, as_pattern, as_rule
+from ...rule import Line, Pattern, Rule, as_line, as_pattern, as_rule, patterns_of, repeats
 from ..builder import FALSE, Builder
 from ..operands import as_model
 from .patterns import check_patterns
+from .repeats import endings
 from .schedule import read_schedule
 
 Group: TypeAlias = frozenset[Value]
@@ -28,6 +29,7 @@ class Ring:
     Attributes:
         periods: the length of `x`.
         n: the length of the ring. A line is closed by one more period, which holds no value.
+        tracked: `occurring` for the patterns with a `Repeat` that have been counted.
     """
 
     def __init__(self, model: Any, x: Any, rule: Rule, line: Line | None = None) -> None:
@@ -37,11 +39,12 @@ class Ring:
         self.schedule = read_schedule(self.builder, x, rule, self.line)
         self.periods = self.schedule.n
         self.n = self.periods + (line is not None)
-        counted = [window.what for window in rule.windows if isinstance(window.what, Pattern)]
+        counted = [pattern for window in rule.windows for pattern in patterns_of(window)]
         check_patterns([*rule.forbid, *counted], "rule", self.periods, self.line)
         self.lengths = lengths_of(rule, self.periods, line=self.line)
         self.quotas = quotas_of(rule, None if line else self.n)
         self._inside: dict[Group, list[int]] = {}
+        self.tracked: dict[Pattern, list[int]] = {}
         self._starts: dict[Group, list[int]] = {}
         self._stops: dict[Group, list[int]] = {}
         self._stretches: dict[tuple[Group, int, int], int] = {}
@@ -121,6 +124,9 @@ class Ring:
 
     def matches(self, pattern: Pattern) -> Iterator[list[int]]:
         """For each period, the literals that are all true if an occurrence ends in it."""
+        if repeats(pattern):
+            yield from endings(self.builder, self.inside, pattern, self.periods, self.line)
+            return
         groups, n, line = list(map(members, pattern.steps)), self.periods, self.line
         rows, past = list(map(self.inside, groups)), line.past or () if line else ()
         anywhere = pattern.at is None
@@ -136,7 +142,12 @@ class Ring:
 
     def occurring(self, pattern: Pattern) -> list[int]:
         """For each period, whether an occurrence ends in it."""
-        return self.builder.all_of_each(map(tuple, self.matches(pattern)))
+        if len(pattern.steps) == 1 and pattern.at is None:
+            return self.inside(members(pattern.steps[0]))[: self.periods]
+        literals = self.builder.all_of_each(map(tuple, self.matches(pattern)))
+        if repeats(pattern):
+            self.tracked[pattern] = literals
+        return literals
 
     def placed_patterns(self) -> Iterator[list[int]]:
         """For each place of each forbidden pattern, the literals that are all true if it occurs."""

@@ -1,7 +1,7 @@
 """A rule's windows as linear rows, whatever the encoding of its runs.
 
 A long window is the one before it, plus what enters and less what leaves, so the size is linear
-in `n` whatever the lengths.
+in `n` whatever the lengths. Only a window with weights by place is always written out.
 """
 
 from __future__ import annotations
@@ -10,87 +10,112 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...arguments import TooLargeError, shown
-from ...horizon.quotas import Quota
-from ...rule import Pattern
+from ...horizon.quotas import Mix, Quota, Term, terms_of
 from .ring import Ring
 
 LONG = 48
 """The most terms that a window is written out with, for each period by which it moves on."""
 
+MAX_PLACED_TERMS = 20_000_000
+"""Of one window with weights by place, over all its beginnings: some seconds of posting."""
+
 _MAX_TOTAL = 2**56
+
+_Terms = list[tuple[int, int]]
 
 
 class Row(NamedTuple):
-    terms: list[tuple[int, int]]
+    terms: _Terms
     low: int
     high: int
 
 
 def check_windows(ring: Ring) -> None:
-    """Refuse windows whose sums would overflow."""
+    """Refuse windows whose sums would overflow, or whose rows would be too long."""
     for quota in ring.quotas:
-        weight = 1 if isinstance(quota.what, Pattern) else sum(quota.what.values())
+        terms = terms_of(quota.what)
         length = ring.n if ring.line else quota.length or 1
-        if weight * max(length, 1) * ring.n > _MAX_TOTAL:
+        if sum(term.heaviest for term in terms) * max(length, 1) * ring.n > _MAX_TOTAL:
             raise TooLargeError(
                 f"rule has {shown(quota.window)}, whose sums over {ring.periods:,} periods would "
                 "overflow 64 bits; use smaller weights or a shorter length"
+            )
+        placed = sum(len(term.weights) for term in terms if isinstance(term.weights, tuple))
+        if placed * (ring.n // quota.every) > MAX_PLACED_TERMS:
+            raise TooLargeError(
+                f"rule has {shown(quota.window)}, whose rows over {ring.periods:,} periods would "
+                f"pass the limit of {MAX_PLACED_TERMS:,} terms; use one mapping for all places"
             )
 
 
 def window_rows(ring: Ring) -> list[Row]:
     """The rows that can bind. Their helpers are defined whether or not the rows hold."""
-    return [row for quota in ring.quotas for row in _rows(ring, quota)]
+    return [row for quota in ring.quotas for row in _Windows(ring, quota).rows()]
 
 
-def plain_rows(ring: Ring, quota: Quota) -> Iterator[tuple[list[tuple[int, int]], int, int | None]]:
+def plain_rows(ring: Ring, quota: Quota) -> Iterator[tuple[_Terms, int, int | None]]:
     """The windows that can bind, written out. After `window_rows` it adds nothing to the model."""
-    signals = _Signals(ring, quota)
+    windows = _Windows(ring, quota)
     for first, stop, low, high in quota.spans(ring.periods, ring.line):
-        if low or (high is not None and high < (stop - max(first, 0)) * signals.heaviest):
-            yield signals.between(max(first, 0), stop), low, high
+        if low or (high is not None and high < windows.most(first, stop)):
+            yield windows.written_out(first, stop), low, high
 
 
-class _Signals:
-    """What a window counts, as rows of literals with their weights."""
+class _Windows:
+    """Those of one quota. Each of its terms is a row of literals: an occurrence ends here."""
 
     def __init__(self, ring: Ring, quota: Quota) -> None:
-        self._n, what = ring.periods, quota.what
-        if isinstance(what, Pattern):
-            self._rows = [(1, ring.occurring(what))]
-        else:
-            self._rows = [
-                (w, ring.inside(frozenset([v]))) for v, w in what.items() if v is not None
-            ]
-        self.heaviest = sum(weight for weight, _ in self._rows)  # A false guard lets all hold.
+        self._ring, self._quota, self._n = ring, quota, ring.periods
+        self._signals = [(term, ring.occurring(term.pattern)) for term in terms_of(quota.what)]
+        self._heaviest = sum(term.heaviest for term, _ in self._signals)
+        self._lags = isinstance(quota.what, Mix) and quota.length is not None
+        self._by_place = any(isinstance(term.weights, tuple) for term, _ in self._signals)
 
-    def between(self, first: int, stop: int, sign: int = 1) -> list[tuple[int, int]]:
-        n, rows = self._n, self._rows
-        if 0 <= first <= stop <= n:
-            return [(sign * weight, cell) for weight, row in rows for cell in row[first:stop]]
-        laps, rest = divmod(stop - first, n)
-        return [
-            (sign * weight * (laps + (i < rest)), row[(first + i) % n])
-            for weight, row in rows
-            for i in range(min(stop - first, n))
-        ]
+    def most(self, first: int, stop: int) -> int:
+        """A false guard lets all values hold at once."""
+        return (stop - max(first, 0)) * self._heaviest
 
+    def rows(self) -> Iterator[Row]:
+        quota, ring = self._quota, self._ring
+        chained = not self._by_place and min(quota.length or 0, self._n) > LONG * quota.every
+        before: tuple[int, int] | None = None
+        terms: _Terms = []
+        for first, stop, low, high in quota.spans(self._n, ring.line):
+            top = self.most(first, stop)
+            binds = low or (high is not None and high < top)
+            if chained and before:
+                for term, row in self._signals:
+                    left = self._begin(term, *before), self._begin(term, first, stop)
+                    terms += self._between(row, before[1], stop, term.heaviest)
+                    terms += self._between(row, *left, -term.heaviest)
+            elif chained or binds:
+                terms = self.written_out(first, stop)
+            if chained:
+                terms, before = [(1, ring.builder.total(terms, 0, top))], (first, stop)
+            if binds:
+                yield Row(
+                    list(terms), min(low, top + 1), top + 1 if high is None else min(high, top + 1)
+                )
 
-def _rows(ring: Ring, quota: Quota) -> Iterator[Row]:
-    signals, n = _Signals(ring, quota), ring.periods
-    between, chained, before = signals.between, min(quota.length or 0, n) > LONG * quota.every, None
-    terms: list[tuple[int, int]] = []
-    for first, stop, low, high in quota.spans(n, ring.line):
-        first = max(first, 0)
-        top = (stop - first) * signals.heaviest
-        binds = low or (high is not None and high < top)
-        if not chained:
-            terms = between(first, stop) if binds else []
-        else:
-            if before is None:
-                terms = between(first, stop)
+    def written_out(self, first: int, stop: int) -> _Terms:
+        terms: _Terms = []
+        for term, row in self._signals:
+            begin = self._begin(term, first, stop)
+            if isinstance(term.weights, tuple):
+                weighed = ((term.at(t - first), row[t % self._n]) for t in range(begin, stop))
+                terms += [(weight, literal) for weight, literal in weighed if weight]
             else:
-                terms = [*terms, *between(before[1], stop), *between(before[0], first, -1)]
-            terms, before = [(1, ring.builder.total(terms, 0, top))], (first, stop)
-        if binds:
-            yield Row(terms, min(low, top + 1), top + 1 if high is None else min(high, top + 1))
+                terms += self._between(row, begin, stop, term.weights)
+        return terms
+
+    def _begin(self, term: Term, first: int, stop: int) -> int:
+        """The first period in which an occurrence that counts can end."""
+        return min(stop, max(0, first + self._lags * (len(term.pattern.steps) - 1)))
+
+    def _between(self, row: list[int], first: int, stop: int, weight: int) -> _Terms:
+        n = self._n
+        if stop <= n:
+            return [(weight, literal) for literal in row[first:stop]]
+        laps, rest = divmod(stop - first, n)
+        periods = range(min(stop - first, n))
+        return [(weight * (laps + (i < rest)), row[(first + i) % n]) for i in periods]

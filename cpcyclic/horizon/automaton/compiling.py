@@ -6,10 +6,12 @@ from functools import lru_cache
 
 from ...rule import Line, Rule, as_pattern
 from ..lengths import lengths_of
-from ..quotas import Quota, quotas_of
+from ..positions import number_of_positions
+from ..quotas import Mix, Quota, quotas_of
 from .bulk import BulkSearch
 from .graph import Automaton
 from .machine import MAX_STATES
+from .mixed import MixedCounter
 from .patterns import Matcher
 from .runs import Runs
 from .search import Search, Table, too_large
@@ -43,17 +45,23 @@ def compile_rule(
     lengths = lengths_of(rule, n, length, line)
     runs = Runs(lengths, values, n, line)
     patterns = list(map(as_pattern, rule.forbid))
-    if max(sum(len(one.steps) for one in patterns), *runs.oldest, 0) > MAX_STATES:
+    if max(sum(map(number_of_positions, patterns)), *runs.oldest, 0) > MAX_STATES:
         raise too_large(None)
     quotas = quotas_of(rule, None if line or length else n)
     if length is None:
         broken = ({v: 1 for v in values if v not in one.group} for one in lengths if one.must_break)
         quotas += [Quota(None, outside, 1, None) for outside in broken]
-    tables = [Table(runs), *([Table(Matcher(patterns, values, n, line))] if patterns else [])]
+    tables = [Table(runs)]
+    if patterns:
+        tables.append(Table(Matcher(patterns, values, n, line, lengths, by_lap=length is None)))
     for quota in quotas:
-        if line is None and length is None and (quota.length or 0) > n:
+        if length is not None and quota.length is None:
+            continue
+        if isinstance(quota.what, Mix):
+            tables.append(Table(MixedCounter(quota, values, n, line, length is None), quota.window))
+        elif line is None and length is None and (quota.length or 0) > n:
             tables.append(Table(Laps(quota, values, n), quota.window))
-        elif length is None or quota.length is not None:
+        else:
             tables.append(Table(Counter(quota, values, n, line), quota.window))
     most_effort = _NETWORK_EFFORT if for_network and rule.windows else _EFFORT
     search = Search(tables, line is not None, most_effort)

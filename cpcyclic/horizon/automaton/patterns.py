@@ -1,70 +1,138 @@
-"""The machine for patterns: a bit for each step, set if the latest periods match up to it."""
+"""The machine for patterns: a bit for each position, set if the latest periods match up to it.
+
+A ring that stays within the group of a position that loops could keep that bit set for ever, though
+no occurrence ever began. So that the past fixes the state, such a bit must be clear, or be entered
+afresh, at some time in each lap.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from ...arguments import Value, members
+from ...arguments import Value
 from ...rule import Line, Pattern
+from ..lengths import Lengths
+from ..positions import positions_of
 from ..quotas import may_begin
 from .machine import MAX_STATES
 
 
+class Phase(NamedTuple):
+    """The placed patterns that may begin, how far each is under way, and the ends of a lap."""
+
+    beginning: int
+    ages: tuple[int, ...]
+    is_first: bool = False
+    is_last: bool = False
+
+
 class Matcher:
-    """As a machine it forbids its patterns. `read` serves those that count them."""
+    """As a machine it forbids its patterns. `advance` serves those that count them.
+
+    Attributes:
+        last_bits: for each pattern, the bit of its last position.
+        doubtful: the bits of the loops that a whole ring can stay in.
+    """
 
     def __init__(
-        self, patterns: Sequence[Pattern], values: Sequence[Value | None], n: int, line: Line | None
+        self,
+        patterns: Sequence[Pattern],
+        values: Sequence[Value | None],
+        n: int,
+        line: Line | None,
+        lengths: Sequence[Lengths] = (),
+        by_lap: bool = False,
     ) -> None:
+        """`lengths` may rule out rings that stay in a loop. `by_lap`: the `n` periods are the whole
+        ring, so the states themselves can see to the others."""
         self._matching: dict[Value | None, int] = {}
-        self._ends, self._anywhere = 0, 0
-        placed, bit = [], 1
+        self._anywhere = self._loops = self._width = 0
+        self._skips: dict[int, int] = {}
+        """For the bit after each `Repeat`, the bits that may skip to it."""
+        self.last_bits, self.doubtful, placed = list[int](), list[int](), []
         for pattern in patterns:
+            first, positions = self._width, positions_of(pattern)
             if pattern.at is None:
-                self._anywhere |= bit
+                self._anywhere |= 1 << first
             else:
-                placed.append((pattern, bit))
-            for step in pattern.steps:
-                for value in members(step):
-                    self._matching[value] = self._matching.get(value, 0) | bit
-                bit <<= 1
-            self._ends |= bit >> 1
+                placed.append((pattern, 1 << first, len(positions)))
+            for i, (group, skips_to, loops) in enumerate(positions, first):
+                for value in group:
+                    self._matching[value] = self._matching.get(value, 0) | 1 << i
+                if skips_to is not None:
+                    after = 1 << first + skips_to
+                    self._skips[after] = self._skips.get(after, 0) | 1 << i
+                self._loops |= loops << i
+                if loops and not line and all(a.endless for a in lengths if a.group >= group):
+                    self.doubtful.append(1 << i)
+            self._width += len(positions)
+            self.last_bits.append(1 << self._width - 1)
+        self._ends, self._checked = sum(self.last_bits), sum(self.doubtful) * by_lap
         self._masks = [self._matching.get(value, 0) for value in values]
 
-        def phase(t: int) -> tuple[int, tuple[int, ...]]:
-            """The placed patterns that may begin, and how far each is under way."""
+        def phase(t: int) -> Phase:
             ring = None if line else n
-            beginning = sum(bit for pattern, bit in placed if may_begin(pattern, t, ring))
+            beginning = sum(bit for pattern, bit, _ in placed if may_begin(pattern, t, ring))
             ages = []
-            for pattern, _ in placed:
+            for pattern, _, size in placed:
                 age, every = t - (pattern.at or 0), pattern.every or ring
                 age = age % every if every else age
-                ages.append(age if 0 <= age < len(pattern.steps) else -1)
-            return beginning, tuple(ages)
+                ages.append(age if 0 <= age < size else -1)
+            return Phase(beginning, tuple(ages))
 
         self.phases = [phase(t) for t in range(n)] if placed else [phase(0)] * n
+        if self._checked:
+            self.phases[0] = self.phases[0]._replace(is_first=True)
+            self.phases[-1] = self.phases[-1]._replace(is_last=True)
         past, state = (line.past or ()) if line else (), 0
-        for t in range(-min(len(past), max(len(one.steps) for one in patterns)), 0):
-            begun = state << 1 | self._anywhere | phase(t)[0]
-            state = begun & self._matching.get(past[t], 0) & ~self._ends
+        for t in range(-(len(past) if self._loops else min(len(past), self._width)), 0):
+            ready = self._entered(state, phase(t)) | state & self._loops
+            state = ready & self._matching.get(past[t], 0) & ~self._ends
         self.starts = [state]
+
+    def _entered(self, state: int, phase: Phase) -> int:
+        entered = state << 1 | self._anywhere | phase.beginning
+        for after, skipping in self._skips.items():
+            entered |= after if entered & skipping else 0
+        return entered
+
+    def advance(self, state: int, phase: Phase) -> list[tuple[int | None, int]]:
+        """For each symbol the next state, if any, and the last bits of the patterns that end."""
+        unproved, state = divmod(state, 1 << self._width) if self._checked else (0, state)
+        entered, ends = self._entered(state, phase), self._ends
+        ready = entered | state & self._loops
+        steps = [(ready & mask & ~ends, ready & mask & ends) for mask in self._masks]
+        if not (unproved := (self._checked if phase.is_first else unproved) & ~entered):
+            return steps  # type: ignore[return-value]
+        return [
+            (
+                None if phase.is_last and to & unproved else to | (to & unproved) << self._width,
+                ended,
+            )
+            for to, ended in steps
+        ]
+
+    def proofs(self, state: int, phase: Phase, symbol: int) -> tuple[int, ...]:
+        """For each doubtful loop, whether this step leaves it clear or enters it afresh."""
+        stays = state & self._masks[symbol] & ~self._entered(state, phase)
+        return tuple(int(not stays & bit) for bit in self.doubtful)
+
+    def read(self, state: int, phase: Phase) -> list[tuple[int, bool]]:
+        """For patterns without loops: each symbol's next state, and whether a pattern ends."""
+        return [(to or 0, bool(ended)) for to, ended in self.advance(state, phase)]
 
     def at_seam(self) -> list[int]:
         """Every state in which a ring can reach period 0, or more than `MAX_STATES` of them."""
         states, n = {0}, len(self.phases)
-        for t in range(1 - self._ends.bit_length(), 0):
+        for t in range(1 - self._width, 0):
             states = {to for state in states for to, _ in self.read(state, self.phases[t % n])}
             if len(states) > MAX_STATES:
                 break
         return sorted(states)
 
-    def read(self, state: int, phase: tuple[int, object]) -> list[tuple[int, bool]]:
-        """For each symbol, the next state and whether a pattern ends."""
-        begun, ends = state << 1 | self._anywhere | phase[0], self._ends
-        return [(begun & mask & ~ends, bool(begun & mask & ends)) for mask in self._masks]
-
-    def steps(self, state: int, phase: tuple[int, object]) -> list[int | None]:
-        return [None if ended else following for following, ended in self.read(state, phase)]
+    def steps(self, state: int, phase: Phase) -> list[int | None]:
+        return [None if ended else following for following, ended in self.advance(state, phase)]
 
     def effort(self, state: int) -> int:
         return 0  # The limit on states is the tighter one.

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from ...arguments import Value
 from ...rule import Line, Pattern
-from ..quotas import Quota
+from ..quotas import Mix, Quota, terms_of
 from .machine import MAX_STATES
 from .patterns import Matcher
 
@@ -45,6 +45,7 @@ class Counter:
         self, quota: Quota, values: Sequence[Value | None], n: int, line: Line | None
     ) -> None:
         what = quota.what
+        assert not isinstance(what, Mix)
         self.matcher = Matcher([what], values, n, line) if isinstance(what, Pattern) else None
         self.weights = [1] if isinstance(what, Pattern) else [what.get(v, 0) for v in values]
         self.heaviest = max(self.weights)
@@ -113,7 +114,7 @@ class Laps:
 
     def __init__(self, quota: Quota, values: Sequence[Value | None], n: int) -> None:
         laps, rest = divmod(quota.length or 0, n)
-        heaviest = 1 if isinstance(quota.what, Pattern) else max(quota.what.values())
+        heaviest = max(term.heaviest for term in terms_of(quota.what))
         enough = -(-quota.low // laps) if quota.high is None else quota.high // laps
         least = max(0, (quota.low - rest * heaviest) // laps)
         totals = range(least, min(enough, n * heaviest) + 1)

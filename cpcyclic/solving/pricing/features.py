@@ -12,6 +12,7 @@ from ...arguments import Value
 from ...cpsat.builder import CONSTANTS, FALSE, TRUE
 from ...cpsat.single.ring import Ring
 from ...cpsat.single.schedule import ByPeriod, ByValue
+from ...rule import Pattern
 from .trellis import Shape
 
 _MOST_VALUES = 62
@@ -34,6 +35,7 @@ class Features:
         numbers: for integer cells, their period.
         events: for the gates that `resolve` has met, the period in which they end and their shape.
         shapes: the number of each shape, and `beginning` the periods in which it is needed.
+        tracked: the number of each pattern with a `Repeat`. Its events have the complement of that.
         charges: by period and symbol, a constant cost, infinite where the caller's rows ban it.
         event_charges: the same by period and shape.
     """
@@ -56,6 +58,13 @@ class Features:
         self.events: dict[int, tuple[int, int]] = {}
         self.shapes: dict[Shape, int] = {}
         self.beginning = [0] * self.n
+        self.tracked: dict[Pattern, int] = {}
+        self._repeating = {
+            gate: (t, pattern)
+            for pattern, row in ring.tracked.items()
+            for t, gate in enumerate(row)
+            if gate in self._inputs
+        }
         bits = np.array(self.allowed)[:, None] >> np.arange(len(self.values)) & 1
         self.charges = np.where(bits, 0.0, math.inf)
         self.event_charges: dict[tuple[int, int], float] = {}
@@ -115,6 +124,10 @@ class Features:
         """Whether the variable follows from the features."""
         if variable in self.flags or variable in self.numbers or variable in self.events:
             return True
+        if variable in self._repeating:
+            t, pattern = self._repeating[variable]
+            self.events[variable] = t, ~self.tracked.setdefault(pattern, len(self.tracked))
+            return True
         needs: dict[int, int] = {}
         if not self._gather(self._inputs[variable], needs):
             return False
@@ -144,6 +157,10 @@ class Features:
         number = self.shapes.setdefault(shape, len(self.shapes))
         self.beginning[first] |= 1 << number
         return last % n, number
+
+    def column(self, event: int) -> int:
+        """The place of a shape or a tracked pattern among the features of a period."""
+        return len(self.values) + (event if event >= 0 else len(self.shapes) + ~event)
 
     def period_of(self, variable: int) -> int:
         meaning = self.flags.get(variable) or self.events.get(variable)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...horizon.automaton import Array, Automaton
+from ...horizon.automaton import Array, Automaton, Matcher
 from ...horizon.totals import Grid, Scratch, Total
 from .axes import Band, choose_axes, size_of, with_band
 from .features import Features, Unusable
@@ -55,12 +55,19 @@ class Person:
         named = ring.rule.values
         reads = tuple(named.index(v) if v in named else len(named) for v in features.values)
         events = tuple(features.shapes), tuple(features.beginning)
-        self._layout = Layout(automaton, not ring.line, reads, (), tuple(features.allowed), *events)
+        matcher = None
+        if features.tracked:
+            matcher = Matcher(
+                list(features.tracked), features.values, features.n, ring.line, ring.lengths, True
+            )
+        self._layout = Layout(
+            automaton, not ring.line, reads, (), tuple(features.allowed), *events, matcher
+        )
         self._trellis_of = trellis_of
-        self._charges = np.zeros((features.n, len(reads) + len(features.shapes)))
+        self._charges = np.zeros((features.n, features.column(~len(features.tracked))))
         self._charges[:, : len(reads)] = features.charges
         for (t, shape), charge in features.event_charges.items():
-            self._charges[t, len(reads) + shape] = charge
+            self._charges[t, features.column(shape)] = charge
         bands = [Band.of(total, features, self._reachable(total)) for total in sums]
         if any((band.low > band.high).any() for band in bands):
             raise Unusable
@@ -99,7 +106,7 @@ class Person:
         table, symbols = np.zeros(self._charges.shape), len(self.features.values)
         table[total.first : total.first + len(total.weights), :symbols] = total.weights
         for (t, shape), weight in total.events.items():
-            table[t, symbols + shape] = weight
+            table[t, self.features.column(shape)] = weight
         return table
 
     def _work(self, axes: list[list[Band]]) -> int:
@@ -142,7 +149,7 @@ class Person:
         )
         rows, bits = np.nonzero(own[:, 1:2] >> np.arange(symbols) & 1)
         entries = [
-            (t * width + symbols + shape, position[gate], 1)
+            (t * width + features.column(shape), position[gate], 1)
             for gate, (t, shape) in features.events.items()
             if gate in position
         ]

@@ -16,11 +16,11 @@ import numpy as np
 
 from ...arguments import TooLargeError
 from ...cpsat.builder import TRUE, collected
-from ...cpsat.single.coarse import states_for
 from ...cpsat.single.record import Record
 from ...cpsat.single.ring import Ring
 from ...cpsat.single.windows import plain_rows
 from ...horizon.automaton import Array, Automaton, compile_rule
+from ...horizon.quotas import states_for
 from ...horizon.totals import Scratch
 from ...rule import Rule
 from ..cells import parts_of

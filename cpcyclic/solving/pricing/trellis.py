@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from ...arguments import TooLargeError
-from ...horizon.automaton import Array, Automaton
+from ...horizon.automaton import Array, Automaton, Matcher
 from ...horizon.shortest import Step, distances
 
 Shape: TypeAlias = tuple[int, ...]
@@ -17,8 +17,9 @@ Shape: TypeAlias = tuple[int, ...]
 _MOST_MOVES = 400_000
 """Nodes times symbols over all distinct periods: a few tenths of a second."""
 
-_Nodes: TypeAlias = tuple[tuple[int, int], ...]
-"""Each a state of the automaton, and a bit for each step of a shape up to which it matches."""
+_Nodes: TypeAlias = tuple[tuple[int, int, int], ...]
+"""Each a state of the automaton, a bit for each step of a shape up to which it matches, and the
+state of the matcher."""
 
 _Moves: TypeAlias = list[list[tuple[int, int, int]]]
 """For each node: a symbol, the last bits of the shapes that end with it, and the next node."""
@@ -32,6 +33,7 @@ class Layout(NamedTuple):
         classes: for each symbol, a number. An arc may stand for several symbols of one class.
         allowed: for each period, a bit for each symbol that it can hold.
         beginning: for each period, a bit for each shape that may begin in it.
+        matcher: for the events that are patterns with a `Repeat`, which come after the shapes.
     """
 
     automaton: Automaton
@@ -41,6 +43,7 @@ class Layout(NamedTuple):
     allowed: tuple[int, ...]
     shapes: tuple[Shape, ...]
     beginning: tuple[int, ...]
+    matcher: Matcher | None
 
 
 class Trellis:
@@ -55,9 +58,12 @@ class Trellis:
 
     def __init__(self, layout: Layout, check: Callable[[], None]) -> None:
         search, n = _Search(layout, check), len(layout.allowed)
-        seam: _Nodes = tuple((state, 0) for state in layout.automaton.seams.tolist())
+        matched = layout.matcher.starts[0] if layout.matcher else 0
+        seam: _Nodes = tuple((state, 0, matched) for state in layout.automaton.seams.tolist())
         if layout.on_ring:  # One lap brings the shapes that are under way at the seam.
             seam = search.lap(seam)[1]
+            while layout.matcher and (more := set(search.lap(seam)[1]).difference(seam)):
+                seam = tuple(sorted({*seam, *more}))
         moves, last = search.lap(seam)
         at_seam = {node: i for i, node in enumerate(seam)}
         blocks = tuple(at_seam.get(node, -1) if layout.on_ring else 0 for node in last)
@@ -145,13 +151,25 @@ class _Search:
             bit += len(shape)
             self.last_bits.append(bit - 1)
         self._ends = sum(1 << bit for bit in self.last_bits)
+        self._width, self._matcher = bit, layout.matcher
+        self.last_bits += (
+            [bit + last.bit_length() - 1 for last in self._matcher.last_bits]
+            if self._matcher
+            else []
+        )
         self._known: dict[object, tuple[_Moves, _Nodes]] = {}
         self._following: dict[int, dict[tuple[int, int], int]] = {}
 
     def lap(self, nodes: _Nodes) -> tuple[list[_Moves], _Nodes]:
         layout, found = self._layout, []
         for t, phase in enumerate(layout.automaton.phase.tolist()):
-            key = phase, layout.allowed[t], layout.beginning[t], nodes
+            key = (
+                phase,
+                layout.allowed[t],
+                layout.beginning[t],
+                nodes,
+                self._matcher and self._matcher.phases[t],
+            )
             if key not in self._known:
                 self._known[key] = self._expand(*key)
             moves, nodes = self._known[key]
@@ -159,7 +177,7 @@ class _Search:
         return found, nodes
 
     def _expand(
-        self, phase: int, allowed: int, beginning: int, nodes: _Nodes
+        self, phase: int, allowed: int, beginning: int, nodes: _Nodes, matching_phase: Any
     ) -> tuple[_Moves, _Nodes]:
         self._check()
         automaton, ends = self._layout.automaton, self._ends
@@ -178,15 +196,20 @@ class _Search:
         following = self._following[phase]
         fresh = sum(1 << bit for i, bit in enumerate(self._first_bits) if beginning >> i & 1)
         found = []
-        for state, bits in nodes:
-            begun = bits << 1 | fresh
-            found.append(
-                [
-                    (symbol, fired := begun & matching & ends, (to, begun & matching ^ fired))
-                    for symbol, read, matching in symbols
-                    if (to := following.get((state, read))) is not None
-                ]
-            )
+        for state, bits, matched in nodes:
+            begun, row = bits << 1 | fresh, []
+            tracked = self._matcher and self._matcher.advance(matched, matching_phase)
+            for symbol, read, matching in symbols:
+                to, (then, ended) = (
+                    following.get((state, read)),
+                    tracked[symbol] if tracked else (0, 0),
+                )
+                if to is not None and then is not None:
+                    fired = begun & matching & ends
+                    row.append(
+                        (symbol, fired | ended << self._width, (to, begun & matching ^ fired, then))
+                    )
+            found.append(row)
         after = tuple(sorted({node for options in found for _, _, node in options}))
         number = {node: i for i, node in enumerate(after)}
         return [[(s, fired, number[node]) for s, fired, node in row] for row in found], after

@@ -7,7 +7,6 @@ from collections.abc import Iterable
 from ...builder import TRUE, Assignment, ones
 from ...single.constraint import post_rule
 from ...single.encodings import ENCODINGS
-from ...single.length_cost import check_size
 from ...single.ring import Ring
 from ...single.windows import check_windows
 from ..layout import Layout
@@ -29,8 +28,7 @@ class Members(Layout):
         blank = {value: [False] * shape.n for value in shape.rule.values}
         check_windows(Ring(shape.model, blank, shape.rule, shape.line))
         for measure in self.measures:
-            for pricing in measure.pricings if isinstance(measure, Priced) else ():
-                check_size(pricing, shape.n * shape.most)
+            measure.check(shape.n * shape.most if isinstance(measure, Priced) else shape.n)
 
     def post(self) -> list[Sum]:
         builder, shape = self.builder, self.shape

@@ -58,9 +58,10 @@ def post_patterns(ring: Ring, only_if: int) -> None:
     rows = [[ring.inside(allowed.group)[0]] for allowed in ring.lengths if allowed.goes_on]
     banned_after: dict[Value, set[Value]] = {}
     for pattern in ring.rule.forbid:
-        if isinstance(pattern, tuple) and len(pattern) == 2 and only_if == TRUE:
-            for first in members(pattern[0]):
-                banned_after.setdefault(first, set()).update(members(pattern[1]))
+        steps = pattern if isinstance(pattern, tuple) else pattern.steps * (pattern.at is None)
+        if len(steps) == 2 and only_if == TRUE:
+            for first in members(steps[0]):
+                banned_after.setdefault(first, set()).update(members(steps[1]))
         else:
             matches = ring.matches(as_pattern(pattern))
             rows += [[~literal for literal in literals] for literals in matches]

@@ -7,62 +7,52 @@ that use it. A connected circulation has an Euler tour, and that tour is the ros
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from ortools.sat.python import cp_model
-
-from ...arguments import TooLargeError
-from ...horizon.automaton import compile_rule
-from ...horizon.lengths import lengths_of
-from ...horizon.network import Arc, Network
-from ...horizon.quotas import quotas_of
-from ...rule import Rule, Violation, repeated
-from ..builder import INFINITY, TRUE, Assignment, ones
-from ..flow import Flow
-from ..prices import Pricing
-from ..single.ring import Group
+from ....horizon.lengths import lengths_of
+from ....horizon.network import Arc
+from ....horizon.quotas import Quota
+from ....rule import Violation, repeated
+from ...builder import INFINITY, TRUE, Assignment, ones
+from ...flow import Flow
+from ...prices import Pricing
+from ...single.ring import Group
+from ..layout import Layout, weight_of
+from ..measures import Measure, Priced
+from ..shape import Shape, Sum
 from .connectivity import Connection
-from .layout import Layout, weight_of
-from .measures import Measure, Occurring, Priced
-from .rows import Rows
-from .shape import Shape, Sum
-
-WAY_OUT = "use shorter bounds and windows, or add_cyclic_runs on all the rows as one ring"
-
-
-def add_rotation(model: cp_model.CpModel, rule: Rule, n: int, size: int | cp_model.IntVar) -> Rows:
-    """Add `size` rows of `n` periods that, read one after another, are one ring under `rule`.
-
-    Bounds by start have `n` entries. The model's size does not depend on `size`, which may be an
-    integer variable. It is exact under any constraints and objective on the handle's measures.
-    """
-    return Rows(Shape(model, rule, n, size), Rotation)
 
 
 class Rotation(Layout):
-    """A bound on the whole schedule is a row over the arcs, and needs no state."""
+    """`whole` is the bounds on the whole schedule. Each is a row over marks that the network has.
+
+    Attributes:
+        connecting: what makes the circulation connected.
+    """
 
     rotating = True
 
-    def __init__(self, shape: Shape, measures: Sequence[Measure] = ()) -> None:
+    def __init__(self, shape: Shape, measures: Sequence[Measure], whole: Sequence[Quota]) -> None:
         super().__init__(shape, measures)
-        self._quotas = [quota for quota in quotas_of(shape.rule) if quota.length is None]
-        try:
-            if not shape.networks:
-                automaton = compile_rule(
-                    shape.rule, shape.n, False, shape.n * shape.most, None, True
-                )
-                network = Network.of(automaton, False, shape.starting)
-                for quota in self._quotas:
-                    network = network.observed(Occurring(shape, quota.what))
-                shape.networks[()] = network
-            self.network = shape.observed(tuple(measures))
-        except TooLargeError as error:
-            raise TooLargeError(f"{error}; {WAY_OUT}") from None
+        self._quotas, self.network = whole, shape.observed(tuple(measures))
+        self._connection: Connection | None = None
+        self._proofs: list[int] = []
+        """The marks that show a loop of a counted pattern to be true. See `Matcher.proofs`."""
+        mark = len(shape.groups) + len(whole)
+        for measure in measures:
+            mark += len(measure.heaviest) + measure.proofs
+            self._proofs += range(mark - measure.proofs, mark)
         shape.check_range(weight_of(self.network.arcs))
 
     def post(self) -> list[Sum]:
+        totals, before = self.post_flow(), self.builder.here()
+        self._connection = Connection(self.builder, self.flow)
+        self.connecting = self.builder.since(before)
+        return totals
+
+    def post_flow(self) -> list[Sum]:
+        """The circulation, connected or not."""
         builder, shape = self.builder, self.shape
         flow = self.flow = Flow(builder, self.network.arcs, shape.most)
         self.shape.require_size(
@@ -73,6 +63,9 @@ class Rotation(Layout):
             terms = [(arc.marks[i], on) for arc, on in flow.on.items() if arc.marks[i]]
             high = INFINITY if quota.high is None else min(quota.high, INFINITY)
             builder.linear(terms, min(quota.low, INFINITY), high, only_if=[any_rows])
+        for i in self._proofs:
+            proving = ones(on for arc, on in flow.on.items() if arc.marks[i])
+            builder.linear(proving, low=1, only_if=[any_rows])
         for allowed in lengths_of(shape.rule, shape.n, shape.n * shape.most):
             if allowed.must_break:
                 builder.linear(self._outside(allowed.group), low=1, only_if=[any_rows])
@@ -83,9 +76,6 @@ class Rotation(Layout):
             if isinstance(measure, Priced):
                 for i, pricing in enumerate(measure.pricings, last):
                     totals[i] += self._if_endless(measure.group, pricing)
-        before = builder.here()
-        self.connection = Connection(builder, flow)
-        self.connecting = builder.since(before)
         return totals
 
     def _outside(self, group: Group) -> Sum:
@@ -123,37 +113,44 @@ class Rotation(Layout):
                 yield "rows, read as one ring,", violation
 
     def encode(self, rows: list[list[int]], known: Assignment) -> None:
-        used = Counter(
-            self.network.walk([symbol for row in rows for symbol in row]) if rows else ()
+        walks = self.network.walks([symbol for row in rows for symbol in row]) if rows else [[]]
+        proved = (
+            w for w in walks if not w or all(any(a.marks[i] for a in w) for i in self._proofs)
         )
-        self.encode_flow(used, known)
+        self.encode_flow(Counter(next(proved)), known)
 
     def visible_marks(self) -> list[tuple[int, bool]]:
         """The marks whose totals the rule or the caller can see, and whether by period."""
         groups, marks = self.shape.groups, [False] * len(self._quotas)
-        marks += [measure.by_period for measure in self.measures for _ in measure.heaviest]
+        marks += [
+            measure.by_period
+            for measure in self.measures
+            for _ in range(len(measure.heaviest) + measure.proofs)
+        ]
         asked = [(i, True) for i, group in enumerate(groups) if group in self.shape.asked]
         return [*asked, *enumerate(marks, len(groups))]
 
     def encode_flow(self, used: Counter[Arc], known: Assignment) -> None:
         known.update({variable: used[arc] for arc, variable in self.flow.on.items()})
-        self.connection.encode(known)
+        if self._connection:
+            self._connection.encode(known)
 
     def decode(self, solution: Assignment) -> Iterable[Iterable[int]]:
-        """The rows of one Euler tour, by Hierholzer's method."""
-        left = {arc: solution[variable] for arc, variable in self.flow.on.items()}
+        tour, n = self.tour({arc: solution[on] for arc, on in self.flow.on.items()}), self.shape.n
+        return [[arc.symbol for arc in tour[first : first + n]] for first in range(0, len(tour), n)]
+
+    def tour(self, used: Mapping[Arc, int]) -> list[Arc]:
+        """An Euler tour of a connected circulation, by Hierholzer's method."""
+        left = {arc: used[arc] for arc in self.flow.on}
         origin = next((arc.tail for arc in left if arc.tail[0] == 0 and left[arc]), None)
-        if origin is None:
-            return []
         path: list[Arc] = []
-        backwards = []
-        while True:
+        backwards: list[Arc] = []
+        while origin is not None:
             arc = self.flow.follow(left, path[-1].head if path else origin)
             if arc is not None:
                 path.append(arc)
             elif path:
-                backwards.append(path.pop().symbol)
+                backwards.append(path.pop())
             else:
-                tour = backwards[::-1]
-                n = self.shape.n
-                return [tour[first : first + n] for first in range(0, len(tour), n)]
+                break
+        return backwards[::-1]

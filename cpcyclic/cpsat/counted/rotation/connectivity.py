@@ -10,10 +10,10 @@ from __future__ import annotations
 import heapq
 from collections import Counter
 
-from ...horizon.network import Arc, Node
-from ..builder import FALSE, INFINITY, Assignment, Builder, ones
-from ..bulk import add_linear
-from ..flow import Flow
+from ....horizon.network import Arc, Node
+from ...builder import FALSE, INFINITY, Assignment, Builder, ones
+from ...bulk import add_linear
+from ...flow import Flow
 
 
 class Connection:

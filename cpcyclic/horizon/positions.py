@@ -1,0 +1,42 @@
+"""A pattern as positions, each of which reads one period: its nondeterministic automaton."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ..arguments import Value
+from ..rule import Pattern, Repeat, group_of
+
+
+class Position(NamedTuple):
+    """A `Repeat` has a position for each period up to its maximum, or else ends in one that loops.
+
+    Attributes:
+        skips_to: for one that may be left out, the first position after its `Repeat`.
+    """
+
+    group: frozenset[Value]
+    skips_to: int | None = None
+    loops: bool = False
+
+
+def positions_of(pattern: Pattern) -> list[Position]:
+    found: list[Position] = []
+    for step in pattern.steps:
+        if not isinstance(step, Repeat):
+            found.append(Position(group_of(step)))
+            continue
+        number = _number(step)
+        after, group = len(found) + number, group_of(step)
+        found += [Position(group, after if i >= step.min else None) for i in range(number)]
+        found[-1] = found[-1]._replace(loops=step.max is None)
+    return found
+
+
+def number_of_positions(pattern: Pattern) -> int:
+    """Ask it first: a `Repeat` may stand for more than could be listed."""
+    return sum(_number(step) if isinstance(step, Repeat) else 1 for step in pattern.steps)
+
+
+def _number(step: Repeat) -> int:
+    return step.max or max(1, step.min)

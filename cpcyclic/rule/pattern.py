@@ -1,0 +1,177 @@
+"""Patterns: values in consecutive periods."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import dataclass
+from typing import Any, Protocol, TypeVar
+
+from ..arguments import (
+    Key,
+    Value,
+    as_integer,
+    as_key,
+    is_missing,
+    members,
+    named,
+    plural,
+    shown,
+    spelled,
+    whole,
+)
+from .numbers import Amount
+
+_Part = TypeVar("_Part")
+
+
+class Gauge(Protocol):
+    """Lets a pattern or a window that `Shifts` wrote speak in hours. It prints as a requirement."""
+
+    @property
+    def offset(self) -> int:
+        """From the start of a violation to the period that it is about."""
+
+    def measure(self, cells: Sequence[Any], found: Amount | None) -> tuple[Amount, Amount | None]:
+        """What a violation in these cells finds, and the limit, if not the part's own."""
+
+    def sentence(self, violation: Any, period: int | None) -> str: ...
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Repeat:
+    """A step of a pattern: a value or group for `min` to `max` periods in a row.
+
+    `min` may be 0, and `max` is `None` for no bound. The first and the last step of a pattern are
+    plain. Immutable and hashable.
+    """
+
+    step: Key
+    min: int
+    max: int | None
+
+    def __init__(self, step: Any, min: int = 1, max: int | None = None) -> None:
+        key, low = as_key(step, "step"), as_integer(whole(min), "min", 0)
+        high = None if is_missing(max) or max == math.inf else as_integer(whole(max), "max", 1)
+        if high is not None and low > high:
+            raise ValueError(f"min is {low}, above max {high}; lower the min or raise the max")
+        for name, value in {"step": key, "min": low, "max": high}.items():
+            object.__setattr__(self, name, value)
+
+    def __eq__(self, other: object) -> bool:
+        return _meaning(self) == _meaning(other) if isinstance(other, Repeat) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(_meaning(self))
+
+    def __repr__(self) -> str:
+        bounds = options(min=None if self.min == 1 else self.min, max=self.max)
+        return f"Repeat({', '.join([spelled(self.step), *bounds])})"
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Pattern:
+    """Values in consecutive periods. Immutable and hashable. Occurrences may overlap.
+
+    Args:
+        steps: for each period a value, or a tuple of values ("any of these"); or, between the
+            first and the last, a `Repeat`.
+        at: the period in which an occurrence must begin; in a rotation, the column.
+        every: it may also begin any multiple of this from `at`, which then defaults to 0.
+    """
+
+    steps: tuple[Any, ...]
+    at: int | None
+    every: int | None
+
+    def __init__(self, *steps: Any, at: int | None = None, every: int | None = None) -> None:
+        if not steps:
+            raise ValueError("steps is empty; give a pattern of at least one value")
+        keys = as_steps(steps, "steps")
+        if every is not None:
+            every, at = as_integer(whole(every), "every", 1), 0 if at is None else at
+        object.__setattr__(self, "steps", keys)
+        object.__setattr__(self, "at", at if at is None else as_integer(whole(at), "at", 0))
+        object.__setattr__(self, "every", every)
+
+    def _identity(self) -> object:
+        place = None
+        if self.at is not None and self.every != 1:
+            place = self.at % self.every if self.every else self.at, self.every
+        return tuple(map(_meaning, self.steps)), place
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            self._identity() == other._identity() if isinstance(other, Pattern) else NotImplemented
+        )
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def __repr__(self) -> str:
+        place = options(at=self.at, every=self.every)
+        return f"Pattern({', '.join([*map(spelled, self.steps), *place])})"
+
+
+def as_steps(given: Sequence[Any], name: str) -> tuple[Any, ...]:
+    for i in (0, len(given) - 1):
+        if isinstance(given[i], Repeat):
+            raise ValueError(
+                f"{name}[{i}] is {shown(given[i])}, but a pattern begins and ends with a plain "
+                "step; write that value as often as it must stand there, or bound its runs"
+            )
+    return tuple(
+        step if type(step) in (int, str, Repeat) else as_key(step, f"{name}[{i}]")
+        for i, step in enumerate(given)
+    )
+
+
+def as_pattern(given: Pattern | tuple[Any, ...]) -> Pattern:
+    """An entry of `rule.forbid` as a `Pattern`."""
+    return given if isinstance(given, Pattern) else Pattern(*given)
+
+
+def repeats(pattern: Pattern) -> bool:
+    return Repeat in map(type, pattern.steps)
+
+
+def group_of(step: Key | Repeat) -> frozenset[Value]:
+    return members(step.step if isinstance(step, Repeat) else step)
+
+
+def gauge_of(part: object) -> Gauge | None:
+    return getattr(part, "_gauge", None)
+
+
+def gauged(part: _Part, gauge: Gauge | None) -> _Part:
+    """The same pattern or window, and equal to it, with a gauge."""
+    if gauge is not None:
+        object.__setattr__(part := copy(part), "_gauge", gauge)
+    return part
+
+
+def in_words(pattern: Pattern | tuple[Any, ...]) -> str:
+    """A pattern as it reads in a sentence."""
+    pattern = as_pattern(pattern)
+    steps = f"({', '.join(map(_step_in_words, pattern.steps))})"
+    if pattern.at is None:
+        return steps
+    again = f" and every {plural(pattern.every, 'period')} from it" if pattern.every else ""
+    return f"{steps} at period {pattern.at}{again}"
+
+
+def options(**given: object) -> list[str]:
+    """Keyword arguments for a `repr`."""
+    return [f"{name}={value!r}" for name, value in given.items() if value is not None]
+
+
+def _step_in_words(step: Key | Repeat) -> str:
+    if not isinstance(step, Repeat):
+        return named(step)
+    most = " or more" if step.max is None else f" to {step.max}" * (step.max > step.min)
+    return f"{step.min}{most} of {named(step.step)}"
+
+
+def _meaning(step: Any) -> object:
+    return (members(step.step), step.min, step.max) if isinstance(step, Repeat) else members(step)

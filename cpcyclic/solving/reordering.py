@@ -1,0 +1,117 @@
+"""Reorders a rotation's tour until it keeps the windows that the network leaves out.
+
+Two stretches of a tour that lead from the same node to the same node can change places. The tour
+then uses the same arcs, so no total changes, and all that the network enforces still holds.
+"""
+
+from __future__ import annotations
+
+import random
+from collections import defaultdict
+from collections.abc import Callable
+
+import numpy as np
+
+from ..cpsat.counted.rotation.spelt import SpeltOut
+from ..horizon.automaton import Array
+from ..horizon.network import Arc
+from ..horizon.quotas import Mix, Quota, may_begin, quota_of, terms_of
+from ..rule import Pattern, Window, group_of
+
+_PATIENCE, _PATIENCE_A_PERIOD = 600, 4
+"""Swaps in a row that gain nothing, after which it gives up: so many, and more for a long tour."""
+
+_LONGEST_STRETCH = 3
+"""In rows. Short stretches change little at a time."""
+
+_TURNING = 0.02
+"""The share of the tries that begin the tour with another row instead."""
+
+
+def reordered(
+    layout: SpeltOut, tour: list[Arc], rng: random.Random, check: Callable[[], None]
+) -> list[int] | None:
+    """The symbols of a tour of the same arcs that keeps the whole rule, if swaps lead to one."""
+    n, length = layout.shape.n, len(tour)
+    judges = [_Judge(part, layout, length) for part in layout.loose]
+    numbers: dict[object, int] = defaultdict(lambda: len(numbers))
+    held = np.array([[numbers[arc.tail] for arc in tour], [arc.symbol for arc in tour]])
+
+    def excess(symbols: Array) -> Array:
+        return sum((judge.excess(symbols) for judge in judges), np.zeros(length))
+
+    faults, idle = excess(held[1]), 0
+    while faults.any():
+        if (idle := idle + 1) > _PATIENCE + _PATIENCE_A_PERIOD * length:
+            return None
+        check()
+        if rng.random() < _TURNING:
+            order = np.roll(np.arange(length), n * rng.randrange(length // n))
+        else:
+            reach = rng.choice(judges).length
+            fault = rng.choice(np.flatnonzero(faults).tolist())
+            order = _swap(held[0], (fault + rng.randint(-n, reach)) % length, n, rng)
+        changed = excess(held[1, order])
+        if changed.sum() <= faults.sum():
+            idle = idle if changed.sum() == faults.sum() else 0
+            held, faults = held[:, order], changed
+    return list(held[1].tolist())
+
+
+def _swap(nodes: Array, first: int, n: int, rng: random.Random) -> Array:
+    """The order in which a stretch from `first` has changed places with a like one, if any."""
+    length = len(nodes)
+    order = np.roll(np.arange(length), -first)
+    ahead = np.append(nodes[order], nodes[first])
+    for _ in range(n):
+        end = rng.randint(1, min(length, _LONGEST_STRETCH * n))
+        others = end + np.flatnonzero(ahead[end:-1] == ahead[0])
+        if len(others):
+            other = int(rng.choice(others.tolist()))
+            ends = other + 1 + np.flatnonzero(ahead[other + 1 :] == ahead[end])
+            if len(ends):
+                stop = int(ends[min(len(ends) - 1, int(rng.expovariate(2)))])
+                order = np.concatenate(
+                    [order[other:stop], order[end:other], order[:end], order[stop:]]
+                )
+                break
+    return np.roll(order, first)
+
+
+class _Judge:
+    """How far a ring breaks one window or plain pattern, by the period in which that begins."""
+
+    def __init__(self, part: Pattern | Window, layout: SpeltOut, ring: int) -> None:
+        n, values = layout.shape.n, layout.shape.rule.values
+        window = Window(part, max=0, length=len(part.steps)) if isinstance(part, Pattern) else part
+        self._quota: Quota = quota_of(window)
+        quota, self.length = self._quota, min(window.length or ring, ring)
+        self._firsts = np.arange(
+            quota.first % quota.every, ring, quota.every if quota.length else ring
+        )
+        self._terms = []
+        for term in terms_of(quota.what):
+            steps = np.array([[v in group_of(step) for v in values] for step in term.pattern.steps])
+            begins = np.array([may_begin(term.pattern, t, n) for t in range(ring)])
+            offsets = range(quota.length or ring)
+            weights = [
+                term.at(o if isinstance(quota.what, Mix) and quota.length else None)
+                for o in offsets
+            ]
+            self._terms.append(
+                (steps, begins, np.bincount(np.arange(len(weights)) % ring, weights))
+            )
+        self._unit = max(term.heaviest for term in terms_of(quota.what))
+
+    def excess(self, symbols: Array) -> Array:
+        ring, quota = len(symbols), self._quota
+        totals = np.zeros(ring)
+        for steps, begins, weights in self._terms:
+            ends = begins & steps[0][symbols]
+            for step in steps[1:]:
+                ends = np.roll(ends, 1) & step[symbols]
+            totals += np.correlate(np.concatenate([ends, ends[: len(weights) - 1]]), weights)
+        held = totals[self._firsts]
+        found = np.zeros(ring)
+        found[self._firsts] = np.abs(held - np.clip(held, quota.low, quota.high)) / self._unit
+        return found
