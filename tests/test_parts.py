@@ -38,23 +38,25 @@ FREE = dict.fromkeys(range(3), (None, None))
 def test_the_checker_agrees_with_a_ring_written_out_many_times(n, data):
     window = data.draw(windows(n, (0, 1, 2)))
     what, rule = window.what, Rule(FREE, windows=[window])
-    if isinstance(what, Pattern):
-        weighted = [(what, 1)]
-    else:
-        weights = what if hasattr(what, "items") else {what: 1}
-        weighted = [(Pattern(key), weight) for key, weight in weights.items()]
+    by_place = isinstance(what, tuple) and hasattr(what[0], "items")
+    places = what if by_place else [what if hasattr(what, "items") else {what: 1}]
 
     def held(ring, first):
-        def beginnings(pattern):
-            room = n if window.length is None else window.length - len(pattern.steps) + 1
-            return range(first, first + room)
-
-        return sum(w * occurrences_in(ring, one, beginnings(one)) for one, w in weighted)
+        total = 0
+        for place, weights in enumerate(places):
+            for key, weight in weights.items():
+                pattern = key if isinstance(key, Pattern) else Pattern(key)
+                room = n if window.length is None else window.length - len(pattern.steps) + 1
+                offsets = [t for t in range(room) if t == place or not by_place]
+                found = occurrences_in(ring, pattern, [first + t for t in offsets])
+                total += round(100 * weight) * found
+        return total
 
     for ring in product(range(3), repeat=n):
         totals = [held(ring, t) for t in range(window.at, window.at + n, window.every)]
-        too_much = window.max is not None and max(totals) > window.max
-        assert rule.accepts(ring) == (min(totals) >= (window.min or 0) and not too_much)
+        too_much = window.max is not None and max(totals) > round(100 * window.max)
+        too_little = min(totals) < round(100 * (window.min or 0))
+        assert rule.accepts(ring) == (not too_little and not too_much)
 
 
 @pytest.mark.parametrize("encoding", ENCODINGS)
@@ -128,7 +130,7 @@ def test_the_parts_are_values():
         (lambda: Window(1, max=1, every=7), "length is None.*give a length"),
         (lambda: Window(Pattern(0, 0, 0), min=1, length=2), "length is 2, but .* takes 3 periods"),
         (lambda: Window({"D": 0}, max=1), "the weight of 'D' is 0; give an integer of at least 1"),
-        (lambda: Window({"D": 7.5}, max=1), "the weight of 'D' is 7.5"),
+        (lambda: Window({"D": -7.5}, max=1), "the weight of 'D' is -7.5"),
         (lambda: Window({}, max=1), "give at least one value a weight"),
         (lambda: Pattern(), "steps is empty"),
         (lambda: Pattern(1, ()), r"steps\[1\] is the empty group"),
@@ -136,7 +138,6 @@ def test_the_parts_are_values():
         (lambda: Rule(on=(1, 2), windows=[(1, 3)]), r"windows\[0\] is \(1, 3\); give a Window"),
         (lambda: Rule(on=(1, 2), windows=[Window(2, max=1)]), "0 and 1 only"),
         (lambda: Rule(on=(1, 2), durations=[1, 0]), r"durations\[1\] is 0"),
-        (lambda: Rule(on=(1, 2), durations=[1, 0.5]), r"durations\[1\] is 0.5"),
         (lambda: count(Rule(on=(1, 2), durations=[1, 2]), 3), "2 entries, but n is 3"),
         (lambda: count(Rule(forbid=[Pattern(1, every=7)]), 10), "every=7, but n is 10"),
         (lambda: count(Rule(forbid=[Pattern(1, at=7)]), 7), "give at from 0 to 6"),

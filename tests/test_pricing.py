@@ -89,13 +89,13 @@ def test_a_persons_walk_is_the_cheapest_schedule(data, form, on_line, seed):
         assert status == cp_model.INFEASIBLE
         return
     bound = session.objective.shown(session.bound)
-    assert status == cp_model.INFEASIBLE or bound <= plain.objective_value
+    assert status == cp_model.INFEASIBLE or bound <= round(plain.objective_value)
     if not len(problem.low):
         values = problem.people[0].features.values
         assert tuple(values[symbol] for symbol in column.schedule.symbols) in accepted(
             rule, n, line=line
         )
-        assert bound == plain.objective_value
+        assert bound == round(plain.objective_value)
 
 
 def random_ward(rng):

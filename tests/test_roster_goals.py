@@ -90,7 +90,8 @@ def test_a_roster_that_is_not_proved_is_printed_and_says_so(capsys, monkeypatch)
 )
 def test_min_rest_bans_successions(hours, banned):
     rule = with_min_rest(parse_problem(TWO_SHIFTS), hours).rule
-    assert " ".join(map("".join, rule.forbid)) == banned
+    spelled = (product(*map(tuple, pattern.steps)) for pattern in rule.forbid)
+    assert sorted("".join(steps) for each in spelled for steps in each) == sorted(banned.split())
 
 
 def test_min_rest_reaches_the_roster(capsys, tmp_path):

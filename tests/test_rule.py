@@ -10,6 +10,7 @@ from ortools.sat.python import cp_model
 import cpcyclic
 from cpcyclic import (
     Pattern,
+    Repeat,
     Rule,
     TooLargeError,
     Violation,
@@ -29,7 +30,7 @@ class Shift(IntEnum):
 @given(rules())
 def test_a_rule_survives_repr_and_pickle(case):
     for copy in (
-        eval(repr(case[0]), {one.__name__: one for one in (Rule, Pattern, Window)}),
+        eval(repr(case[0]), {one.__name__: one for one in (Rule, Pattern, Repeat, Window)}),
         pickle.loads(pickle.dumps(case[0])),
     ):
         assert copy == case[0]

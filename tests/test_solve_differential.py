@@ -153,10 +153,12 @@ def random_ward(rng):
 def test_named_people_reach_every_stage():
     reached = set()
     for seed in range(30):
-        rng = random.Random(seed)
-        reached.update(
-            compare(*random_ward(rng), 1 + seed % 2, trial=seed % 3 == 0, pricing=seed % 5 > 0)
-        )
+        for workers, trial, pricing in (
+            (1, False, True),
+            (1, False, False),
+            (1 + seed % 2, True, True),
+        ):
+            reached.update(compare(*random_ward(random.Random(seed)), workers, 20, trial, pricing))
     assert reached == {
         "hint",
         "pool of rings",

@@ -7,7 +7,7 @@ then uses the same arcs, so no total changes, and all that the network enforces 
 from __future__ import annotations
 
 import random
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable
 
 import numpy as np
@@ -18,7 +18,7 @@ from ..horizon.network import Arc
 from ..horizon.quotas import Mix, Quota, may_begin, quota_of, terms_of
 from ..rule import Pattern, Window, group_of
 
-_PATIENCE, _PATIENCE_A_PERIOD = 600, 4
+_PATIENCE, _PATIENCE_A_PERIOD = 100, 1
 """Swaps in a row that gain nothing, after which it gives up: so many, and more for a long tour."""
 
 _LONGEST_STRETCH = 3
@@ -29,13 +29,22 @@ _TURNING = 0.02
 
 
 def reordered(
-    layout: SpeltOut, tour: list[Arc], rng: random.Random, check: Callable[[], None]
+    layout: SpeltOut,
+    tour: list[Arc],
+    blame: Counter[Arc],
+    rng: random.Random,
+    check: Callable[[], None],
 ) -> list[int] | None:
-    """The symbols of a tour of the same arcs that keeps the whole rule, if swaps lead to one."""
+    """The symbols of a tour of the same arcs that keeps the whole rule, if swaps lead to one.
+
+    If not, the arcs in the windows that stay broken are added to `blame`.
+    """
     n, length = layout.shape.n, len(tour)
     judges = [_Judge(part, layout, length) for part in layout.loose]
     numbers: dict[object, int] = defaultdict(lambda: len(numbers))
-    held = np.array([[numbers[arc.tail] for arc in tour], [arc.symbol for arc in tour]])
+    held = np.array(
+        [[numbers[arc.tail] for arc in tour], [arc.symbol for arc in tour], range(length)]
+    )
 
     def excess(symbols: Array) -> Array:
         return sum((judge.excess(symbols) for judge in judges), np.zeros(length))
@@ -43,6 +52,10 @@ def reordered(
     faults, idle = excess(held[1]), 0
     while faults.any():
         if (idle := idle + 1) > _PATIENCE + _PATIENCE_A_PERIOD * length:
+            for judge in judges:
+                firsts = np.flatnonzero(judge.excess(held[1]))
+                periods = np.unique((firsts[:, None] + np.arange(judge.length)) % length)
+                blame.update({tour[i] for i in held[2, periods]})
             return None
         check()
         if rng.random() < _TURNING:
@@ -90,6 +103,8 @@ class _Judge:
             quota.first % quota.every, ring, quota.every if quota.length else ring
         )
         self._terms = []
+        self._by_value = np.zeros((min(quota.length or ring, ring), len(values)))
+        """What single values weigh, by the period of the window."""
         for term in terms_of(quota.what):
             steps = np.array([[v in group_of(step) for v in values] for step in term.pattern.steps])
             begins = np.array([may_begin(term.pattern, t, n) for t in range(ring)])
@@ -98,14 +113,25 @@ class _Judge:
                 term.at(o if isinstance(quota.what, Mix) and quota.length else None)
                 for o in offsets
             ]
-            self._terms.append(
-                (steps, begins, np.bincount(np.arange(len(weights)) % ring, weights))
-            )
+            folded = np.bincount(np.arange(len(weights)) % ring, weights)
+            if len(steps) == 1 and begins.all():
+                self._by_value += np.outer(folded, steps[0])
+            else:
+                self._terms.append((steps, begins, folded))
+        offsets_in = np.arange(len(self._by_value))
+        is_even = (self._by_value == self._by_value[0]).all()
+        self._periods = None if is_even else (np.arange(ring)[:, None] + offsets_in) % ring
         self._unit = max(term.heaviest for term in terms_of(quota.what))
 
     def excess(self, symbols: Array) -> Array:
         ring, quota = len(symbols), self._quota
-        totals = np.zeros(ring)
+        if self._periods is None:
+            sums = np.cumsum(np.append(0, np.tile(self._by_value[0, symbols], 2)))
+            totals = sums[len(self._by_value) :][:ring] - sums[:ring]
+        else:
+            totals = self._by_value[np.arange(len(self._by_value)), symbols[self._periods]].sum(
+                axis=1
+            )
         for steps, begins, weights in self._terms:
             ends = begins & steps[0][symbols]
             for step in steps[1:]:

@@ -12,6 +12,8 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
+from ortools.sat.python import cp_model
+
 from ..cpsat.builder import Assignment, Builder, ones
 from ..cpsat.counted.placement import Placement
 from ..cpsat.counted.rotation.circulation import Rotation
@@ -19,12 +21,18 @@ from ..cpsat.counted.rotation.spelt import SpeltOut
 from ..horizon.network import Arc, Node
 from .draft import Draft
 from .reordering import reordered
-from .session import Outcome, Session
+from .session import Completion, Outcome, Session
 from .settings import FEW_CUTS
 from .splicing import rings_of, spliced
 
 _ROUNDS = 20
+"""Of cutting off stray rings."""
+
+_STEERINGS = 12
+"""Further circulations that are tried where reordering fails."""
+
 _EFFORT = 1.0
+"""Deterministic seconds for one circulation."""
 
 _GLANCE_EFFORT = 0.02
 """Most rotations are settled by one worker at a glance."""
@@ -39,11 +47,15 @@ def relax(session: Session, draft: Draft, rotations: Mapping[Rotation, Placement
         builder.erase_rows(placement.layout.connecting.rows)
         spelt |= isinstance(placement.layout, SpeltOut)
 
+    blame = {rotation: Counter[Arc]() for rotation in rotations}
+
     def complete(solution: list[int]) -> list[int] | None:
         known = Assignment(enumerate(solution))
         for rotation, placement in rotations.items():
             used = spliced(rotation.network, _used(rotation, solution), rotation.visible_marks())
-            if used is None or not _restate(placement, used, known, rng, session.check):
+            if used is None or not _restate(
+                placement, used, known, blame[rotation], rng, session.check
+            ):
                 return None
         return [known[variable] for variable in range(len(solution))]
 
@@ -69,16 +81,48 @@ def relax(session: Session, draft: Draft, rotations: Mapping[Rotation, Placement
         session.check()
         strays = [(r, part) for r in rotations for part in _strays(r, _used(r, outcome.solution))]
         if not strays:
-            return
+            return _steer(session, model, draft.settings | FEW_CUTS, outcome.cost, blame, complete)
         for rotation, part in strays:
             _cut(builder, rotation, part)
             _cut(draft.builder, rotation, part)
+
+
+def _steer(
+    session: Session,
+    model: cp_model.CpModel,
+    settings: Mapping[str, Any],
+    cost: float,
+    blame: Mapping[Rotation, Counter[Arc]],
+    complete: Completion,
+) -> None:
+    """Try other circulations of that cost, which avoid the arcs that reordering could not place."""
+    objective, builder = session.objective, Builder(model)
+    builder.linear(zip(objective.coefficients, objective.variables), high=int(cost))
+    for _ in range(_STEERINGS):
+        terms = [
+            (times, r.flow.on[arc]) for r, arcs in blame.items() for arc, times in arcs.items()
+        ]
+        if not terms:
+            return
+        model.minimize(builder.expression(terms))
+        outcome = session.run(
+            model,
+            lambda _: None,
+            settings,
+            _EFFORT,
+            restricted=True,
+            alone=True,
+            other_objective=True,
+        )
+        if true := outcome.solution and complete(outcome.solution):
+            return session.offer(true)
 
 
 def _restate(
     placement: Placement,
     used: Counter[Arc],
     known: Assignment,
+    blame: Counter[Arc],
     rng: random.Random,
     check: Callable[[], None],
 ) -> bool:
@@ -91,7 +135,7 @@ def _restate(
         placement.complete(known)
         return True
     assert isinstance(layout, SpeltOut)
-    tour = reordered(layout, layout.rotation.tour(used), rng, check)
+    tour = reordered(layout, layout.rotation.tour(used), blame, rng, check)
     if tour is None:
         return False
     rows = [tour[first : first + n] for first in range(0, len(tour), n)]

@@ -16,6 +16,12 @@ from .private import Sum
 _TUBE = 2.5
 """How far a narrowed band reaches to each side of its middle, in the most that a period adds."""
 
+_MAIN_TOTALS = 3
+"""The longest hard totals, which are narrowed if need be. Others are kept while that is cheap."""
+
+SMALL_WORK = 1_000_000
+"""Arcs times cells of the table: a millisecond or two."""
+
 _MOST_WORK = 100_000_000
 """The same, past which even a narrowed total is left out. It bounds the memory, to 400 MB or so."""
 
@@ -104,18 +110,24 @@ class Band:
 
 def choose_axes(bands: Sequence[Band], arcs: int, most_work: float) -> list[list[Band]]:
     """The totals on each axis. Hard ones that take more than `most_work` are narrowed."""
-    hard = [band for band in bands if not band.is_priced]
+    hard = (band for band in bands if not band.is_priced)
+    main = sorted(hard, key=lambda band: (-len(band.periods), -band.sides))[:_MAIN_TOTALS]
     axes: list[list[Band]] = []
-    for band in hard:
+    for band in main:
         axes = with_band(axes, band)
     if arcs * size_of(axes) > most_work:
-        for band in hard:
-            band.reach = math.ceil(_TUBE * band.stride)
         axes = []
-        for band in sorted(hard, key=lambda band: -band.sides):
-            axes = wider if arcs * size_of(wider := with_band(axes, band)) <= _MOST_WORK else axes
-    for band in sorted((band for band in bands if band.is_priced), key=lambda band: band.size):
-        axes = wider if arcs * size_of(wider := with_band(axes, band)) <= most_work else axes
+        for band in sorted(main, key=lambda band: -band.sides):
+            reach = math.ceil(_TUBE * band.stride)
+            band.reach = reach if (band.high - band.low).max() > 2 * reach else None
+            most = most_work if band.reach is None and len(axes) > 1 else _MOST_WORK
+            axes = wider if arcs * size_of(wider := with_band(axes, band)) <= most else axes
+    for band in sorted(
+        set(bands).difference(main),
+        key=lambda b: (not b.is_priced, b.size, b.periods[0], bands.index(b)),
+    ):
+        most = most_work if band.is_priced else min(most_work, SMALL_WORK)
+        axes = wider if arcs * size_of(wider := with_band(axes, band)) <= most else axes
     return axes
 
 

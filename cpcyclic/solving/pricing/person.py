@@ -10,13 +10,13 @@ import numpy as np
 
 from ...horizon.automaton import Array, Automaton, Matcher
 from ...horizon.totals import Grid, Scratch, Total
-from .axes import Band, choose_axes, size_of, with_band
+from .axes import SMALL_WORK, Band, choose_axes, size_of, with_band
 from .features import Features, Unusable
 from .private import Group, Sum
 from .trellis import Layout, Trellis
 
-_CAP_GROWTH, _CAP_WORK = 6, 1_000_000
-"""Caps that get broken may make a walk this many times as much work, or up to this much."""
+_CAP_GROWTH = 6
+"""Caps that get broken may make a walk this many times as much work, or `SMALL_WORK`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +81,7 @@ class Person:
         if not len(trellis.starts):
             raise Unusable
         self._keep(choose_axes(others, len(trellis.period) * len(trellis.starts), most_work))
-        self._most_work = min(most_work, max(_CAP_WORK, _CAP_GROWTH * self._work(self._axes)))
+        self._most_work = min(most_work, max(SMALL_WORK, _CAP_GROWTH * self._work(self._axes)))
         left = (band for band in bands if band not in self._kept)
         self.left_out: list[Group] = [group for band in left for group in band.total.groups]
         self.is_exact = all(band.reach is None for band in self._kept)
