@@ -13,7 +13,7 @@ BENCH_ARGS ?=
 demo: $(VENV)/.installed
 	$(BIN)/python examples/pump.py
 	@echo
-	$(BIN)/cpcyclic roster examples/ward_roster.txt
+	$(BIN)/cpcyclic roster examples/ward.toml
 
 test: $(VENV)/.testing minizinc
 	$(BIN)/python -m pytest $(PYTEST_ARGS) -m "not deep"

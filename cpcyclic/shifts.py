@@ -5,7 +5,6 @@ from __future__ import annotations
 import datetime
 import re
 from collections.abc import Mapping
-from fractions import Fraction
 from typing import Any
 
 from .arguments import (
@@ -66,8 +65,7 @@ class Shifts:
     @property
     def free_weekend(self) -> Pattern:
         """No work from Saturday 00:00 to Monday 00:00. It begins on Friday if a shift can last."""
-        first, steps = self._without_work(_SATURDAY * DAY, _WEEK * DAY)
-        return Pattern(*steps, at=first, every=_WEEK)
+        return free_weekend(self._clock, self._off)
 
     def rest(self, hours: Amount, *, after: Any = None, run: int = 1) -> list[Pattern]:
         """Patterns to forbid: at least `hours` from the end of a shift to the start of the next.
@@ -126,7 +124,9 @@ class Shifts:
             day * DAY + span.end for day in range(-1, days) for span in self._clock.spans.values()
         }
         beginnings = sorted(end for end in {0, *ends} if 0 <= end <= days * DAY - minutes)
-        rests = dict.fromkeys(self._without_work(begin, begin + minutes) for begin in beginnings)
+        rests = dict.fromkeys(
+            _without_work(self._clock, self._off, begin, begin + minutes) for begin in beginnings
+        )
         if not all(steps for _, steps in rests):  # The clock leaves that rest whatever is worked.
             return []
         lead = -min(0, *(first for first, _ in rests))
@@ -140,15 +140,6 @@ class Shifts:
         times = (f"{spelled(shift)}: '{span}'" for shift, span in self._clock.spans.items())
         return f"Shifts({{{', '.join(times)}}}, off={spelled(self._off)})"
 
-    def _without_work(
-        self, begin: Fraction | int, end: Fraction | int
-    ) -> tuple[int, tuple[Key, ...]]:
-        """The first day that has a say in that stretch, and what each day from there may hold."""
-        first, places = self._clock.overlaps(begin, end)
-        off = self._off if isinstance(self._off, tuple) else (self._off,)
-        clear = ([shift for shift in self.work if shift not in place] for place in places)
-        return first, tuple((*off, *shifts) if shifts else self._off for shifts in clear)
-
     def _as_after(self, after: Any) -> tuple[Value, ...]:
         key = self.work if after is None else as_key(after, "after")
         if not members(key) <= set(self.work):
@@ -157,6 +148,23 @@ class Shifts:
                 f"use one or several of {named(self.work)}"
             )
         return key if isinstance(key, tuple) else (key,)
+
+
+def clock_in(shifts: Shifts) -> Clock:
+    return shifts._clock
+
+
+def free_weekend(clock: Clock, off: Key) -> Pattern:
+    first, steps = _without_work(clock, off, _SATURDAY * DAY, _WEEK * DAY)
+    return Pattern(*steps, at=first, every=_WEEK)
+
+
+def _without_work(clock: Clock, off: Key, begin: Any, end: Any) -> tuple[int, tuple[Key, ...]]:
+    """The first day that has a say in that stretch, and what each day from there may hold."""
+    first, places = clock.overlaps(begin, end)
+    idle = off if isinstance(off, tuple) else (off,)
+    clear = ([shift for shift in clock.spans if shift not in place] for place in places)
+    return first, tuple((*idle, *shifts) if shifts else off for shifts in clear)
 
 
 def rest_patterns(

@@ -8,10 +8,15 @@ import re
 from importlib import import_module
 
 import cpcyclic
-from cpcyclic.cli import crosscheck, minizinc_dir, roster
+from cpcyclic.cli import check, crosscheck, minizinc_dir, roster
 
 MODULES = ["cpcyclic", "cpcyclic.mip", "cpcyclic.crosscheck", "cpcyclic.plot"]
-COMMANDS = {"roster": roster, "crosscheck": crosscheck, "minizinc-dir": minizinc_dir}
+COMMANDS = {
+    "roster": roster,
+    "check": check,
+    "crosscheck": crosscheck,
+    "minizinc-dir": minizinc_dir,
+}
 
 
 def parameters(function):

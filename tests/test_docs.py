@@ -11,6 +11,7 @@ import released
 from harness import ROOT
 
 from cpcyclic.mzn.running import run
+from cpcyclic.planning.reading import parse_plan
 from cpcyclic.roster.reading import parse_problem
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -57,6 +58,12 @@ def test_minizinc_blocks_have_solutions(page, system_minizinc):
 @pages_with("roster")
 def test_roster_blocks_can_be_read(page):
     assert parse_problem(dict(blocks(page))["roster"]).days == 7
+
+
+@pages_with("toml")
+def test_planner_blocks_can_be_read(page):
+    first, *more = (code for language, code in blocks(page) if language == "toml")
+    assert all(parse_plan(first + code).parts for code in ["", *more])
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -11,7 +11,7 @@ import pytest
 from harness import ROOT, roster_problems
 from hypothesis import given, settings
 
-from cpcyclic.cli import main, roster
+from cpcyclic.cli import main
 from cpcyclic.roster.causes import simple_causes
 from cpcyclic.roster.problem import Result
 from cpcyclic.roster.reading import FormatError, parse_problem, read_problem
@@ -162,7 +162,7 @@ def test_progress_and_ctrl_c(monkeypatch, capsys, terminal):
 
     monkeypatch.setattr(Search, "run", endless)
     monkeypatch.setattr(Search, "stop", lambda search: stopped.set())
-    monkeypatch.setattr(roster, "QUIET_SECONDS", 0)
+    monkeypatch.setattr("cpcyclic.cli.waiting.QUIET_SECONDS", 0)
     monkeypatch.setattr("sys.stderr.isatty", lambda: terminal)
     # A job in the background starts with this signal ignored.
     before = signal.signal(signal.SIGINT, signal.default_int_handler)

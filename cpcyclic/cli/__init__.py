@@ -9,7 +9,7 @@ import sys
 from collections.abc import Sequence
 
 from .. import __version__
-from . import crosscheck, minizinc_dir, roster
+from . import check, crosscheck, minizinc_dir, roster
 from .status import Status, UsageError
 
 
@@ -17,12 +17,17 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
         prog="cpcyclic",
         description="Bounded run lengths on schedules that repeat.",
-        epilog="Exit status: 0 success, 1 infeasible or a disagreement, 2 bad input, "
+        epilog="Exit status: 0 success, 1 infeasible, a breach or a disagreement, 2 bad input, "
         "3 time limit, 130 interrupted.",
     )
     parser.add_argument("--version", action="version", version=f"cpcyclic {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
-    modules = {"roster": roster, "crosscheck": crosscheck, "minizinc-dir": minizinc_dir}
+    modules = {
+        "roster": roster,
+        "check": check,
+        "crosscheck": crosscheck,
+        "minizinc-dir": minizinc_dir,
+    }
     for name, module in modules.items():
         module.describe(commands.add_parser(name, help=module.__doc__, description=module.__doc__))
     options = parser.parse_args(argv)

@@ -8,7 +8,7 @@ from enum import IntEnum
 class Status(IntEnum):
     SUCCESS = 0
     NO = 1
-    """Infeasible, or a disagreement."""
+    """Infeasible, a breach, or a disagreement."""
     BAD_INPUT = 2
     TIME_LIMIT = 3
     INTERRUPTED = 130

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 from ..arguments import (
     MAX_PERIODS,
@@ -34,6 +34,8 @@ from ..rule import (
     placed,
 )
 from .walks import automaton_of, has_ring
+
+_Part = TypeVar("_Part")
 
 _SEARCH_RADIUS = 50
 """How far from `n` to look for a ring length that works, where no formula gives it."""
@@ -143,7 +145,7 @@ def explain(
     if feasible(parts):
         return None
     # Fixed periods come last, so a rule that has no ring by itself is blamed alone.
-    conflict = tuple(_minimal([], parts, feasible))
+    conflict = tuple(minimal_conflict([], parts, feasible))
     by_length = any(by_period(rule)) or any(part.every is None for _, part in placed(rule))
     if line or by_length or any(part.kind == "fixed" for part in conflict):
         return Conflict(n, conflict, line=line)
@@ -182,9 +184,9 @@ def _feasible(rule: Rule, n: int, line: Line | None, parts: list[Requirement]) -
     return has_ring(automaton.with_fixed(fixed) if fixed else automaton)
 
 
-def _minimal(
-    kept: list[Requirement], parts: list[Requirement], feasible: Callable[[list[Requirement]], bool]
-) -> list[Requirement]:
+def minimal_conflict(
+    kept: list[_Part], parts: list[_Part], feasible: Callable[[list[_Part]], bool]
+) -> list[_Part]:
     """A minimal set of `parts` in conflict with `kept`, by halving (Junker's QuickXplain).
 
     `kept` is feasible alone and infeasible with all of `parts`. Earlier parts are preferred.
@@ -193,9 +195,9 @@ def _minimal(
         return parts
     early, late = parts[: len(parts) // 2], parts[len(parts) // 2 :]
     if not feasible(kept + early):
-        return _minimal(kept, early, feasible)
-    late = _minimal(kept + early, late, feasible)
-    return _minimal(kept + late, early, feasible) + late if feasible(kept + late) else late
+        return minimal_conflict(kept, early, feasible)
+    late = minimal_conflict(kept + early, late, feasible)
+    return minimal_conflict(kept + late, early, feasible) + late if feasible(kept + late) else late
 
 
 def _blame_length(rule: Rule, n: int) -> tuple[tuple[int, ...], str | None]:

@@ -28,13 +28,18 @@ class FormatError(ValueError):
 
 
 def read_problem(path: Path, staffed: bool = True) -> Problem:
+    return parse_problem(read_text(path), staffed)
+
+
+def read_text(path: Path) -> str:
+    """Bytes that cannot be decoded matter only outside comments, so they are marked."""
     with path.open("rb") as file:
         data = file.read(MAX_BYTES + 1)
     if len(data) > MAX_BYTES:
         raise FormatError(f"the file is past the limit of {MAX_BYTES:,} bytes; is it a roster?")
     if path.suffix.lower() == ".dzn":
         raise FormatError("this is MiniZinc data; give it to minizinc_models/roster.mzn instead")
-    return parse_problem(_decoded(data), staffed)
+    return data.decode(marked_encoding(data), errors="replace")
 
 
 def parse_problem(text: str, staffed: bool = True) -> Problem:
@@ -75,12 +80,12 @@ def parse_problem(text: str, staffed: bool = True) -> Problem:
     return Problem(days, employees, dict(zip(names, demands)), Rule(runs, forbid=forbid), clock)
 
 
-def _decoded(data: bytes) -> str:
-    """The text. Bytes that cannot be decoded matter only outside comments, so they are marked."""
+def marked_encoding(data: bytes) -> str:
+    """The encoding that the first bytes show, or else UTF-8."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    return data.decode(encoding, errors="replace")
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return encoding
 
 
 class _Lines:

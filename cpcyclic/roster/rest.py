@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from ..arguments import Value, shown
 from ..clock import DAY, Clock, Span, in_hours
-from ..rule import Rule
+from ..rule import Amount, Rule
 from ..shifts import rest_patterns
 from .problem import OFF, Problem
 from .reading import FormatError
@@ -16,14 +16,23 @@ from .reading import FormatError
 
 def with_min_rest(problem: Problem, hours: float) -> Problem:
     """The problem without the successions that leave less rest, across days off too."""
+    banned = rest_patterns(clock_of(problem), OFF, as_hours(hours))
+    return replace(problem, rule=Rule(problem.rule.runs, forbid=[*problem.rule.forbid, *banned]))
+
+
+def as_hours(hours: float) -> Amount:
+    """The command's flag takes any float."""
+    return in_hours(Fraction(str(round(60 * hours, 6))))
+
+
+def clock_of(problem: Problem) -> Clock:
     spans: dict[Value, Span] = {}
     for shift, pair in problem.clock.items():
         start, length = (
             _minutes(text, f"the {what} of shift {shift}") for what, text in zip(_FIELDS, pair)
         )
         spans[shift] = Span(start, start + length)
-    banned = rest_patterns(Clock(spans), OFF, in_hours(Fraction(str(round(60 * hours, 6)))))
-    return replace(problem, rule=Rule(problem.rule.runs, forbid=[*problem.rule.forbid, *banned]))
+    return Clock(spans)
 
 
 _FIELDS = "start", "length"

@@ -1,0 +1,127 @@
+"""Reads the tables of a TOML file strictly: every key is known, and every value is checked."""
+
+from __future__ import annotations
+
+import difflib
+import sys
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any
+
+from ..arguments import is_integer, shown, whole
+from ..roster.reading import FormatError
+from ..rule import Amount, as_amount
+from .plan import WEEKDAYS
+
+if sys.version_info >= (3, 11):
+    import tomllib
+else:
+    import tomli as tomllib
+
+MAX_NAME = 200
+"""Characters."""
+
+MAX_NUMBER = 100_000
+"""No count of days, hours or people in a rota comes near it."""
+
+_FULL_WEEKDAYS = "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    try:
+        return dict(tomllib.loads(text))
+    except (ValueError, RecursionError) as error:
+        curly = any(mark in text for mark in "“”‘’")
+        advice = 'write names and times in straight quotes, as in E = "06:00-14:00"'
+        cause = "it nests too deeply" if isinstance(error, RecursionError) else str(error)
+        raise FormatError(f"this is no TOML: {cause}{'; ' + advice if curly else ''}") from None
+
+
+def nearest(word: str, known: Collection[str]) -> str:
+    """The way out of an unknown word."""
+    by_folded = {choice.casefold(): choice for choice in known}
+    [close] = difflib.get_close_matches(word[:MAX_NAME].casefold(), by_folded, 1, 0)
+    return f"did you mean {by_folded[close]!r}? Known are {', '.join(known)}"
+
+
+def as_name(given: Any, where: str) -> str:
+    if not isinstance(given, str) or not given.strip() or len(given) > MAX_NAME:
+        raise FormatError(f"{where} is {shown(given)}; give 1 to {MAX_NAME} characters in quotes")
+    name = " ".join(given.split())
+    if "\ufffd" in name or not name.isprintable():
+        raise FormatError(f"{where} is {shown(given)}, not plain text; save the file as UTF-8")
+    return name
+
+
+def as_count(given: Any, where: str, least: int = 0, most: int = MAX_NUMBER) -> int:
+    if not is_integer(number := whole(given)) or not least <= number <= most:
+        raise FormatError(
+            f"{where} is {shown(given)}; give a whole number from {least} to {most:,}"
+        )
+    return int(number)
+
+
+class Table:
+    """`where` names it in messages. Making one refuses a key that is not `known`."""
+
+    def __init__(self, given: Any, where: str, known: Collection[str]) -> None:
+        if not isinstance(given, Mapping):
+            raise FormatError(f"{where} is {shown(given)}; give a table with {', '.join(known)}")
+        self._given, self.where = given, where
+        for key in given:
+            if key not in known:
+                raise FormatError(
+                    f"{where} has the unknown key {shown(key)}; {nearest(key, known)}"
+                )
+
+    def __contains__(self, key: str) -> bool:
+        return key in self._given
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._given)
+
+    def place(self, key: str) -> str:
+        return f"{key} in {self.where}"
+
+    def get(self, key: str, default: Any = None) -> Any:
+        return self._given.get(key, default)
+
+    def need(self, key: str) -> Any:
+        if key not in self._given:
+            raise FormatError(f"{self.where} has no {key}; add a line {key} = …")
+        return self._given[key]
+
+    def name(self, default: str) -> str:
+        return as_name(self.get("name"), self.place("name")) if "name" in self else default
+
+    def count(self, key: str, default: Any = None, least: int = 1, most: int = MAX_NUMBER) -> Any:
+        return as_count(self.get(key), self.place(key), least, most) if key in self else default
+
+    def hours(self, key: str, default: Amount | None = None) -> Any:
+        if key not in self:
+            return default
+        try:
+            hours = as_amount(self.get(key), self.place(key), zero=True)
+        except (TypeError, ValueError):
+            raise FormatError(
+                f"{self.place(key)} is {shown(self.get(key))}; give hours, such as 11 or 12.5"
+            ) from None
+        if hours > MAX_NUMBER:
+            raise FormatError(f"{self.place(key)} is {hours}; give at most {MAX_NUMBER:,}")
+        return hours
+
+    def weekday(self, key: str) -> int | None:
+        if key not in self:
+            return None
+        word = str(self.get(key)).strip().casefold()
+        for day, full in enumerate(_FULL_WEEKDAYS):
+            if word in (full, full[:3]):
+                return day
+        raise FormatError(
+            f"{self.place(key)} is {shown(self.get(key))}; give one of {', '.join(WEEKDAYS)}"
+        )
+
+    def entries(self, key: str, known: Collection[str]) -> Iterator[Table]:
+        """Each `[[key]]`. A single `[key]` does as well."""
+        given = self.get(key, [])
+        for i, entry in enumerate(given if isinstance(given, list) else [given], start=1):
+            yield Table(entry, f"[[{key}]] number {i}", (*known, "name"))
