@@ -116,6 +116,8 @@ def test_a_workbook_with_a_title_merged_cells_and_numbers(tmp_path):
         (f"{HEADER}\nE,E,E,E,E,-,-,E", "cell H2 is 'E', past the last day"),
         ("E,E,E,E,E,-,-,E,E", "9 days; give whole weeks"),
         ("Sun,Mon,Tue,Wed,Thu,Fri,Sat\nE,E,E,E,E,-,-", "begin on Sunday"),
+        ("Sun,Sat,Fri,Thu,Wed,Tue,Mon\n-,-,E,E,E,E,E", "out of order"),
+        ("Sat,Sun,Mon,Tue,Wed,Thu,Fri\n-,-,E,E,E,E,E", "begin on Saturday"),
         ("", "holds no rota"),
         (b"\xd0\xcf\x11\xe0....", "save it as .xlsx"),
         (b"PK\x03\x04 broken", "no .xlsx workbook"),
@@ -126,3 +128,8 @@ def test_a_workbook_with_a_title_merged_cells_and_numbers(tmp_path):
 def test_what_cannot_be_read(tmp_path, content, message):
     with pytest.raises(FormatError, match=message):
         read(tmp_path, content)
+
+
+def test_a_name_may_hold_a_joiner(tmp_path):
+    night = "شب\u200cکار"
+    assert read(tmp_path, f"{night},-,-,-,-,-,-", plan_for(night)).rows == [(night, *"------")]

@@ -111,6 +111,12 @@ class _Sheet:
                 while stop < len(cells) and says(cells[stop], stop - first):
                     stop += 1
                 found = max(found, range(first, stop), key=len)
+        weekdays = [d for cell in cells for d in range(7) if _says_weekday(cell, d)]
+        if len(set(weekdays)) == 7 > len(found) and not self._is_data(line):
+            raise FormatError(
+                f"line {line.number}: the weeks begin on {_WEEKDAYS[weekdays[0]].title()} or are "
+                "out of order; give the days side by side, from Monday to Sunday"
+            )
         if len(found) < min(3, self._plan.days or 7):
             return None
         named = line.cells[found.start : found.stop]

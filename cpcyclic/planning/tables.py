@@ -30,10 +30,14 @@ def parse_toml(text: str) -> dict[str, Any]:
     try:
         return dict(tomllib.loads(text))
     except (ValueError, RecursionError) as error:
-        curly = any(mark in text for mark in "“”‘’")
+        has_advice = any(mark in text for mark in "“”‘’")
         advice = 'write names and times in straight quotes, as in E = "06:00-14:00"'
+        if "\ufffd" in text:
+            has_advice, advice = True, "save the file as UTF-8"
         cause = "it nests too deeply" if isinstance(error, RecursionError) else str(error)
-        raise FormatError(f"this is no TOML: {cause}{'; ' + advice if curly else ''}") from None
+        raise FormatError(
+            f"this is no TOML: {cause}{'; ' + advice if has_advice else ''}"
+        ) from None
 
 
 def nearest(word: str, known: Collection[str]) -> str:
@@ -43,11 +47,15 @@ def nearest(word: str, known: Collection[str]) -> str:
     return f"did you mean {by_folded[close]!r}? Known are {', '.join(known)}"
 
 
+_JOINERS = dict.fromkeys([0x200C, 0x200D])
+"""They print as nothing, and Persian, Indian scripts and emoji need them."""
+
+
 def as_name(given: Any, where: str) -> str:
     if not isinstance(given, str) or not given.strip() or len(given) > MAX_NAME:
         raise FormatError(f"{where} is {shown(given)}; give 1 to {MAX_NAME} characters in quotes")
     name = " ".join(given.split())
-    if "\ufffd" in name or not name.isprintable():
+    if "\ufffd" in name or not name.translate(_JOINERS).isprintable():
         raise FormatError(f"{where} is {shown(given)}, not plain text; save the file as UTF-8")
     return name
 
