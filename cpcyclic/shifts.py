@@ -20,7 +20,7 @@ from .arguments import (
     whole,
 )
 from .clock import DAY, Clock, HoursGauge, LongRestGauge, PeakGauge, RestGauge, Span
-from .rule import Amount, Pattern, Window, as_amount, exact, gauged
+from .rule import Amount, Parts, Pattern, Window, as_amount, exact, gauged
 
 MAX_DAYS = 366
 """The longest rest, run, peak or stretch for a long rest. What is written grows with it."""
@@ -36,8 +36,8 @@ class Shifts:
     these rules reads in hours.
 
     Args:
-        times: maps each shift to `"22:00-06:00"` or to a pair of `datetime.time`. An end at or
-            before the start is on the next day.
+        times: maps each shift to `"22:00-06:00"` or to a pair of times, as text or as
+            `datetime.time`. An end at or before the start is on the next day.
         off: the value, or the group, without work.
     """
 
@@ -78,7 +78,7 @@ class Shifts:
             as_integer(whole(run), "run", 1, MAX_DAYS),
         )
         group = None if after is None and run == 1 else self._as_after(after)
-        return rest_patterns(self._clock, self._off, least, group, run)
+        return Parts(rest_patterns(self._clock, self._off, least, group, run))
 
     def hours(
         self,
@@ -95,7 +95,7 @@ class Shifts:
         length = None if days is None else as_integer(whole(days), "days", 1)
         weights = {shift: span.hours for shift, span in self._clock.spans.items()}
         window = Window(weights, min=min, max=max, length=length, at=at, every=every)
-        return [gauged(window, HoursGauge(window))]
+        return Parts([gauged(window, HoursGauge(window))])
 
     def peak(self, hours: Amount, *, within: Amount = 168) -> list[Window]:
         """Windows: at most `hours` of work in any `within` hours, wherever they begin."""
@@ -105,7 +105,7 @@ class Shifts:
             first, places = self._clock.overlaps(begin, begin + 60 * exact(width))
             gauge = PeakGauge(most, width, begin - first * DAY)
             found.setdefault(gauged(Window(places, max=most), gauge))
-        return list(found)
+        return Parts(found)
 
     def long_rest(
         self, hours: Amount, *, days: int = 7, at: int = 0, every: int = 1
@@ -128,13 +128,13 @@ class Shifts:
             _without_work(self._clock, self._off, begin, begin + minutes) for begin in beginnings
         )
         if not all(steps for _, steps in rests):  # The clock leaves that rest whatever is worked.
-            return []
+            return Parts()
         lead = -min(0, *(first for first, _ in rests))
         places: list[dict[Pattern, int]] = [{} for _ in range(lead + days)]
         for first, steps in rests:
             places[lead + first][Pattern(*steps)] = 1
         window = Window(places, min=1, at=(at - lead) % every, every=every)
-        return [gauged(window, LongRestGauge(self._clock, least, days, lead))]
+        return Parts([gauged(window, LongRestGauge(self._clock, least, days, lead))])
 
     def __repr__(self) -> str:
         times = (f"{spelled(shift)}: '{span}'" for shift, span in self._clock.spans.items())
@@ -203,6 +203,8 @@ def _as_hours(given: Any, name: str, zero: bool = False) -> Amount:
 def _as_span(given: Any, name: str) -> Span:
     wanted = "give a start and an end, as '22:00-06:00' or as a pair of datetime.time"
     is_pair = isinstance(given, tuple | list) and len(given) == 2
+    if is_pair and all(isinstance(time, str) for time in given):
+        given, is_pair = "-".join(given), False
     if is_pair and all(isinstance(time, datetime.time) for time in given):
         if any(time.second or time.microsecond or time.tzinfo for time in given):
             raise ValueError(f"{name} is {shown(given)}; give whole minutes, with no time zone")

@@ -264,3 +264,14 @@ def test_a_line_is_a_value_and_takes_text():
     assert (eval(repr(line)), hash(line)) == (line, hash(Line((0, 1), closed_end=True)))
     assert Rule(on=(3, None)).violations("0", line=Line("011"))[0].start == -2
     assert Rule(on=(3, None)).accepts(bits("10"), line=Line("011"))
+
+
+@pytest.mark.parametrize("past", ["Night", ["night"], ["Off", "Night "]])
+def test_a_misspelt_past_is_not_dropped_in_silence(past):
+    with pytest.warns(UserWarning, match=r"such as past=\['Night'\]"):
+        assert Rule({"Night": (2, 3), "Off": (1, 3)}).accepts(["Off"], line=Line(past))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_past_may_hold_a_value_that_the_rule_does_not_name():
+    assert not Rule({"Night": (2, 3)}).accepts(["Off"], line=Line(["Leave", "Night"]))

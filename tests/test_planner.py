@@ -262,3 +262,8 @@ def test_a_bad_file(command, plan, message):
     status, out, error = command("roster", plan)
     assert (status, out) == (2, "")
     assert message in error
+
+
+def test_check_with_its_files_swapped(capsys):
+    assert main(["check", str(EXAMPLES / "dupont.csv"), str(EXAMPLES / "crews.toml")]) == 2
+    assert "the rules come first" in capsys.readouterr().err

@@ -209,3 +209,20 @@ def test_other_ways_to_give_times():
 def test_bad_input(make, message):
     with pytest.raises((TypeError, ValueError), match=message):
         make()
+
+
+def test_rules_by_the_clock_need_no_star_in_a_list():
+    shifts = Shifts(THREE)
+    forbid = [shifts.rest(11), shifts.rest(0), shifts.rest(46, after="N")]
+    windows = [shifts.peak(48), shifts.hours(max=40), shifts.long_rest(35)]
+    assert forbid[1] == []
+    starred = Rule(forbid=[*forbid[0], *forbid[2]], windows=[*windows[0], *windows[1], *windows[2]])
+    assert Rule(forbid=forbid, windows=windows) == starred
+    with pytest.raises(TypeError, match=r"forbid\[0\]\[0\] is Window.*give it in windows="):
+        Rule(forbid=windows)
+    with pytest.raises(TypeError, match=r"windows\[0\] is Pattern.*give this in forbid="):
+        Rule(windows=forbid[0])
+
+
+def test_times_as_a_pair_of_texts():
+    assert repr(Shifts({"N": ("22:00", "6:00")})) == repr(Shifts({"N": "22:00-06:00"}))

@@ -26,6 +26,8 @@ def describe(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> Status:
+    if options.rota.suffix.lower() == ".toml" != options.file.suffix.lower():
+        raise UsageError(f"the rules come first; run cpcyclic check {options.rota} {options.file}")
     with reading(options.file):
         given = read_any(options.file, staffed=False)
         plan = given if isinstance(given, Plan) else plan_of(given)

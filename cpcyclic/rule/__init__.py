@@ -1,6 +1,6 @@
 """What a rule is, the plain checker, and checks of what callers pair with a rule."""
 
-from .bounds import ONLY_ON_OFF, Bound, Bounds
+from .bounds import ONLY_ON_OFF, Bound, Bounds, Parts
 from .checker import Violation, period_of
 from .definition import Rule, as_horizon, as_rule, in_each_row, repeated
 from .fitting import (
@@ -36,6 +36,7 @@ __all__ = [
     "Bound",
     "Bounds",
     "Line",
+    "Parts",
     "Pattern",
     "Repeat",
     "Rule",

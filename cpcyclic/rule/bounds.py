@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Iterable, Set
-from typing import Any, TypeAlias
+from collections.abc import Iterable, Iterator, Set
+from typing import Any, TypeAlias, TypeVar
 
 from ..arguments import (
     Key,
@@ -77,13 +77,19 @@ def _as_bound(given: Any, name: str, is_min: bool, durations: tuple[Amount, ...]
     return tuple(entry or shortest for entry in bound) if is_min else bound
 
 
+_Part = TypeVar("_Part", Pattern, Window)
+
+
+class Parts(list[_Part]):
+    """What one rule by the clock comes to, which may be nothing. It needs no `*` in a list."""
+
+
 def as_forbidden(forbid: Any, on_off: bool) -> tuple[Pattern | tuple[Key, ...], ...]:
     """The distinct patterns. One with no place and no gauge is a plain tuple."""
     patterns = []
-    for i, given in enumerate(
-        _entries(forbid, "forbid", "a list of patterns, such as [(1, 0, 1)]")
-    ):
-        name = f"forbid[{i}]"
+    for name, given in _parts(forbid, "forbid", "a list of patterns, such as [(1, 0, 1)]"):
+        if isinstance(given, Window):
+            raise TypeError(f"{name} is {shown(given)}, which is no pattern; give it in windows=")
         if not isinstance(given, Pattern):
             wanted = "each pattern as a tuple of values, as in forbid=[('N', 'D')]"
             items = as_list(given, name, wanted)
@@ -99,13 +105,15 @@ def as_forbidden(forbid: Any, on_off: bool) -> tuple[Pattern | tuple[Key, ...], 
 
 
 def as_windows(windows: Any, on_off: bool) -> tuple[Window, ...]:
-    found = _entries(windows, "windows", "a list, such as [Window(1, max=3, length=7)]")
-    for i, given in enumerate(found):
+    found = []
+    for name, given in _parts(windows, "windows", "a list, such as [Window(1, max=3, length=7)]"):
         if not isinstance(given, Window):
             raise TypeError(
-                f"windows[{i}] is {shown(given)}; give a Window, such as Window(1, max=3, length=7)"
+                f"{name} is {shown(given)}; give a Window, such as Window(1, max=3, length=7)"
+                + ", or give this in forbid=" * isinstance(given, Pattern)
             )
-        _check_on_off(given, f"windows[{i}]", on_off)
+        _check_on_off(given, name, on_off)
+        found.append(given)
     return tuple(dict.fromkeys(found))
 
 
@@ -118,8 +126,14 @@ def as_durations(durations: Any) -> tuple[Amount, ...] | None:
     return tuple(as_amount(item, f"durations[{t}]") for t, item in enumerate(items))
 
 
-def _entries(given: Any, name: str, wanted: str) -> list[Any]:
-    return sorted(given, key=repr) if isinstance(given, Set) else as_list(given, name, wanted)
+def _parts(given: Any, name: str, wanted: str) -> Iterator[tuple[str, Any]]:
+    """Each entry with its name. One that is a list from `Shifts` stands for its members."""
+    entries = sorted(given, key=repr) if isinstance(given, Set) else as_list(given, name, wanted)
+    for i, entry in enumerate(entries):
+        if isinstance(entry, Parts):
+            yield from ((f"{name}[{i}][{k}]", part) for k, part in enumerate(entry))
+        else:
+            yield f"{name}[{i}]", entry
 
 
 def _check_on_off(part: Pattern | Window, name: str, on_off: bool) -> None:

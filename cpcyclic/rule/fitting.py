@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -107,7 +108,25 @@ def as_line(rule: RuleFields, line: object) -> Line | None:
                 f"past[{past.index(value)}] is {shown(value)}, but the rule's values are "
                 f"{named(rule.values)}; use those, or None for a value that no bound applies to"
             )
+    if strange:
+        _warn_of_misspelling(rule, past, strange)
     return line
+
+
+def _warn_of_misspelling(rule: RuleFields, past: Sequence[Any], strange: set[Any]) -> None:
+    """A value that the rule does not name is free, so a slip would drop the past in silence."""
+    words = {value.casefold(): value for value in rule.values if isinstance(value, str)}
+    slips = sorted(value for value in strange if isinstance(value, str))
+    if slips and all(isinstance(value, str) and len(value) == 1 for value in past):
+        slips += ["".join(past)]
+    for slip in slips:
+        if meant := words.get(slip.strip().casefold()):
+            warnings.warn(
+                f"past has {shown(slip)}, which is not read as the rule's {shown(meant)}; "
+                f"give a list of the rule's values, such as past=[{shown(meant)}]",
+                stacklevel=2,
+            )
+            return
 
 
 def as_ring(rule: RuleFields, seq: Any, name: str = "seq", line: Line | None = None) -> list[Any]:
