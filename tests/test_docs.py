@@ -96,3 +96,15 @@ def test_the_reference_has_every_public_name():
     manual = (ROOT / "docs/minizinc.md").read_text(encoding="utf-8")
     for head in released.minizinc_heads():
         assert re.sub("_(clauses|linear|table)$", "", re.search(r"(\w+)\(", head)[1]) in manual
+
+
+def test_the_table_of_the_structure_matches_the_tree():
+    table = (ROOT / "docs/development.md").read_text(encoding="utf-8").split("## Structure")[1]
+    listed = re.findall(r"^\| `(\w+)(?:/|\.py)` \|", table, re.M)
+    package = ROOT / "cpcyclic"
+    modules = [path.relative_to(package).with_suffix("").parts for path in package.rglob("*.py")]
+    assert set(listed) == {parts[0] for parts in modules} - {"__init__", "__main__"}
+    for parts in (parts for parts in modules if parts[0] in listed):
+        source = package.joinpath(*parts).with_suffix(".py").read_text(encoding="utf-8")
+        imported = re.findall(rf"^ *from \.{{{len(parts)}}}(\w+)", source, re.M)
+        assert set(imported) <= set(listed[: listed.index(parts[0]) + 1]), parts
