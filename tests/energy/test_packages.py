@@ -127,3 +127,8 @@ def test_a_typical_day(cyclic, cost):
 
     network.optimize(extra_functionality=repeat if cyclic else None, log_to_console=False)
     assert network.objective == pytest.approx(cost)
+
+
+def test_a_network_in_place_of_its_model():
+    with pytest.raises(TypeError, match=r"PyPSA network; give .*create_model"):
+        formulate(Rule(on=(2, None)), 3).add_to(pypsa.Network(), [0, 1, 1])

@@ -35,6 +35,11 @@ def host_of(model: object) -> Host:
 
 
 def no_model(model: object) -> TypeError:
+    if type(model).__module__.startswith("pypsa."):
+        return TypeError(
+            "model is a PyPSA network; give its linopy model, network.optimize.create_model(), "
+            "or network.model inside extra_functionality"
+        )
     return TypeError(
         f"model is {shown(model)}; give a mathopt.Model, a Pyomo ConcreteModel or a linopy.Model "
         "(the pyomo and linopy extras install those). Use matrix() for another MIP solver, "
