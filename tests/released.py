@@ -74,6 +74,15 @@ def minizinc_heads():
     return found
 
 
+def serves(new, old):
+    """Whether the head `new` takes every call of `old`: it may only split type variables."""
+    variable = r"\$\$\w+"
+    if re.sub(variable, "$", new) != re.sub(variable, "$", old):
+        return False
+    pairs = set(zip(re.findall(variable, new), re.findall(variable, old)))
+    return len(pairs) == len(dict(pairs))
+
+
 def breaks(old, new):
     """Why a call written for the parameters `old` may fail or change under `new`."""
     positional = [one for one in old if one[1] != "KEYWORD_ONLY"]

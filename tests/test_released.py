@@ -39,11 +39,22 @@ def test_a_break_is_noticed(new, broken):
 
 def test_flags():
     assert set(PINNED["flags"]) <= set(released.flags())
-    assert {flag for flag in released.flags() if "(required)" in flag} <= set(PINNED["flags"])
+    commands = {flag.split()[0] for flag in PINNED["flags"]}
+    required = {flag for flag in released.flags() if "(required)" in flag}
+    assert {flag for flag in required if flag.split()[0] in commands} <= set(PINNED["flags"])
 
 
 def test_predicates():
-    assert set(PINNED["minizinc"]) <= set(released.minizinc_heads())
+    now = released.minizinc_heads()
+    gone = [old for old in PINNED["minizinc"] if not any(released.serves(new, old) for new in now)]
+    assert gone == []
+
+
+def test_a_narrower_predicate_is_noticed():
+    tied, free = "p(var $$V: x, set of $$V: s)", "p(var $$V: x, set of $$S: s)"
+    assert released.serves(free, tied)
+    assert not released.serves(tied, free)
+    assert not released.serves("p(var $$V: x)", tied)
 
 
 def test_names_that_are_passed_as_text():

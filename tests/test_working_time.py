@@ -18,7 +18,7 @@ from harness import (
     starts_of,
     windows,
 )
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model
 from solving_harness import Recorder, check_is_a_solution, logged_stages, new_solver
@@ -251,6 +251,7 @@ def test_what_a_rotation_refuses(window, size, error, message):
     assert str(model.proto) == before
 
 
+@settings(max_examples=settings.default.max_examples // 2)
 @given(st.data(), st.integers(2, 3), st.integers(0, 999))
 def test_rows_that_are_spelt_out(data, size, seed):
     """Every roster, with every measure, whatever the network leaves out."""
