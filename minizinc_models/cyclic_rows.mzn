@@ -5,9 +5,9 @@
   model does not depend on their number. Use a MIP solver: HiGHS for rotations,
   and COIN-BC for fleets.
 
-  A run is a maximal stretch of one value, and a maximum of \a infinity is no
-  maximum. A ring that never changes is one endless run: it meets every minimum
-  and breaks every finite maximum.
+  A run is a maximal stretch of one value. A minimum of 0 is no minimum, and a
+  maximum of \a infinity is no maximum. A ring that never changes is one endless
+  run: it meets every minimum and breaks every finite maximum.
 
   Each predicate has a function with the ending _plan. That posts the same
   constraint and returns a plan, from which other functions count runs and spell
@@ -21,6 +21,19 @@
 %-----------------------------------------------------------------------------%
 % Rotations: the rows, read one after another, are one ring.
 %-----------------------------------------------------------------------------%
+
+/** @group cyclic_rows
+  Constrains \a counts[\p t, \p v] to be how many of the \a rows rows of some rotation hold the
+  value \p v in column \p t. A run of \p v lasts from \a min_length[\p v] to \a max_length[\p v]
+  periods.
+*/
+predicate cyclic_rotation(
+  array[$$T, $$V] of var int: counts, var int: rows,
+  array[$$A] of int: min_length, array[$$B] of int: max_length
+) =
+  let {
+    array[int] of var int: plan = cyclic_rotation_plan(counts, rows, min_length, max_length);
+  } in length(plan) > 0;
 
 /** @group cyclic_rows
   Constrains \a counts[\p t, \p v] to be how many of the \a rows rows of some rotation hold the
@@ -40,8 +53,10 @@ predicate cyclic_rotation(
   } in length(plan) > 0;
 
 /** @group cyclic_rows
-  The same, with rules by the row. The pattern in row \p i of \a required must begin in one of
-  \a columns[\p i], in at least one of any \a within[\p i] consecutive rows.
+  Constrains \a counts to be the totals of a rotation of \a rows rows, with rules by the row. Runs
+  last from \a min_length to \a max_length by value, stretches of \a group last from \a min_group to
+  \a max_group, and no row of \a forbidden occurs. The pattern in row \p i of \a required must begin
+  in one of \a columns[\p i], in at least one of any \a within[\p i] consecutive rows.
 */
 predicate cyclic_rotation(
   array[$$T, $$V] of var int: counts, var int: rows,
@@ -55,7 +70,23 @@ predicate cyclic_rotation(
       group, min_group, max_group, forbidden, required, columns, within);
   } in length(plan) > 0;
 
-/** @group cyclic_rows Posts cyclic_rotation, and returns its plan. */
+/** @group cyclic_rows
+  Returns the plan of a rotation of \a rows rows, of which \a counts[\p t, \p v] hold \p v in column
+  \p t. A run of \p v lasts from \a min_length[\p v] to \a max_length[\p v] periods.
+*/
+function array[int] of var int: cyclic_rotation_plan(
+  array[$$T, $$V] of var int: counts, var int: rows,
+  array[$$A] of int: min_length, array[$$B] of int: max_length
+) :: no_cse =
+  let { array[int, int] of set of int: no_patterns = array2d(1..0, 1..1, [1..0 | i in 1..0]) } in
+  cyclic_rows_private_checked(counts, rows, min_length, max_length, 1..0, 1, 1,
+    no_patterns, no_patterns, [1..0 | i in 1..0], [0 | i in 1..0]);
+
+/** @group cyclic_rows
+  Returns the plan of a rotation of \a rows rows with the totals \a counts. Runs last from
+  \a min_length to \a max_length by value, stretches of \a group last from \a min_group to
+  \a max_group, and no row of \a forbidden occurs.
+*/
 function array[int] of var int: cyclic_rotation_plan(
   array[$$T, $$V] of var int: counts, var int: rows,
   array[$$A] of int: min_length, array[$$B] of int: max_length,
@@ -67,7 +98,12 @@ function array[int] of var int: cyclic_rotation_plan(
       index_set_2of2(counts)),
     array2d(1..0, 1..1, [1..0 | i in 1..0]), [1..0 | i in 1..0], [0 | i in 1..0]);
 
-/** @group cyclic_rows Posts cyclic_rotation with rules by the row, and returns its plan. */
+/** @group cyclic_rows
+  Returns the plan of a rotation of \a rows rows with the totals \a counts. Runs last from
+  \a min_length to \a max_length by value, stretches of \a group last from \a min_group to
+  \a max_group, and no row of \a forbidden occurs. The pattern in row \p i of \a required must begin
+  in one of \a columns[\p i], in at least one of any \a within[\p i] consecutive rows.
+*/
 function array[int] of var int: cyclic_rotation_plan(
   array[$$T, $$V] of var int: counts, var int: rows,
   array[$$A] of int: min_length, array[$$B] of int: max_length,
@@ -85,33 +121,51 @@ function array[int] of var int: cyclic_rotation_plan(
     array1d(within));
 
 /** @group cyclic_rows
-  Returns how many runs of \a values begin in column \a t and last exactly \a k periods.
-  \a values is one value or the group, and needs a finite maximum.
+  Returns how many runs of \a values in \a plan begin in column \a t and last exactly \a k periods.
+  \a values is one value or the group. Without a maximum, \a k may be up to its minimum, or 2.
 */
 function var int: cyclic_rotation_runs(
   array[int] of var int: plan, set of $$V: values, $$T: t, int: k
 ) =
-  cyclic_rows_private_aged("cyclic_rotation_runs", plan, values, t, k, true);
+  sum(i in cyclic_rows_private_aged(
+    "cyclic_rotation_runs", cyclic_rows_private_least(plan), values, t, k, true))(plan[i]);
+
+function int: cyclic_rotation_runs(
+  array[int] of int: plan, set of $$V: values, $$T: t, int: k
+) =
+  sum(i in cyclic_rows_private_aged("cyclic_rotation_runs", plan, values, t, k, true))(
+    plan[i]
+  );
 
 /** @group cyclic_rows
-  Returns how many rows hold \a values in all \a k periods from column \a t, such as Saturday and
-  Sunday. \a values is one value or the group. For \a k above 2 it needs a finite maximum.
+  Returns how many rows of \a plan hold \a values in all \a k periods from column \a t, such as
+  Saturday and Sunday. \a values is one value or the group. Without a maximum, \a k may be up to its
+  minimum, or 2.
 */
 function var int: cyclic_rotation_stretches(
   array[int] of var int: plan, set of $$V: values, $$T: t, int: k
 ) =
-  cyclic_rows_private_aged("cyclic_rotation_stretches", plan, values, t, k, false);
+  sum(i in cyclic_rows_private_aged(
+    "cyclic_rotation_stretches", cyclic_rows_private_least(plan), values, t, k, false))(plan[i]);
+
+function int: cyclic_rotation_stretches(
+  array[int] of int: plan, set of $$V: values, $$T: t, int: k
+) =
+  sum(i in cyclic_rows_private_aged("cyclic_rotation_stretches", plan, values, t, k, false))(
+    plan[i]
+  );
 
 /** @group cyclic_rows
   Returns the rows of a fixed \a plan, by row and column, both from 1. \a values is the set of all
   values, such as the enum.
 */
 function array[int, int] of $$V: cyclic_rotation_rows(array[int] of int: plan, set of $$V: values) =
+  assert(cyclic_rows_private_is("cyclic_rotation_rows", plan, "rotation"), "",
   assert(card(values) = plan[2],
     "cyclic_rotation_rows: values is \(values); give all the values that counts has",
     array2d(1..plan[3], 1..plan[1],
       [set2array(values)[v] | v in cyclic_rows_private_tour(plan)])
-  );
+  ));
 
 %-----------------------------------------------------------------------------%
 % Fleets: each member is on or off, on a ring of its own.
@@ -129,7 +183,11 @@ predicate cyclic_fleet(
     array[int] of var int: plan = cyclic_fleet_plan(on, size, min_on, max_on, min_off, max_off);
   } in length(plan) > 0;
 
-/** @group cyclic_rows Posts cyclic_fleet, and returns its plan. */
+/** @group cyclic_rows
+  Returns the plan of a fleet of \a size members, of which \a on[\p t] are on in period \p t. Each
+  member's on-runs last from \a min_on to \a max_on periods, and its off-runs from \a min_off to
+  \a max_off.
+*/
 function array[int] of var int: cyclic_fleet_plan(
   array[$$T] of var int: on, var int: size, int: min_on, int: max_on, int: min_off, int: max_off
 ) :: no_cse =
@@ -138,22 +196,21 @@ function array[int] of var int: cyclic_fleet_plan(
     cyclic_rows_private_bounds("cyclic_fleet", "min_on", min_on, "max_on", max_on) /\
     cyclic_rows_private_bounds("cyclic_fleet", "min_off", min_off, "max_off", max_off) /\
     length(on) > 0, "cyclic_fleet: on is []; give at least one period",
-    cyclic_rows_private_fleet(array1d(on), size, [min_on, min_off], [max_on, max_off],
-      min(index_set(on)) + 0)
+    cyclic_rows_private_fleet(array1d(on), size, [max(1, min_on), max(1, min_off)],
+      [max_on, max_off], min(index_set(on)) + 0)
   );
 
-/** @group cyclic_rows Returns how many members begin an on-run in period \a t. */
+/** @group cyclic_rows Returns how many members of \a plan begin an on-run in period \a t. */
 function var int: cyclic_fleet_starts(array[int] of var int: plan, $$T: t) =
-  let { int: n = fix(plan[1]); int: first = fix(plan[2]) } in
-  assert(t in first..first + n - 1,
-    "cyclic_fleet_starts: t is \(t); give a period in \(first..first + n - 1)",
-    sum(squad in 0..1)(plan[5 + squad * (2 * n + 1) + n + t - first + 1])
-  );
+  sum(i in cyclic_rows_private_starting(cyclic_rows_private_least(plan), t))(plan[i]);
+
+function int: cyclic_fleet_starts(array[int] of int: plan, $$T: t) =
+  sum(i in cyclic_rows_private_starting(plan, t))(plan[i]);
 
 /** @group cyclic_rows Returns whether each member of a fixed \a plan is on in each period. */
 function array[int, int] of bool: cyclic_fleet_rows(array[int] of int: plan) =
   let {
-    int: n = plan[1];
+    int: n = assert(cyclic_rows_private_is("cyclic_fleet_rows", plan, "fleet"), "", plan[1]);
     array[int] of bool: cells =
       [true | i in 1..n * plan[3]] ++ [false | i in 1..n * plan[4]] ++
       cyclic_rows_private_members(plan, 5) ++ cyclic_rows_private_members(plan, 2 * n + 6);
@@ -171,11 +228,32 @@ test cyclic_rows_private_size(string: name, string: argument, var int: size) =
 test cyclic_rows_private_bounds(
   string: name, string: low_name, int: low, string: high_name, int: high
 ) =
-  assert(1 <= low /\ low < infinity,
-    name ++ ": " ++ low_name ++ " is \(low); give a finite length of at least 1",
+  assert(0 <= low /\ low < infinity,
+    name ++ ": " ++ low_name ++ " is \(low); give a finite length, or 0 for no minimum",
   assert(low <= high,
     name ++ ": " ++ high_name ++ " is \(high), below " ++ low_name ++ ", which is \(low); " ++
-    "raise it, or write infinity for no maximum"));
+    "raise it, or write infinity for no maximum",
+  assert(1 <= high,
+    name ++ ": " ++ high_name ++ " is \(high); give at least 1, or infinity for no maximum")));
+
+% A plan ends in a mark of its kind, "rotation" or "fleet". No count is negative.
+function int: cyclic_rows_private_mark(string: kind) = if kind = "rotation" then -1 else -2 endif;
+
+test cyclic_rows_private_is(string: name, array[int] of int: plan, string: kind) =
+  let {
+    int: mark = if length(plan) > 0 then plan[max(index_set(plan))] else 0 endif;
+    string: found =
+      if mark = cyclic_rows_private_mark("rotation") then "a rotation's"
+      elseif mark = cyclic_rows_private_mark("fleet") then "a fleet's"
+      else "some other array"
+      endif;
+  } in
+  assert(mark = cyclic_rows_private_mark(kind),
+    name ++ ": plan is " ++ found ++ "; give what cyclic_" ++ kind ++ "_plan returned");
+
+% The plan's fixed entries as they are, and a lower bound in place of each variable.
+function array[int] of int: cyclic_rows_private_least(array[int] of var int: plan) =
+  [lb(entry) | entry in plan];
 
 % The positions of `some` in `all`.
 function set of int: cyclic_rows_private_from_1(
@@ -233,7 +311,8 @@ function array[int] of var int: cyclic_rows_private_checked(
       t + k - 1 <= n \/ card(required[i, k]) = 0
     ), "cyclic_rotation: columns lets a required pattern end after its row; give earlier columns",
     cyclic_rows_private_rotation(
-      array2d(1..n, 1..values, array1d(counts)), rows, lows ++ [min_group], highs ++ [max_group],
+      array2d(1..n, 1..values, array1d(counts)), rows,
+      [max(1, low) | low in lows ++ [min_group]], highs ++ [max_group],
       group, forbidden, required, columns, within,
       min(index_set_1of2(counts)) + 0, min(index_set_2of2(counts)) + 0)
   ))));
@@ -371,7 +450,7 @@ function set of int: cyclic_rows_private_alive(
 
 % A plan is: 1 the columns, 2 the values, 3 the rows, 4 the first column, 5 the first value, 6 the
 % base and 7 the arcs; for each bound its oldest age if it is open-ended, or 0; which values are in
-% the group; the arcs' tails; their heads; and the flow, by column and arc.
+% the group; the arcs' tails; their heads; the flow, by column and arc; and the mark.
 function array[int] of var int: cyclic_rows_private_rotation(
   array[int, int] of var int: counts, var int: rows,
   array[int] of int: lows, array[int] of int: highs, set of int: group,
@@ -386,9 +465,10 @@ function array[int] of var int: cyclic_rows_private_rotation(
     int: values = length(lows) - 1;
     int: most = ub(rows);
     % For each bound: the youngest age that may end a run, the oldest, and whether it is open-ended.
+    % An open-ended run has one age more than its minimum, or 2, so that those lengths are exact.
     array[int, int] of int: ages = array2d(index_set(lows), 1..3, [
       let { int: low = min(lows[i], n * most + 1); bool: open = highs[i] > max(2, n * most) } in
-      [low, if open then max(2, low) else highs[i] endif, bool2int(open)][k]
+      [low, if open then max(2, low) + 1 else highs[i] endif, bool2int(open)][k]
       | i in index_set(lows), k in 1..3
     ]);
     array[int] of set of int: matchings =
@@ -463,7 +543,8 @@ function array[int] of var int: cyclic_rows_private_rotation(
   } in
   [n, values, rows, first_t, first_v, base, length(tails)] ++
   [ages[i, 2] * ages[i, 3] | i in index_set(lows)] ++
-  [bool2int(v in group) | v in 1..values] ++ tails ++ heads ++ array1d(flow);
+  [bool2int(v in group) | v in 1..values] ++ tails ++ heads ++ array1d(flow) ++
+  [cyclic_rows_private_mark("rotation")];
 
 function array[int, int] of var int: cyclic_rows_private_flow(
   int: n, array[int] of set of int: places, int: most
@@ -512,42 +593,44 @@ predicate cyclic_rows_private_connected(
     )
   );
 
-% The rows whose run of `values` is k periods old after k periods from column t: exactly and then
-% ends, or at least.
-function var int: cyclic_rows_private_aged(
-  string: name, array[int] of var int: plan, set of int: values, int: t, int: k, bool: exactly
+% The entries of the plan that count the rows whose run of `values` is k periods old after k periods
+% from column t: exactly and then ends, or at least.
+function array[int] of int: cyclic_rows_private_aged(
+  string: name, array[int] of int: plan, set of int: values, int: t, int: k, bool: exactly
 ) =
   let {
-    int: n = fix(plan[1]);
-    int: many = fix(plan[2]);
-    int: first_t = fix(plan[4]);
-    int: base = fix(plan[6]);
-    int: arcs = fix(plan[7]);
+    int: n = assert(cyclic_rows_private_is(name, plan, "rotation"), "", plan[1]);
+    int: many = plan[2];
+    int: first_t = plan[4];
+    int: base = plan[6];
+    int: arcs = plan[7];
     int: header = 8 + 2 * many;
-    set of int: inside = {v - fix(plan[5]) + 1 | v in values};
+    set of int: inside = {v - plan[5] + 1 | v in values};
     bool: single = card(inside) = 1 /\ inside subset 1..many;
-    set of int: group = {v | v in 1..many where fix(plan[8 + many + v]) = 1};
+    set of int: group = {v | v in 1..many where plan[8 + many + v] = 1};
   } in
   assert(single \/ (inside = group /\ card(group) > 0),
     name ++ ": values is \(values); give a set of one value, or the rotation's group",
   assert(t in first_t..first_t + n - 1 /\ k >= 1,
     name ++ ": t is \(t) and k is \(k); give a column in \(first_t..first_t + n - 1), and k from 1",
     let {
-      int: oldest = fix(plan[7 + if single then min(inside) else many + 1 endif]);
+      int: oldest = plan[7 + if single then min(inside) else many + 1 endif];
       int: column = (t - first_t + k) mod n;
     } in
-    assert(oldest = 0 \/ k + bool2int(exactly) <= oldest,
-      name ++ ": k is \(k), but those runs have no maximum; give them one within all the rows",
-      sum(a in 1..arcs where
+    assert(oldest = 0 \/ k < oldest,
+      name ++ ": k is \(k), but those runs have no maximum; give k up to \(oldest - 1), " ++
+      "or give them a maximum within all the rows",
+      [
+        header + (2 + column) * arcs + a | a in 1..arcs where
         let {
-          int: tail = fix(plan[header + a]);
+          int: tail = plan[header + a];
           int: age = cyclic_rows_private_digit(tail, base, if single then 1 else 2 endif);
         } in
         tail mod base in inside /\
-        if exactly then age = k /\ not (fix(plan[header + arcs + a]) mod base in inside)
+        if exactly then age = k /\ not (plan[header + arcs + a] mod base in inside)
         else age >= k
         endif
-      )(plan[header + (2 + column) * arcs + a])
+      ]
     )
   ));
 
@@ -623,7 +706,7 @@ function array[int] of int: cyclic_rows_private_tour(array[int] of int: plan) =
 % numbers differ by at most 1, so two squads are enough: one even, one odd.
 %-----------------------------------------------------------------------------%
 
-% A plan is n, the first period, the members that are always on and always off, and two squads.
+% A plan is n, the first period, the members always on and always off, two squads, and the mark.
 function array[int] of var int: cyclic_rows_private_fleet(
   array[int] of var int: on, var int: size, array[int] of int: lows, array[int] of int: highs,
   int: first
@@ -641,7 +724,17 @@ function array[int] of var int: cyclic_rows_private_fleet(
       cyclic_rows_private_squad(n, most, lows, highs, [k | k in runs where k mod 2 = 1]);
     constraint always_on + always_off + even[1] + odd[1] = size;
     constraint forall(t in 1..n)(on[t] = always_on + even[1 + t] + odd[1 + t]);
-  } in [n, first, always_on, always_off] ++ even ++ odd;
+  } in [n, first, always_on, always_off] ++ even ++ odd ++ [cyclic_rows_private_mark("fleet")];
+
+% The entries of the plan that count the members who start in period t.
+function array[int] of int: cyclic_rows_private_starting(array[int] of int: plan, int: t) =
+  assert(cyclic_rows_private_is("cyclic_fleet_starts", plan, "fleet"), "",
+    let { int: n = plan[1]; int: first = plan[2] } in
+    assert(t in first..first + n - 1,
+      "cyclic_fleet_starts: t is \(t); give a period in \(first..first + n - 1)",
+      [5 + squad * (2 * n + 1) + n + t - first + 1 | squad in 0..1]
+    )
+  );
 
 % A squad is its size, and by period those who are on and those who start.
 function array[int] of var int: cyclic_rows_private_squad(

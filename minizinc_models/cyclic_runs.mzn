@@ -1,3 +1,6 @@
+% Generated: do not edit. In cpcyclic's repository, change tools/minizinc_sources/ and run
+% python tools/fixed_forms.py
+
 /***
   @groupdef cyclic_runs Bounded runs on a ring
 
@@ -6,9 +9,9 @@
   predicates bound the length of every run, forbid patterns, and bound what
   windows hold. Those that begin with line_ are for schedules that do not repeat.
 
-  A maximum of \a infinity is no maximum. A ring that never changes is one
-  endless run: it meets every minimum and breaks every finite maximum. It has
-  no start.
+  A minimum of 0 is no minimum, and a maximum of \a infinity is no maximum. A
+  ring that never changes is one endless run: it meets every minimum and breaks
+  every finite maximum. It has no start.
 
   Schedules may have any index set. Every predicate may be negated or reified,
   and every variable that it introduces is a function of the schedule. All
@@ -20,9 +23,13 @@
 
 include "table.mzn";
 
+%-----------------------------------------------------------------------------%
+% Bounds on the runs of a ring.
+%-----------------------------------------------------------------------------%
+
 /** @group cyclic_runs
-  Constrains every on-run of the ring \a y of Booleans to last from \a min_on to
-  \a max_on periods, and every off-run from \a min_off to \a max_off.
+  Constrains every on-run of the ring \a y of Booleans to last from \a min_on to \a max_on
+  periods, and every off-run from \a min_off to \a max_off.
 */
 predicate cyclic_runs(
   array[$$T] of var bool: y, int: min_on, int: max_on, int: min_off, int: max_off
@@ -31,9 +38,9 @@ predicate cyclic_runs(
     min_on, max_on, min_off, max_off);
 
 /** @group cyclic_runs
-  Constrains an on-run of the ring \a y of Booleans that starts in period \p t to
-  last from \a min_on[\p t] to \a max_on[\p t] periods, and an off-run likewise.
-  The bounds have the index set of \a y, and may vary in any manner. An endless
+  Constrains an on-run of the ring \a y of Booleans that starts in period \p t to last from
+  \a min_on[\p t] to \a max_on[\p t] periods, and an off-run from \a min_off[\p t] to
+  \a max_off[\p t]. The bounds have the index set of \a y, and may vary in any manner. An endless
   run is allowed only if all of its maxima are infinity.
 */
 predicate cyclic_runs(
@@ -44,32 +51,31 @@ predicate cyclic_runs(
     min_on, max_on, min_off, max_off);
 
 /** @group cyclic_runs
-  Constrains every on-run of the ring \a y of 0 and 1 to last from \a min_on to
-  \a max_on periods, and every off-run from \a min_off to \a max_off.
+  Constrains every on-run of the ring \a y of 0 and 1 to last from \a min_on to \a max_on periods,
+  and every off-run from \a min_off to \a max_off.
 */
 predicate cyclic_runs(
   array[$$T] of var int: y, int: min_on, int: max_on, int: min_off, int: max_off
 ) =
-  cyclic_private_on_off("cyclic_runs", "default", cyclic_private_on("cyclic_runs", y),
-    min_on, max_on, min_off, max_off);
+  cyclic_private_on_off("cyclic_runs", "default",
+    cyclic_private_on("cyclic_runs", y), min_on, max_on, min_off, max_off);
 
 /** @group cyclic_runs
-  Constrains an on-run of the ring \a y of 0 and 1 that starts in period \p t to
-  last from \a min_on[\p t] to \a max_on[\p t] periods, and an off-run likewise.
-  The bounds have the index set of \a y, and may vary in any manner. An endless
+  Constrains an on-run of the ring \a y of 0 and 1 that starts in period \p t to last from
+  \a min_on[\p t] to \a max_on[\p t] periods, and an off-run from \a min_off[\p t] to
+  \a max_off[\p t]. The bounds have the index set of \a y, and may vary in any manner. An endless
   run is allowed only if all of its maxima are infinity.
 */
 predicate cyclic_runs(
   array[$$T] of var int: y, array[$$A] of int: min_on, array[$$B] of int: max_on,
   array[$$C] of int: min_off, array[$$D] of int: max_off
 ) =
-  cyclic_private_on_off("cyclic_runs", "default", cyclic_private_on("cyclic_runs", y),
-    min_on, max_on, min_off, max_off);
+  cyclic_private_on_off("cyclic_runs", "default",
+    cyclic_private_on("cyclic_runs", y), min_on, max_on, min_off, max_off);
 
 /** @group cyclic_runs
-  Constrains every run of the value \p v in the ring \a x to last from
-  \a min_length[\p v] to \a max_length[\p v] periods. A value outside the index set
-  of the bounds is unbounded.
+  Constrains every run of the value \p v in the ring \a x to last from \a min_length[\p v] to
+  \a max_length[\p v] periods. A value outside the index set of the bounds is unbounded.
 */
 predicate cyclic_runs(
   array[$$T] of var $$V: x, array[$$A] of int: min_length, array[$$B] of int: max_length
@@ -77,577 +83,24 @@ predicate cyclic_runs(
   cyclic_private_by_value("cyclic_runs", "default", x, min_length, max_length);
 
 /** @group cyclic_runs
-  Constrains every maximal stretch of the ring \a x whose values are all in
-  \a values to last from \a min_length to \a max_length periods.
+  Constrains every maximal stretch of the ring \a x whose values are all in \a values to last from
+  \a min_length to \a max_length periods.
 */
 predicate cyclic_runs_of(
-  array[$$T] of var $$V: x, set of $$V: values, int: min_length, int: max_length
+  array[$$T] of var $$V: x, set of $$U: values, int: min_length, int: max_length
 ) =
   cyclic_private_of("cyclic_runs_of", "default", x, values, min_length, max_length);
 
 /** @group cyclic_runs
-  Constrains a maximal stretch of the ring \a x whose values are all in \a values,
-  and which starts in period \p t, to last from \a min_length[\p t] to
-  \a max_length[\p t] periods. The bounds have the index set of \a x.
-*/
-predicate cyclic_runs_of(
-  array[$$T] of var $$V: x, set of $$V: values,
-  array[$$A] of int: min_length, array[$$B] of int: max_length
-) =
-  cyclic_private_of("cyclic_runs_of", "default", x, values, min_length, max_length);
-
-/** @group cyclic_runs
-  Constrains \a pattern not to occur in consecutive periods of the ring \a x,
-  across the seam either. A pattern longer than the ring goes round it again.
-*/
-predicate cyclic_forbid(array[$$T] of var $$V: x, array[$$P] of $$V: pattern) =
-  assert(cyclic_private_periods("cyclic_forbid", "x", length(x)) /\ length(pattern) > 0,
-    "cyclic_forbid: pattern is []; give at least one value",
-    cyclic_private_forbid(array1d(x), array1d(pattern))
-  );
-
-/** @group cyclic_runs
-  Returns, for each period of the ring \a y, whether an on-run starts in it.
-*/
-function array[$$T] of var bool: cyclic_starts(array[$$T] of var bool: y) =
-  assert(length(y) > 0, "cyclic_starts: y is []; a ring needs at least one period",
-    array1d(index_set(y), cyclic_private_starts([y[t] | t in index_set(y)]))
-  );
-
-/** @group cyclic_runs
-  Returns, for each period of the ring \a y of 0 and 1, whether an on-run starts in it.
-*/
-function array[$$T] of var bool: cyclic_starts(array[$$T] of var int: y) =
-  cyclic_starts(cyclic_private_on("cyclic_starts", y));
-
-/** @group cyclic_runs
-  Returns the number of on-runs of the ring \a y. An endless run counts as 0.
-*/
-function var int: cyclic_run_count(array[$$T] of var bool: y) =
-  assert(length(y) > 0, "cyclic_run_count: y is []; a ring needs at least one period",
-    sum(cyclic_starts(y))
-  );
-
-/** @group cyclic_runs
-  Returns the number of on-runs of the ring \a y of 0 and 1. An endless run counts as 0.
-*/
-function var int: cyclic_run_count(array[$$T] of var int: y) =
-  cyclic_run_count(cyclic_private_on("cyclic_run_count", y));
-
-%-----------------------------------------------------------------------------%
-% Patterns. A step is a value or a set of values. Occurrences may overlap, and
-% one that is longer than the ring goes round it again. With `at`, a period of x,
-% an occurrence must begin there or a multiple of `every` from there.
-%-----------------------------------------------------------------------------%
-
-/** @group cyclic_runs
-  Constrains \a pattern, whose steps are sets of values, not to occur in the ring \a x.
-*/
-predicate cyclic_forbid(array[$$T] of var $$V: x, array[$$P] of set of $$V: pattern) =
-  cyclic_forbid(x, pattern, cyclic_private_first(x), 1);
-
-/** @group cyclic_runs
-  Constrains \a pattern not to begin in period \a at of the ring \a x, nor a multiple of \a
-  every from it. Give \a every as the length of \a x for that one period alone.
-*/
-predicate cyclic_forbid(
-  array[$$T] of var $$V: x, array[$$P] of set of $$V: pattern, $$T: at, int: every
-) =
-  cyclic_private_none(cyclic_private_matches("cyclic_forbid", x, pattern, at, every));
-
-/** @group cyclic_runs The same for a pattern of plain values. */
-predicate cyclic_forbid(array[$$T] of var $$V: x, array[$$P] of $$V: pattern, $$T: at, int: every) =
-  cyclic_forbid(x, [{step} | step in pattern], at, every);
-
-/** @group cyclic_runs
-  Returns how often \a pattern occurs in the ring \a x, across the seam too.
-*/
-function var int: cyclic_occurrences(array[$$T] of var $$V: x, array[$$P] of set of $$V: pattern) =
-  cyclic_occurrences(x, pattern, cyclic_private_first(x), 1);
-
-/** @group cyclic_runs The same for a pattern of plain values. */
-function var int: cyclic_occurrences(array[$$T] of var $$V: x, array[$$P] of $$V: pattern) =
-  cyclic_occurrences(x, [{step} | step in pattern]);
-
-/** @group cyclic_runs
-  Returns how often \a pattern begins in period \a at of the ring \a x, or a multiple of \a
-  every from it.
-*/
-function var int: cyclic_occurrences(
-  array[$$T] of var $$V: x, array[$$P] of set of $$V: pattern, $$T: at, int: every
-) =
-  sum(cyclic_private_matches("cyclic_occurrences", x, pattern, at, every));
-
-/** @group cyclic_runs The same for a pattern of plain values. */
-function var int: cyclic_occurrences(
-  array[$$T] of var $$V: x, array[$$P] of $$V: pattern, $$T: at, int: every
-) =
-  cyclic_occurrences(x, [{step} | step in pattern], at, every);
-
-%-----------------------------------------------------------------------------%
-% Windows. Each bounds what lies wholly inside `span` periods, from `at` and each
-% multiple of `every` from it. Without those two, windows begin in every period.
-% Without `span`, the bounds are on the whole ring. `high` may be infinity.
-%-----------------------------------------------------------------------------%
-
-/** @group cyclic_runs
-  Constrains the periods that hold one of \a values to come to \a low..\a high in the given
-  windows of the ring \a x.
-*/
-predicate cyclic_window(
-  array[$$T] of var $$V: x, set of $$V: values, int: low, int: high, int: span, $$T: at,
-  int: every
-) =
-  cyclic_private_window(cyclic_private_weighed(x, [v | v in values], [1 | v in values]), 1, low,
-    high, span, at, every, index_set(x));
-
-/** @group cyclic_runs The same in any \a span periods. */
-predicate cyclic_window(
-  array[$$T] of var $$V: x, set of $$V: values, int: low, int: high, int: span
-) =
-  cyclic_window(x, values, low, high, span, cyclic_private_first(x), 1);
-
-/** @group cyclic_runs The same in the whole ring. */
-predicate cyclic_window(array[$$T] of var $$V: x, set of $$V: values, int: low, int: high) =
-  cyclic_window(x, values, low, high, length(x), cyclic_private_first(x), length(x));
-
-/** @group cyclic_runs
-  Constrains the weight of the periods, where \a values[\p i] weighs \a weights[\p i], to come
-  to \a low..\a high in the given windows of the ring \a x.
-*/
-predicate cyclic_window(
-  array[$$T] of var $$V: x, array[$$A] of $$V: values, array[$$B] of int: weights, int: low,
-  int: high, int: span, $$T: at, int: every
-) =
-  cyclic_private_window(cyclic_private_weighed(x, values, weights), 1, low, high, span, at, every,
-    index_set(x));
-
-/** @group cyclic_runs The same in any \a span periods. */
-predicate cyclic_window(
-  array[$$T] of var $$V: x, array[$$A] of $$V: values, array[$$B] of int: weights, int: low,
-  int: high, int: span
-) =
-  cyclic_window(x, values, weights, low, high, span, cyclic_private_first(x), 1);
-
-/** @group cyclic_runs The same in the whole ring. */
-predicate cyclic_window(
-  array[$$T] of var $$V: x, array[$$A] of $$V: values, array[$$B] of int: weights, int: low,
-  int: high
-) =
-  cyclic_window(x, values, weights, low, high, length(x), cyclic_private_first(x), length(x));
-
-/** @group cyclic_runs
-  Constrains the occurrences of \a pattern to come to \a low..\a high in the given windows of
-  the ring \a x.
-*/
-predicate cyclic_window(
-  array[$$T] of var $$V: x, array[$$P] of set of $$V: pattern, int: low, int: high, int: span,
-  $$T: at, int: every
-) =
-  cyclic_private_window(cyclic_private_matches("cyclic_window", x, pattern, cyclic_private_first(x),
-    1), length(pattern), low, high, span, at, every, index_set(x));
-
-/** @group cyclic_runs The same in any \a span periods. */
-predicate cyclic_window(
-  array[$$T] of var $$V: x, array[$$P] of set of $$V: pattern, int: low, int: high, int: span
-) =
-  cyclic_window(x, pattern, low, high, span, cyclic_private_first(x), 1);
-
-/** @group cyclic_runs The same in the whole ring. */
-predicate cyclic_window(
-  array[$$T] of var $$V: x, array[$$P] of set of $$V: pattern, int: low, int: high
-) =
-  cyclic_window(x, pattern, low, high, length(x) + length(pattern) - 1, cyclic_private_first(x),
-    length(x));
-
-/** @group cyclic_runs
-  Constrains the occurrences of a \a pattern of plain values to come to \a low..\a high in the
-  given windows of the ring \a x.
-*/
-predicate cyclic_window(
-  array[$$T] of var $$V: x, array[$$P] of $$V: pattern, int: low, int: high, int: span, $$T: at,
-  int: every
-) =
-  cyclic_window(x, [{step} | step in pattern], low, high, span, at, every);
-
-/** @group cyclic_runs The same in any \a span periods. */
-predicate cyclic_window(
-  array[$$T] of var $$V: x, array[$$P] of $$V: pattern, int: low, int: high, int: span
-) =
-  cyclic_window(x, [{step} | step in pattern], low, high, span, cyclic_private_first(x), 1);
-
-/** @group cyclic_runs The same in the whole ring. */
-predicate cyclic_window(array[$$T] of var $$V: x, array[$$P] of $$V: pattern, int: low, int: high) =
-  cyclic_window(x, [{step} | step in pattern], low, high, length(x) + length(pattern) - 1,
-    cyclic_private_first(x), length(x));
-
-/** @group cyclic_runs
-  Constrains the occurrences of \a pattern that begin in \a pattern_at, or a multiple of \a
-  pattern_every from it, to come to \a low..\a high in the given windows of the ring \a x.
-*/
-predicate cyclic_window(
-  array[$$T] of var $$V: x, array[$$P] of set of $$V: pattern, $$T: pattern_at, int: pattern_every,
-  int: low, int: high, int: span, $$T: at, int: every
-) =
-  cyclic_private_window(cyclic_private_matches("cyclic_window", x, pattern, pattern_at,
-    pattern_every), length(pattern), low, high, span, at, every, index_set(x));
-
-%-----------------------------------------------------------------------------%
-% Soft limits.
-%-----------------------------------------------------------------------------%
-
-/** @group cyclic_runs
-  Returns the sum of \a costs[\p k] over the on-runs of the ring \a y of Booleans, or of 0 and
-  1, where \p k is the run's length. A length outside the index set of \a costs is free. An
-  endless run is as long as the ring.
-*/
-function var int: cyclic_length_cost(array[$$T] of var int: y, array[int] of int: costs) =
-  cyclic_private_priced(array1d(cyclic_private_on("cyclic_length_cost", y)), costs);
-
-/** @group cyclic_runs The same for the runs of \a values in the ring \a x. */
-function var int: cyclic_length_cost(
-  array[$$T] of var $$V: x, set of $$V: values, array[int] of int: costs
-) =
-  cyclic_private_priced([one in values | one in x], costs);
-
-%-----------------------------------------------------------------------------%
-% Lines: nothing joins the last period to the first. `past` is the periods before
-% the first, oldest first, with nothing before them. Without it the past is
-% unknown, and the first run's minimum is waived. So is the last run's, unless
-% `closed_end` is true. A run that the past has made too long may stop at once.
-%-----------------------------------------------------------------------------%
-
-/** @group cyclic_runs
-  Constrains every on-run of the line \a y of Booleans, or of 0 and 1, to last from \a min_on to
-  \a max_on periods, and every off-run from \a min_off to \a max_off.
-*/
-predicate line_runs(
-  array[$$T] of var int: y, array[$$P] of int: past, int: min_on, int: max_on, int: min_off,
-  int: max_off, bool: closed_end
-) =
-  cyclic_private_line_on_off(y, true, [one + 0 | one in past], min_on, max_on, min_off, max_off,
-    closed_end);
-
-/** @group cyclic_runs The same with an open end. */
-predicate line_runs(
-  array[$$T] of var int: y, array[$$P] of int: past, int: min_on, int: max_on, int: min_off,
-  int: max_off
-) =
-  line_runs(y, past, min_on, max_on, min_off, max_off, false);
-
-/** @group cyclic_runs The same after an unknown past. */
-predicate line_runs(
-  array[$$T] of var int: y, int: min_on, int: max_on, int: min_off, int: max_off, bool: closed_end
-) =
-  cyclic_private_line_on_off(y, false, [], min_on, max_on, min_off, max_off, closed_end);
-
-/** @group cyclic_runs The same after an unknown past, with an open end. */
-predicate line_runs(
-  array[$$T] of var int: y, int: min_on, int: max_on, int: min_off, int: max_off
-) =
-  line_runs(y, min_on, max_on, min_off, max_off, false);
-
-/** @group cyclic_runs
-  Constrains every run of the value \p v in the line \a x to last from \a min_length[\p v] to \a
-  max_length[\p v] periods.
-*/
-predicate line_runs(
-  array[$$T] of var $$V: x, array[$$P] of $$V: past, array[$$A] of int: min_length,
-  array[$$B] of int: max_length, bool: closed_end
-) =
-  cyclic_private_line_by_value(x, true, [one + 0 | one in past], min_length, max_length,
-    closed_end);
-
-/** @group cyclic_runs The same with an open end. */
-predicate line_runs(
-  array[$$T] of var $$V: x, array[$$P] of $$V: past, array[$$A] of int: min_length,
-  array[$$B] of int: max_length
-) =
-  line_runs(x, past, min_length, max_length, false);
-
-/** @group cyclic_runs The same after an unknown past. */
-predicate line_runs(
-  array[$$T] of var $$V: x, array[$$A] of int: min_length, array[$$B] of int: max_length,
-  bool: closed_end
-) =
-  cyclic_private_line_by_value(x, false, [], min_length, max_length, closed_end);
-
-/** @group cyclic_runs The same after an unknown past, with an open end. */
-predicate line_runs(
-  array[$$T] of var $$V: x, array[$$A] of int: min_length, array[$$B] of int: max_length
-) =
-  line_runs(x, min_length, max_length, false);
-
-/** @group cyclic_runs
-  Constrains every maximal stretch of the line \a x whose values are all in \a values to last
-  from \a min_length to \a max_length periods.
-*/
-predicate line_runs_of(
-  array[$$T] of var $$V: x, array[$$P] of $$V: past, set of $$V: values, int: min_length,
-  int: max_length, bool: closed_end
-) =
-  cyclic_private_line_of(x, true, [one + 0 | one in past], values, min_length, max_length,
-    closed_end);
-
-/** @group cyclic_runs The same with an open end. */
-predicate line_runs_of(
-  array[$$T] of var $$V: x, array[$$P] of $$V: past, set of $$V: values, int: min_length,
-  int: max_length
-) =
-  line_runs_of(x, past, values, min_length, max_length, false);
-
-/** @group cyclic_runs The same after an unknown past. */
-predicate line_runs_of(
-  array[$$T] of var $$V: x, set of $$V: values, int: min_length, int: max_length, bool: closed_end
-) =
-  cyclic_private_line_of(x, false, [], values, min_length, max_length, closed_end);
-
-/** @group cyclic_runs The same after an unknown past, with an open end. */
-predicate line_runs_of(
-  array[$$T] of var $$V: x, set of $$V: values, int: min_length, int: max_length
-) =
-  line_runs_of(x, values, min_length, max_length, false);
-
-/** @group cyclic_runs
-  Constrains a maximal stretch of the line \a x whose values are all in \a values, and which
+  Constrains a maximal stretch of the ring \a x whose values are all in \a values, and which
   starts in period \p t, to last from \a min_length[\p t] to \a max_length[\p t] periods. The
-  past takes the first period's bounds.
+  bounds have the index set of \a x.
 */
-predicate line_runs_of(
-  array[$$T] of var $$V: x, array[$$P] of $$V: past, set of $$V: values,
-  array[$$A] of int: min_length, array[$$B] of int: max_length, bool: closed_end
-) =
-  cyclic_private_line_of(x, true, [one + 0 | one in past], values, min_length, max_length,
-    closed_end);
-
-/** @group cyclic_runs The same with an open end. */
-predicate line_runs_of(
-  array[$$T] of var $$V: x, array[$$P] of $$V: past, set of $$V: values,
+predicate cyclic_runs_of(
+  array[$$T] of var $$V: x, set of $$U: values,
   array[$$A] of int: min_length, array[$$B] of int: max_length
 ) =
-  line_runs_of(x, past, values, min_length, max_length, false);
-
-/** @group cyclic_runs The same after an unknown past. */
-predicate line_runs_of(
-  array[$$T] of var $$V: x, set of $$V: values, array[$$A] of int: min_length,
-  array[$$B] of int: max_length, bool: closed_end
-) =
-  cyclic_private_line_of(x, false, [], values, min_length, max_length, closed_end);
-
-/** @group cyclic_runs The same after an unknown past, with an open end. */
-predicate line_runs_of(
-  array[$$T] of var $$V: x, set of $$V: values, array[$$A] of int: min_length,
-  array[$$B] of int: max_length
-) =
-  line_runs_of(x, values, min_length, max_length, false);
-
-%-----------------------------------------------------------------------------%
-% cyclic_runs and cyclic_runs_of as clauses: one against each run that is too
-% short and each that is too long. The plain names use this on CP solvers.
-%-----------------------------------------------------------------------------%
-
-/** @group cyclic_runs cyclic_runs on a ring of Booleans, as clauses. */
-predicate cyclic_runs_clauses(
-  array[$$T] of var bool: y, int: min_on, int: max_on, int: min_off, int: max_off
-) =
-  cyclic_private_on_off("cyclic_runs_clauses", "clauses", y,
-    min_on, max_on, min_off, max_off);
-
-/** @group cyclic_runs cyclic_runs on a ring of Booleans, with bounds by start, as clauses. */
-predicate cyclic_runs_clauses(
-  array[$$T] of var bool: y, array[$$A] of int: min_on, array[$$B] of int: max_on,
-  array[$$C] of int: min_off, array[$$D] of int: max_off
-) =
-  cyclic_private_on_off("cyclic_runs_clauses", "clauses", y,
-    min_on, max_on, min_off, max_off);
-
-/** @group cyclic_runs cyclic_runs on a ring of 0 and 1, as clauses. */
-predicate cyclic_runs_clauses(
-  array[$$T] of var int: y, int: min_on, int: max_on, int: min_off, int: max_off
-) =
-  cyclic_private_on_off("cyclic_runs_clauses", "clauses",
-    cyclic_private_on("cyclic_runs_clauses", y), min_on, max_on, min_off, max_off);
-
-/** @group cyclic_runs cyclic_runs on a ring of 0 and 1, with bounds by start, as clauses. */
-predicate cyclic_runs_clauses(
-  array[$$T] of var int: y, array[$$A] of int: min_on, array[$$B] of int: max_on,
-  array[$$C] of int: min_off, array[$$D] of int: max_off
-) =
-  cyclic_private_on_off("cyclic_runs_clauses", "clauses",
-    cyclic_private_on("cyclic_runs_clauses", y), min_on, max_on, min_off, max_off);
-
-/** @group cyclic_runs cyclic_runs with bounds by value, as clauses. */
-predicate cyclic_runs_clauses(
-  array[$$T] of var $$V: x, array[$$A] of int: min_length, array[$$B] of int: max_length
-) =
-  cyclic_private_by_value("cyclic_runs_clauses", "clauses", x, min_length, max_length);
-
-/** @group cyclic_runs cyclic_runs_of with constant bounds, as clauses. */
-predicate cyclic_runs_of_clauses(
-  array[$$T] of var $$V: x, set of $$V: values, int: min_length, int: max_length
-) =
-  cyclic_private_of("cyclic_runs_of_clauses", "clauses", x, values, min_length, max_length);
-
-/** @group cyclic_runs cyclic_runs_of with bounds by start, as clauses. */
-predicate cyclic_runs_of_clauses(
-  array[$$T] of var $$V: x, set of $$V: values,
-  array[$$A] of int: min_length, array[$$B] of int: max_length
-) =
-  cyclic_private_of("cyclic_runs_of_clauses", "clauses", x, values, min_length, max_length);
-
-%-----------------------------------------------------------------------------%
-% The same predicates as linear rows over the starts of runs: the formulation P
-% of Kalinowski, Liden and Waterer. The plain names use this on MIP solvers.
-%-----------------------------------------------------------------------------%
-
-/** @group cyclic_runs cyclic_runs on a ring of Booleans, as linear rows. */
-predicate cyclic_runs_linear(
-  array[$$T] of var bool: y, int: min_on, int: max_on, int: min_off, int: max_off
-) =
-  cyclic_private_on_off("cyclic_runs_linear", "linear", y,
-    min_on, max_on, min_off, max_off);
-
-/** @group cyclic_runs cyclic_runs on a ring of Booleans, with bounds by start, as linear rows. */
-predicate cyclic_runs_linear(
-  array[$$T] of var bool: y, array[$$A] of int: min_on, array[$$B] of int: max_on,
-  array[$$C] of int: min_off, array[$$D] of int: max_off
-) =
-  cyclic_private_on_off("cyclic_runs_linear", "linear", y,
-    min_on, max_on, min_off, max_off);
-
-/** @group cyclic_runs cyclic_runs on a ring of 0 and 1, as linear rows. */
-predicate cyclic_runs_linear(
-  array[$$T] of var int: y, int: min_on, int: max_on, int: min_off, int: max_off
-) =
-  cyclic_private_on_off("cyclic_runs_linear", "linear", cyclic_private_on("cyclic_runs_linear", y),
-    min_on, max_on, min_off, max_off);
-
-/** @group cyclic_runs cyclic_runs on a ring of 0 and 1, with bounds by start, as linear rows. */
-predicate cyclic_runs_linear(
-  array[$$T] of var int: y, array[$$A] of int: min_on, array[$$B] of int: max_on,
-  array[$$C] of int: min_off, array[$$D] of int: max_off
-) =
-  cyclic_private_on_off("cyclic_runs_linear", "linear", cyclic_private_on("cyclic_runs_linear", y),
-    min_on, max_on, min_off, max_off);
-
-/** @group cyclic_runs cyclic_runs with bounds by value, as linear rows. */
-predicate cyclic_runs_linear(
-  array[$$T] of var $$V: x, array[$$A] of int: min_length, array[$$B] of int: max_length
-) =
-  cyclic_private_by_value("cyclic_runs_linear", "linear", x, min_length, max_length);
-
-/** @group cyclic_runs cyclic_runs_of with constant bounds, as linear rows. */
-predicate cyclic_runs_of_linear(
-  array[$$T] of var $$V: x, set of $$V: values, int: min_length, int: max_length
-) =
-  cyclic_private_of("cyclic_runs_of_linear", "linear", x, values, min_length, max_length);
-
-/** @group cyclic_runs cyclic_runs_of with bounds by start, as linear rows. */
-predicate cyclic_runs_of_linear(
-  array[$$T] of var $$V: x, set of $$V: values,
-  array[$$A] of int: min_length, array[$$B] of int: max_length
-) =
-  cyclic_private_of("cyclic_runs_of_linear", "linear", x, values, min_length, max_length);
-
-%-----------------------------------------------------------------------------%
-% The same predicates as an automaton whose state is the age of the current run,
-% with a table constraint on each transition.
-%-----------------------------------------------------------------------------%
-
-/** @group cyclic_runs cyclic_runs on a ring of Booleans, as tables. */
-predicate cyclic_runs_table(
-  array[$$T] of var bool: y, int: min_on, int: max_on, int: min_off, int: max_off
-) =
-  cyclic_private_on_off("cyclic_runs_table", "table", y,
-    min_on, max_on, min_off, max_off);
-
-/** @group cyclic_runs cyclic_runs on a ring of Booleans, with bounds by start, as tables. */
-predicate cyclic_runs_table(
-  array[$$T] of var bool: y, array[$$A] of int: min_on, array[$$B] of int: max_on,
-  array[$$C] of int: min_off, array[$$D] of int: max_off
-) =
-  cyclic_private_on_off("cyclic_runs_table", "table", y,
-    min_on, max_on, min_off, max_off);
-
-/** @group cyclic_runs cyclic_runs on a ring of 0 and 1, as tables. */
-predicate cyclic_runs_table(
-  array[$$T] of var int: y, int: min_on, int: max_on, int: min_off, int: max_off
-) =
-  cyclic_private_on_off("cyclic_runs_table", "table", cyclic_private_on("cyclic_runs_table", y),
-    min_on, max_on, min_off, max_off);
-
-/** @group cyclic_runs cyclic_runs on a ring of 0 and 1, with bounds by start, as tables. */
-predicate cyclic_runs_table(
-  array[$$T] of var int: y, array[$$A] of int: min_on, array[$$B] of int: max_on,
-  array[$$C] of int: min_off, array[$$D] of int: max_off
-) =
-  cyclic_private_on_off("cyclic_runs_table", "table", cyclic_private_on("cyclic_runs_table", y),
-    min_on, max_on, min_off, max_off);
-
-/** @group cyclic_runs cyclic_runs with bounds by value, as tables. */
-predicate cyclic_runs_table(
-  array[$$T] of var $$V: x, array[$$A] of int: min_length, array[$$B] of int: max_length
-) =
-  cyclic_private_by_value("cyclic_runs_table", "table", x, min_length, max_length);
-
-/** @group cyclic_runs cyclic_runs_of with constant bounds, as tables. */
-predicate cyclic_runs_of_table(
-  array[$$T] of var $$V: x, set of $$V: values, int: min_length, int: max_length
-) =
-  cyclic_private_of("cyclic_runs_of_table", "table", x, values, min_length, max_length);
-
-/** @group cyclic_runs cyclic_runs_of with bounds by start, as tables. */
-predicate cyclic_runs_of_table(
-  array[$$T] of var $$V: x, set of $$V: values,
-  array[$$A] of int: min_length, array[$$B] of int: max_length
-) =
-  cyclic_private_of("cyclic_runs_of_table", "table", x, values, min_length, max_length);
-
-%-----------------------------------------------------------------------------%
-% Arguments. `name` is the predicate that the model called.
-%-----------------------------------------------------------------------------%
-
-function array[$$T] of var bool: cyclic_private_on(string: name, array[$$T] of var int: y) =
-  assert(
-    forall(t in index_set(y) where not (has_bounds(y[t]) /\ lb(y[t]) >= 0 /\ ub(y[t]) <= 1))(
-      assert(false, name ++ ": y[\(t)] ranges over \(dom(y[t])); " ++
-        "declare y as var bool or var 0..1, or give bounds by value")
-    ), "",
-    array1d(index_set(y), [y[t] = 1 | t in index_set(y)])
-  );
-
-test cyclic_private_periods(string: name, string: argument, int: n) =
-  assert(n > 0, name ++ ": " ++ argument ++ " is []; give at least one period");
-
-test cyclic_private_bounds(string: name, string: low_name, int: low, string: high_name, int: high) =
-  assert(1 <= low /\ low < infinity,
-    name ++ ": " ++ low_name ++ " is \(low); give a finite length of at least 1",
-  assert(low <= high,
-    name ++ ": " ++ high_name ++ " is \(high), below " ++ low_name ++ ", which is \(low); " ++
-    "raise it, or write infinity for no maximum"));
-
-test cyclic_private_index(
-  string: name, string: argument, array[$$A] of int: bound, set of $$T: wanted
-) =
-  assert(index_set(bound) = wanted,
-    name ++ ": " ++ argument ++ " has the index set \(index_set(bound)); give it \(wanted)");
-
-test cyclic_private_bounds(
-  string: name, string: low_name, array[$$A] of int: low,
-  string: high_name, array[$$B] of int: high, set of $$T: index
-) =
-  assert(
-    cyclic_private_index(name, low_name, low, index) /\
-    cyclic_private_index(name, high_name, high, index), "",
-    let {
-      array[int] of int: lows = array1d(low);
-      array[int] of int: highs = array1d(high);
-    } in
-    forall(i in index_set(lows) where lows[i] < 1 \/ lows[i] > highs[i] \/ lows[i] = infinity)(
-      let { string: at = ["[\(one)]" | one in index][i] } in
-      cyclic_private_bounds(name, low_name ++ at, lows[i], high_name ++ at, highs[i])
-    )
-  );
+  cyclic_private_of("cyclic_runs_of", "default", x, values, min_length, max_length);
 
 predicate cyclic_private_on_off(
   string: name, string: method, array[$$T] of var bool: y,
@@ -680,41 +133,183 @@ predicate cyclic_private_by_value(
 ) =
   assert(
     cyclic_private_periods(name, "x", length(x)) /\
-    cyclic_private_bounds(name, "min_length", low, "max_length", high, index_set(low)), "",
+    cyclic_private_value_bounds(name, x, low, high), "",
     cyclic_private_each(method,
       array2d(1..length(low), 1..length(x), [x[t] = v | v in index_set(low), t in index_set(x)]),
       array1d(low), array1d(high))
   );
 
 predicate cyclic_private_of(
-  string: name, string: method, array[$$T] of var $$V: x, set of $$V: values, int: low, int: high
+  string: name, string: method, array[$$T] of var $$V: x, set of $$U: values, int: low, int: high
 ) =
   assert(
     cyclic_private_periods(name, "x", length(x)) /\
     cyclic_private_bounds(name, "min_length", low, "max_length", high), "",
-    cyclic_private_post(method, [x[t] in values | t in index_set(x)],
+    cyclic_private_post(method, cyclic_private_in(x, values),
       [low], [high], [1], [infinity])
   );
 
 predicate cyclic_private_of(
-  string: name, string: method, array[$$T] of var $$V: x, set of $$V: values,
+  string: name, string: method, array[$$T] of var $$V: x, set of $$U: values,
   array[$$A] of int: low, array[$$B] of int: high
 ) =
   assert(
     cyclic_private_periods(name, "x", length(x)) /\
     cyclic_private_bounds(name, "min_length", low, "max_length", high, index_set(x)), "",
-    cyclic_private_post(method, [x[t] in values | t in index_set(x)],
+    cyclic_private_post(method, cyclic_private_in(x, values),
       array1d(low), array1d(high), [1], [infinity])
   );
 
-function $$T: cyclic_private_first(array[$$T] of var $$V: x) =
-  assert(length(x) > 0, "cyclic_runs.mzn: x is []; give at least one period", min(index_set(x)));
+%-----------------------------------------------------------------------------%
+% The starts of runs, their number, and a cost by their length.
+%-----------------------------------------------------------------------------%
 
-test cyclic_private_place(string: name, set of $$T: periods, $$T: at, int: every) =
-  assert(cyclic_private_periods(name, "x", card(periods)), "",
-  assert(at in periods, name ++ ": at is \(at); give a period of x, in \(periods)",
-  assert(every >= 1 /\ card(periods) mod max(1, every) = 0,
-    name ++ ": every is \(every); give a divisor of \(card(periods)), the length of x")));
+/** @group cyclic_runs
+  Returns, for each period of the ring \a y, whether an on-run starts in it.
+*/
+function array[$$T] of var bool: cyclic_starts(array[$$T] of var bool: y) =
+  assert(length(y) > 0, "cyclic_starts: y is []; a ring needs at least one period",
+    array1d(index_set(y), cyclic_private_starts([y[t] | t in index_set(y)]))
+  );
+
+/** @group cyclic_runs
+  Returns, for each period of the ring \a y of 0 and 1, whether an on-run starts in it.
+*/
+function array[$$T] of var bool: cyclic_starts(array[$$T] of var int: y) =
+  cyclic_starts(cyclic_private_on("cyclic_starts", y));
+
+/** @group cyclic_runs
+  Returns the number of on-runs of the ring \a y. An endless run counts as 0.
+*/
+function var int: cyclic_run_count(array[$$T] of var bool: y) =
+  assert(length(y) > 0, "cyclic_run_count: y is []; a ring needs at least one period",
+    sum(cyclic_starts(y))
+  );
+
+/** @group cyclic_runs
+  Returns the number of on-runs of the ring \a y of 0 and 1. An endless run counts as 0.
+*/
+function var int: cyclic_run_count(array[$$T] of var int: y) =
+  cyclic_run_count(cyclic_private_on("cyclic_run_count", y));
+
+/** @group cyclic_runs
+  Returns the sum of \a costs[\p k] over the on-runs of the ring \a y of Booleans, where \p k is the
+  run's length. A length outside the index set of \a costs is free. An endless run is as long as
+  the ring.
+*/
+function var int: cyclic_length_cost(array[$$T] of var bool: y, array[int] of int: costs) =
+  cyclic_private_priced([y[t] | t in index_set(y)], costs);
+
+/** @group cyclic_runs
+  Returns the sum of \a costs[\p k] over the on-runs of the ring \a y of 0 and 1, where \p k is the
+  run's length. A length outside the index set of \a costs is free. An endless run is as long as
+  the ring.
+*/
+function var int: cyclic_length_cost(array[$$T] of var int: y, array[int] of int: costs) =
+  cyclic_private_priced(array1d(cyclic_private_on("cyclic_length_cost", y)), costs);
+
+/** @group cyclic_runs
+  Returns the sum of \a costs[\p k] over the maximal stretches of the ring \a x whose values are
+  all in \a values, where \p k is the stretch's length. A length outside the index set of \a costs
+  is free. An endless stretch is as long as the ring.
+*/
+function var int: cyclic_length_cost(
+  array[$$T] of var $$V: x, set of $$U: values, array[int] of int: costs
+) =
+  cyclic_private_priced(cyclic_private_in(x, values), costs);
+
+function array[int] of var bool: cyclic_private_starts(array[int] of var bool: y)
+  :: promise_total =
+  let { array[int] of var bool: before = [y[length(y)]] ++ y } in
+  [y[t] /\ not before[t] | t in index_set(y)];
+
+test cyclic_private_costs(string: name, array[int] of int: costs) =
+  assert(forall(k in index_set(costs))(k >= 1),
+    name ++ ": costs has the index set \(index_set(costs)); index it by length, from 1");
+
+function var int: cyclic_private_priced(array[int] of var bool: y, array[int] of int: costs)
+  :: promise_total =
+  let { int: n = length(y) } in
+  assert(cyclic_private_periods("cyclic_length_cost", "the ring", n) /\
+    cyclic_private_costs("cyclic_length_cost", costs), "",
+    let { array[int] of var bool: twice = y ++ y } in
+    sum(k in index_set(costs) where k < n /\ costs[k] != 0, t in 1..n)(
+      costs[k] * (not y[t] /\ forall(i in t + 1..t + k)(twice[i]) /\ not twice[t + k + 1])
+    ) +
+    if n in index_set(costs) then costs[n] * forall(y) else 0 endif
+  );
+
+%-----------------------------------------------------------------------------%
+% Patterns. A step is a value or a set of values. Occurrences may overlap, and
+% one that is longer than the ring goes round it again. With `at`, a period of x,
+% an occurrence must begin there or a multiple of `every` from there.
+%-----------------------------------------------------------------------------%
+
+/** @group cyclic_runs
+  Constrains \a pattern not to occur in consecutive periods of the ring \a x, across the seam
+  either. A pattern longer than the ring goes round it again.
+*/
+predicate cyclic_forbid(array[$$T] of var $$V: x, array[$$P] of $$V: pattern) =
+  assert(cyclic_private_periods("cyclic_forbid", "x", length(x)) /\ length(pattern) > 0,
+    "cyclic_forbid: pattern is []; give at least one value",
+    cyclic_private_forbid(array1d(x), array1d(pattern))
+  );
+
+/** @group cyclic_runs
+  Constrains \a pattern, whose steps are sets of values, not to occur in the ring \a x.
+*/
+predicate cyclic_forbid(array[$$T] of var $$V: x, array[$$P] of set of $$V: pattern) =
+  cyclic_forbid(x, pattern, cyclic_private_first("cyclic_forbid", x), 1);
+
+/** @group cyclic_runs
+  Constrains \a pattern, whose steps are sets of values, not to begin in period \a at of the ring
+  \a x, nor a multiple of \a every from it. Give \a every as the length of \a x for that one
+  period alone.
+*/
+predicate cyclic_forbid(
+  array[$$T] of var $$V: x, array[$$P] of set of $$V: pattern, $$T: at, int: every
+) =
+  cyclic_private_none(cyclic_private_matches("cyclic_forbid", x, pattern, at, every));
+
+/** @group cyclic_runs
+  Constrains \a pattern, whose steps are values, not to begin in period \a at of the ring \a x,
+  nor a multiple of \a every from it. Give \a every as the length of \a x for that one period
+  alone.
+*/
+predicate cyclic_forbid(array[$$T] of var $$V: x, array[$$P] of $$V: pattern, $$T: at, int: every) =
+  cyclic_forbid(x, [{step} | step in pattern], at, every);
+
+/** @group cyclic_runs
+  Returns how often \a pattern, whose steps are sets of values, occurs in the ring \a x, across
+  the seam too.
+*/
+function var int: cyclic_occurrences(array[$$T] of var $$V: x, array[$$P] of set of $$V: pattern) =
+  cyclic_occurrences(x, pattern, cyclic_private_first("cyclic_occurrences", x), 1);
+
+/** @group cyclic_runs
+  Returns how often \a pattern, whose steps are values, occurs in the ring \a x, across the seam
+  too.
+*/
+function var int: cyclic_occurrences(array[$$T] of var $$V: x, array[$$P] of $$V: pattern) =
+  cyclic_occurrences(x, [{step} | step in pattern]);
+
+/** @group cyclic_runs
+  Returns how often \a pattern, whose steps are sets of values, begins in period \a at of the ring
+  \a x, or a multiple of \a every from it.
+*/
+function var int: cyclic_occurrences(
+  array[$$T] of var $$V: x, array[$$P] of set of $$V: pattern, $$T: at, int: every
+) =
+  sum(cyclic_private_matches("cyclic_occurrences", x, pattern, at, every));
+
+/** @group cyclic_runs
+  Returns how often \a pattern, whose steps are values, begins in period \a at of the ring \a x,
+  or a multiple of \a every from it.
+*/
+function var int: cyclic_occurrences(
+  array[$$T] of var $$V: x, array[$$P] of $$V: pattern, $$T: at, int: every
+) =
+  cyclic_occurrences(x, [{step} | step in pattern], at, every);
 
 % For each period, from 1, whether an occurrence begins in it.
 function array[int] of var bool: cyclic_private_matches(
@@ -723,9 +318,200 @@ function array[int] of var bool: cyclic_private_matches(
   assert(cyclic_private_place(name, index_set(x), at, every) /\ length(pattern) > 0,
     name ++ ": pattern is []; give at least one step",
     cyclic_private_begins(
-      array2d(1..length(pattern), 1..length(x), [one in step | step in pattern, one in x]),
-      (at - cyclic_private_first(x)) mod every + 1, every)
+      cyclic_private_suits(x, pattern), (at - min(index_set(x))) mod every + 1, every)
   );
+
+% For each step and each period, both from 1, whether the period suits the step.
+function array[int, int] of var bool: cyclic_private_suits(
+  array[$$T] of var $$V: x, array[$$P] of set of $$U: pattern
+) =
+  array2d(1..length(pattern), 1..length(x),
+    [suits | step in pattern, suits in cyclic_private_in(x, step)]);
+
+predicate cyclic_private_forbid(array[int] of var $$V: x, array[int] of $$V: pattern) =
+  cyclic_private_absent(x, pattern);
+
+predicate cyclic_private_forbid_reif(
+  array[int] of var $$V: x, array[int] of $$V: pattern, var bool: holds
+) =
+  holds <-> cyclic_private_absent(x, pattern);
+
+predicate cyclic_private_absent(array[int] of var $$V: x, array[int] of $$V: pattern) =
+  forall(t in index_set(x))(
+    clause([], [x[(t + i - 2) mod length(x) + 1] = pattern[i] | i in index_set(pattern)])
+  );
+
+% holds[i, t] is whether period t suits the i-th step.
+function array[int] of var bool: cyclic_private_begins(
+  array[int, int] of var bool: holds, int: first, int: every
+) :: promise_total =
+  let { int: n = card(index_set_2of2(holds)) } in [
+    if (t - first) mod every != 0 then false
+    else forall(i in index_set_1of2(holds))(holds[i, (t + i - 2) mod n + 1])
+    endif
+    | t in 1..n
+  ];
+
+predicate cyclic_private_none(array[int] of var bool: found) = forall(one in found)(not one);
+
+predicate cyclic_private_none_reif(array[int] of var bool: found, var bool: holds) =
+  holds <-> forall(one in found)(not one);
+
+%-----------------------------------------------------------------------------%
+% Windows. Each bounds what lies wholly inside `span` periods, from `at` and each
+% multiple of `every` from it. Without those two, windows begin in every period.
+% Without `span`, the bounds are on the whole ring. `high` may be infinity.
+%-----------------------------------------------------------------------------%
+
+/** @group cyclic_runs
+  Constrains the number of periods that hold one of \a values to be from \a low to \a high in each
+  window of \a span periods of the ring \a x that begins in period \a at, or a multiple of
+  \a every from it.
+*/
+predicate cyclic_window(
+  array[$$T] of var $$V: x, set of $$U: values, int: low, int: high, int: span, $$T: at,
+  int: every
+) =
+  cyclic_private_window(cyclic_private_counted("cyclic_window", x, values), 1, low, high,
+    span, at, every, index_set(x));
+
+/** @group cyclic_runs
+  Constrains the number of periods that hold one of \a values to be from \a low to \a high in any
+  \a span periods of the ring \a x.
+*/
+predicate cyclic_window(
+  array[$$T] of var $$V: x, set of $$U: values, int: low, int: high, int: span
+) =
+  cyclic_window(x, values, low, high, span, cyclic_private_first("cyclic_window", x), 1);
+
+/** @group cyclic_runs
+  Constrains the number of periods that hold one of \a values to be from \a low to \a high in the
+  whole ring \a x.
+*/
+predicate cyclic_window(array[$$T] of var $$V: x, set of $$U: values, int: low, int: high) =
+  cyclic_window(x, values, low, high, length(x),
+    cyclic_private_first("cyclic_window", x), length(x));
+
+/** @group cyclic_runs
+  Constrains the weight of the periods, where \a values[\p i] weighs \a weights[\p i], to be from
+  \a low to \a high in each window of \a span periods of the ring \a x that begins in period
+  \a at, or a multiple of \a every from it.
+*/
+predicate cyclic_window(
+  array[$$T] of var $$V: x, array[$$A] of $$V: values, array[$$B] of int: weights, int: low,
+  int: high, int: span, $$T: at, int: every
+) =
+  cyclic_private_window(cyclic_private_weighed(x, values, weights), 1, low, high, span, at, every,
+    index_set(x));
+
+/** @group cyclic_runs
+  Constrains the weight of the periods, where \a values[\p i] weighs \a weights[\p i], to be from
+  \a low to \a high in any \a span periods of the ring \a x.
+*/
+predicate cyclic_window(
+  array[$$T] of var $$V: x, array[$$A] of $$V: values, array[$$B] of int: weights, int: low,
+  int: high, int: span
+) =
+  cyclic_window(x, values, weights, low, high, span, cyclic_private_first("cyclic_window", x), 1);
+
+/** @group cyclic_runs
+  Constrains the weight of the periods, where \a values[\p i] weighs \a weights[\p i], to be from
+  \a low to \a high in the whole ring \a x.
+*/
+predicate cyclic_window(
+  array[$$T] of var $$V: x, array[$$A] of $$V: values, array[$$B] of int: weights, int: low,
+  int: high
+) =
+  cyclic_window(x, values, weights, low, high, length(x),
+    cyclic_private_first("cyclic_window", x), length(x));
+
+/** @group cyclic_runs
+  Constrains the occurrences of \a pattern, whose steps are sets of values, to be from \a low to
+  \a high in each window of \a span periods of the ring \a x that begins in period \a at, or a
+  multiple of \a every from it.
+*/
+predicate cyclic_window(
+  array[$$T] of var $$V: x, array[$$P] of set of $$V: pattern, int: low, int: high, int: span,
+  $$T: at, int: every
+) =
+  cyclic_private_window(
+    cyclic_private_matches("cyclic_window", x, pattern,
+    cyclic_private_first("cyclic_window", x), 1),
+    length(pattern), low, high, span, at, every, index_set(x));
+
+/** @group cyclic_runs
+  Constrains the occurrences of \a pattern, whose steps are sets of values, to be from \a low to
+  \a high in any \a span periods of the ring \a x.
+*/
+predicate cyclic_window(
+  array[$$T] of var $$V: x, array[$$P] of set of $$V: pattern, int: low, int: high, int: span
+) =
+  cyclic_window(x, pattern, low, high, span, cyclic_private_first("cyclic_window", x), 1);
+
+/** @group cyclic_runs
+  Constrains the occurrences of \a pattern, whose steps are sets of values, to be from \a low to
+  \a high in the whole ring \a x.
+*/
+predicate cyclic_window(
+  array[$$T] of var $$V: x, array[$$P] of set of $$V: pattern, int: low, int: high
+) =
+  cyclic_window(x, pattern, low, high, length(x) + length(pattern) - 1,
+    cyclic_private_first("cyclic_window", x), length(x));
+
+/** @group cyclic_runs
+  Constrains the occurrences of \a pattern, whose steps are values, to be from \a low to \a high
+  in each window of \a span periods of the ring \a x that begins in period \a at, or a multiple of
+  \a every from it.
+*/
+predicate cyclic_window(
+  array[$$T] of var $$V: x, array[$$P] of $$V: pattern, int: low, int: high, int: span, $$T: at,
+  int: every
+) =
+  cyclic_window(x, [{step} | step in pattern], low, high, span, at, every);
+
+/** @group cyclic_runs
+  Constrains the occurrences of \a pattern, whose steps are values, to be from \a low to \a high
+  in any \a span periods of the ring \a x.
+*/
+predicate cyclic_window(
+  array[$$T] of var $$V: x, array[$$P] of $$V: pattern, int: low, int: high, int: span
+) =
+  cyclic_window(x, [{step} | step in pattern], low, high, span,
+    cyclic_private_first("cyclic_window", x), 1);
+
+/** @group cyclic_runs
+  Constrains the occurrences of \a pattern, whose steps are values, to be from \a low to \a high
+  in the whole ring \a x.
+*/
+predicate cyclic_window(array[$$T] of var $$V: x, array[$$P] of $$V: pattern, int: low, int: high) =
+  cyclic_window(x, [{step} | step in pattern], low, high, length(x) + length(pattern) - 1,
+    cyclic_private_first("cyclic_window", x), length(x));
+
+/** @group cyclic_runs
+  Constrains the occurrences of \a pattern that begin in period \a pattern_at, or a multiple of
+  \a pattern_every from it, to be from \a low to \a high in each window of \a span periods of the
+  ring \a x that begins in period \a at, or a multiple of \a every from it.
+*/
+predicate cyclic_window(
+  array[$$T] of var $$V: x, array[$$P] of set of $$V: pattern, $$T: pattern_at, int: pattern_every,
+  int: low, int: high, int: span, $$T: at, int: every
+) =
+  cyclic_private_window(cyclic_private_matches("cyclic_window", x, pattern, pattern_at,
+    pattern_every), length(pattern), low, high, span, at, every, index_set(x));
+
+% For each period, from 1, whether it holds one of the values.
+function array[int] of var bool: cyclic_private_counted(
+  string: name, array[$$T] of var $$V: x, set of $$U: values
+) =
+  assert(card(values) > 0, name ++ ": values is {}; give at least one value",
+    cyclic_private_in(x, values)
+  );
+
+test cyclic_private_limits(string: name, int: low, int: high, int: span, int: least_span) =
+  assert(0 <= low /\ low <= high /\ low < infinity,
+    name ++ ": low is \(low) and high is \(high); give a finite low from 0 to high",
+  assert(least_span <= span /\ span < infinity,
+    name ++ ": span is \(span); give a finite number of periods, at least \(least_span)"));
 
 function array[int] of var int: cyclic_private_weighed(
   array[$$T] of var $$V: x, array[$$A] of $$V: values, array[$$B] of int: weights
@@ -743,13 +529,225 @@ predicate cyclic_private_window(
   array[int] of var int: hits, int: size, int: low, int: high, int: span, $$T: at, int: every,
   set of $$T: periods
 ) =
-  assert(cyclic_private_place("cyclic_window", periods, at, every), "",
-  assert(0 <= low /\ low <= high /\ low < infinity,
-    "cyclic_window: low is \(low) and high is \(high); give a finite low from 0 to high",
-  assert(size <= span /\ span < infinity,
-    "cyclic_window: span is \(span); give a finite number of periods, at least \(size)",
+  assert(
+    cyclic_private_place("cyclic_window", periods, at, every) /\
+    cyclic_private_limits("cyclic_window", low, high, span, size), "",
     cyclic_private_sums(hits, low, high, span - size + 1, (at - min(periods)) mod every + 1, every)
-  )));
+  );
+
+function array[int] of var int: cyclic_private_weights(
+  array[int, int] of var bool: holds, array[int] of int: weights
+) :: promise_total =
+  [sum(i in index_set(weights))(weights[i] * holds[i, t]) | t in index_set_2of2(holds)];
+
+predicate cyclic_private_sums(
+  array[int] of var int: hits, int: low, int: high, int: width, int: first, int: every
+) =
+  cyclic_private_within(hits, low, high, width, first, every);
+
+predicate cyclic_private_sums_reif(
+  array[int] of var int: hits, int: low, int: high, int: width, int: first, int: every,
+  var bool: holds
+) =
+  holds <-> cyclic_private_within(hits, low, high, width, first, every);
+
+predicate cyclic_private_within(
+  array[int] of var int: hits, int: low, int: high, int: width, int: first, int: every
+) =
+  let { int: n = length(hits) } in
+  forall(t in 1..n where (t - first) mod every = 0)(
+    let {
+      var int: total = sum(k in 0..min(width, n) - 1)(
+        (width div n + bool2int(k < width mod n)) * hits[(t + k - 1) mod n + 1]
+      );
+    } in
+    total >= low /\ if high < infinity then total <= high else true endif
+  );
+
+%-----------------------------------------------------------------------------%
+% Runs on a line, where nothing joins the last period to the first. `past` is the
+% periods before the first, oldest first, with nothing before them. A run that
+% the past has made too long may stop at once.
+%-----------------------------------------------------------------------------%
+
+/** @group cyclic_runs
+  Constrains every on-run of the line \a y of Booleans, or of 0 and 1, to last from \a min_on to
+  \a max_on periods, and every off-run from \a min_off to \a max_off. \a past is the periods
+  before the line, oldest first. The last run's minimum is waived unless \a closed_end is true.
+*/
+predicate line_runs(
+  array[$$T] of var int: y, array[$$P] of int: past, int: min_on, int: max_on, int: min_off,
+  int: max_off, bool: closed_end
+) =
+  cyclic_private_line_on_off(y, true, [one + 0 | one in past], min_on, max_on, min_off, max_off,
+    closed_end);
+
+/** @group cyclic_runs
+  Constrains every on-run of the line \a y of Booleans, or of 0 and 1, to last from \a min_on to
+  \a max_on periods, and every off-run from \a min_off to \a max_off. \a past is the periods
+  before the line, oldest first. The last run may go on, so it has no minimum.
+*/
+predicate line_runs(
+  array[$$T] of var int: y, array[$$P] of int: past, int: min_on, int: max_on, int: min_off,
+  int: max_off
+) =
+  line_runs(y, past, min_on, max_on, min_off, max_off, false);
+
+/** @group cyclic_runs
+  Constrains every on-run of the line \a y of Booleans, or of 0 and 1, to last from \a min_on to
+  \a max_on periods, and every off-run from \a min_off to \a max_off. The past is unknown, so the
+  first run's minimum is waived. The last run's minimum is waived unless \a closed_end is true.
+*/
+predicate line_runs(
+  array[$$T] of var int: y, int: min_on, int: max_on, int: min_off, int: max_off, bool: closed_end
+) =
+  cyclic_private_line_on_off(y, false, [], min_on, max_on, min_off, max_off, closed_end);
+
+/** @group cyclic_runs
+  Constrains every on-run of the line \a y of Booleans, or of 0 and 1, to last from \a min_on to
+  \a max_on periods, and every off-run from \a min_off to \a max_off. The past is unknown, so the
+  first run's minimum is waived. The last run may go on, so it has no minimum.
+*/
+predicate line_runs(
+  array[$$T] of var int: y, int: min_on, int: max_on, int: min_off, int: max_off
+) =
+  line_runs(y, min_on, max_on, min_off, max_off, false);
+
+/** @group cyclic_runs
+  Constrains every run of the value \p v in the line \a x to last from \a min_length[\p v] to
+  \a max_length[\p v] periods. \a past is the periods before the line, oldest first. The last
+  run's minimum is waived unless \a closed_end is true.
+*/
+predicate line_runs(
+  array[$$T] of var $$V: x, array[$$P] of $$V: past, array[$$A] of int: min_length,
+  array[$$B] of int: max_length, bool: closed_end
+) =
+  cyclic_private_line_by_value(x, true, [one + 0 | one in past], min_length, max_length,
+    closed_end);
+
+/** @group cyclic_runs
+  Constrains every run of the value \p v in the line \a x to last from \a min_length[\p v] to
+  \a max_length[\p v] periods. \a past is the periods before the line, oldest first. The last run
+  may go on, so it has no minimum.
+*/
+predicate line_runs(
+  array[$$T] of var $$V: x, array[$$P] of $$V: past, array[$$A] of int: min_length,
+  array[$$B] of int: max_length
+) =
+  line_runs(x, past, min_length, max_length, false);
+
+/** @group cyclic_runs
+  Constrains every run of the value \p v in the line \a x to last from \a min_length[\p v] to
+  \a max_length[\p v] periods. The past is unknown, so the first run's minimum is waived. The last
+  run's minimum is waived unless \a closed_end is true.
+*/
+predicate line_runs(
+  array[$$T] of var $$V: x, array[$$A] of int: min_length, array[$$B] of int: max_length,
+  bool: closed_end
+) =
+  cyclic_private_line_by_value(x, false, [], min_length, max_length, closed_end);
+
+/** @group cyclic_runs
+  Constrains every run of the value \p v in the line \a x to last from \a min_length[\p v] to
+  \a max_length[\p v] periods. The past is unknown, so the first run's minimum is waived. The last
+  run may go on, so it has no minimum.
+*/
+predicate line_runs(
+  array[$$T] of var $$V: x, array[$$A] of int: min_length, array[$$B] of int: max_length
+) =
+  line_runs(x, min_length, max_length, false);
+
+/** @group cyclic_runs
+  Constrains every maximal stretch of the line \a x whose values are all in \a values to last from
+  \a min_length to \a max_length periods. \a past is the periods before the line, oldest first.
+  The last run's minimum is waived unless \a closed_end is true.
+*/
+predicate line_runs_of(
+  array[$$T] of var $$V: x, array[$$P] of $$V: past, set of $$U: values, int: min_length,
+  int: max_length, bool: closed_end
+) =
+  cyclic_private_line_of(x, true, [one + 0 | one in past], values, min_length, max_length,
+    closed_end);
+
+/** @group cyclic_runs
+  Constrains every maximal stretch of the line \a x whose values are all in \a values to last from
+  \a min_length to \a max_length periods. \a past is the periods before the line, oldest first.
+  The last run may go on, so it has no minimum.
+*/
+predicate line_runs_of(
+  array[$$T] of var $$V: x, array[$$P] of $$V: past, set of $$U: values, int: min_length,
+  int: max_length
+) =
+  line_runs_of(x, past, values, min_length, max_length, false);
+
+/** @group cyclic_runs
+  Constrains every maximal stretch of the line \a x whose values are all in \a values to last from
+  \a min_length to \a max_length periods. The past is unknown, so the first run's minimum is
+  waived. The last run's minimum is waived unless \a closed_end is true.
+*/
+predicate line_runs_of(
+  array[$$T] of var $$V: x, set of $$U: values, int: min_length, int: max_length, bool: closed_end
+) =
+  cyclic_private_line_of(x, false, [], values, min_length, max_length, closed_end);
+
+/** @group cyclic_runs
+  Constrains every maximal stretch of the line \a x whose values are all in \a values to last from
+  \a min_length to \a max_length periods. The past is unknown, so the first run's minimum is
+  waived. The last run may go on, so it has no minimum.
+*/
+predicate line_runs_of(
+  array[$$T] of var $$V: x, set of $$U: values, int: min_length, int: max_length
+) =
+  line_runs_of(x, values, min_length, max_length, false);
+
+/** @group cyclic_runs
+  Constrains a maximal stretch of the line \a x whose values are all in \a values, and which
+  starts in period \p t, to last from \a min_length[\p t] to \a max_length[\p t] periods. One that
+  starts earlier takes the first period's bounds. \a past is the periods before the line, oldest
+  first. The last run's minimum is waived unless \a closed_end is true.
+*/
+predicate line_runs_of(
+  array[$$T] of var $$V: x, array[$$P] of $$V: past, set of $$U: values,
+  array[$$A] of int: min_length, array[$$B] of int: max_length, bool: closed_end
+) =
+  cyclic_private_line_of(x, true, [one + 0 | one in past], values, min_length, max_length,
+    closed_end);
+
+/** @group cyclic_runs
+  Constrains a maximal stretch of the line \a x whose values are all in \a values, and which
+  starts in period \p t, to last from \a min_length[\p t] to \a max_length[\p t] periods. One that
+  starts earlier takes the first period's bounds. \a past is the periods before the line, oldest
+  first. The last run may go on, so it has no minimum.
+*/
+predicate line_runs_of(
+  array[$$T] of var $$V: x, array[$$P] of $$V: past, set of $$U: values,
+  array[$$A] of int: min_length, array[$$B] of int: max_length
+) =
+  line_runs_of(x, past, values, min_length, max_length, false);
+
+/** @group cyclic_runs
+  Constrains a maximal stretch of the line \a x whose values are all in \a values, and which
+  starts in period \p t, to last from \a min_length[\p t] to \a max_length[\p t] periods. One that
+  starts earlier takes the first period's bounds. The past is unknown, so the first run's minimum
+  is waived. The last run's minimum is waived unless \a closed_end is true.
+*/
+predicate line_runs_of(
+  array[$$T] of var $$V: x, set of $$U: values, array[$$A] of int: min_length,
+  array[$$B] of int: max_length, bool: closed_end
+) =
+  cyclic_private_line_of(x, false, [], values, min_length, max_length, closed_end);
+
+/** @group cyclic_runs
+  Constrains a maximal stretch of the line \a x whose values are all in \a values, and which
+  starts in period \p t, to last from \a min_length[\p t] to \a max_length[\p t] periods. One that
+  starts earlier takes the first period's bounds. The past is unknown, so the first run's minimum
+  is waived. The last run may go on, so it has no minimum.
+*/
+predicate line_runs_of(
+  array[$$T] of var $$V: x, set of $$U: values, array[$$A] of int: min_length,
+  array[$$B] of int: max_length
+) =
+  line_runs_of(x, values, min_length, max_length, false);
 
 predicate cyclic_private_line_on_off(
   array[$$T] of var int: y, bool: known, array[int] of int: past,
@@ -772,7 +770,7 @@ predicate cyclic_private_line_by_value(
 ) =
   assert(
     cyclic_private_periods("line_runs", "x", length(x)) /\
-    cyclic_private_bounds("line_runs", "min_length", low, "max_length", high, index_set(low)), "",
+    cyclic_private_value_bounds("line_runs", x, low, high), "",
     forall(i in 1..length(low))(
       let { int: v = min(index_set(low)) + i - 1 } in
       cyclic_private_line([one = v | one in x], known, [one = v | one in past],
@@ -781,36 +779,333 @@ predicate cyclic_private_line_by_value(
   );
 
 predicate cyclic_private_line_of(
-  array[$$T] of var $$V: x, bool: known, array[int] of int: past, set of $$V: values,
+  array[$$T] of var $$V: x, bool: known, array[int] of int: past, set of $$U: values,
   int: low, int: high, bool: closed_end
 ) =
   assert(
     cyclic_private_periods("line_runs_of", "x", length(x)) /\
     cyclic_private_bounds("line_runs_of", "min_length", low, "max_length", high), "",
-    cyclic_private_line([one in values | one in x], known, [one in values | one in past],
+    cyclic_private_line(cyclic_private_in(x, values), known, cyclic_private_in(past, values),
       [low], [high], closed_end)
   );
 
 predicate cyclic_private_line_of(
-  array[$$T] of var $$V: x, bool: known, array[int] of int: past, set of $$V: values,
+  array[$$T] of var $$V: x, bool: known, array[int] of int: past, set of $$U: values,
   array[$$A] of int: low, array[$$B] of int: high, bool: closed_end
 ) =
   assert(
     cyclic_private_periods("line_runs_of", "x", length(x)) /\
     cyclic_private_bounds("line_runs_of", "min_length", low, "max_length", high, index_set(x)), "",
-    cyclic_private_line([one in values | one in x], known, [one in values | one in past],
+    cyclic_private_line(cyclic_private_in(x, values), known, cyclic_private_in(past, values),
       array1d(low), array1d(high), closed_end)
   );
 
+% The length of the run with which the past ends.
+function int: cyclic_private_age(array[int] of bool: past) =
+  length(past) - max([0] ++ [i | i in index_set(past) where not past[i]]);
+
+% A line is a ring with one more period, which is off. Its past and its end are bounds by start.
+predicate cyclic_private_line(
+  array[int] of var bool: y, bool: known, array[int] of bool: past,
+  array[int] of int: least, array[int] of int: most, bool: closed_end
+) =
+  let {
+    int: n = length(y);
+    int: age = cyclic_private_age(past);
+    array[int] of int: spent = [age] ++ [0 | t in 2..n];
+    array[int] of int: high = [
+      min(most[min(t, length(most))], n + 1 + spent[t]) - spent[t] | t in 1..n
+    ];
+    array[int] of int: low = [
+      let { int: left = max(1, least[min(t, length(least))] - spent[t]) } in
+      if high[t] < 1 then n + 1
+      elseif t = 1 /\ not known then 1
+      elseif closed_end then left
+      else min(left, n + 1 - t)
+      endif
+      | t in 1..n
+    ];
+  } in
+  if 0 < age /\ age < least[1] then y[1] else true endif /\
+  cyclic_private_post("default", y ++ [false], low ++ [1],
+    [max(1, one) | one in high] ++ [max(1, high[n])], [1], [infinity]);
+
 %-----------------------------------------------------------------------------%
-% Decompositions. From here on, arrays are indexed from 1.
+% Patterns, windows and costs on a line. The past is never at fault; what the
+% line adds to it can be. For these, an unknown past is the same as [].
+%-----------------------------------------------------------------------------%
+
+/** @group cyclic_runs
+  Constrains \a pattern, whose steps are sets of values, not to end in the line \a x. It may begin
+  in \a past, the periods before the line, oldest first.
+*/
+predicate line_forbid(
+  array[$$T] of var $$V: x, array[$$Q] of $$V: past, array[$$P] of set of $$V: pattern
+) =
+  line_forbid(x, past, pattern, cyclic_private_first("line_forbid", x), 1);
+
+/** @group cyclic_runs
+  Constrains \a pattern, whose steps are sets of values, not to end in the line \a x if it begins
+  in period \a at, or a multiple of \a every from it. It may begin in \a past, the periods before
+  the line, oldest first. Give \a every as infinity for that one period alone.
+*/
+predicate line_forbid(
+  array[$$T] of var $$V: x, array[$$Q] of $$V: past, array[$$P] of set of $$V: pattern, $$T: at,
+  int: every
+) =
+  assert(cyclic_private_line_place("line_forbid", index_set(x), at, every) /\ length(pattern) > 0,
+    "line_forbid: pattern is []; give at least one step",
+    cyclic_private_none(cyclic_private_line_begins(
+      cyclic_private_suits(cyclic_private_joined([one + 0 | one in past], array1d(x)), pattern),
+      length(past),
+      cyclic_private_line_places(
+        max(1 - length(past), 2 - length(pattern))..length(x) - length(pattern) + 1,
+        at - min(index_set(x)) + 1, every)))
+  );
+
+/** @group cyclic_runs
+  Constrains the number of periods that hold one of \a values to be from \a low to \a high in any
+  \a span periods of the line \a x. \a past is the periods before the line, oldest first. The
+  minimum applies only to windows that lie wholly in \a past and \a x.
+*/
+predicate line_window(
+  array[$$T] of var $$V: x, array[$$Q] of $$V: past, set of $$U: values, int: low, int: high,
+  int: span
+) =
+  line_window(x, past, values, low, high, span, cyclic_private_first("line_window", x), 1);
+
+/** @group cyclic_runs
+  Constrains the number of periods that hold one of \a values to be from \a low to \a high in each
+  window of \a span periods of the line \a x that begins in period \a at, or a multiple of
+  \a every from it. \a past is the periods before the line, oldest first. The minimum applies only
+  to windows that lie wholly in \a past and \a x. Give \a every as infinity for one window alone.
+*/
+predicate line_window(
+  array[$$T] of var $$V: x, array[$$Q] of $$V: past, set of $$U: values, int: low, int: high,
+  int: span, $$T: at, int: every
+) =
+  assert(
+    cyclic_private_line_place("line_window", index_set(x), at, every) /\
+    cyclic_private_limits("line_window", low, high, span, 1), "",
+    cyclic_private_line_sums(
+      cyclic_private_counted("line_window", x, values),
+      cyclic_private_in([one + 0 | one in past], values), low, high, span,
+      cyclic_private_line_places(2 - span..length(x), at - min(index_set(x)) + 1, every))
+  );
+
+/** @group cyclic_runs
+  Returns the sum of \a costs[\p k] over the maximal stretches of the line \a x whose values are
+  all in \a values, where \p k is the stretch's length so far. A length outside the index set of
+  \a costs is free. \a past is the periods before the line, oldest first. The stretch with which
+  it ends is priced too, at its whole length.
+*/
+function var int: line_length_cost(
+  array[$$T] of var $$V: x, array[$$Q] of $$V: past, set of $$U: values, array[int] of int: costs
+) =
+  assert(
+    cyclic_private_periods("line_length_cost", "x", length(x)) /\
+    cyclic_private_costs("line_length_cost", costs), "",
+    cyclic_private_line_priced(cyclic_private_in(x, values),
+      cyclic_private_age(cyclic_private_in([one + 0 | one in past], values)), costs)
+  );
+
+test cyclic_private_line_place(string: name, set of $$T: periods, $$T: at, int: every) =
+  assert(cyclic_private_periods(name, "x", card(periods)), "",
+  assert(min(periods) <= at /\ at + 0 < infinity,
+    name ++ ": at is \(at); give a period from \(min(periods)), the first of x",
+  assert(every >= 1,
+    name ++ ": every is \(every); give at least 1, or infinity for that one period alone")));
+
+% MiniZinc 2.10 can crash on joining [] to Booleans, unless both have become integers first.
+function array[int] of var int: cyclic_private_joined(
+  array[int] of int: past, array[int] of var int: x
+) =
+  past ++ x;
+
+% Here and below, the line's periods count from 1, and the past ends in period 0.
+function set of int: cyclic_private_line_places(set of int: periods, int: at, int: every) =
+  if every = infinity then periods intersect {at}
+  else {t | t in periods where (t - at) mod every = 0}
+  endif;
+
+% Whether the pattern begins in each of the places. holds[i, before + t] is whether period t suits
+% its i-th step.
+function array[int] of var bool: cyclic_private_line_begins(
+  array[int, int] of var bool: holds, int: before, set of int: places
+) :: promise_total =
+  [forall(i in index_set_1of2(holds))(holds[i, before + t + i - 1]) | t in places];
+
+predicate cyclic_private_line_sums(
+  array[int] of var int: hits, array[int] of bool: past, int: low, int: high, int: span,
+  set of int: places
+) =
+  cyclic_private_line_within(hits, past, low, high, span, places);
+
+predicate cyclic_private_line_sums_reif(
+  array[int] of var int: hits, array[int] of bool: past, int: low, int: high, int: span,
+  set of int: places, var bool: holds
+) =
+  holds <-> cyclic_private_line_within(hits, past, low, high, span, places);
+
+predicate cyclic_private_line_within(
+  array[int] of var int: hits, array[int] of bool: past, int: low, int: high, int: span,
+  set of int: places
+) =
+  forall(first in places)(
+    let {
+      int: last = first + span - 1;
+      int: spent = sum(t in max(first, 1 - length(past))..0)(past[length(past) + t]);
+      var int: added = sum(t in max(first, 1)..min(last, length(hits)))(hits[t]);
+    } in
+    if first > -length(past) /\ last <= length(hits) then added >= low - spent else true endif /\
+    if high < infinity then added <= max(0, high - spent) else true endif
+  );
+
+% The past ends with a run of `age` periods.
+function var int: cyclic_private_line_priced(
+  array[int] of var bool: y, int: age, array[int] of int: costs
+) :: promise_total =
+  let { array[int] of var bool: padded = [false] ++ [true | t in 1..age] ++ y ++ [false] } in
+  sum(k in index_set(costs) where costs[k] != 0, t in 1..length(padded) - k - 1)(
+    costs[k] * (not padded[t] /\ forall(i in t + 1..t + k)(padded[i]) /\ not padded[t + k + 1])
+  );
+
+%-----------------------------------------------------------------------------%
+% Checks and conversions of arguments. `name` is the predicate that the model
+% called.
+%-----------------------------------------------------------------------------%
+
+function array[$$T] of var bool: cyclic_private_on(string: name, array[$$T] of var int: y) =
+  assert(
+    forall(t in index_set(y) where not (has_bounds(y[t]) /\ lb(y[t]) >= 0 /\ ub(y[t]) <= 1))(
+      assert(false, name ++ ": y[\(t)] ranges over \(dom(y[t])); " ++
+        "declare y as var bool or var 0..1, or give bounds by value")
+    ), "",
+    array1d(index_set(y), [y[t] = 1 | t in index_set(y)])
+  );
+
+test cyclic_private_periods(string: name, string: argument, int: n) =
+  assert(n > 0, name ++ ": " ++ argument ++ " is []; give at least one period");
+
+test cyclic_private_bounds(string: name, string: low_name, int: low, string: high_name, int: high) =
+  assert(0 <= low /\ low < infinity,
+    name ++ ": " ++ low_name ++ " is \(low); give a finite length, or 0 for no minimum",
+  assert(low <= high,
+    name ++ ": " ++ high_name ++ " is \(high), below " ++ low_name ++ ", which is \(low); " ++
+    "raise it, or write infinity for no maximum",
+  assert(1 <= high,
+    name ++ ": " ++ high_name ++ " is \(high); give at least 1, or infinity for no maximum")));
+
+test cyclic_private_index(
+  string: name, string: argument, array[$$A] of int: bound, set of $$T: wanted
+) =
+  assert(index_set(bound) = wanted,
+    name ++ ": " ++ argument ++ " has the index set \(index_set(bound)); give it \(wanted)");
+
+test cyclic_private_bounds(
+  string: name, string: low_name, array[$$A] of int: low,
+  string: high_name, array[$$B] of int: high, set of $$T: index
+) =
+  assert(
+    cyclic_private_index(name, low_name, low, index) /\
+    cyclic_private_index(name, high_name, high, index), "",
+    let {
+      array[int] of int: lows = array1d(low);
+      array[int] of int: highs = array1d(high);
+    } in
+    forall(i in index_set(lows) where
+      lows[i] < 0 \/ lows[i] = infinity \/ highs[i] < lows[i] \/ highs[i] < 1
+    )(
+      let { string: at = ["[\(one)]" | one in index][i] } in
+      cyclic_private_bounds(name, low_name ++ at, lows[i], high_name ++ at, highs[i])
+    )
+  );
+
+% An array literal is indexed from 1, whatever the values are. MiniZinc has no call for a warning.
+function bool: cyclic_private_value_bounds(
+  string: name, array[$$T] of var $$V: x, array[$$A] of int: low, array[$$B] of int: high
+) =
+  cyclic_private_bounds(name, "min_length", low, "max_length", high, index_set(low)) /\
+  cyclic_private_aligned(name, array1d(x), index_set(low));
+
+function bool: cyclic_private_aligned(string: name, array[int] of var int: x, set of int: index) =
+  if forall(one in x)(is_fixed(one)) \/ not forall(one in x)(has_bounds(one)) then true
+  else
+    let { set of int: values = lb_array(x)..ub_array(x) } in
+    if min(values) < 1 /\ index = 1..card(values) then
+      trace("Warning: " ++ name ++ ": min_length and max_length bound the values \(index), but " ++
+        "x ranges over \(values); to bound those, write array1d(\(values), [...])\n")
+    else true
+    endif
+  endif;
+
+function $$T: cyclic_private_first(string: name, array[$$T] of var $$V: x) =
+  assert(cyclic_private_periods(name, "x", length(x)), "", min(index_set(x)));
+
+test cyclic_private_place(string: name, set of $$T: periods, $$T: at, int: every) =
+  assert(cyclic_private_periods(name, "x", card(periods)), "",
+  assert(at in periods, name ++ ": at is \(at); give a period of x, in \(periods)",
+  assert(every >= 1 /\ card(periods) mod max(1, every) = 0,
+    name ++ ": every is \(every); give a divisor of \(card(periods)), the length of x")));
+
+% For each period, from 1, whether it holds one of the values. MiniZinc 2.6 can abort where a set
+% shares a type variable with an array, so no set does. The comparison that is never evaluated
+% makes a set of another enum a type error all the same.
+function array[int] of var bool: cyclic_private_in(array[$$T] of var $$V: x, set of $$U: values) =
+  assert(if true then true else fix(x[min(index_set(x))]) = min(values) endif, "",
+    [cyclic_private_member(one, values) | one in x]
+  );
+
+test cyclic_private_member(int: value, set of int: values) = value in values;
+
+% Not `in`, which fails on a range in some builds of Gecode. One comparison serves where it can.
+predicate cyclic_private_member(var int: value, set of int: values) =
+  let {
+    % MiniZinc 2.10 cannot intersect a set of Booleans.
+    set of int: held =
+      if dom(value) subset 0..1 then {v | v in dom(value) where v in values}
+      else values intersect dom(value)
+      endif;
+    array[int] of int: ends = set_to_ranges(held);
+    array[int] of int: other_ends = set_to_ranges(dom(value) diff held);
+  } in
+  if length(ends) = 0 then false
+  elseif length(other_ends) = 0 then true
+  elseif min(held) = max(held) then value = min(held)
+  elseif min(other_ends) = max(other_ends) then value != min(other_ends)
+  elseif max(held) < min(other_ends) then value <= max(held)
+  elseif min(held) > max(other_ends) then value >= min(held)
+  else cyclic_private_ranges(value, ends)
+  endif;
+
+% Without the _reif predicate, MiniZinc 2.10 half-reifies the comparisons in a disjunction, and a
+% period that holds one of the values may then count as one that does not.
+predicate cyclic_private_ranges(var int: value, array[int] of int: ends) =
+  cyclic_private_ranges_met(value, ends) >= 1;
+
+predicate cyclic_private_ranges_reif(var int: value, array[int] of int: ends, var bool: holds) =
+  holds <-> cyclic_private_ranges_met(value, ends) >= 1;
+
+% `ends` has the least and the greatest value of each range.
+function var int: cyclic_private_ranges_met(var int: value, array[int] of int: ends) =
+  sum(i in 1..length(ends) div 2)(
+    let { int: low = ends[2 * i - 1]; int: high = ends[2 * i] } in
+    if low = high then bool2int(value = low)
+    else
+      if low > lb(value) then bool2int(value >= low) else 1 endif -
+      if high < ub(value) then bool2int(value > high) else 0 endif
+    endif
+  );
+
+%-----------------------------------------------------------------------------%
+% The decompositions of bounded runs on a ring. Arrays are indexed from 1.
 %-----------------------------------------------------------------------------%
 
 % A bound for each of n periods, from one or n. A run that starts also ends, so bounds are capped
 % at n: as a minimum, n means that no run may start, and as a maximum that any length will do.
 function array[int] of int: cyclic_private_capped(array[int] of int: bound, int: n) =
-  if length(bound) = 1 then let { int: one = min(bound[1], n) } in [one | t in 1..n]
-  else [min(one, n) | one in bound]
+  if length(bound) = 1 then let { int: one = max(1, min(bound[1], n)) } in [one | t in 1..n]
+  else [max(1, min(one, n)) | one in bound]
   endif;
 
 % Only MiniZinc's library for MIP solvers sets this option.
@@ -842,19 +1137,6 @@ predicate cyclic_private_each_reif(
   var bool: holds
 ) =
   holds <-> cyclic_private_values(method, x, low, high);
-
-predicate cyclic_private_forbid(array[int] of var $$V: x, array[int] of $$V: pattern) =
-  cyclic_private_absent(x, pattern);
-
-predicate cyclic_private_forbid_reif(
-  array[int] of var $$V: x, array[int] of $$V: pattern, var bool: holds
-) =
-  holds <-> cyclic_private_absent(x, pattern);
-
-predicate cyclic_private_absent(array[int] of var $$V: x, array[int] of $$V: pattern) =
-  forall(t in index_set(x))(
-    clause([], [x[(t + i - 2) mod length(x) + 1] = pattern[i] | i in index_set(pattern)])
-  );
 
 % x[v, t] is whether period t holds the v-th value.
 predicate cyclic_private_values(
@@ -934,11 +1216,6 @@ predicate cyclic_private_clauses(
     if value then clause(began_earlier, window) else clause(window, began_earlier) endif
   );
 
-function array[int] of var bool: cyclic_private_starts(array[int] of var bool: y)
-  :: promise_total =
-  let { array[int] of var bool: before = [y[length(y)]] ++ y } in
-  [y[t] /\ not before[t] | t in index_set(y)];
-
 % The starts of on-runs, then those of off-runs, defined by linear rows alone. The equation makes
 % the windows as strong as P. It also keeps MiniZinc 2.6 from eliminating an `on` that would else
 % stand in inequalities only, which loses the constraint.
@@ -1014,90 +1291,6 @@ predicate cyclic_private_table(
     forall(a in 1..oldest - 1 where a < lows[n + t - a + 1])(age[t] != a \/ inside[t mod n + 1])
   );
 
-% holds[i, t] is whether period t suits the i-th step.
-function array[int] of var bool: cyclic_private_begins(
-  array[int, int] of var bool: holds, int: first, int: every
-) :: promise_total =
-  let { int: n = card(index_set_2of2(holds)) } in [
-    if (t - first) mod every != 0 then false
-    else forall(i in index_set_1of2(holds))(holds[i, (t + i - 2) mod n + 1])
-    endif
-    | t in 1..n
-  ];
-
-function array[int] of var int: cyclic_private_weights(
-  array[int, int] of var bool: holds, array[int] of int: weights
-) :: promise_total =
-  [sum(i in index_set(weights))(weights[i] * holds[i, t]) | t in index_set_2of2(holds)];
-
-predicate cyclic_private_none(array[int] of var bool: found) = forall(one in found)(not one);
-
-predicate cyclic_private_none_reif(array[int] of var bool: found, var bool: holds) =
-  holds <-> forall(one in found)(not one);
-
-predicate cyclic_private_sums(
-  array[int] of var int: hits, int: low, int: high, int: width, int: first, int: every
-) =
-  cyclic_private_within(hits, low, high, width, first, every);
-
-predicate cyclic_private_sums_reif(
-  array[int] of var int: hits, int: low, int: high, int: width, int: first, int: every,
-  var bool: holds
-) =
-  holds <-> cyclic_private_within(hits, low, high, width, first, every);
-
-predicate cyclic_private_within(
-  array[int] of var int: hits, int: low, int: high, int: width, int: first, int: every
-) =
-  let { int: n = length(hits) } in
-  forall(t in 1..n where (t - first) mod every = 0)(
-    let {
-      var int: total = sum(k in 0..min(width, n) - 1)(
-        (width div n + bool2int(k < width mod n)) * hits[(t + k - 1) mod n + 1]
-      );
-    } in
-    total >= low /\ if high < infinity then total <= high else true endif
-  );
-
-function var int: cyclic_private_priced(array[int] of var bool: y, array[int] of int: costs)
-  :: promise_total =
-  let { int: n = length(y) } in
-  assert(cyclic_private_periods("cyclic_length_cost", "the ring", n) /\
-    forall(k in index_set(costs))(k >= 1),
-    "cyclic_length_cost: costs has the index set \(index_set(costs)); index it by length, from 1",
-    let { array[int] of var bool: twice = y ++ y } in
-    sum(k in index_set(costs) where k < n /\ costs[k] != 0, t in 1..n)(
-      costs[k] * (not y[t] /\ forall(i in t + 1..t + k)(twice[i]) /\ not twice[t + k + 1])
-    ) +
-    if n in index_set(costs) then costs[n] * forall(y) else 0 endif
-  );
-
-% A line is a ring with one more period, which is off. Its past and its end are bounds by start.
-predicate cyclic_private_line(
-  array[int] of var bool: y, bool: known, array[int] of bool: past,
-  array[int] of int: least, array[int] of int: most, bool: closed_end
-) =
-  let {
-    int: n = length(y);
-    int: age = length(past) - max([0] ++ [i | i in index_set(past) where not past[i]]);
-    array[int] of int: spent = [age] ++ [0 | t in 2..n];
-    array[int] of int: high = [
-      min(most[min(t, length(most))], n + 1 + spent[t]) - spent[t] | t in 1..n
-    ];
-    array[int] of int: low = [
-      let { int: left = max(1, least[min(t, length(least))] - spent[t]) } in
-      if high[t] < 1 then n + 1
-      elseif t = 1 /\ not known then 1
-      elseif closed_end then left
-      else min(left, n + 1 - t)
-      endif
-      | t in 1..n
-    ];
-  } in
-  if 0 < age /\ age < least[1] then y[1] else true endif /\
-  cyclic_private_post("default", y ++ [false], low ++ [1],
-    [max(1, one) | one in high] ++ [max(1, high[n])], [1], [infinity]);
-
 %-----------------------------------------------------------------------------%
 % The decompositions' counterparts on fixed arrays.
 %-----------------------------------------------------------------------------%
@@ -1134,7 +1327,286 @@ test cyclic_private_each(
   );
 
 %-----------------------------------------------------------------------------%
-% The same on fixed arrays. tools/fixed_forms.py writes all that follows.
+% cyclic_runs and cyclic_runs_of with the ending _clauses.
+%-----------------------------------------------------------------------------%
+
+/** @group cyclic_runs
+  Constrains every on-run of the ring \a y of Booleans to last from \a min_on to \a max_on
+  periods, and every off-run from \a min_off to \a max_off.
+
+  It posts a clause against each run that is too short, and each that is too long.
+*/
+predicate cyclic_runs_clauses(
+  array[$$T] of var bool: y, int: min_on, int: max_on, int: min_off, int: max_off
+) =
+  cyclic_private_on_off("cyclic_runs_clauses", "clauses", y,
+    min_on, max_on, min_off, max_off);
+
+/** @group cyclic_runs
+  Constrains an on-run of the ring \a y of Booleans that starts in period \p t to last from
+  \a min_on[\p t] to \a max_on[\p t] periods, and an off-run from \a min_off[\p t] to
+  \a max_off[\p t]. The bounds have the index set of \a y, and may vary in any manner. An endless
+  run is allowed only if all of its maxima are infinity.
+
+  It posts a clause against each run that is too short, and each that is too long.
+*/
+predicate cyclic_runs_clauses(
+  array[$$T] of var bool: y, array[$$A] of int: min_on, array[$$B] of int: max_on,
+  array[$$C] of int: min_off, array[$$D] of int: max_off
+) =
+  cyclic_private_on_off("cyclic_runs_clauses", "clauses", y,
+    min_on, max_on, min_off, max_off);
+
+/** @group cyclic_runs
+  Constrains every on-run of the ring \a y of 0 and 1 to last from \a min_on to \a max_on periods,
+  and every off-run from \a min_off to \a max_off.
+
+  It posts a clause against each run that is too short, and each that is too long.
+*/
+predicate cyclic_runs_clauses(
+  array[$$T] of var int: y, int: min_on, int: max_on, int: min_off, int: max_off
+) =
+  cyclic_private_on_off("cyclic_runs_clauses", "clauses",
+    cyclic_private_on("cyclic_runs_clauses", y), min_on, max_on, min_off, max_off);
+
+/** @group cyclic_runs
+  Constrains an on-run of the ring \a y of 0 and 1 that starts in period \p t to last from
+  \a min_on[\p t] to \a max_on[\p t] periods, and an off-run from \a min_off[\p t] to
+  \a max_off[\p t]. The bounds have the index set of \a y, and may vary in any manner. An endless
+  run is allowed only if all of its maxima are infinity.
+
+  It posts a clause against each run that is too short, and each that is too long.
+*/
+predicate cyclic_runs_clauses(
+  array[$$T] of var int: y, array[$$A] of int: min_on, array[$$B] of int: max_on,
+  array[$$C] of int: min_off, array[$$D] of int: max_off
+) =
+  cyclic_private_on_off("cyclic_runs_clauses", "clauses",
+    cyclic_private_on("cyclic_runs_clauses", y), min_on, max_on, min_off, max_off);
+
+/** @group cyclic_runs
+  Constrains every run of the value \p v in the ring \a x to last from \a min_length[\p v] to
+  \a max_length[\p v] periods. A value outside the index set of the bounds is unbounded.
+
+  It posts a clause against each run that is too short, and each that is too long.
+*/
+predicate cyclic_runs_clauses(
+  array[$$T] of var $$V: x, array[$$A] of int: min_length, array[$$B] of int: max_length
+) =
+  cyclic_private_by_value("cyclic_runs_clauses", "clauses", x, min_length, max_length);
+
+/** @group cyclic_runs
+  Constrains every maximal stretch of the ring \a x whose values are all in \a values to last from
+  \a min_length to \a max_length periods.
+
+  It posts a clause against each run that is too short, and each that is too long.
+*/
+predicate cyclic_runs_of_clauses(
+  array[$$T] of var $$V: x, set of $$U: values, int: min_length, int: max_length
+) =
+  cyclic_private_of("cyclic_runs_of_clauses", "clauses", x, values, min_length, max_length);
+
+/** @group cyclic_runs
+  Constrains a maximal stretch of the ring \a x whose values are all in \a values, and which
+  starts in period \p t, to last from \a min_length[\p t] to \a max_length[\p t] periods. The
+  bounds have the index set of \a x.
+
+  It posts a clause against each run that is too short, and each that is too long.
+*/
+predicate cyclic_runs_of_clauses(
+  array[$$T] of var $$V: x, set of $$U: values,
+  array[$$A] of int: min_length, array[$$B] of int: max_length
+) =
+  cyclic_private_of("cyclic_runs_of_clauses", "clauses", x, values, min_length, max_length);
+
+%-----------------------------------------------------------------------------%
+% cyclic_runs and cyclic_runs_of with the ending _linear.
+%-----------------------------------------------------------------------------%
+
+/** @group cyclic_runs
+  Constrains every on-run of the ring \a y of Booleans to last from \a min_on to \a max_on
+  periods, and every off-run from \a min_off to \a max_off.
+
+  It posts linear rows over the starts: the formulation P of Kalinowski, Liden and Waterer.
+*/
+predicate cyclic_runs_linear(
+  array[$$T] of var bool: y, int: min_on, int: max_on, int: min_off, int: max_off
+) =
+  cyclic_private_on_off("cyclic_runs_linear", "linear", y,
+    min_on, max_on, min_off, max_off);
+
+/** @group cyclic_runs
+  Constrains an on-run of the ring \a y of Booleans that starts in period \p t to last from
+  \a min_on[\p t] to \a max_on[\p t] periods, and an off-run from \a min_off[\p t] to
+  \a max_off[\p t]. The bounds have the index set of \a y, and may vary in any manner. An endless
+  run is allowed only if all of its maxima are infinity.
+
+  It posts linear rows over the starts: the formulation P of Kalinowski, Liden and Waterer.
+*/
+predicate cyclic_runs_linear(
+  array[$$T] of var bool: y, array[$$A] of int: min_on, array[$$B] of int: max_on,
+  array[$$C] of int: min_off, array[$$D] of int: max_off
+) =
+  cyclic_private_on_off("cyclic_runs_linear", "linear", y,
+    min_on, max_on, min_off, max_off);
+
+/** @group cyclic_runs
+  Constrains every on-run of the ring \a y of 0 and 1 to last from \a min_on to \a max_on periods,
+  and every off-run from \a min_off to \a max_off.
+
+  It posts linear rows over the starts: the formulation P of Kalinowski, Liden and Waterer.
+*/
+predicate cyclic_runs_linear(
+  array[$$T] of var int: y, int: min_on, int: max_on, int: min_off, int: max_off
+) =
+  cyclic_private_on_off("cyclic_runs_linear", "linear",
+    cyclic_private_on("cyclic_runs_linear", y), min_on, max_on, min_off, max_off);
+
+/** @group cyclic_runs
+  Constrains an on-run of the ring \a y of 0 and 1 that starts in period \p t to last from
+  \a min_on[\p t] to \a max_on[\p t] periods, and an off-run from \a min_off[\p t] to
+  \a max_off[\p t]. The bounds have the index set of \a y, and may vary in any manner. An endless
+  run is allowed only if all of its maxima are infinity.
+
+  It posts linear rows over the starts: the formulation P of Kalinowski, Liden and Waterer.
+*/
+predicate cyclic_runs_linear(
+  array[$$T] of var int: y, array[$$A] of int: min_on, array[$$B] of int: max_on,
+  array[$$C] of int: min_off, array[$$D] of int: max_off
+) =
+  cyclic_private_on_off("cyclic_runs_linear", "linear",
+    cyclic_private_on("cyclic_runs_linear", y), min_on, max_on, min_off, max_off);
+
+/** @group cyclic_runs
+  Constrains every run of the value \p v in the ring \a x to last from \a min_length[\p v] to
+  \a max_length[\p v] periods. A value outside the index set of the bounds is unbounded.
+
+  It posts linear rows over the starts: the formulation P of Kalinowski, Liden and Waterer.
+*/
+predicate cyclic_runs_linear(
+  array[$$T] of var $$V: x, array[$$A] of int: min_length, array[$$B] of int: max_length
+) =
+  cyclic_private_by_value("cyclic_runs_linear", "linear", x, min_length, max_length);
+
+/** @group cyclic_runs
+  Constrains every maximal stretch of the ring \a x whose values are all in \a values to last from
+  \a min_length to \a max_length periods.
+
+  It posts linear rows over the starts: the formulation P of Kalinowski, Liden and Waterer.
+*/
+predicate cyclic_runs_of_linear(
+  array[$$T] of var $$V: x, set of $$U: values, int: min_length, int: max_length
+) =
+  cyclic_private_of("cyclic_runs_of_linear", "linear", x, values, min_length, max_length);
+
+/** @group cyclic_runs
+  Constrains a maximal stretch of the ring \a x whose values are all in \a values, and which
+  starts in period \p t, to last from \a min_length[\p t] to \a max_length[\p t] periods. The
+  bounds have the index set of \a x.
+
+  It posts linear rows over the starts: the formulation P of Kalinowski, Liden and Waterer.
+*/
+predicate cyclic_runs_of_linear(
+  array[$$T] of var $$V: x, set of $$U: values,
+  array[$$A] of int: min_length, array[$$B] of int: max_length
+) =
+  cyclic_private_of("cyclic_runs_of_linear", "linear", x, values, min_length, max_length);
+
+%-----------------------------------------------------------------------------%
+% cyclic_runs and cyclic_runs_of with the ending _table.
+%-----------------------------------------------------------------------------%
+
+/** @group cyclic_runs
+  Constrains every on-run of the ring \a y of Booleans to last from \a min_on to \a max_on
+  periods, and every off-run from \a min_off to \a max_off.
+
+  It posts an automaton whose state is the run's age, with a table on each transition.
+*/
+predicate cyclic_runs_table(
+  array[$$T] of var bool: y, int: min_on, int: max_on, int: min_off, int: max_off
+) =
+  cyclic_private_on_off("cyclic_runs_table", "table", y,
+    min_on, max_on, min_off, max_off);
+
+/** @group cyclic_runs
+  Constrains an on-run of the ring \a y of Booleans that starts in period \p t to last from
+  \a min_on[\p t] to \a max_on[\p t] periods, and an off-run from \a min_off[\p t] to
+  \a max_off[\p t]. The bounds have the index set of \a y, and may vary in any manner. An endless
+  run is allowed only if all of its maxima are infinity.
+
+  It posts an automaton whose state is the run's age, with a table on each transition.
+*/
+predicate cyclic_runs_table(
+  array[$$T] of var bool: y, array[$$A] of int: min_on, array[$$B] of int: max_on,
+  array[$$C] of int: min_off, array[$$D] of int: max_off
+) =
+  cyclic_private_on_off("cyclic_runs_table", "table", y,
+    min_on, max_on, min_off, max_off);
+
+/** @group cyclic_runs
+  Constrains every on-run of the ring \a y of 0 and 1 to last from \a min_on to \a max_on periods,
+  and every off-run from \a min_off to \a max_off.
+
+  It posts an automaton whose state is the run's age, with a table on each transition.
+*/
+predicate cyclic_runs_table(
+  array[$$T] of var int: y, int: min_on, int: max_on, int: min_off, int: max_off
+) =
+  cyclic_private_on_off("cyclic_runs_table", "table",
+    cyclic_private_on("cyclic_runs_table", y), min_on, max_on, min_off, max_off);
+
+/** @group cyclic_runs
+  Constrains an on-run of the ring \a y of 0 and 1 that starts in period \p t to last from
+  \a min_on[\p t] to \a max_on[\p t] periods, and an off-run from \a min_off[\p t] to
+  \a max_off[\p t]. The bounds have the index set of \a y, and may vary in any manner. An endless
+  run is allowed only if all of its maxima are infinity.
+
+  It posts an automaton whose state is the run's age, with a table on each transition.
+*/
+predicate cyclic_runs_table(
+  array[$$T] of var int: y, array[$$A] of int: min_on, array[$$B] of int: max_on,
+  array[$$C] of int: min_off, array[$$D] of int: max_off
+) =
+  cyclic_private_on_off("cyclic_runs_table", "table",
+    cyclic_private_on("cyclic_runs_table", y), min_on, max_on, min_off, max_off);
+
+/** @group cyclic_runs
+  Constrains every run of the value \p v in the ring \a x to last from \a min_length[\p v] to
+  \a max_length[\p v] periods. A value outside the index set of the bounds is unbounded.
+
+  It posts an automaton whose state is the run's age, with a table on each transition.
+*/
+predicate cyclic_runs_table(
+  array[$$T] of var $$V: x, array[$$A] of int: min_length, array[$$B] of int: max_length
+) =
+  cyclic_private_by_value("cyclic_runs_table", "table", x, min_length, max_length);
+
+/** @group cyclic_runs
+  Constrains every maximal stretch of the ring \a x whose values are all in \a values to last from
+  \a min_length to \a max_length periods.
+
+  It posts an automaton whose state is the run's age, with a table on each transition.
+*/
+predicate cyclic_runs_of_table(
+  array[$$T] of var $$V: x, set of $$U: values, int: min_length, int: max_length
+) =
+  cyclic_private_of("cyclic_runs_of_table", "table", x, values, min_length, max_length);
+
+/** @group cyclic_runs
+  Constrains a maximal stretch of the ring \a x whose values are all in \a values, and which
+  starts in period \p t, to last from \a min_length[\p t] to \a max_length[\p t] periods. The
+  bounds have the index set of \a x.
+
+  It posts an automaton whose state is the run's age, with a table on each transition.
+*/
+predicate cyclic_runs_of_table(
+  array[$$T] of var $$V: x, set of $$U: values,
+  array[$$A] of int: min_length, array[$$B] of int: max_length
+) =
+  cyclic_private_of("cyclic_runs_of_table", "table", x, values, min_length, max_length);
+
+%-----------------------------------------------------------------------------%
+% The same on fixed arrays.
 %-----------------------------------------------------------------------------%
 
 test cyclic_runs(
@@ -1151,31 +1623,79 @@ test cyclic_runs(
 test cyclic_runs(
   array[$$T] of int: y, int: min_on, int: max_on, int: min_off, int: max_off
 ) =
-  cyclic_private_on_off("cyclic_runs", "default", cyclic_private_on("cyclic_runs", y),
-    min_on, max_on, min_off, max_off);
+  cyclic_private_on_off("cyclic_runs", "default",
+    cyclic_private_on("cyclic_runs", y), min_on, max_on, min_off, max_off);
 test cyclic_runs(
   array[$$T] of int: y, array[$$A] of int: min_on, array[$$B] of int: max_on,
   array[$$C] of int: min_off, array[$$D] of int: max_off
 ) =
-  cyclic_private_on_off("cyclic_runs", "default", cyclic_private_on("cyclic_runs", y),
-    min_on, max_on, min_off, max_off);
+  cyclic_private_on_off("cyclic_runs", "default",
+    cyclic_private_on("cyclic_runs", y), min_on, max_on, min_off, max_off);
 test cyclic_runs(
   array[$$T] of $$V: x, array[$$A] of int: min_length, array[$$B] of int: max_length
 ) =
   cyclic_private_by_value("cyclic_runs", "default", x, min_length, max_length);
 test cyclic_runs_of(
-  array[$$T] of $$V: x, set of $$V: values, int: min_length, int: max_length
+  array[$$T] of $$V: x, set of $$U: values, int: min_length, int: max_length
 ) =
   cyclic_private_of("cyclic_runs_of", "default", x, values, min_length, max_length);
 test cyclic_runs_of(
-  array[$$T] of $$V: x, set of $$V: values,
+  array[$$T] of $$V: x, set of $$U: values,
   array[$$A] of int: min_length, array[$$B] of int: max_length
 ) =
   cyclic_private_of("cyclic_runs_of", "default", x, values, min_length, max_length);
-test cyclic_forbid(array[$$T] of $$V: x, array[$$P] of $$V: pattern) =
-  assert(cyclic_private_periods("cyclic_forbid", "x", length(x)) /\ length(pattern) > 0,
-    "cyclic_forbid: pattern is []; give at least one value",
-    cyclic_private_forbid(array1d(x), array1d(pattern))
+test cyclic_private_on_off(
+  string: name, string: method, array[$$T] of bool: y,
+  int: min_on, int: max_on, int: min_off, int: max_off
+) =
+  assert(
+    cyclic_private_periods(name, "y", length(y)) /\
+    cyclic_private_bounds(name, "min_on", min_on, "max_on", max_on) /\
+    cyclic_private_bounds(name, "min_off", min_off, "max_off", max_off), "",
+    cyclic_private_post(method, [y[t] | t in index_set(y)],
+      [min_on], [max_on], [min_off], [max_off])
+  );
+test cyclic_private_on_off(
+  string: name, string: method, array[$$T] of bool: y,
+  array[$$A] of int: min_on, array[$$B] of int: max_on,
+  array[$$C] of int: min_off, array[$$D] of int: max_off
+) =
+  assert(
+    cyclic_private_periods(name, "y", length(y)) /\
+    cyclic_private_bounds(name, "min_on", min_on, "max_on", max_on, index_set(y)) /\
+    cyclic_private_bounds(name, "min_off", min_off, "max_off", max_off, index_set(y)), "",
+    cyclic_private_post(method, [y[t] | t in index_set(y)],
+      array1d(min_on), array1d(max_on), array1d(min_off), array1d(max_off))
+  );
+test cyclic_private_by_value(
+  string: name, string: method, array[$$T] of $$V: x,
+  array[$$A] of int: low, array[$$B] of int: high
+) =
+  assert(
+    cyclic_private_periods(name, "x", length(x)) /\
+    cyclic_private_value_bounds(name, x, low, high), "",
+    cyclic_private_each(method,
+      array2d(1..length(low), 1..length(x), [x[t] = v | v in index_set(low), t in index_set(x)]),
+      array1d(low), array1d(high))
+  );
+test cyclic_private_of(
+  string: name, string: method, array[$$T] of $$V: x, set of $$U: values, int: low, int: high
+) =
+  assert(
+    cyclic_private_periods(name, "x", length(x)) /\
+    cyclic_private_bounds(name, "min_length", low, "max_length", high), "",
+    cyclic_private_post(method, cyclic_private_in(x, values),
+      [low], [high], [1], [infinity])
+  );
+test cyclic_private_of(
+  string: name, string: method, array[$$T] of $$V: x, set of $$U: values,
+  array[$$A] of int: low, array[$$B] of int: high
+) =
+  assert(
+    cyclic_private_periods(name, "x", length(x)) /\
+    cyclic_private_bounds(name, "min_length", low, "max_length", high, index_set(x)), "",
+    cyclic_private_post(method, cyclic_private_in(x, values),
+      array1d(low), array1d(high), [1], [infinity])
   );
 function array[$$T] of bool: cyclic_starts(array[$$T] of bool: y) =
   assert(length(y) > 0, "cyclic_starts: y is []; a ring needs at least one period",
@@ -1189,8 +1709,34 @@ function int: cyclic_run_count(array[$$T] of bool: y) =
   );
 function int: cyclic_run_count(array[$$T] of int: y) =
   cyclic_run_count(cyclic_private_on("cyclic_run_count", y));
+function int: cyclic_length_cost(array[$$T] of bool: y, array[int] of int: costs) =
+  cyclic_private_priced([y[t] | t in index_set(y)], costs);
+function int: cyclic_length_cost(array[$$T] of int: y, array[int] of int: costs) =
+  cyclic_private_priced(array1d(cyclic_private_on("cyclic_length_cost", y)), costs);
+function int: cyclic_length_cost(
+  array[$$T] of $$V: x, set of $$U: values, array[int] of int: costs
+) =
+  cyclic_private_priced(cyclic_private_in(x, values), costs);
+function array[int] of bool: cyclic_private_starts(array[int] of bool: y) =
+  let { array[int] of bool: before = [y[length(y)]] ++ y } in
+  [y[t] /\ not before[t] | t in index_set(y)];
+function int: cyclic_private_priced(array[int] of bool: y, array[int] of int: costs) =
+  let { int: n = length(y) } in
+  assert(cyclic_private_periods("cyclic_length_cost", "the ring", n) /\
+    cyclic_private_costs("cyclic_length_cost", costs), "",
+    let { array[int] of bool: twice = y ++ y } in
+    sum(k in index_set(costs) where k < n /\ costs[k] != 0, t in 1..n)(
+      costs[k] * (not y[t] /\ forall(i in t + 1..t + k)(twice[i]) /\ not twice[t + k + 1])
+    ) +
+    if n in index_set(costs) then costs[n] * forall(y) else 0 endif
+  );
+test cyclic_forbid(array[$$T] of $$V: x, array[$$P] of $$V: pattern) =
+  assert(cyclic_private_periods("cyclic_forbid", "x", length(x)) /\ length(pattern) > 0,
+    "cyclic_forbid: pattern is []; give at least one value",
+    cyclic_private_forbid(array1d(x), array1d(pattern))
+  );
 test cyclic_forbid(array[$$T] of $$V: x, array[$$P] of set of $$V: pattern) =
-  cyclic_forbid(x, pattern, cyclic_private_first(x), 1);
+  cyclic_forbid(x, pattern, cyclic_private_first("cyclic_forbid", x), 1);
 test cyclic_forbid(
   array[$$T] of $$V: x, array[$$P] of set of $$V: pattern, $$T: at, int: every
 ) =
@@ -1198,7 +1744,7 @@ test cyclic_forbid(
 test cyclic_forbid(array[$$T] of $$V: x, array[$$P] of $$V: pattern, $$T: at, int: every) =
   cyclic_forbid(x, [{step} | step in pattern], at, every);
 function int: cyclic_occurrences(array[$$T] of $$V: x, array[$$P] of set of $$V: pattern) =
-  cyclic_occurrences(x, pattern, cyclic_private_first(x), 1);
+  cyclic_occurrences(x, pattern, cyclic_private_first("cyclic_occurrences", x), 1);
 function int: cyclic_occurrences(array[$$T] of $$V: x, array[$$P] of $$V: pattern) =
   cyclic_occurrences(x, [{step} | step in pattern]);
 function int: cyclic_occurrences(
@@ -1209,18 +1755,48 @@ function int: cyclic_occurrences(
   array[$$T] of $$V: x, array[$$P] of $$V: pattern, $$T: at, int: every
 ) =
   cyclic_occurrences(x, [{step} | step in pattern], at, every);
+function array[int] of bool: cyclic_private_matches(
+  string: name, array[$$T] of $$V: x, array[$$P] of set of $$V: pattern, $$T: at, int: every
+) =
+  assert(cyclic_private_place(name, index_set(x), at, every) /\ length(pattern) > 0,
+    name ++ ": pattern is []; give at least one step",
+    cyclic_private_begins(
+      cyclic_private_suits(x, pattern), (at - min(index_set(x))) mod every + 1, every)
+  );
+function array[int, int] of bool: cyclic_private_suits(
+  array[$$T] of $$V: x, array[$$P] of set of $$U: pattern
+) =
+  array2d(1..length(pattern), 1..length(x),
+    [suits | step in pattern, suits in cyclic_private_in(x, step)]);
+test cyclic_private_forbid(array[int] of $$V: x, array[int] of $$V: pattern) =
+  cyclic_private_absent(x, pattern);
+test cyclic_private_absent(array[int] of $$V: x, array[int] of $$V: pattern) =
+  forall(t in index_set(x))(
+    clause([], [x[(t + i - 2) mod length(x) + 1] = pattern[i] | i in index_set(pattern)])
+  );
+function array[int] of bool: cyclic_private_begins(
+  array[int, int] of bool: holds, int: first, int: every
+) =
+  let { int: n = card(index_set_2of2(holds)) } in [
+    if (t - first) mod every != 0 then false
+    else forall(i in index_set_1of2(holds))(holds[i, (t + i - 2) mod n + 1])
+    endif
+    | t in 1..n
+  ];
+test cyclic_private_none(array[int] of bool: found) = forall(one in found)(not one);
 test cyclic_window(
-  array[$$T] of $$V: x, set of $$V: values, int: low, int: high, int: span, $$T: at,
+  array[$$T] of $$V: x, set of $$U: values, int: low, int: high, int: span, $$T: at,
   int: every
 ) =
-  cyclic_private_window(cyclic_private_weighed(x, [v | v in values], [1 | v in values]), 1, low,
-    high, span, at, every, index_set(x));
+  cyclic_private_window(cyclic_private_counted("cyclic_window", x, values), 1, low, high,
+    span, at, every, index_set(x));
 test cyclic_window(
-  array[$$T] of $$V: x, set of $$V: values, int: low, int: high, int: span
+  array[$$T] of $$V: x, set of $$U: values, int: low, int: high, int: span
 ) =
-  cyclic_window(x, values, low, high, span, cyclic_private_first(x), 1);
-test cyclic_window(array[$$T] of $$V: x, set of $$V: values, int: low, int: high) =
-  cyclic_window(x, values, low, high, length(x), cyclic_private_first(x), length(x));
+  cyclic_window(x, values, low, high, span, cyclic_private_first("cyclic_window", x), 1);
+test cyclic_window(array[$$T] of $$V: x, set of $$U: values, int: low, int: high) =
+  cyclic_window(x, values, low, high, length(x),
+    cyclic_private_first("cyclic_window", x), length(x));
 test cyclic_window(
   array[$$T] of $$V: x, array[$$A] of $$V: values, array[$$B] of int: weights, int: low,
   int: high, int: span, $$T: at, int: every
@@ -1231,27 +1807,30 @@ test cyclic_window(
   array[$$T] of $$V: x, array[$$A] of $$V: values, array[$$B] of int: weights, int: low,
   int: high, int: span
 ) =
-  cyclic_window(x, values, weights, low, high, span, cyclic_private_first(x), 1);
+  cyclic_window(x, values, weights, low, high, span, cyclic_private_first("cyclic_window", x), 1);
 test cyclic_window(
   array[$$T] of $$V: x, array[$$A] of $$V: values, array[$$B] of int: weights, int: low,
   int: high
 ) =
-  cyclic_window(x, values, weights, low, high, length(x), cyclic_private_first(x), length(x));
+  cyclic_window(x, values, weights, low, high, length(x),
+    cyclic_private_first("cyclic_window", x), length(x));
 test cyclic_window(
   array[$$T] of $$V: x, array[$$P] of set of $$V: pattern, int: low, int: high, int: span,
   $$T: at, int: every
 ) =
-  cyclic_private_window(cyclic_private_matches("cyclic_window", x, pattern, cyclic_private_first(x),
-    1), length(pattern), low, high, span, at, every, index_set(x));
+  cyclic_private_window(
+    cyclic_private_matches("cyclic_window", x, pattern,
+    cyclic_private_first("cyclic_window", x), 1),
+    length(pattern), low, high, span, at, every, index_set(x));
 test cyclic_window(
   array[$$T] of $$V: x, array[$$P] of set of $$V: pattern, int: low, int: high, int: span
 ) =
-  cyclic_window(x, pattern, low, high, span, cyclic_private_first(x), 1);
+  cyclic_window(x, pattern, low, high, span, cyclic_private_first("cyclic_window", x), 1);
 test cyclic_window(
   array[$$T] of $$V: x, array[$$P] of set of $$V: pattern, int: low, int: high
 ) =
-  cyclic_window(x, pattern, low, high, length(x) + length(pattern) - 1, cyclic_private_first(x),
-    length(x));
+  cyclic_window(x, pattern, low, high, length(x) + length(pattern) - 1,
+    cyclic_private_first("cyclic_window", x), length(x));
 test cyclic_window(
   array[$$T] of $$V: x, array[$$P] of $$V: pattern, int: low, int: high, int: span, $$T: at,
   int: every
@@ -1260,22 +1839,62 @@ test cyclic_window(
 test cyclic_window(
   array[$$T] of $$V: x, array[$$P] of $$V: pattern, int: low, int: high, int: span
 ) =
-  cyclic_window(x, [{step} | step in pattern], low, high, span, cyclic_private_first(x), 1);
+  cyclic_window(x, [{step} | step in pattern], low, high, span,
+    cyclic_private_first("cyclic_window", x), 1);
 test cyclic_window(array[$$T] of $$V: x, array[$$P] of $$V: pattern, int: low, int: high) =
   cyclic_window(x, [{step} | step in pattern], low, high, length(x) + length(pattern) - 1,
-    cyclic_private_first(x), length(x));
+    cyclic_private_first("cyclic_window", x), length(x));
 test cyclic_window(
   array[$$T] of $$V: x, array[$$P] of set of $$V: pattern, $$T: pattern_at, int: pattern_every,
   int: low, int: high, int: span, $$T: at, int: every
 ) =
   cyclic_private_window(cyclic_private_matches("cyclic_window", x, pattern, pattern_at,
     pattern_every), length(pattern), low, high, span, at, every, index_set(x));
-function int: cyclic_length_cost(array[$$T] of int: y, array[int] of int: costs) =
-  cyclic_private_priced(array1d(cyclic_private_on("cyclic_length_cost", y)), costs);
-function int: cyclic_length_cost(
-  array[$$T] of $$V: x, set of $$V: values, array[int] of int: costs
+function array[int] of bool: cyclic_private_counted(
+  string: name, array[$$T] of $$V: x, set of $$U: values
 ) =
-  cyclic_private_priced([one in values | one in x], costs);
+  assert(card(values) > 0, name ++ ": values is {}; give at least one value",
+    cyclic_private_in(x, values)
+  );
+function array[int] of int: cyclic_private_weighed(
+  array[$$T] of $$V: x, array[$$A] of $$V: values, array[$$B] of int: weights
+) =
+  assert(length(values) > 0 /\ card({v | v in values}) = length(values),
+    "cyclic_window: values is \(values); give at least one value, and each once",
+  assert(length(weights) = length(values) /\ forall(weight in weights)(weight >= 1),
+    "cyclic_window: weights is \(weights); give a positive integer for each of the values",
+    cyclic_private_weights(
+      array2d(1..length(values), 1..length(x), [one = v | v in values, one in x]), array1d(weights))
+  ));
+test cyclic_private_window(
+  array[int] of int: hits, int: size, int: low, int: high, int: span, $$T: at, int: every,
+  set of $$T: periods
+) =
+  assert(
+    cyclic_private_place("cyclic_window", periods, at, every) /\
+    cyclic_private_limits("cyclic_window", low, high, span, size), "",
+    cyclic_private_sums(hits, low, high, span - size + 1, (at - min(periods)) mod every + 1, every)
+  );
+function array[int] of int: cyclic_private_weights(
+  array[int, int] of bool: holds, array[int] of int: weights
+) =
+  [sum(i in index_set(weights))(weights[i] * holds[i, t]) | t in index_set_2of2(holds)];
+test cyclic_private_sums(
+  array[int] of int: hits, int: low, int: high, int: width, int: first, int: every
+) =
+  cyclic_private_within(hits, low, high, width, first, every);
+test cyclic_private_within(
+  array[int] of int: hits, int: low, int: high, int: width, int: first, int: every
+) =
+  let { int: n = length(hits) } in
+  forall(t in 1..n where (t - first) mod every = 0)(
+    let {
+      int: total = sum(k in 0..min(width, n) - 1)(
+        (width div n + bool2int(k < width mod n)) * hits[(t + k - 1) mod n + 1]
+      );
+    } in
+    total >= low /\ if high < infinity then total <= high else true endif
+  );
 test line_runs(
   array[$$T] of int: y, array[$$P] of int: past, int: min_on, int: max_on, int: min_off,
   int: max_off, bool: closed_end
@@ -1316,45 +1935,221 @@ test line_runs(
 ) =
   line_runs(x, min_length, max_length, false);
 test line_runs_of(
-  array[$$T] of $$V: x, array[$$P] of $$V: past, set of $$V: values, int: min_length,
+  array[$$T] of $$V: x, array[$$P] of $$V: past, set of $$U: values, int: min_length,
   int: max_length, bool: closed_end
 ) =
   cyclic_private_line_of(x, true, [one + 0 | one in past], values, min_length, max_length,
     closed_end);
 test line_runs_of(
-  array[$$T] of $$V: x, array[$$P] of $$V: past, set of $$V: values, int: min_length,
+  array[$$T] of $$V: x, array[$$P] of $$V: past, set of $$U: values, int: min_length,
   int: max_length
 ) =
   line_runs_of(x, past, values, min_length, max_length, false);
 test line_runs_of(
-  array[$$T] of $$V: x, set of $$V: values, int: min_length, int: max_length, bool: closed_end
+  array[$$T] of $$V: x, set of $$U: values, int: min_length, int: max_length, bool: closed_end
 ) =
   cyclic_private_line_of(x, false, [], values, min_length, max_length, closed_end);
 test line_runs_of(
-  array[$$T] of $$V: x, set of $$V: values, int: min_length, int: max_length
+  array[$$T] of $$V: x, set of $$U: values, int: min_length, int: max_length
 ) =
   line_runs_of(x, values, min_length, max_length, false);
 test line_runs_of(
-  array[$$T] of $$V: x, array[$$P] of $$V: past, set of $$V: values,
+  array[$$T] of $$V: x, array[$$P] of $$V: past, set of $$U: values,
   array[$$A] of int: min_length, array[$$B] of int: max_length, bool: closed_end
 ) =
   cyclic_private_line_of(x, true, [one + 0 | one in past], values, min_length, max_length,
     closed_end);
 test line_runs_of(
-  array[$$T] of $$V: x, array[$$P] of $$V: past, set of $$V: values,
+  array[$$T] of $$V: x, array[$$P] of $$V: past, set of $$U: values,
   array[$$A] of int: min_length, array[$$B] of int: max_length
 ) =
   line_runs_of(x, past, values, min_length, max_length, false);
 test line_runs_of(
-  array[$$T] of $$V: x, set of $$V: values, array[$$A] of int: min_length,
+  array[$$T] of $$V: x, set of $$U: values, array[$$A] of int: min_length,
   array[$$B] of int: max_length, bool: closed_end
 ) =
   cyclic_private_line_of(x, false, [], values, min_length, max_length, closed_end);
 test line_runs_of(
-  array[$$T] of $$V: x, set of $$V: values, array[$$A] of int: min_length,
+  array[$$T] of $$V: x, set of $$U: values, array[$$A] of int: min_length,
   array[$$B] of int: max_length
 ) =
   line_runs_of(x, values, min_length, max_length, false);
+test cyclic_private_line_on_off(
+  array[$$T] of int: y, bool: known, array[int] of int: past,
+  int: min_on, int: max_on, int: min_off, int: max_off, bool: closed_end
+) =
+  assert(
+    cyclic_private_periods("line_runs", "y", length(y)) /\
+    cyclic_private_bounds("line_runs", "min_on", min_on, "max_on", max_on) /\
+    cyclic_private_bounds("line_runs", "min_off", min_off, "max_off", max_off) /\
+    forall(one in past)(one in 0..1), "line_runs: past is \(past); give Booleans, or 0 and 1",
+    let { array[int] of bool: on = array1d(cyclic_private_on("line_runs", y)) } in
+    cyclic_private_line(on, known, [one = 1 | one in past], [min_on], [max_on], closed_end) /\
+    cyclic_private_line([not one | one in on], known, [one = 0 | one in past],
+      [min_off], [max_off], closed_end)
+  );
+test cyclic_private_line_by_value(
+  array[$$T] of $$V: x, bool: known, array[int] of int: past,
+  array[$$A] of int: low, array[$$B] of int: high, bool: closed_end
+) =
+  assert(
+    cyclic_private_periods("line_runs", "x", length(x)) /\
+    cyclic_private_value_bounds("line_runs", x, low, high), "",
+    forall(i in 1..length(low))(
+      let { int: v = min(index_set(low)) + i - 1 } in
+      cyclic_private_line([one = v | one in x], known, [one = v | one in past],
+        [array1d(low)[i]], [array1d(high)[i]], closed_end)
+    )
+  );
+test cyclic_private_line_of(
+  array[$$T] of $$V: x, bool: known, array[int] of int: past, set of $$U: values,
+  int: low, int: high, bool: closed_end
+) =
+  assert(
+    cyclic_private_periods("line_runs_of", "x", length(x)) /\
+    cyclic_private_bounds("line_runs_of", "min_length", low, "max_length", high), "",
+    cyclic_private_line(cyclic_private_in(x, values), known, cyclic_private_in(past, values),
+      [low], [high], closed_end)
+  );
+test cyclic_private_line_of(
+  array[$$T] of $$V: x, bool: known, array[int] of int: past, set of $$U: values,
+  array[$$A] of int: low, array[$$B] of int: high, bool: closed_end
+) =
+  assert(
+    cyclic_private_periods("line_runs_of", "x", length(x)) /\
+    cyclic_private_bounds("line_runs_of", "min_length", low, "max_length", high, index_set(x)), "",
+    cyclic_private_line(cyclic_private_in(x, values), known, cyclic_private_in(past, values),
+      array1d(low), array1d(high), closed_end)
+  );
+test cyclic_private_line(
+  array[int] of bool: y, bool: known, array[int] of bool: past,
+  array[int] of int: least, array[int] of int: most, bool: closed_end
+) =
+  let {
+    int: n = length(y);
+    int: age = cyclic_private_age(past);
+    array[int] of int: spent = [age] ++ [0 | t in 2..n];
+    array[int] of int: high = [
+      min(most[min(t, length(most))], n + 1 + spent[t]) - spent[t] | t in 1..n
+    ];
+    array[int] of int: low = [
+      let { int: left = max(1, least[min(t, length(least))] - spent[t]) } in
+      if high[t] < 1 then n + 1
+      elseif t = 1 /\ not known then 1
+      elseif closed_end then left
+      else min(left, n + 1 - t)
+      endif
+      | t in 1..n
+    ];
+  } in
+  if 0 < age /\ age < least[1] then y[1] else true endif /\
+  cyclic_private_post("default", y ++ [false], low ++ [1],
+    [max(1, one) | one in high] ++ [max(1, high[n])], [1], [infinity]);
+test line_forbid(
+  array[$$T] of $$V: x, array[$$Q] of $$V: past, array[$$P] of set of $$V: pattern
+) =
+  line_forbid(x, past, pattern, cyclic_private_first("line_forbid", x), 1);
+test line_forbid(
+  array[$$T] of $$V: x, array[$$Q] of $$V: past, array[$$P] of set of $$V: pattern, $$T: at,
+  int: every
+) =
+  assert(cyclic_private_line_place("line_forbid", index_set(x), at, every) /\ length(pattern) > 0,
+    "line_forbid: pattern is []; give at least one step",
+    cyclic_private_none(cyclic_private_line_begins(
+      cyclic_private_suits(cyclic_private_joined([one + 0 | one in past], array1d(x)), pattern),
+      length(past),
+      cyclic_private_line_places(
+        max(1 - length(past), 2 - length(pattern))..length(x) - length(pattern) + 1,
+        at - min(index_set(x)) + 1, every)))
+  );
+test line_window(
+  array[$$T] of $$V: x, array[$$Q] of $$V: past, set of $$U: values, int: low, int: high,
+  int: span
+) =
+  line_window(x, past, values, low, high, span, cyclic_private_first("line_window", x), 1);
+test line_window(
+  array[$$T] of $$V: x, array[$$Q] of $$V: past, set of $$U: values, int: low, int: high,
+  int: span, $$T: at, int: every
+) =
+  assert(
+    cyclic_private_line_place("line_window", index_set(x), at, every) /\
+    cyclic_private_limits("line_window", low, high, span, 1), "",
+    cyclic_private_line_sums(
+      cyclic_private_counted("line_window", x, values),
+      cyclic_private_in([one + 0 | one in past], values), low, high, span,
+      cyclic_private_line_places(2 - span..length(x), at - min(index_set(x)) + 1, every))
+  );
+function int: line_length_cost(
+  array[$$T] of $$V: x, array[$$Q] of $$V: past, set of $$U: values, array[int] of int: costs
+) =
+  assert(
+    cyclic_private_periods("line_length_cost", "x", length(x)) /\
+    cyclic_private_costs("line_length_cost", costs), "",
+    cyclic_private_line_priced(cyclic_private_in(x, values),
+      cyclic_private_age(cyclic_private_in([one + 0 | one in past], values)), costs)
+  );
+function array[int] of int: cyclic_private_joined(
+  array[int] of int: past, array[int] of int: x
+) =
+  past ++ x;
+function array[int] of bool: cyclic_private_line_begins(
+  array[int, int] of bool: holds, int: before, set of int: places
+) =
+  [forall(i in index_set_1of2(holds))(holds[i, before + t + i - 1]) | t in places];
+test cyclic_private_line_sums(
+  array[int] of int: hits, array[int] of bool: past, int: low, int: high, int: span,
+  set of int: places
+) =
+  cyclic_private_line_within(hits, past, low, high, span, places);
+test cyclic_private_line_within(
+  array[int] of int: hits, array[int] of bool: past, int: low, int: high, int: span,
+  set of int: places
+) =
+  forall(first in places)(
+    let {
+      int: last = first + span - 1;
+      int: spent = sum(t in max(first, 1 - length(past))..0)(past[length(past) + t]);
+      int: added = sum(t in max(first, 1)..min(last, length(hits)))(hits[t]);
+    } in
+    if first > -length(past) /\ last <= length(hits) then added >= low - spent else true endif /\
+    if high < infinity then added <= max(0, high - spent) else true endif
+  );
+function int: cyclic_private_line_priced(
+  array[int] of bool: y, int: age, array[int] of int: costs
+) =
+  let { array[int] of bool: padded = [false] ++ [true | t in 1..age] ++ y ++ [false] } in
+  sum(k in index_set(costs) where costs[k] != 0, t in 1..length(padded) - k - 1)(
+    costs[k] * (not padded[t] /\ forall(i in t + 1..t + k)(padded[i]) /\ not padded[t + k + 1])
+  );
+function array[$$T] of bool: cyclic_private_on(string: name, array[$$T] of int: y) =
+  assert(
+    forall(t in index_set(y) where not (has_bounds(y[t]) /\ lb(y[t]) >= 0 /\ ub(y[t]) <= 1))(
+      assert(false, name ++ ": y[\(t)] ranges over \(dom(y[t])); " ++
+        "declare y as bool or 0..1, or give bounds by value")
+    ), "",
+    array1d(index_set(y), [y[t] = 1 | t in index_set(y)])
+  );
+function bool: cyclic_private_value_bounds(
+  string: name, array[$$T] of $$V: x, array[$$A] of int: low, array[$$B] of int: high
+) =
+  cyclic_private_bounds(name, "min_length", low, "max_length", high, index_set(low)) /\
+  cyclic_private_aligned(name, array1d(x), index_set(low));
+function bool: cyclic_private_aligned(string: name, array[int] of int: x, set of int: index) =
+  if forall(one in x)(is_fixed(one)) \/ not forall(one in x)(has_bounds(one)) then true
+  else
+    let { set of int: values = lb_array(x)..ub_array(x) } in
+    if min(values) < 1 /\ index = 1..card(values) then
+      trace("Warning: " ++ name ++ ": min_length and max_length bound the values \(index), but " ++
+        "x ranges over \(values); to bound those, write array1d(\(values), [...])\n")
+    else true
+    endif
+  endif;
+function $$T: cyclic_private_first(string: name, array[$$T] of $$V: x) =
+  assert(cyclic_private_periods(name, "x", length(x)), "", min(index_set(x)));
+function array[int] of bool: cyclic_private_in(array[$$T] of $$V: x, set of $$U: values) =
+  assert(if true then true else fix(x[min(index_set(x))]) = min(values) endif, "",
+    [cyclic_private_member(one, values) | one in x]
+  );
 test cyclic_runs_clauses(
   array[$$T] of bool: y, int: min_on, int: max_on, int: min_off, int: max_off
 ) =
@@ -1382,11 +2177,11 @@ test cyclic_runs_clauses(
 ) =
   cyclic_private_by_value("cyclic_runs_clauses", "clauses", x, min_length, max_length);
 test cyclic_runs_of_clauses(
-  array[$$T] of $$V: x, set of $$V: values, int: min_length, int: max_length
+  array[$$T] of $$V: x, set of $$U: values, int: min_length, int: max_length
 ) =
   cyclic_private_of("cyclic_runs_of_clauses", "clauses", x, values, min_length, max_length);
 test cyclic_runs_of_clauses(
-  array[$$T] of $$V: x, set of $$V: values,
+  array[$$T] of $$V: x, set of $$U: values,
   array[$$A] of int: min_length, array[$$B] of int: max_length
 ) =
   cyclic_private_of("cyclic_runs_of_clauses", "clauses", x, values, min_length, max_length);
@@ -1404,24 +2199,24 @@ test cyclic_runs_linear(
 test cyclic_runs_linear(
   array[$$T] of int: y, int: min_on, int: max_on, int: min_off, int: max_off
 ) =
-  cyclic_private_on_off("cyclic_runs_linear", "linear", cyclic_private_on("cyclic_runs_linear", y),
-    min_on, max_on, min_off, max_off);
+  cyclic_private_on_off("cyclic_runs_linear", "linear",
+    cyclic_private_on("cyclic_runs_linear", y), min_on, max_on, min_off, max_off);
 test cyclic_runs_linear(
   array[$$T] of int: y, array[$$A] of int: min_on, array[$$B] of int: max_on,
   array[$$C] of int: min_off, array[$$D] of int: max_off
 ) =
-  cyclic_private_on_off("cyclic_runs_linear", "linear", cyclic_private_on("cyclic_runs_linear", y),
-    min_on, max_on, min_off, max_off);
+  cyclic_private_on_off("cyclic_runs_linear", "linear",
+    cyclic_private_on("cyclic_runs_linear", y), min_on, max_on, min_off, max_off);
 test cyclic_runs_linear(
   array[$$T] of $$V: x, array[$$A] of int: min_length, array[$$B] of int: max_length
 ) =
   cyclic_private_by_value("cyclic_runs_linear", "linear", x, min_length, max_length);
 test cyclic_runs_of_linear(
-  array[$$T] of $$V: x, set of $$V: values, int: min_length, int: max_length
+  array[$$T] of $$V: x, set of $$U: values, int: min_length, int: max_length
 ) =
   cyclic_private_of("cyclic_runs_of_linear", "linear", x, values, min_length, max_length);
 test cyclic_runs_of_linear(
-  array[$$T] of $$V: x, set of $$V: values,
+  array[$$T] of $$V: x, set of $$U: values,
   array[$$A] of int: min_length, array[$$B] of int: max_length
 ) =
   cyclic_private_of("cyclic_runs_of_linear", "linear", x, values, min_length, max_length);
@@ -1439,238 +2234,24 @@ test cyclic_runs_table(
 test cyclic_runs_table(
   array[$$T] of int: y, int: min_on, int: max_on, int: min_off, int: max_off
 ) =
-  cyclic_private_on_off("cyclic_runs_table", "table", cyclic_private_on("cyclic_runs_table", y),
-    min_on, max_on, min_off, max_off);
+  cyclic_private_on_off("cyclic_runs_table", "table",
+    cyclic_private_on("cyclic_runs_table", y), min_on, max_on, min_off, max_off);
 test cyclic_runs_table(
   array[$$T] of int: y, array[$$A] of int: min_on, array[$$B] of int: max_on,
   array[$$C] of int: min_off, array[$$D] of int: max_off
 ) =
-  cyclic_private_on_off("cyclic_runs_table", "table", cyclic_private_on("cyclic_runs_table", y),
-    min_on, max_on, min_off, max_off);
+  cyclic_private_on_off("cyclic_runs_table", "table",
+    cyclic_private_on("cyclic_runs_table", y), min_on, max_on, min_off, max_off);
 test cyclic_runs_table(
   array[$$T] of $$V: x, array[$$A] of int: min_length, array[$$B] of int: max_length
 ) =
   cyclic_private_by_value("cyclic_runs_table", "table", x, min_length, max_length);
 test cyclic_runs_of_table(
-  array[$$T] of $$V: x, set of $$V: values, int: min_length, int: max_length
+  array[$$T] of $$V: x, set of $$U: values, int: min_length, int: max_length
 ) =
   cyclic_private_of("cyclic_runs_of_table", "table", x, values, min_length, max_length);
 test cyclic_runs_of_table(
-  array[$$T] of $$V: x, set of $$V: values,
+  array[$$T] of $$V: x, set of $$U: values,
   array[$$A] of int: min_length, array[$$B] of int: max_length
 ) =
   cyclic_private_of("cyclic_runs_of_table", "table", x, values, min_length, max_length);
-function array[$$T] of bool: cyclic_private_on(string: name, array[$$T] of int: y) =
-  assert(
-    forall(t in index_set(y) where not (has_bounds(y[t]) /\ lb(y[t]) >= 0 /\ ub(y[t]) <= 1))(
-      assert(false, name ++ ": y[\(t)] ranges over \(dom(y[t])); " ++
-        "declare y as bool or 0..1, or give bounds by value")
-    ), "",
-    array1d(index_set(y), [y[t] = 1 | t in index_set(y)])
-  );
-test cyclic_private_on_off(
-  string: name, string: method, array[$$T] of bool: y,
-  int: min_on, int: max_on, int: min_off, int: max_off
-) =
-  assert(
-    cyclic_private_periods(name, "y", length(y)) /\
-    cyclic_private_bounds(name, "min_on", min_on, "max_on", max_on) /\
-    cyclic_private_bounds(name, "min_off", min_off, "max_off", max_off), "",
-    cyclic_private_post(method, [y[t] | t in index_set(y)],
-      [min_on], [max_on], [min_off], [max_off])
-  );
-test cyclic_private_on_off(
-  string: name, string: method, array[$$T] of bool: y,
-  array[$$A] of int: min_on, array[$$B] of int: max_on,
-  array[$$C] of int: min_off, array[$$D] of int: max_off
-) =
-  assert(
-    cyclic_private_periods(name, "y", length(y)) /\
-    cyclic_private_bounds(name, "min_on", min_on, "max_on", max_on, index_set(y)) /\
-    cyclic_private_bounds(name, "min_off", min_off, "max_off", max_off, index_set(y)), "",
-    cyclic_private_post(method, [y[t] | t in index_set(y)],
-      array1d(min_on), array1d(max_on), array1d(min_off), array1d(max_off))
-  );
-test cyclic_private_by_value(
-  string: name, string: method, array[$$T] of $$V: x,
-  array[$$A] of int: low, array[$$B] of int: high
-) =
-  assert(
-    cyclic_private_periods(name, "x", length(x)) /\
-    cyclic_private_bounds(name, "min_length", low, "max_length", high, index_set(low)), "",
-    cyclic_private_each(method,
-      array2d(1..length(low), 1..length(x), [x[t] = v | v in index_set(low), t in index_set(x)]),
-      array1d(low), array1d(high))
-  );
-test cyclic_private_of(
-  string: name, string: method, array[$$T] of $$V: x, set of $$V: values, int: low, int: high
-) =
-  assert(
-    cyclic_private_periods(name, "x", length(x)) /\
-    cyclic_private_bounds(name, "min_length", low, "max_length", high), "",
-    cyclic_private_post(method, [x[t] in values | t in index_set(x)],
-      [low], [high], [1], [infinity])
-  );
-test cyclic_private_of(
-  string: name, string: method, array[$$T] of $$V: x, set of $$V: values,
-  array[$$A] of int: low, array[$$B] of int: high
-) =
-  assert(
-    cyclic_private_periods(name, "x", length(x)) /\
-    cyclic_private_bounds(name, "min_length", low, "max_length", high, index_set(x)), "",
-    cyclic_private_post(method, [x[t] in values | t in index_set(x)],
-      array1d(low), array1d(high), [1], [infinity])
-  );
-function $$T: cyclic_private_first(array[$$T] of $$V: x) =
-  assert(length(x) > 0, "cyclic_runs.mzn: x is []; give at least one period", min(index_set(x)));
-function array[int] of bool: cyclic_private_matches(
-  string: name, array[$$T] of $$V: x, array[$$P] of set of $$V: pattern, $$T: at, int: every
-) =
-  assert(cyclic_private_place(name, index_set(x), at, every) /\ length(pattern) > 0,
-    name ++ ": pattern is []; give at least one step",
-    cyclic_private_begins(
-      array2d(1..length(pattern), 1..length(x), [one in step | step in pattern, one in x]),
-      (at - cyclic_private_first(x)) mod every + 1, every)
-  );
-function array[int] of int: cyclic_private_weighed(
-  array[$$T] of $$V: x, array[$$A] of $$V: values, array[$$B] of int: weights
-) =
-  assert(length(values) > 0 /\ card({v | v in values}) = length(values),
-    "cyclic_window: values is \(values); give at least one value, and each once",
-  assert(length(weights) = length(values) /\ forall(weight in weights)(weight >= 1),
-    "cyclic_window: weights is \(weights); give a positive integer for each of the values",
-    cyclic_private_weights(
-      array2d(1..length(values), 1..length(x), [one = v | v in values, one in x]), array1d(weights))
-  ));
-test cyclic_private_window(
-  array[int] of int: hits, int: size, int: low, int: high, int: span, $$T: at, int: every,
-  set of $$T: periods
-) =
-  assert(cyclic_private_place("cyclic_window", periods, at, every), "",
-  assert(0 <= low /\ low <= high /\ low < infinity,
-    "cyclic_window: low is \(low) and high is \(high); give a finite low from 0 to high",
-  assert(size <= span /\ span < infinity,
-    "cyclic_window: span is \(span); give a finite number of periods, at least \(size)",
-    cyclic_private_sums(hits, low, high, span - size + 1, (at - min(periods)) mod every + 1, every)
-  )));
-test cyclic_private_line_on_off(
-  array[$$T] of int: y, bool: known, array[int] of int: past,
-  int: min_on, int: max_on, int: min_off, int: max_off, bool: closed_end
-) =
-  assert(
-    cyclic_private_periods("line_runs", "y", length(y)) /\
-    cyclic_private_bounds("line_runs", "min_on", min_on, "max_on", max_on) /\
-    cyclic_private_bounds("line_runs", "min_off", min_off, "max_off", max_off) /\
-    forall(one in past)(one in 0..1), "line_runs: past is \(past); give Booleans, or 0 and 1",
-    let { array[int] of bool: on = array1d(cyclic_private_on("line_runs", y)) } in
-    cyclic_private_line(on, known, [one = 1 | one in past], [min_on], [max_on], closed_end) /\
-    cyclic_private_line([not one | one in on], known, [one = 0 | one in past],
-      [min_off], [max_off], closed_end)
-  );
-test cyclic_private_line_by_value(
-  array[$$T] of $$V: x, bool: known, array[int] of int: past,
-  array[$$A] of int: low, array[$$B] of int: high, bool: closed_end
-) =
-  assert(
-    cyclic_private_periods("line_runs", "x", length(x)) /\
-    cyclic_private_bounds("line_runs", "min_length", low, "max_length", high, index_set(low)), "",
-    forall(i in 1..length(low))(
-      let { int: v = min(index_set(low)) + i - 1 } in
-      cyclic_private_line([one = v | one in x], known, [one = v | one in past],
-        [array1d(low)[i]], [array1d(high)[i]], closed_end)
-    )
-  );
-test cyclic_private_line_of(
-  array[$$T] of $$V: x, bool: known, array[int] of int: past, set of $$V: values,
-  int: low, int: high, bool: closed_end
-) =
-  assert(
-    cyclic_private_periods("line_runs_of", "x", length(x)) /\
-    cyclic_private_bounds("line_runs_of", "min_length", low, "max_length", high), "",
-    cyclic_private_line([one in values | one in x], known, [one in values | one in past],
-      [low], [high], closed_end)
-  );
-test cyclic_private_line_of(
-  array[$$T] of $$V: x, bool: known, array[int] of int: past, set of $$V: values,
-  array[$$A] of int: low, array[$$B] of int: high, bool: closed_end
-) =
-  assert(
-    cyclic_private_periods("line_runs_of", "x", length(x)) /\
-    cyclic_private_bounds("line_runs_of", "min_length", low, "max_length", high, index_set(x)), "",
-    cyclic_private_line([one in values | one in x], known, [one in values | one in past],
-      array1d(low), array1d(high), closed_end)
-  );
-test cyclic_private_forbid(array[int] of $$V: x, array[int] of $$V: pattern) =
-  cyclic_private_absent(x, pattern);
-test cyclic_private_absent(array[int] of $$V: x, array[int] of $$V: pattern) =
-  forall(t in index_set(x))(
-    clause([], [x[(t + i - 2) mod length(x) + 1] = pattern[i] | i in index_set(pattern)])
-  );
-function array[int] of bool: cyclic_private_starts(array[int] of bool: y) =
-  let { array[int] of bool: before = [y[length(y)]] ++ y } in
-  [y[t] /\ not before[t] | t in index_set(y)];
-function array[int] of bool: cyclic_private_begins(
-  array[int, int] of bool: holds, int: first, int: every
-) =
-  let { int: n = card(index_set_2of2(holds)) } in [
-    if (t - first) mod every != 0 then false
-    else forall(i in index_set_1of2(holds))(holds[i, (t + i - 2) mod n + 1])
-    endif
-    | t in 1..n
-  ];
-function array[int] of int: cyclic_private_weights(
-  array[int, int] of bool: holds, array[int] of int: weights
-) =
-  [sum(i in index_set(weights))(weights[i] * holds[i, t]) | t in index_set_2of2(holds)];
-test cyclic_private_none(array[int] of bool: found) = forall(one in found)(not one);
-test cyclic_private_sums(
-  array[int] of int: hits, int: low, int: high, int: width, int: first, int: every
-) =
-  cyclic_private_within(hits, low, high, width, first, every);
-test cyclic_private_within(
-  array[int] of int: hits, int: low, int: high, int: width, int: first, int: every
-) =
-  let { int: n = length(hits) } in
-  forall(t in 1..n where (t - first) mod every = 0)(
-    let {
-      int: total = sum(k in 0..min(width, n) - 1)(
-        (width div n + bool2int(k < width mod n)) * hits[(t + k - 1) mod n + 1]
-      );
-    } in
-    total >= low /\ if high < infinity then total <= high else true endif
-  );
-function int: cyclic_private_priced(array[int] of bool: y, array[int] of int: costs) =
-  let { int: n = length(y) } in
-  assert(cyclic_private_periods("cyclic_length_cost", "the ring", n) /\
-    forall(k in index_set(costs))(k >= 1),
-    "cyclic_length_cost: costs has the index set \(index_set(costs)); index it by length, from 1",
-    let { array[int] of bool: twice = y ++ y } in
-    sum(k in index_set(costs) where k < n /\ costs[k] != 0, t in 1..n)(
-      costs[k] * (not y[t] /\ forall(i in t + 1..t + k)(twice[i]) /\ not twice[t + k + 1])
-    ) +
-    if n in index_set(costs) then costs[n] * forall(y) else 0 endif
-  );
-test cyclic_private_line(
-  array[int] of bool: y, bool: known, array[int] of bool: past,
-  array[int] of int: least, array[int] of int: most, bool: closed_end
-) =
-  let {
-    int: n = length(y);
-    int: age = length(past) - max([0] ++ [i | i in index_set(past) where not past[i]]);
-    array[int] of int: spent = [age] ++ [0 | t in 2..n];
-    array[int] of int: high = [
-      min(most[min(t, length(most))], n + 1 + spent[t]) - spent[t] | t in 1..n
-    ];
-    array[int] of int: low = [
-      let { int: left = max(1, least[min(t, length(least))] - spent[t]) } in
-      if high[t] < 1 then n + 1
-      elseif t = 1 /\ not known then 1
-      elseif closed_end then left
-      else min(left, n + 1 - t)
-      endif
-      | t in 1..n
-    ];
-  } in
-  if 0 < age /\ age < least[1] then y[1] else true endif /\
-  cyclic_private_post("default", y ++ [false], low ++ [1],
-    [max(1, one) | one in high] ++ [max(1, high[n])], [1], [infinity]);

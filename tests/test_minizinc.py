@@ -11,9 +11,9 @@ from harness import ROOT, accepted, all_solutions, bits, run_rules, small_on_off
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cpcyclic import Rule, cheapest, minizinc_library
+from cpcyclic import Line, Rule, cheapest, minizinc_library
 from cpcyclic.crosscheck.random_rules import random_case
-from cpcyclic.mzn.models import DECOMPOSITIONS, condition, declarations
+from cpcyclic.mzn.models import DECOMPOSITIONS, condition, declarations, has_only_plain_parts
 from cpcyclic.mzn.running import MiniZincError, MiniZincMissingError, find, run
 
 INCLUDE = 'include "cyclic_runs.mzn";\n'
@@ -82,7 +82,8 @@ def seeded_rules(n, on_off, number):
     rng, found = random.Random(n), []
     while len(found) < number:
         rule, length = random_case(rng)
-        found += [rule] * (length == n and rule.on_off == on_off and not rule.durations)
+        fits = has_only_plain_parts(rule) and not rule.durations
+        found += [rule] * (length == n and rule.on_off == on_off and fits)
     return found
 
 
@@ -214,13 +215,80 @@ def test_values_outside_the_bounds_are_free_and_constants_are_taken(system_miniz
     assert bits("0000") in expected
 
 
+@pytest.mark.parametrize("release", ["system", "recent"])
+def test_bounds_that_miss_the_values_draw_a_warning(request, release, tmp_path):
+    (tmp_path / "model.mzn").write_text(
+        INCLUDE + "array[1..4] of var 0..2: x; array[1..4] of var 0..3: wide;\n"
+        "array[1..4] of var 1..3: from_1; array[int] of int: least = [2, 2, 2];\n"
+        "constraint cyclic_runs(x, least, [3, 3, 3]) /\\ line_runs(x, least, [3, 3, 3]);\n"
+        "constraint cyclic_runs(wide, least, [3, 3, 3]) /\\ cyclic_runs(from_1, least, least);\n"
+        "constraint cyclic_runs([0, 1, 1, 2, 2], least, least);\n"
+        "constraint forall(one in x)(one = 0);"
+    )
+    command = request.getfixturevalue(f"{release}_minizinc")
+    call = [command, "--solver", "gecode", "-I", minizinc_library().parent, tmp_path / "model.mzn"]
+    done = subprocess.run(call, capture_output=True, text=True, check=True)
+    assert "x = [0, 0, 0, 0];" in done.stdout
+    assert sorted(line for line in done.stderr.splitlines() if "min_length" in line) == [
+        f"Warning: {name}: min_length and max_length bound the values 1..3, but x ranges over "
+        "0..2; to bound those, write array1d(0..2, [...])"
+        for name in ("cyclic_runs", "line_runs")
+    ]
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        "array[1..3] of var S: x; constraint line_runs_of(x, [D], {D, N}, 3, 5);",
+        "array[1..5] of var S: x; constraint cyclic_runs_of(x, {D, N}, 3, 4);"
+        "constraint x[1] = O; constraint x[2] = D;",
+    ],
+    ids=["line", "ring"],
+)
+def test_case_a_set_that_is_a_range(solver, model):
+    assert len(all_solutions(solver, f"{INCLUDE} enum S = {{O, D, N}}; {model}")) == 12
+
+
+def test_one_value_as_a_set_survives_simplification(system_minizinc):
+    rule, line = Rule({0: (None, None), 1: (2, None), 2: (2, None)}), Line([1])
+    model = declarations(rule, 2) + f"constraint {condition(rule, 2, '', line)};"
+    assert rings((system_minizinc, "gecode"), model) == accepted(rule, 2, line=line)
+
+
+def test_every_set_of_five_values(solver):
+    sets = [{v for v in range(5) if mask >> v & 1} for mask in range(1, 32)]
+    calls = ", ".join(f"cyclic_window([x], {values}, 1, 1)" for values in sets)
+    model = f"{INCLUDE} var 0..4: x :: output; array[int] of var bool: held :: output = [{calls}];"
+    found = sorted((one["x"], one["held"]) for one in all_solutions(solver, model))
+    assert found == [(x, [x in values for values in sets]) for x in range(5)]
+
+
+def test_sets_that_are_large_endless_or_empty(solver):
+    model = INCLUDE + (
+        "array[1..3] of var int: x :: output;\n"
+        "constraint cyclic_runs_of(x, 1..infinity, 2, 2) /\\ cyclic_runs_of(x, 5..9999999, 1, 1);\n"
+        "constraint cyclic_runs_of(x, {}, 2, 2) /\\ forall(one in x)(one >= 0 /\\ one <= 5);"
+    )
+    expected = accepted(Rule({(1, 2, 3, 4, 5): (2, 2), 5: (1, 1)}), 3, range(6))
+    assert rings(solver, model) == expected != []
+
+
+@pytest.mark.parametrize("call", ["cyclic_runs_of(x, {B}, 1, 2)", "cyclic_window(x, {B}, 1, 2)"])
+def test_a_set_of_another_enum_is_refused(system_minizinc, call):
+    model = f"enum S = {{O, D}}; enum T = {{A, B}}; array[1..3] of var S: x; constraint {call};"
+    with pytest.raises(MiniZincError, match=r"different types|incompatible types"):
+        run(system_minizinc, "gecode", INCLUDE + model)
+
+
 BAD_CALLS = [
-    ("cyclic_runs(y, 0, 2, 1, 2)", "cyclic_runs: min_on is 0; give a finite length"),
+    ("cyclic_runs(y, -1, 2, 1, 2)", "cyclic_runs: min_on is -1; give a finite length"),
     ("not cyclic_runs(y, 1, 2, 3, 2)", "cyclic_runs: max_off is 2, below min_off, which is 3"),
     ("cyclic_runs(y, [1, 1], one, one, one)", r"cyclic_runs: min_on has the index set 1..2; give"),
     ("cyclic_runs(x, 1, 2, 1, 2)", r"cyclic_runs: y\[1\] ranges over 0..2"),
     ("cyclic_runs_table(y, infinity, infinity, 1, 2)", "cyclic_runs_table: min_on is infinity"),
     ("cyclic_runs(y, one, [1, 0, 1], one, one)", r"cyclic_runs: max_on\[2\] is 0, below"),
+    ("cyclic_runs(y, 0, 0, 1, 2)", "cyclic_runs: max_on is 0; give at least 1"),
+    ("cyclic_runs(x, [0, 0], [2, 0])", r"cyclic_runs: max_length\[2\] is 0; give at least 1"),
     ("cyclic_runs(x, [1, 2], [2])", "cyclic_runs: max_length has the index set 1..1"),
     ("cyclic_runs(x, [1, 3], [2, 2])", r"cyclic_runs: max_length\[2\] is 2"),
     ("cyclic_runs_of(x, {1}, -1, 2)", "cyclic_runs_of: min_length is -1"),

@@ -2,6 +2,7 @@
 
 import re
 import subprocess
+from itertools import permutations
 
 import pytest
 from harness import ROOT, roster_problems
@@ -12,7 +13,7 @@ from benchmarks import weekly
 from benchmarks.fleets import SHIFT
 from benchmarks.instances import as_dzn
 from benchmarks.minizinc_library import printed
-from cpcyclic import Rule, add_cyclic_runs, add_fleet, cheapest
+from cpcyclic import Line, Pattern, Rule, Window, add_cyclic_runs, add_fleet, add_runs, cheapest
 from cpcyclic.mzn.running import run
 from cpcyclic.roster.reading import read_problem
 from cpcyclic.roster.solving import Search
@@ -55,6 +56,29 @@ def test_maintenance(solve):
     answer, rule = solve("maintenance"), Rule(on=window, off=(8, 26))
     assert rule.accepts(answer["closed"])
     assert answer["disturbed"] == cheapest(rule, numbers("maintenance", "trains")).cost
+
+
+def test_nurses(solve):
+    answer, work = solve("nurses"), (1, 2)
+    rule = Rule(
+        {0: (1, 3), 1: (1, 5), 2: (2, 3), work: (2, 5)},
+        forbid=[(2, 1), Pattern(work, 0, at=5, every=7)],
+        windows=[Window(2, max=3, length=7), Window(work, min=3, max=5, length=7, every=7)],
+    )
+    lines = [Line(past) for past in ([0, 1, 1], [1, 1, 1], [0, 0, 2], [2, 2, 0], [1, 0, 0])]
+    model, solver = cp_model.CpModel(), cp_model.CpSolver()
+    roster = [[model.new_int_var(0, 2, "") for _ in range(7)] for _ in lines]
+    nurses = [add_runs(model, row, rule, line=line) for row, line in zip(roster, lines)]
+    days = sorted(set(permutations([0, 0, 1, 1, 2])))
+    for day in zip(*roster):
+        model.add_allowed_assignments(day, days)
+    model.minimize(
+        sum(one.length_cost({1: 2}, 0) + one.length_cost({5: 1}, work) for one in nurses)
+    )
+    assert (solver.solve(model), solver.objective_value) == (cp_model.OPTIMAL, answer["penalty"])
+    rows = [[("Off", "Day", "Night").index(cell["e"]) for cell in row] for row in answer["roster"]]
+    assert all(rule.accepts(row, line=line) for row, line in zip(rows, lines, strict=True))
+    assert set(zip(*rows)) <= set(days)
 
 
 def printed_rows(command, solver, model, data):

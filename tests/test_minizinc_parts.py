@@ -1,29 +1,41 @@
 """Patterns, windows, prices and lines in MiniZinc, and all of the library on fixed arrays."""
 
+import json
 import random
+import shutil
 import subprocess
+from functools import partial
 from itertools import product
 
 import pytest
+import released
+from conftest import require
 from harness import (
-    ROOT,
     accepted,
     all_solutions,
     lines,
     occurrences_in,
+    patterns,
     price_of,
     rules,
     run_rules,
     starts_of,
 )
-from hypothesis import assume, given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from cpcyclic import Line, Pattern, Rule, Window, minizinc_library
+from cpcyclic.crosscheck import crosscheck
 from cpcyclic.crosscheck.random_rules import random_case, random_line
-from cpcyclic.mzn.models import DECOMPOSITIONS, condition, declarations
+from cpcyclic.mzn.models import (
+    DECOMPOSITIONS,
+    condition,
+    declarations,
+    fits_a_line,
+    has_only_plain_parts,
+)
 from cpcyclic.mzn.running import MiniZincError, run
-from tools.fixed_forms import with_fixed_forms
+from tools import fixed_forms
 
 INCLUDE = 'include "cyclic_runs.mzn";\n'
 
@@ -70,7 +82,11 @@ def check_rule(solver, rule, n, line=None):
     assert found == accepted(rule, n, line=line)
 
 
-@given(case=rules(longest=4).filter(lambda case: not case[0].durations))
+@given(
+    case=rules(longest=4).filter(
+        lambda case: has_only_plain_parts(case[0]) and not case[0].durations
+    )
+)
 def test_any_rule(system_minizinc, case):
     check_rule((system_minizinc, "gecode"), *case)
 
@@ -81,6 +97,46 @@ def test_any_runs_on_a_line(system_minizinc, case, data):
     assume(len(rule.values) ** n < 100)
     rule = Rule(on=rule.runs[1], off=rule.runs[0]) if rule.on_off else Rule(rule.runs)
     check_rule((system_minizinc, "gecode"), rule, n, data.draw(lines(rule)))
+
+
+@st.composite
+def parts_on_a_line(draw, n, values):
+    """A pattern and a window, either of which may be placed or longer than all that is known."""
+    group = tuple(draw(st.sets(st.sampled_from(values), min_size=1, max_size=2)))
+    low, more = draw(st.integers(0, 2)), draw(st.none() | st.integers(0, 2))
+    place = {"length": st.integers(1, n + 4), "at": st.integers(0, 7), "every": st.integers(1, 7)}
+    options = draw(
+        st.just({})
+        | st.fixed_dictionaries(place)
+        | st.fixed_dictionaries({"length": place["length"]})
+    )
+    counted = Window(group, min=low, max=99 if more is None else low + more, **options)
+    free = dict.fromkeys(values, (None, None))
+    pattern = draw(patterns(n, values, on_line=True, repeats=False))
+    return [Rule(free, windows=[counted]), Rule(free, forbid=[pattern])]
+
+
+@settings(max_examples=settings().max_examples // 3)
+@given(n=st.integers(1, 4), data=st.data())
+def test_any_pattern_window_and_cost_on_a_line(system_minizinc, n, data):
+    values, solver, calls = (0, 1, 2), (system_minizinc, "gecode"), {}
+    for _ in range(8):
+        some_rules = data.draw(parts_on_a_line(n, values))
+        line = data.draw(lines(some_rules[0]))
+        calls |= {condition(rule, n, "", line): judging(rule, line) for rule in some_rules}
+        prices = data.draw(st.lists(st.integers(-3, 3), max_size=9))
+        calls[f"line_length_cost(x, {list(line.past or ())}, {{0, 2}}, {prices})"] = partial(
+            price_of, group=(0, 2), costs=lambda k, prices=prices: sum(prices[k - 1 : k]), line=line
+        )
+    check_calls(solver, values, n, calls)
+
+
+def test_crosscheck_takes_patterns_and_windows_on_a_line(system_minizinc):
+    rule = Rule(on=(1, 3), forbid=[(1, 0, 1)], windows=[Window(1, min=1, max=2, length=4)])
+    report = crosscheck(rule, 5, line=Line([1, 1]), minizinc=system_minizinc)
+    assert {one.backend: one.verdict for one in report.outcomes}["MiniZinc default"] == "agrees"
+    assert not fits_a_line(Rule(windows=[Window(Pattern(1, 1), max=1, length=3)]))
+    assert not fits_a_line(Rule(windows=[Window({0: 1, 1: 2}, max=4, length=3)]))
 
 
 def test_seeded_lines_on_every_solver(solver):
@@ -173,9 +229,25 @@ def test_calls_on_variables_in_output(system_minizinc, tmp_path):
     assert subprocess.check_output(call, cwd=tmp_path, text=True).startswith("1 1 true")
 
 
-def test_the_fixed_forms_are_up_to_date():
-    text = (ROOT / "minizinc_models/cyclic_runs.mzn").read_text()
-    assert text == with_fixed_forms(text) != with_fixed_forms(text.replace("int: span", "int: k"))
+def test_the_library_is_what_its_sources_give():
+    assert {path.stem for path in fixed_forms.SOURCES.iterdir()} == set(fixed_forms.ORDER)
+    is_current = fixed_forms.LIBRARY.read_text(encoding="utf-8") == fixed_forms.library_text()
+    assert is_current, "edit tools/minizinc_sources/, then run: python tools/fixed_forms.py"
+
+
+@pytest.mark.parametrize("name", ["cyclic_runs", "cyclic_rows"])
+def test_mzn2doc_documents_every_argument(system_minizinc, name, tmp_path):
+    require(shutil.which("mzn2doc"), "mzn2doc is missing; it comes with MiniZinc")
+    folders = json.loads(subprocess.check_output([system_minizinc, "--config-dirs"]))
+    call = ["mzn2doc", "--stdlib-dir", folders["mznStdlibDir"], "--output-base", "manual"]
+    done = subprocess.run(
+        [*call, minizinc_library(name)], cwd=tmp_path, capture_output=True, text=True, check=True
+    )
+    # The standard library's own groups draw warnings from any file.
+    assert [line for line in done.stderr.splitlines() if "group manual-globals" not in line] == []
+    heads = [head for head in released.minizinc_heads() if head.startswith(name)]
+    comments = minizinc_library(name).read_text(encoding="utf-8").count("/** @group")
+    assert comments == sum("var " in head or "_rows(" in head for head in heads)
 
 
 @pytest.mark.parametrize(("longest", "rings"), [(None, 4), (9, 3)])
@@ -206,6 +278,14 @@ def test_no_maximum_as_data_from_python(system_minizinc, longest, rings):
         ("line_runs([true], [2], 1, 2, 1, 2)", r"line_runs: past is \[2\]"),
         ("line_runs(x, [1], 1, 2, 1, 2)", r"line_runs: y\[1\] ranges over 0..2"),
         ("line_runs_of(x, {1}, 3, 2)", "line_runs_of: max_length is 2, below"),
+        ("line_forbid(x, [1], [{1} | i in 1..0])", r"line_forbid: pattern is \[\]"),
+        ("line_forbid(x, [], [{1}], 0, 7)", "line_forbid: at is 0; give a period from 1"),
+        ("line_window(x, [], {1}, 0, 1, 2, 1, 0)", "line_window: every is 0; give at least 1"),
+        ("line_window(x, [], {1}, 0, 1, 0)", "line_window: span is 0"),
+        ("line_window(x, [], {1}, 2, 1, 3)", "line_window: low is 2 and high is 1"),
+        ("line_window(x, [], {}, 0, 1, 3)", "line_window: values is {}"),
+        ("line_window([x[t] | t in 1..0], [], {1}, 0, 1, 3)", r"line_window: x is \[\]"),
+        ("line_length_cost(x, [], {1}, array1d(0..0, [1])) = 0", "line_length_cost: costs has"),
     ],
 )
 def test_bad_arguments(system_minizinc, call, message):

@@ -85,6 +85,27 @@ def test_a_rotation_on_every_solver(solver):
     assert check_rotation(solver, rule, 3, range(1, 3), rotation_arguments(rule)) == 9
 
 
+@pytest.mark.parametrize(("least", "k"), [(0, 2), (2, 2), (3, 3)])
+def test_runs_without_a_maximum_are_counted_up_to_their_minimum(system_minizinc, least, k):
+    found = listed(
+        (system_minizinc, "gecode"),
+        "array[1..3, 1..2] of var 0..2: counts :: output;\n"
+        "array[int] of var int: plan = "
+        f"cyclic_rotation_plan(counts, 2, [0, {least}], [3, infinity]);\n"
+        f"var int: runs :: output = cyclic_rotation_runs(plan, {{2}}, 2, {k});",
+    )
+    wanted = (1, *[2] * k, 1)
+    expected = {
+        (
+            *(ring[t::3].count(2) for t in range(3)),
+            sum((ring * 2)[t : t + k + 2] == wanted for t in (0, 3)),
+        )
+        for ring in accepted(Rule({1: (0, 3), 2: (least, None)}), 6)
+    }
+    assert {(*(row[1] for row in one["counts"]), one["runs"]) for one in found} == expected
+    assert len({totals[-1] for totals in expected}) > 1
+
+
 def check_fleet(solver, rule, n, sizes):
     def totals(rows):
         starts = [sum(row[t] > row[t - 1] for row in rows) for t in range(n)]
@@ -166,6 +187,7 @@ def test_the_library_names_its_files():
 
 
 PLAN = "cyclic_rotation_plan(c, 2, [1, 1], [2, infinity], {}, 1, 1, [| |])"
+FLEET = "cyclic_fleet_plan([1, 1], 2, 1, 2, 1, 2)"
 
 
 @pytest.mark.parametrize(
@@ -183,7 +205,13 @@ PLAN = "cyclic_rotation_plan(c, 2, [1, 1], [2, infinity], {}, 1, 1, [| |])"
         (f"cyclic_rotation_runs({PLAN}, {{2}}, 1, 3) = 0", "those runs have no maximum"),
         (f"cyclic_rotation_runs({PLAN}, {{1, 2}}, 1, 1) = 0", "one value, or the rotation's group"),
         (f"cyclic_rotation_stretches({PLAN}, {{1}}, 4, 1) = 0", "t is 4"),
-        ("cyclic_fleet([1, 1], 2, 0, 2, 1, 1)", "cyclic_fleet: min_on is 0"),
+        ("cyclic_fleet([1, 1], 2, -1, 2, 1, 1)", "cyclic_fleet: min_on is -1"),
+        ("cyclic_fleet([1, 1], 2, 0, 0, 1, 1)", "cyclic_fleet: max_on is 0; give at least 1"),
+        (f"cyclic_fleet_starts({PLAN}, 1) = 0", "cyclic_fleet_starts: plan is a rotation's; give"),
+        (f"cyclic_rotation_runs({FLEET}, {{1}}, 1, 1) = 0", "_runs: plan is a fleet's; give what"),
+        ("cyclic_rotation_stretches([1], {1}, 1, 1) = 0", "_stretches: plan is some other array"),
+        ("length(cyclic_rotation_rows([1], 1..2)) = 0", "cyclic_rotation_rows: plan is some other"),
+        ("length(cyclic_fleet_rows([1])) = 0", "cyclic_fleet_rows: plan is some other array"),
     ],
 )
 def test_bad_arguments(system_minizinc, call, message):

@@ -26,8 +26,10 @@ def _one_schedule(decomposition: str, question: Question) -> str:
         raise NotApplicableError("the library has no durations")
     if not models.has_only_plain_parts(rule):
         raise NotApplicableError("the library has no repeats and no mixed windows")
-    if line and (decomposition or rule.forbid or rule.windows):
-        raise NotApplicableError("on a line the library bounds runs alone, in one decomposition")
+    if line and decomposition:
+        raise NotApplicableError("on a line the library has one decomposition")
+    if line and not models.fits_a_line(rule):
+        raise NotApplicableError("on a line the library's windows take no patterns and no weights")
     last = "x" if rule.on_off else f"[one = {len(rule.values) - 1} | one in x]"
     starts = f"cyclic_starts({last})"
     if line:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from ..arguments import Key, members
 from ..horizon.quotas import Mix, quota_of, quotas_of
@@ -31,6 +31,12 @@ def has_only_plain_parts(rule: Rule) -> bool:
     return not has_mix and not any(map(repeats, map(as_pattern, rule.forbid)))
 
 
+def fits_a_line(rule: Rule) -> bool:
+    """On a line, the library's windows count periods: they take no patterns and no weights."""
+    counted = (quota_of(window).what for window in rule.windows)
+    return all(isinstance(what, dict) and set(what.values()) == {1} for what in counted)
+
+
 def declarations(rule: Rule, n: int) -> str:
     """Declares the ring `x`."""
     kind = "bool" if rule.on_off else f"0..{len(rule.values) - 1}"
@@ -38,10 +44,10 @@ def declarations(rule: Rule, n: int) -> str:
 
 
 def condition(rule: Rule, n: int, decomposition: str = "", line: Line | None = None) -> str:
-    """A Boolean expression that holds when `x` obeys the rule. On a line, only its runs."""
+    """A Boolean expression that holds when `x` obeys the rule."""
     if line:
-        calls = _on_line(rule, n, line)
-    elif rule.on_off:
+        return _all_of([*_runs_on_line(rule, n, line), *_parts_on_line(rule, n, line)])
+    if rule.on_off:
         calls = [f"cyclic_runs{decomposition}(x, {_arguments(n, rule.runs[1], rule.runs[0])})"]
     else:
         calls = [
@@ -52,7 +58,7 @@ def condition(rule: Rule, n: int, decomposition: str = "", line: Line | None = N
         place = "" if pattern.at is None else f", {_place(pattern, n)}"
         calls.append(f"cyclic_forbid(x, {_steps(rule, pattern)}{place})")
     calls += [f"cyclic_window(x, {_window(rule, n, window)})" for window in rule.windows]
-    return "(" + " /\\ ".join(calls or ["true"]) + ")"
+    return _all_of(calls)
 
 
 def rotation_arguments(rule: Rule) -> str | None:
@@ -83,9 +89,32 @@ def fleet_arguments(rule: Rule) -> str | None:
     return _arguments(1, rule.runs[1], rule.runs[0])
 
 
-def _on_line(rule: Rule, n: int, line: Line) -> list[str]:
+def _all_of(calls: list[str]) -> str:
+    return "(" + " /\\ ".join(calls or ["true"]) + ")"
+
+
+def _past(rule: Rule, line: Line) -> list[int]:
     position = {value: i for i, value in enumerate(rule.values)}
-    past = "" if line.past is None else f"{[position.get(value, -1) for value in line.past]}, "
+    return [position.get(value, -1) for value in line.past or ()]
+
+
+def _parts_on_line(rule: Rule, n: int, line: Line) -> Iterator[str]:
+    past = _past(rule, line)
+    for pattern in map(as_pattern, rule.forbid):
+        steps = _listed(_set(rule, step) for step in pattern.steps)
+        place = "" if pattern.at is None else f", {pattern.at + 1}, {pattern.every or 'infinity'}"
+        yield f"line_forbid(x, {past}, [{steps}]{place})"
+    for window in rule.windows:
+        quota = quota_of(window)
+        assert isinstance(quota.what, dict)
+        limits = f"{quota.low}, {'infinity' if quota.high is None else quota.high}"
+        place = f"{window.length}, {window.at + 1}, {window.every}"
+        place = f"{n}, 1, infinity" if window.length is None else place
+        yield f"line_window(x, {past}, {_set(rule, tuple(quota.what))}, {limits}, {place})"
+
+
+def _runs_on_line(rule: Rule, n: int, line: Line) -> list[str]:
+    past = "" if line.past is None else f"{_past(rule, line)}, "
     end = ", true" * line.closed_end
     if rule.on_off and not any(by_period(rule)):
         return [f"line_runs(x, {past}{_arguments(n, rule.runs[1], rule.runs[0])}{end})"]
