@@ -110,7 +110,7 @@ predicate cyclic_private_on_off(
     cyclic_private_periods(name, "y", length(y)) /\
     cyclic_private_bounds(name, "min_on", min_on, "max_on", max_on) /\
     cyclic_private_bounds(name, "min_off", min_off, "max_off", max_off), "",
-    cyclic_private_post(method, [y[t] | t in index_set(y)],
+    cyclic_private_post(method, cyclic_private_exact([y[t] | t in index_set(y)]),
       [min_on], [max_on], [min_off], [max_off])
   );
 
@@ -123,7 +123,7 @@ predicate cyclic_private_on_off(
     cyclic_private_periods(name, "y", length(y)) /\
     cyclic_private_bounds(name, "min_on", min_on, "max_on", max_on, index_set(y)) /\
     cyclic_private_bounds(name, "min_off", min_off, "max_off", max_off, index_set(y)), "",
-    cyclic_private_post(method, [y[t] | t in index_set(y)],
+    cyclic_private_post(method, cyclic_private_exact([y[t] | t in index_set(y)]),
       array1d(min_on), array1d(max_on), array1d(min_off), array1d(max_off))
   );
 
@@ -134,8 +134,7 @@ predicate cyclic_private_by_value(
   assert(
     cyclic_private_periods(name, "x", length(x)) /\
     cyclic_private_value_bounds(name, x, low, high), "",
-    cyclic_private_each(method,
-      array2d(1..length(low), 1..length(x), [x[t] = v | v in index_set(low), t in index_set(x)]),
+    cyclic_private_each(method, cyclic_private_holds(array1d(x), [v | v in index_set(low)]),
       array1d(low), array1d(high))
   );
 
@@ -520,8 +519,7 @@ function array[int] of var int: cyclic_private_weighed(
     "cyclic_window: values is \(values); give at least one value, and each once",
   assert(length(weights) = length(values) /\ forall(weight in weights)(weight >= 1),
     "cyclic_window: weights is \(weights); give a positive integer for each of the values",
-    cyclic_private_weights(
-      array2d(1..length(values), 1..length(x), [one = v | v in values, one in x]), array1d(weights))
+    cyclic_private_weights(cyclic_private_holds(array1d(x), array1d(values)), array1d(weights))
   ));
 
 % hits[t] is the weight of what begins in the t-th period, and takes `size` periods.
@@ -773,7 +771,7 @@ predicate cyclic_private_line_by_value(
     cyclic_private_value_bounds("line_runs", x, low, high), "",
     forall(i in 1..length(low))(
       let { int: v = min(index_set(low)) + i - 1 } in
-      cyclic_private_line([one = v | one in x], known, [one = v | one in past],
+      cyclic_private_line(cyclic_private_members(array1d(x), {v}), known, [one = v | one in past],
         [array1d(low)[i]], [array1d(high)[i]], closed_end)
     )
   );
@@ -832,7 +830,9 @@ predicate cyclic_private_line(
 
 %-----------------------------------------------------------------------------%
 % Patterns, windows and costs on a line. The past is never at fault; what the
-% line adds to it can be. For these, an unknown past is the same as [].
+% line adds to it can be. For these, an unknown past is the same as []. MiniZinc
+% 2.10 can crash where [] shares a type variable with Booleans, so `past` has
+% its own.
 %-----------------------------------------------------------------------------%
 
 /** @group cyclic_runs
@@ -840,7 +840,7 @@ predicate cyclic_private_line(
   in \a past, the periods before the line, oldest first.
 */
 predicate line_forbid(
-  array[$$T] of var $$V: x, array[$$Q] of $$V: past, array[$$P] of set of $$V: pattern
+  array[$$T] of var $$V: x, array[$$Q] of $$W: past, array[$$P] of set of $$V: pattern
 ) =
   line_forbid(x, past, pattern, cyclic_private_first("line_forbid", x), 1);
 
@@ -850,14 +850,13 @@ predicate line_forbid(
   the line, oldest first. Give \a every as infinity for that one period alone.
 */
 predicate line_forbid(
-  array[$$T] of var $$V: x, array[$$Q] of $$V: past, array[$$P] of set of $$V: pattern, $$T: at,
+  array[$$T] of var $$V: x, array[$$Q] of $$W: past, array[$$P] of set of $$V: pattern, $$T: at,
   int: every
 ) =
   assert(cyclic_private_line_place("line_forbid", index_set(x), at, every) /\ length(pattern) > 0,
     "line_forbid: pattern is []; give at least one step",
     cyclic_private_none(cyclic_private_line_begins(
-      cyclic_private_suits(cyclic_private_joined([one + 0 | one in past], array1d(x)), pattern),
-      length(past),
+      cyclic_private_suits([one + 0 | one in past] ++ [one + 0 | one in x], pattern), length(past),
       cyclic_private_line_places(
         max(1 - length(past), 2 - length(pattern))..length(x) - length(pattern) + 1,
         at - min(index_set(x)) + 1, every)))
@@ -869,7 +868,7 @@ predicate line_forbid(
   minimum applies only to windows that lie wholly in \a past and \a x.
 */
 predicate line_window(
-  array[$$T] of var $$V: x, array[$$Q] of $$V: past, set of $$U: values, int: low, int: high,
+  array[$$T] of var $$V: x, array[$$Q] of $$W: past, set of $$U: values, int: low, int: high,
   int: span
 ) =
   line_window(x, past, values, low, high, span, cyclic_private_first("line_window", x), 1);
@@ -881,7 +880,7 @@ predicate line_window(
   to windows that lie wholly in \a past and \a x. Give \a every as infinity for one window alone.
 */
 predicate line_window(
-  array[$$T] of var $$V: x, array[$$Q] of $$V: past, set of $$U: values, int: low, int: high,
+  array[$$T] of var $$V: x, array[$$Q] of $$W: past, set of $$U: values, int: low, int: high,
   int: span, $$T: at, int: every
 ) =
   assert(
@@ -900,7 +899,7 @@ predicate line_window(
   it ends is priced too, at its whole length.
 */
 function var int: line_length_cost(
-  array[$$T] of var $$V: x, array[$$Q] of $$V: past, set of $$U: values, array[int] of int: costs
+  array[$$T] of var $$V: x, array[$$Q] of $$W: past, set of $$U: values, array[int] of int: costs
 ) =
   assert(
     cyclic_private_periods("line_length_cost", "x", length(x)) /\
@@ -915,12 +914,6 @@ test cyclic_private_line_place(string: name, set of $$T: periods, $$T: at, int: 
     name ++ ": at is \(at); give a period from \(min(periods)), the first of x",
   assert(every >= 1,
     name ++ ": every is \(every); give at least 1, or infinity for that one period alone")));
-
-% MiniZinc 2.10 can crash on joining [] to Booleans, unless both have become integers first.
-function array[int] of var int: cyclic_private_joined(
-  array[int] of int: past, array[int] of var int: x
-) =
-  past ++ x;
 
 % Here and below, the line's periods count from 1, and the past ends in period 0.
 function set of int: cyclic_private_line_places(set of int: periods, int: at, int: every) =
@@ -981,7 +974,7 @@ function array[$$T] of var bool: cyclic_private_on(string: name, array[$$T] of v
       assert(false, name ++ ": y[\(t)] ranges over \(dom(y[t])); " ++
         "declare y as var bool or var 0..1, or give bounds by value")
     ), "",
-    array1d(index_set(y), [y[t] = 1 | t in index_set(y)])
+    array1d(index_set(y), cyclic_private_members(array1d(y), {1}))
   );
 
 test cyclic_private_periods(string: name, string: argument, int: n) =
@@ -1053,8 +1046,28 @@ test cyclic_private_place(string: name, set of $$T: periods, $$T: at, int: every
 % makes a set of another enum a type error all the same.
 function array[int] of var bool: cyclic_private_in(array[$$T] of var $$V: x, set of $$U: values) =
   assert(if true then true else fix(x[min(index_set(x))]) = min(values) endif, "",
-    [cyclic_private_member(one, values) | one in x]
+    cyclic_private_members(array1d(x), values)
   );
+
+% In a disjunction, MiniZinc 2.10 half-reifies what a call's arguments compare, and a period that
+% holds a value may then count as one that does not. It never does so in a total function, so all
+% comparisons of a schedule are made here.
+function array[int] of var bool: cyclic_private_members(
+  array[int] of var int: x, set of int: values
+) :: promise_total =
+  [cyclic_private_member(one, values) | one in x];
+
+% The caller's own comparisons are reified fully once a total function has read them.
+function array[int] of var bool: cyclic_private_exact(array[int] of var bool: y)
+  :: promise_total =
+  [y[t] | t in index_set(y)];
+
+% For each of the values and each period, both from 1, whether the period holds the value.
+function array[int, int] of var bool: cyclic_private_holds(
+  array[int] of var int: x, array[int] of int: values
+) =
+  array2d(1..length(values), 1..length(x),
+    [holds | v in values, holds in cyclic_private_members(x, {v})]);
 
 test cyclic_private_member(int: value, set of int: values) = value in values;
 
@@ -1075,16 +1088,8 @@ predicate cyclic_private_member(var int: value, set of int: values) =
   elseif min(other_ends) = max(other_ends) then value != min(other_ends)
   elseif max(held) < min(other_ends) then value <= max(held)
   elseif min(held) > max(other_ends) then value >= min(held)
-  else cyclic_private_ranges(value, ends)
+  else cyclic_private_ranges_met(value, ends) >= 1
   endif;
-
-% Without the _reif predicate, MiniZinc 2.10 half-reifies the comparisons in a disjunction, and a
-% period that holds one of the values may then count as one that does not.
-predicate cyclic_private_ranges(var int: value, array[int] of int: ends) =
-  cyclic_private_ranges_met(value, ends) >= 1;
-
-predicate cyclic_private_ranges_reif(var int: value, array[int] of int: ends, var bool: holds) =
-  holds <-> cyclic_private_ranges_met(value, ends) >= 1;
 
 % `ends` has the least and the greatest value of each range.
 function var int: cyclic_private_ranges_met(var int: value, array[int] of int: ends) =
@@ -1652,7 +1657,7 @@ test cyclic_private_on_off(
     cyclic_private_periods(name, "y", length(y)) /\
     cyclic_private_bounds(name, "min_on", min_on, "max_on", max_on) /\
     cyclic_private_bounds(name, "min_off", min_off, "max_off", max_off), "",
-    cyclic_private_post(method, [y[t] | t in index_set(y)],
+    cyclic_private_post(method, cyclic_private_exact([y[t] | t in index_set(y)]),
       [min_on], [max_on], [min_off], [max_off])
   );
 test cyclic_private_on_off(
@@ -1664,7 +1669,7 @@ test cyclic_private_on_off(
     cyclic_private_periods(name, "y", length(y)) /\
     cyclic_private_bounds(name, "min_on", min_on, "max_on", max_on, index_set(y)) /\
     cyclic_private_bounds(name, "min_off", min_off, "max_off", max_off, index_set(y)), "",
-    cyclic_private_post(method, [y[t] | t in index_set(y)],
+    cyclic_private_post(method, cyclic_private_exact([y[t] | t in index_set(y)]),
       array1d(min_on), array1d(max_on), array1d(min_off), array1d(max_off))
   );
 test cyclic_private_by_value(
@@ -1674,8 +1679,7 @@ test cyclic_private_by_value(
   assert(
     cyclic_private_periods(name, "x", length(x)) /\
     cyclic_private_value_bounds(name, x, low, high), "",
-    cyclic_private_each(method,
-      array2d(1..length(low), 1..length(x), [x[t] = v | v in index_set(low), t in index_set(x)]),
+    cyclic_private_each(method, cyclic_private_holds(array1d(x), [v | v in index_set(low)]),
       array1d(low), array1d(high))
   );
 test cyclic_private_of(
@@ -1863,8 +1867,7 @@ function array[int] of int: cyclic_private_weighed(
     "cyclic_window: values is \(values); give at least one value, and each once",
   assert(length(weights) = length(values) /\ forall(weight in weights)(weight >= 1),
     "cyclic_window: weights is \(weights); give a positive integer for each of the values",
-    cyclic_private_weights(
-      array2d(1..length(values), 1..length(x), [one = v | v in values, one in x]), array1d(weights))
+    cyclic_private_weights(cyclic_private_holds(array1d(x), array1d(values)), array1d(weights))
   ));
 test cyclic_private_window(
   array[int] of int: hits, int: size, int: low, int: high, int: span, $$T: at, int: every,
@@ -1997,7 +2000,7 @@ test cyclic_private_line_by_value(
     cyclic_private_value_bounds("line_runs", x, low, high), "",
     forall(i in 1..length(low))(
       let { int: v = min(index_set(low)) + i - 1 } in
-      cyclic_private_line([one = v | one in x], known, [one = v | one in past],
+      cyclic_private_line(cyclic_private_members(array1d(x), {v}), known, [one = v | one in past],
         [array1d(low)[i]], [array1d(high)[i]], closed_end)
     )
   );
@@ -2046,29 +2049,28 @@ test cyclic_private_line(
   cyclic_private_post("default", y ++ [false], low ++ [1],
     [max(1, one) | one in high] ++ [max(1, high[n])], [1], [infinity]);
 test line_forbid(
-  array[$$T] of $$V: x, array[$$Q] of $$V: past, array[$$P] of set of $$V: pattern
+  array[$$T] of $$V: x, array[$$Q] of $$W: past, array[$$P] of set of $$V: pattern
 ) =
   line_forbid(x, past, pattern, cyclic_private_first("line_forbid", x), 1);
 test line_forbid(
-  array[$$T] of $$V: x, array[$$Q] of $$V: past, array[$$P] of set of $$V: pattern, $$T: at,
+  array[$$T] of $$V: x, array[$$Q] of $$W: past, array[$$P] of set of $$V: pattern, $$T: at,
   int: every
 ) =
   assert(cyclic_private_line_place("line_forbid", index_set(x), at, every) /\ length(pattern) > 0,
     "line_forbid: pattern is []; give at least one step",
     cyclic_private_none(cyclic_private_line_begins(
-      cyclic_private_suits(cyclic_private_joined([one + 0 | one in past], array1d(x)), pattern),
-      length(past),
+      cyclic_private_suits([one + 0 | one in past] ++ [one + 0 | one in x], pattern), length(past),
       cyclic_private_line_places(
         max(1 - length(past), 2 - length(pattern))..length(x) - length(pattern) + 1,
         at - min(index_set(x)) + 1, every)))
   );
 test line_window(
-  array[$$T] of $$V: x, array[$$Q] of $$V: past, set of $$U: values, int: low, int: high,
+  array[$$T] of $$V: x, array[$$Q] of $$W: past, set of $$U: values, int: low, int: high,
   int: span
 ) =
   line_window(x, past, values, low, high, span, cyclic_private_first("line_window", x), 1);
 test line_window(
-  array[$$T] of $$V: x, array[$$Q] of $$V: past, set of $$U: values, int: low, int: high,
+  array[$$T] of $$V: x, array[$$Q] of $$W: past, set of $$U: values, int: low, int: high,
   int: span, $$T: at, int: every
 ) =
   assert(
@@ -2080,7 +2082,7 @@ test line_window(
       cyclic_private_line_places(2 - span..length(x), at - min(index_set(x)) + 1, every))
   );
 function int: line_length_cost(
-  array[$$T] of $$V: x, array[$$Q] of $$V: past, set of $$U: values, array[int] of int: costs
+  array[$$T] of $$V: x, array[$$Q] of $$W: past, set of $$U: values, array[int] of int: costs
 ) =
   assert(
     cyclic_private_periods("line_length_cost", "x", length(x)) /\
@@ -2088,10 +2090,6 @@ function int: line_length_cost(
     cyclic_private_line_priced(cyclic_private_in(x, values),
       cyclic_private_age(cyclic_private_in([one + 0 | one in past], values)), costs)
   );
-function array[int] of int: cyclic_private_joined(
-  array[int] of int: past, array[int] of int: x
-) =
-  past ++ x;
 function array[int] of bool: cyclic_private_line_begins(
   array[int, int] of bool: holds, int: before, set of int: places
 ) =
@@ -2127,7 +2125,7 @@ function array[$$T] of bool: cyclic_private_on(string: name, array[$$T] of int: 
       assert(false, name ++ ": y[\(t)] ranges over \(dom(y[t])); " ++
         "declare y as bool or 0..1, or give bounds by value")
     ), "",
-    array1d(index_set(y), [y[t] = 1 | t in index_set(y)])
+    array1d(index_set(y), cyclic_private_members(array1d(y), {1}))
   );
 function bool: cyclic_private_value_bounds(
   string: name, array[$$T] of $$V: x, array[$$A] of int: low, array[$$B] of int: high
@@ -2148,8 +2146,19 @@ function $$T: cyclic_private_first(string: name, array[$$T] of $$V: x) =
   assert(cyclic_private_periods(name, "x", length(x)), "", min(index_set(x)));
 function array[int] of bool: cyclic_private_in(array[$$T] of $$V: x, set of $$U: values) =
   assert(if true then true else fix(x[min(index_set(x))]) = min(values) endif, "",
-    [cyclic_private_member(one, values) | one in x]
+    cyclic_private_members(array1d(x), values)
   );
+function array[int] of bool: cyclic_private_members(
+  array[int] of int: x, set of int: values
+) =
+  [cyclic_private_member(one, values) | one in x];
+function array[int] of bool: cyclic_private_exact(array[int] of bool: y) =
+  [y[t] | t in index_set(y)];
+function array[int, int] of bool: cyclic_private_holds(
+  array[int] of int: x, array[int] of int: values
+) =
+  array2d(1..length(values), 1..length(x),
+    [holds | v in values, holds in cyclic_private_members(x, {v})]);
 test cyclic_runs_clauses(
   array[$$T] of bool: y, int: min_on, int: max_on, int: min_off, int: max_off
 ) =

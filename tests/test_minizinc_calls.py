@@ -250,8 +250,8 @@ def test_every_call_as_a_constraint(command_and_solver, name):
     everything, rng, rows = setting.schedules(), random.Random(solver), []
     is_mip = solver in ("highs", "coin-bc")
     for contexts in conditions(setting):
-        # MIP solvers are slow to prove so many rows, so each call gets one of its contexts.
-        rows += [rng.choice(contexts)] if is_mip else contexts
+        # The MIP solvers get the same FlatZinc and are slow on it, so they share the contexts out.
+        rows += {"highs": contexts[2:], "coin-bc": [rng.choice(contexts[:2])]}.get(solver, contexts)
     for i, (text, verdicts) in enumerate(rows):
         broken = [k for k, verdict in enumerate(verdicts) if not verdict and any(verdicts[k:])]
         start = rng.choice(broken or [0])

@@ -9,7 +9,7 @@ function array[$$T] of var bool: cyclic_private_on(string: name, array[$$T] of v
       assert(false, name ++ ": y[\(t)] ranges over \(dom(y[t])); " ++
         "declare y as var bool or var 0..1, or give bounds by value")
     ), "",
-    array1d(index_set(y), [y[t] = 1 | t in index_set(y)])
+    array1d(index_set(y), cyclic_private_members(array1d(y), {1}))
   );
 
 test cyclic_private_periods(string: name, string: argument, int: n) =
@@ -81,8 +81,28 @@ test cyclic_private_place(string: name, set of $$T: periods, $$T: at, int: every
 % makes a set of another enum a type error all the same.
 function array[int] of var bool: cyclic_private_in(array[$$T] of var $$V: x, set of $$U: values) =
   assert(if true then true else fix(x[min(index_set(x))]) = min(values) endif, "",
-    [cyclic_private_member(one, values) | one in x]
+    cyclic_private_members(array1d(x), values)
   );
+
+% In a disjunction, MiniZinc 2.10 half-reifies what a call's arguments compare, and a period that
+% holds a value may then count as one that does not. It never does so in a total function, so all
+% comparisons of a schedule are made here.
+function array[int] of var bool: cyclic_private_members(
+  array[int] of var int: x, set of int: values
+) :: promise_total =
+  [cyclic_private_member(one, values) | one in x];
+
+% The caller's own comparisons are reified fully once a total function has read them.
+function array[int] of var bool: cyclic_private_exact(array[int] of var bool: y)
+  :: promise_total =
+  [y[t] | t in index_set(y)];
+
+% For each of the values and each period, both from 1, whether the period holds the value.
+function array[int, int] of var bool: cyclic_private_holds(
+  array[int] of var int: x, array[int] of int: values
+) =
+  array2d(1..length(values), 1..length(x),
+    [holds | v in values, holds in cyclic_private_members(x, {v})]);
 
 test cyclic_private_member(int: value, set of int: values) = value in values;
 
@@ -103,16 +123,8 @@ predicate cyclic_private_member(var int: value, set of int: values) =
   elseif min(other_ends) = max(other_ends) then value != min(other_ends)
   elseif max(held) < min(other_ends) then value <= max(held)
   elseif min(held) > max(other_ends) then value >= min(held)
-  else cyclic_private_ranges(value, ends)
+  else cyclic_private_ranges_met(value, ends) >= 1
   endif;
-
-% Without the _reif predicate, MiniZinc 2.10 half-reifies the comparisons in a disjunction, and a
-% period that holds one of the values may then count as one that does not.
-predicate cyclic_private_ranges(var int: value, array[int] of int: ends) =
-  cyclic_private_ranges_met(value, ends) >= 1;
-
-predicate cyclic_private_ranges_reif(var int: value, array[int] of int: ends, var bool: holds) =
-  holds <-> cyclic_private_ranges_met(value, ends) >= 1;
 
 % `ends` has the least and the greatest value of each range.
 function var int: cyclic_private_ranges_met(var int: value, array[int] of int: ends) =

@@ -1,6 +1,8 @@
 %-----------------------------------------------------------------------------%
 % Patterns, windows and costs on a line. The past is never at fault; what the
-% line adds to it can be. For these, an unknown past is the same as [].
+% line adds to it can be. For these, an unknown past is the same as []. MiniZinc
+% 2.10 can crash where [] shares a type variable with Booleans, so `past` has
+% its own.
 %-----------------------------------------------------------------------------%
 
 /** @group cyclic_runs
@@ -8,7 +10,7 @@
   in \a past, the periods before the line, oldest first.
 */
 predicate line_forbid(
-  array[$$T] of var $$V: x, array[$$Q] of $$V: past, array[$$P] of set of $$V: pattern
+  array[$$T] of var $$V: x, array[$$Q] of $$W: past, array[$$P] of set of $$V: pattern
 ) =
   line_forbid(x, past, pattern, cyclic_private_first("line_forbid", x), 1);
 
@@ -18,14 +20,13 @@ predicate line_forbid(
   the line, oldest first. Give \a every as infinity for that one period alone.
 */
 predicate line_forbid(
-  array[$$T] of var $$V: x, array[$$Q] of $$V: past, array[$$P] of set of $$V: pattern, $$T: at,
+  array[$$T] of var $$V: x, array[$$Q] of $$W: past, array[$$P] of set of $$V: pattern, $$T: at,
   int: every
 ) =
   assert(cyclic_private_line_place("line_forbid", index_set(x), at, every) /\ length(pattern) > 0,
     "line_forbid: pattern is []; give at least one step",
     cyclic_private_none(cyclic_private_line_begins(
-      cyclic_private_suits(cyclic_private_joined([one + 0 | one in past], array1d(x)), pattern),
-      length(past),
+      cyclic_private_suits([one + 0 | one in past] ++ [one + 0 | one in x], pattern), length(past),
       cyclic_private_line_places(
         max(1 - length(past), 2 - length(pattern))..length(x) - length(pattern) + 1,
         at - min(index_set(x)) + 1, every)))
@@ -37,7 +38,7 @@ predicate line_forbid(
   minimum applies only to windows that lie wholly in \a past and \a x.
 */
 predicate line_window(
-  array[$$T] of var $$V: x, array[$$Q] of $$V: past, set of $$U: values, int: low, int: high,
+  array[$$T] of var $$V: x, array[$$Q] of $$W: past, set of $$U: values, int: low, int: high,
   int: span
 ) =
   line_window(x, past, values, low, high, span, cyclic_private_first("line_window", x), 1);
@@ -49,7 +50,7 @@ predicate line_window(
   to windows that lie wholly in \a past and \a x. Give \a every as infinity for one window alone.
 */
 predicate line_window(
-  array[$$T] of var $$V: x, array[$$Q] of $$V: past, set of $$U: values, int: low, int: high,
+  array[$$T] of var $$V: x, array[$$Q] of $$W: past, set of $$U: values, int: low, int: high,
   int: span, $$T: at, int: every
 ) =
   assert(
@@ -68,7 +69,7 @@ predicate line_window(
   it ends is priced too, at its whole length.
 */
 function var int: line_length_cost(
-  array[$$T] of var $$V: x, array[$$Q] of $$V: past, set of $$U: values, array[int] of int: costs
+  array[$$T] of var $$V: x, array[$$Q] of $$W: past, set of $$U: values, array[int] of int: costs
 ) =
   assert(
     cyclic_private_periods("line_length_cost", "x", length(x)) /\
@@ -83,12 +84,6 @@ test cyclic_private_line_place(string: name, set of $$T: periods, $$T: at, int: 
     name ++ ": at is \(at); give a period from \(min(periods)), the first of x",
   assert(every >= 1,
     name ++ ": every is \(every); give at least 1, or infinity for that one period alone")));
-
-% MiniZinc 2.10 can crash on joining [] to Booleans, unless both have become integers first.
-function array[int] of var int: cyclic_private_joined(
-  array[int] of int: past, array[int] of var int: x
-) =
-  past ++ x;
 
 % Here and below, the line's periods count from 1, and the past ends in period 0.
 function set of int: cyclic_private_line_places(set of int: periods, int: at, int: every) =

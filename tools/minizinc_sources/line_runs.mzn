@@ -207,7 +207,7 @@ predicate cyclic_private_line_by_value(
     cyclic_private_value_bounds("line_runs", x, low, high), "",
     forall(i in 1..length(low))(
       let { int: v = min(index_set(low)) + i - 1 } in
-      cyclic_private_line([one = v | one in x], known, [one = v | one in past],
+      cyclic_private_line(cyclic_private_members(array1d(x), {v}), known, [one = v | one in past],
         [array1d(low)[i]], [array1d(high)[i]], closed_end)
     )
   );

@@ -85,7 +85,7 @@ predicate cyclic_private_on_off(
     cyclic_private_periods(name, "y", length(y)) /\
     cyclic_private_bounds(name, "min_on", min_on, "max_on", max_on) /\
     cyclic_private_bounds(name, "min_off", min_off, "max_off", max_off), "",
-    cyclic_private_post(method, [y[t] | t in index_set(y)],
+    cyclic_private_post(method, cyclic_private_exact([y[t] | t in index_set(y)]),
       [min_on], [max_on], [min_off], [max_off])
   );
 
@@ -98,7 +98,7 @@ predicate cyclic_private_on_off(
     cyclic_private_periods(name, "y", length(y)) /\
     cyclic_private_bounds(name, "min_on", min_on, "max_on", max_on, index_set(y)) /\
     cyclic_private_bounds(name, "min_off", min_off, "max_off", max_off, index_set(y)), "",
-    cyclic_private_post(method, [y[t] | t in index_set(y)],
+    cyclic_private_post(method, cyclic_private_exact([y[t] | t in index_set(y)]),
       array1d(min_on), array1d(max_on), array1d(min_off), array1d(max_off))
   );
 
@@ -109,8 +109,7 @@ predicate cyclic_private_by_value(
   assert(
     cyclic_private_periods(name, "x", length(x)) /\
     cyclic_private_value_bounds(name, x, low, high), "",
-    cyclic_private_each(method,
-      array2d(1..length(low), 1..length(x), [x[t] = v | v in index_set(low), t in index_set(x)]),
+    cyclic_private_each(method, cyclic_private_holds(array1d(x), [v | v in index_set(low)]),
       array1d(low), array1d(high))
   );
 

@@ -161,8 +161,7 @@ function array[int] of var int: cyclic_private_weighed(
     "cyclic_window: values is \(values); give at least one value, and each once",
   assert(length(weights) = length(values) /\ forall(weight in weights)(weight >= 1),
     "cyclic_window: weights is \(weights); give a positive integer for each of the values",
-    cyclic_private_weights(
-      array2d(1..length(values), 1..length(x), [one = v | v in values, one in x]), array1d(weights))
+    cyclic_private_weights(cyclic_private_holds(array1d(x), array1d(values)), array1d(weights))
   ));
 
 % hits[t] is the weight of what begins in the t-th period, and takes `size` periods.
