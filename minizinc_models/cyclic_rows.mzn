@@ -431,8 +431,8 @@ function set of int: cyclic_rows_private_reached(
       | state in latest, v in index_set_2of2(matching)
     } diff (known union {0});
   } in
-  assert(card(known) <= 5000,
-    "cyclic_rotation: the rule has more than 5000 states; use shorter bounds, or infinity",
+  assert(card(known) <= 10000,
+    "cyclic_rotation: the rule has more than 10000 states; use shorter bounds, or infinity",
     if card(new) = 0 then known
     else cyclic_rows_private_reached(ages, group, matching, base, known union new, new)
     endif
