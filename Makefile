@@ -18,7 +18,7 @@ demo: $(VENV)/.installed
 test: $(VENV)/.testing minizinc
 	$(BIN)/python -m pytest $(PYTEST_ARGS) -m "not deep"
 
-# Every test, with three times the random rules.
+# Every test, with five times the random rules.
 test-deep: $(VENV)/.testing minizinc
 	HYPOTHESIS_PROFILE=$${HYPOTHESIS_PROFILE:-deep} $(BIN)/python -m pytest $(PYTEST_ARGS)
 

@@ -10,7 +10,7 @@ settings.register_profile(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=25,
+    max_examples=15,
     print_blob=True,
     suppress_health_check=list(HealthCheck),
 )

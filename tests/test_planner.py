@@ -157,7 +157,9 @@ def test_the_rules_that_clash_and_the_nearest_rows(command):
     assert (status, json.loads(out)["clash"]) == (1, ["Demand for N", "Runs of N"])
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize(
+    "seed", [*range(4), *(pytest.param(k, marks=pytest.mark.deep) for k in range(4, 12))]
+)
 def test_the_search_agrees_with_brute_force(seed):
     rng = random.Random(seed)
     rules = [
