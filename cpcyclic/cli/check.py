@@ -53,7 +53,8 @@ def run(options: argparse.Namespace) -> Status:
         for line in ["", *figures.lines()] if figures else ():
             print(line)
     if options.plot:
-        drawn = [part for part in plan.parts if part not in plan.out_of_step(len(cells))]
+        out_of_step = plan.out_of_step(len(cells))
+        drawn = [part for part in plan.parts if part not in out_of_step]
         draw(
             options.plot, day_names(len(rows[0]), by_week=True), rows, plan.rule(drawn, len(cells))
         )

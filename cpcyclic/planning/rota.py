@@ -172,10 +172,10 @@ class _Sheet:
         else:
             doubtful = [line for line in blank if len(line.cells) > 1 and not any(line.cells)]
         inside = [line for line in doubtful if first < line.number < last]
-        below = [line for line in doubtful if line.number > (0 if self._header else first)]
-        numbered = [line for line in doubtful if line.cells[0].isdigit()]
-        likely = sorted({*map(_key, below), *map(_key, numbered)}) if has_labels else []
-        options = [[line for line in doubtful if _key(line) in likely], inside, below, doubtful, []]
+        top = 0 if self._header else first
+        below = [line for line in doubtful if line.number > top]
+        likely = [line for line in doubtful if line.number > top or line.cells[0].isdigit()]
+        options = [likely if has_labels else [], inside, below, doubtful, []]
         chosen = next((o for o in options if len(o) + len(worked) == self._plan.rows), options[0])
         for line in doubtful:
             if label := next(filter(None, line.cells), None):
@@ -224,10 +224,6 @@ class _Sheet:
 def _says_weekday(cell: str, day: int) -> bool:
     word = re.sub(r"[\W\d_]+|week|wk|w(?=\d)", " ", cell).split()
     return len(word) == 1 and _WEEKDAYS[day % 7].startswith(word[0])
-
-
-def _key(line: Line) -> int:
-    return line.number
 
 
 def _composed(word: str) -> str:
