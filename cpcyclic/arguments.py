@@ -82,6 +82,8 @@ def is_list(thing: object) -> bool:
 
 def as_list(thing: Any, name: str, wanted: str) -> list[Any]:
     """The items of `thing`: its values in their order, and never its keys."""
+    if type(thing) in (list, tuple):
+        return list(thing)
     thing = by_value(thing, name)
     if not is_list(thing):
         raise TypeError(f"{name} is {shown(thing)}; give {wanted}")
@@ -161,7 +163,7 @@ def as_integer(thing: Any, name: str, least: int, most: int | None = None) -> in
 
 def as_value(thing: Any, name: str) -> Value:
     """One value of a schedule. Enum members stay themselves; NumPy scalars become Python's."""
-    if isinstance(thing, Enum):
+    if type(thing) is str or isinstance(thing, Enum):
         return thing
     if isinstance(thing, int | np.integer | np.bool_):
         return int(thing)

@@ -8,12 +8,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import count
+from itertools import chain, count
 from typing import Any, Literal, NamedTuple, NoReturn, TypeAlias
 
 from ortools.sat.python import cp_model
 
 from . import bulk
+from .dormant import Dormant
 from .protos import overwrite
 from .registry import registry_of
 
@@ -55,22 +56,21 @@ class Builder:
     """Constraints on one model. Constants are folded and equal gates are shared.
 
     Attributes:
-        gates: each gate, by its inputs.
+        definitions: those of the helpers, in an order in which they can be worked out.
         gate_rows: for each gate, the row in which it implies its inputs. The reverse is the next.
-        dormant: the one row of each gate that has been reserved and not asked for.
+        dormant: the reserved gates that have no rows of their own yet, by the first of each batch.
         pinned: literals that rows of the library's own lean on, and that must stay exact.
     """
 
     def __init__(self, model: cp_model.CpModel) -> None:
         self.model, self.registry = model, registry_of(model)
         self.proto: Any = model.proto
-        self.definitions: list[tuple[int, Definition]] = []
+        self.definitions: dict[int, Definition] = {}
         self._add = self.proto.constraints.add
-        self.gates: dict[tuple[int, ...], int] = {}
+        self._gates: dict[tuple[int, ...], int] = {}
         self.gate_rows: dict[int, int] = {}
-        self.dormant: dict[int, int] = {}
+        self.dormant: dict[int, Dormant] = {}
         self.pinned: set[int] = set()
-        self._inputs: dict[int, tuple[int, ...]] = {}
         self._constants: dict[int, int] = {}
 
     def __reduce__(self) -> NoReturn:
@@ -100,12 +100,13 @@ class Builder:
     def helper(self, low: int, high: int, definition: Definition) -> int:
         """A variable that the caller's constraints make equal to `definition`."""
         variable = self.free(low, high)
-        self.definitions.append((variable, definition))
+        self.definitions[variable] = definition
         return variable
 
     def complete(self, known: Assignment) -> None:
         """Work out the helpers that `known` lacks."""
-        for variable, definition in self.definitions:
+        reserved = map(Dormant.definitions, self.dormant.values())
+        for variable, definition in chain(self.definitions.items(), *reserved):
             if variable in known:
                 continue
             if isinstance(definition, tuple):
@@ -161,11 +162,13 @@ class Builder:
         if kind == "bool_or" and only_if != TRUE:
             rows, only_if = [[~only_if, *row] for row in rows], TRUE
         plain, is_plain = [], CONSTANTS.isdisjoint
+        if only_if == TRUE and is_plain(chain.from_iterable(rows)):
+            return bulk.add_rows(self.proto, kind, rows)
         for row in rows:
             if only_if == TRUE and len(row) > 1 and is_plain(row):
                 plain.append(row)
             elif kind == "bool_or":
-                self.clause(row)
+                plain += [] if TRUE in row else [[one for one in row if one != FALSE]]
             else:
                 getattr(self, kind)(row, only_if)
         bulk.add_rows(self.proto, kind, plain)
@@ -232,40 +235,40 @@ class Builder:
 
     def all_of_each(self, inputs: Iterable[tuple[int, ...]]) -> list[int]:
         """`all_of` for many at once. Inputs in another order may get another gate."""
-        literals, new = self._gates_for(inputs)
-        if self.dormant and not self.registry.searches:
-            woken = sorted(filter(self.dormant.__contains__, set(literals)))
-            self.erase_rows([self.dormant.pop(gate) for gate in woken])
-            new.update({gate: self._inputs[gate] for gate in woken})
-        if new:
-            self.gate_rows.update(zip(new, count(len(self.proto.constraints), 2)))
-            bulk.add_gates(self.proto, new, list(new.values()))
-        return literals
-
-    def reserve(self, pairs: Iterable[tuple[int, ...]]) -> None:
-        """Make now the variables that `all_of` and `literal` would make for each pair later."""
-        literals, new = self._gates_for(pairs)
-        if new:
-            self.dormant.update(zip(new, count(len(self.proto.constraints))))
-            self._inputs.update(new)
-            bulk.add_dormant_gates(self.proto, min(new), list(new.values()))
-        for constant in sorted(CONSTANTS.intersection(literals)):
-            self._stored(constant)
-
-    def _gates_for(
-        self, inputs: Iterable[tuple[int, ...]]
-    ) -> tuple[list[int], dict[int, tuple[int, ...]]]:
-        """The literal for each tuple of inputs, and the gates among them that still lack rows."""
-        gates, is_plain = self.gates, CONSTANTS.isdisjoint
-        folded = [given if is_plain(given) else _folded(given) for given in inputs]
+        gates, is_plain = self._gates, CONSTANTS.isdisjoint
+        folded = [one if len(one) == 1 or is_plain(one) else _folded(one) for one in inputs]
         fresh = [given for given in dict.fromkeys(folded) if len(given) > 1 and given not in gates]
-        first = len(self.proto.variables) if fresh else 0
-        new = dict(enumerate(fresh, first))
-        if new:
-            self.free_each(len(new), 0, 1)
+        if fresh:
+            new = self.free_each(len(fresh), 0, 1)
             gates.update(zip(fresh, new))
-            self.definitions += new.items()
-        return [gates[given] if len(given) > 1 else given[0] for given in folded], new
+            self.definitions.update(zip(new, fresh))
+            self._post_gates(new, fresh)
+            if len(fresh) == len(folded):
+                return list(new)
+        return [gates[given] if len(given) > 1 else given[0] for given in folded]
+
+    def _post_gates(self, gates: range, inputs: Sequence[tuple[int, ...]]) -> None:
+        self.gate_rows.update(zip(gates, count(len(self.proto.constraints), 2)))
+        bulk.add_gates(self.proto, gates, inputs)
+
+    def reserve(self, now: Sequence[int], before: Sequence[int]) -> Dormant:
+        """Gates for these pairs, each of two distinct variables, for `wake` to hand out."""
+        gates, first = self.free_each(len(now), 0, 1), len(self.proto.constraints)
+        dormant = self.dormant[gates[0]] = Dormant(
+            gates, now, before, range(first, first + len(now))
+        )
+        dormant.post(self.proto)
+        return dormant
+
+    def wake(self, dormant: Dormant) -> range:
+        """The gates. They get rows of their own, unless the model is being solved."""
+        definitions = dict(dormant.definitions())
+        self.definitions.update(definitions)
+        if not self.registry.searches and dormant.gates[0] in self.dormant:
+            del self.dormant[dormant.gates[0]]
+            self.erase_rows(dormant.rows)
+            self._post_gates(dormant.gates, list(definitions.values()))
+        return dormant.gates
 
     def any_of(self, literals: Iterable[int]) -> int:
         return ~self.all_of(~literal for literal in literals)
@@ -297,11 +300,11 @@ class Builder:
 
     def literal(self, literal: int) -> Any:
         """The literal as an object for the caller's own constraints."""
-        literal = self._stored(literal)
+        literal = self.stored(literal)
         variable = self.model.get_bool_var_from_proto_index(max(literal, ~literal))
         return variable if literal >= 0 else ~variable
 
-    def _stored(self, literal: int) -> int:
+    def stored(self, literal: int) -> int:
         """The literal, with a fixed variable in place of a constant."""
         if literal in (TRUE, FALSE) and literal not in self._constants:
             value = int(literal == TRUE)

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence, Sized
 from functools import lru_cache
+from itertools import repeat
 from typing import Any, Literal
 
 from ortools.sat.python import cp_model, cp_model_helper
@@ -15,7 +16,7 @@ from ortools.sat.python import cp_model, cp_model_helper
 _LONG_ROW = 16
 """Literals. Longer rows are quicker field by field, even with the wrappers."""
 
-_BATCH = 32
+_BATCH = 128
 """Variables that are copied from a template at a time."""
 
 
@@ -77,34 +78,27 @@ def add_gates(proto: Any, gates: Iterable[int], inputs: Sequence[tuple[int, ...]
         backward.bool_or.literals.append(gate)
 
 
-def add_dormant_gates(proto: Any, first: int, pairs: Sequence[tuple[int, ...]]) -> None:
-    """One row for each gate, `0 <= a + b - 2 * gate <= 1`, which presolve drops at first sight."""
-    if _as_text(proto, pairs):
-        rows = [
-            f"{{linear{{vars:[{a if a >= 0 else ~a},{b if b >= 0 else ~b},{gate}]"
-            f"{_DORMANT[a < 0][b < 0]}"
-            for gate, (a, b) in enumerate(pairs, first)
-        ]
-        proto.merge_text_format(f"constraints:[{','.join(rows)}]")
+def add_alike(
+    proto: Any, columns: Sequence[Sequence[int]], weights: Sequence[int], low: int, high: int
+) -> None:
+    """Linear rows that differ only in their literals, of which each column gives one."""
+    if _reads_text(proto) and min(map(min, columns)) >= 0:
+        places, factors = ",".join(["%d"] * len(weights)), ",".join(map(str, weights))
+        row = f"{{linear{{vars:[{places}]coeffs:[{factors}]domain:[{low},{high}]}}}}"
+        proto.merge_text_format(f"constraints:[{','.join(map(row.__mod__, zip(*columns)))}]")
         return
-    for gate, (a, b) in enumerate(pairs, first):
-        linear, low = proto.constraints.add().linear, -(a < 0) - (b < 0)
-        linear.vars.extend((max(a, ~a), max(b, ~b), gate))
-        linear.coeffs.extend((1 if a >= 0 else -1, 1 if b >= 0 else -1, -2))
-        linear.domain.extend((low, low + 1))
-
-
-_DORMANT = (
-    ("coeffs:[1,1,-2]domain:[0,1]}}", "coeffs:[1,-1,-2]domain:[-1,0]}}"),
-    ("coeffs:[-1,1,-2]domain:[-1,0]}}", "coeffs:[-1,-1,-2]domain:[-2,-1]}}"),
-)
-"""The end of that row, by whether `a` and whether `b` is negated."""
+    rows = []
+    for literals in zip(*columns):
+        terms = {max(v, ~v): a if v >= 0 else -a for v, a in zip(literals, weights)}
+        constant = sum(a for v, a in zip(literals, weights) if v < 0)
+        rows.append((terms, low - constant, high - constant))
+    add_linear(proto, rows)
 
 
 def variable_objects(model: cp_model.CpModel, indices: Iterable[int]) -> list[cp_model.IntVar]:
     if not _reads_text(proto := model.proto):
         return list(map(model.get_int_var_from_proto_index, indices))
-    return [cp_model.IntVar(proto, index) for index in indices]
+    return list(map(cp_model.IntVar, repeat(proto), indices))
 
 
 def _reads_text(proto: Any) -> bool:

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from importlib import import_module
+from operator import methodcaller
 from typing import Any
 
 from ortools.sat.python import cp_model_helper
@@ -13,6 +15,12 @@ def has_field(message: Any, name: str) -> bool:
     """The wrappers have no `HasField`, and reading a field creates it."""
     test = getattr(message, "has_" + name, None)
     return bool(test() if test else message.HasField(name))
+
+
+def field_test(name: str) -> Callable[[Any], bool]:
+    """`has_field` for many constraints, at less than half the cost."""
+    kind = getattr(cp_model_helper, "ConstraintProto", None)
+    return getattr(kind, "has_" + name, None) or methodcaller("HasField", name)
 
 
 def overwrite(message: Any, source: Any) -> None:

@@ -19,7 +19,8 @@ class Registry:
         posted: by handle, the record of each schedule, fleet and rotation.
         holders: by their ids, the solvers and callbacks that have been given the model.
         own_rows: the stretches of constraints of single schedules, by where each begins.
-        exactly_ones: the caller's rows of that kind among the first `rows_searched`, by literals.
+        exactly_ones: the caller's rows that require exactly one of some literals, by those.
+        rows_searched: by kind of constraint, how many rows have been searched for them.
         searches: how many solves of the model are under way.
     """
 
@@ -28,7 +29,8 @@ class Registry:
         self.holders: WeakValueDictionary[int, Any] = WeakValueDictionary()
         self.own_rows: dict[int, int] = {}
         self.exactly_ones: dict[tuple[int, ...], int] = {}
-        self.searches = self.rows_searched = 0
+        self.rows_searched: dict[str, int] = {}
+        self.searches = 0
 
     def callers_rows(self, stop: int, row: int = 0) -> Iterator[int]:
         """The positions of the constraints from `row` up to `stop`, less `own_rows`."""

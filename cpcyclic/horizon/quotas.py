@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 from itertools import accumulate
@@ -141,20 +141,25 @@ def quotas_of(rule: Rule, ring: int | None = None) -> list[Quota]:
 
 def quota_of(window: Window, ring: int | None = None) -> Quota:
     what, unit = _counted(window)
-    quota = Quota(window, what, 0, None)
+    place: tuple[int, ...] = ()
     if window.length is not None:
         lag = len(what.steps) - 1 if isinstance(what, Pattern) else 0
         length = window.length - lag
         if ring and length % ring == 0 and not isinstance(what, Mix):
             unit *= length // ring
         else:
-            quota = replace(quota, length=length, first=window.at + lag, every=window.every)
+            place = length, window.at + lag, window.every
     high = None if window.max is None else exact(window.max) // unit
-    return replace(quota, low=-(-exact(window.min or 0) // unit), high=high)
+    return Quota(window, what, -(-exact(window.min or 0) // unit), high, *place)
 
 
 def _counted(window: Window) -> tuple[Counted, Any]:
     """What the window counts in whole weights, and what a weight of 1 stands for."""
+    what = window.what
+    if isinstance(what, Pattern):
+        return what, 1
+    if not isinstance(what, Mapping | tuple):
+        return {what: 1}, 1
     places = [{key: exact(w) for key, w in weights.items()} for weights in weights_of(window)]
     weights = [weight for place in places for weight in place.values()]
     scale = math.lcm(*(weight.denominator for weight in weights))
@@ -181,6 +186,15 @@ def may_begin(pattern: Pattern, t: int, ring: int | None = None) -> bool:
         return True
     every = pattern.every or ring
     return (t - pattern.at) % every == 0 if every else t == pattern.at
+
+
+def beginnings(pattern: Pattern, periods: range, ring: int | None = None) -> range:
+    """Those of some consecutive periods for which `may_begin` holds."""
+    if pattern.at is None:
+        return periods
+    if every := pattern.every or ring:
+        return periods[(pattern.at - periods.start) % every :: every]
+    return range(pattern.at, pattern.at + (pattern.at in periods))
 
 
 def states_for(quota: Quota, n: int) -> int:

@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Protocol, TypeVar
 
 from ..arguments import (
@@ -95,6 +96,7 @@ class Pattern:
         object.__setattr__(self, "at", at if at is None else as_integer(whole(at), "at", 0))
         object.__setattr__(self, "every", every)
 
+    @cached_property
     def _identity(self) -> object:
         place = None
         if self.at is not None and self.every != 1:
@@ -102,12 +104,10 @@ class Pattern:
         return tuple(map(_meaning, self.steps)), place
 
     def __eq__(self, other: object) -> bool:
-        return (
-            self._identity() == other._identity() if isinstance(other, Pattern) else NotImplemented
-        )
+        return self._identity == other._identity if isinstance(other, Pattern) else NotImplemented
 
     def __hash__(self) -> int:
-        return hash(self._identity())
+        return hash(self._identity)
 
     def __repr__(self) -> str:
         place = options(at=self.at, every=self.every)

@@ -7,12 +7,14 @@ search. Without them a solution may overstate its cost, so its literals are work
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
+from typing import cast
 
 import numpy as np
 
 from ..cpsat.builder import Builder
+from ..cpsat.dormant import Dormant
 from ..cpsat.protos import has_field
 from ..cpsat.single.record import Record
 from .reading import Reading
@@ -34,32 +36,45 @@ def slim(
         leaned_on = record.ring.schedule.inputs().union(record.ring.pinned(), record.guards)
         kept.update(max(literal, ~literal) for literal in leaned_on)
     loosened: dict[int, tuple[int, ...]] = {}
+    unused: list[Dormant] = []
+    needed = kept.union(variable for variable, pushed in push.items() if pushed)
     for record in schedules:
         session.check()
         own, rows = record.ring.builder, []
-        for inputs, gate in own.gates.items():
-            if gate in kept or gate in record.extent.variables:
-                continue
-            if gate not in own.dormant:
-                row, pushed = own.gate_rows[gate], push.get(gate, 0)
+        for gate, row in own.gate_rows.items():
+            inputs, pushed = own.definitions[gate], push.get(gate, 0)
+            if gate not in kept and gate not in record.extent.variables:
                 rows += [row] * (pushed >= 0) + [row + 1] * (pushed <= 0)
-            elif not push.get(gate):
-                rows.append(own.dormant[gate])
-            loosened[gate] = inputs
+                loosened[gate] = cast(tuple[int, ...], inputs)
+        for dormant in own.dormant.values():
+            if needed.isdisjoint(dormant.gates):
+                rows += dormant.rows
+                unused.append(dormant)
         builder.erase_rows(rows)
-    return _evaluator(loosened) if loosened else list
+    return _evaluator(loosened, unused)
 
 
-def _evaluator(gates: dict[int, tuple[int, ...]]) -> Callable[[list[int]], list[int]]:
+def _evaluator(
+    gates: dict[int, tuple[int, ...]], unused: list[Dormant]
+) -> Callable[[list[int]], list[int]]:
     """No gate is an input of another."""
-    outputs = np.fromiter(gates, int)
-    literals = np.fromiter(chain.from_iterable(gates.values()), int)
+    outputs, literals = _array([gates]), _array(gates.values())
     firsts = np.cumsum([0, *map(len, gates.values())])[:-1]
-    variables, negated = np.maximum(literals, ~literals), literals < 0
+    changes = _array(one.gates for one in unused)
+    now, before = _array(one.now for one in unused), _array(one.before for one in unused)
 
     def exact(solution: list[int]) -> list[int]:
         values = np.array(solution)
-        values[outputs] = np.minimum.reduceat(values[variables] ^ negated, firsts)
+        values[outputs] = np.minimum.reduceat(_truth(values, literals), firsts)
+        values[changes] = _truth(values, now) > _truth(values, before)
         return list(values.tolist())
 
     return exact
+
+
+def _array(rows: Iterable[Iterable[int]]) -> np.ndarray:
+    return np.fromiter(chain.from_iterable(rows), int)
+
+
+def _truth(values: np.ndarray, literals: np.ndarray) -> np.ndarray:
+    return np.asarray(values[np.maximum(literals, ~literals)] ^ (literals < 0))

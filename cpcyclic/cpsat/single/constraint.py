@@ -130,11 +130,11 @@ class CyclicRuns:
         with builder.owning():
             yield
         catch_up(builder, self._extent, builder.complete)
-        if self._hint is None or not builder.definitions:
+        if self._hint is None:
             return
         known = self._hint[0]
         # A caller who has cleared the model's hints wants none.
-        if builder.definitions[-1][0] not in known and current_hints(builder):
+        if not builder.definitions.keys() <= known.keys() and current_hints(builder):
             write_hints(builder, known, skip=set(known))
 
 

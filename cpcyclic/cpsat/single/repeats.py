@@ -7,6 +7,7 @@ worked out twice: once from nothing, which gives its true value at the seam, and
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import islice
 
 from ...arguments import Value
 from ...horizon.automaton import Matcher
@@ -22,7 +23,7 @@ def endings(
     pattern: Pattern,
     n: int,
     line: Line | None,
-) -> list[list[int]]:
+) -> list[tuple[int, ...]]:
     """For each period, literals that are all true exactly when an occurrence ends in it."""
     positions = positions_of(pattern)
     holds = [inside(position.group)[:n] for position in positions]
@@ -54,6 +55,6 @@ def endings(
             matched = builder.all_of_each(zip(entered, holds[i]))
         ways_in[i + 1].append([before if line else matched[-1], *matched[:-1]])
     entered = any_of(ways_in[-1])
-    builder.pinned.update(helper for helper, _ in builder.definitions[first_helper:])
+    builder.pinned.update(islice(builder.definitions, first_helper, None))
     builder.pinned.update(entered)
-    return list(map(list, zip(entered, holds[-1])))
+    return list(zip(entered, holds[-1]))

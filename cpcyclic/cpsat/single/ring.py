@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
-from itertools import chain
 from typing import Any, TypeAlias
 
 from ...arguments import Value, members
 from ...horizon.lengths import age_at_start, lengths_of
-from ...horizon.quotas import may_begin, quotas_of
+from ...horizon.quotas import beginnings, quotas_of
 from ...rule import Line, Pattern, Rule, as_line, as_pattern, as_rule, patterns_of, repeats
 from ..builder import FALSE, Builder
 from ..operands import as_model
+from .changes import Changes
 from .patterns import check_patterns
 from .repeats import endings
 from .schedule import read_schedule
@@ -45,6 +45,7 @@ class Ring:
         self.quotas = quotas_of(rule, None if line else self.n)
         self._inside: dict[Group, list[int]] = {}
         self.tracked: dict[Pattern, list[int]] = {}
+        self._changes = Changes(self.builder)
         self._starts: dict[Group, list[int]] = {}
         self._stops: dict[Group, list[int]] = {}
         self._stretches: dict[tuple[Group, int, int], int] = {}
@@ -74,13 +75,13 @@ class Ring:
     def starts(self, group: Group) -> list[int]:
         """For each period, whether it is the first of a run."""
         if group not in self._starts:
-            self._starts[group] = self._rises(self.inside(group))
+            self._starts[group] = self._changes.rises(self.inside(group))
         return self._starts[group]
 
     def stops(self, group: Group) -> list[int]:
         """For each period, whether it is the first after a run."""
         if group not in self._stops:
-            self._stops[group] = self._rises([~literal for literal in self.inside(group)])
+            self._stops[group] = self._changes.rises([~literal for literal in self.inside(group)])
         return self._stops[group]
 
     def known_starts(self, group: Group) -> list[int]:
@@ -89,19 +90,13 @@ class Ring:
         afresh = line is None or (line.past is not None and not age_at_start(line, group))
         return [first if afresh else FALSE, *rest]
 
-    def _rises(self, row: list[int]) -> list[int]:
-        return self.builder.all_of_each(_rising(row))
-
     def reserve_changes(self) -> None:
         """Make the variables for the starts and stops of each of the rule's keys.
 
         A callback can then ask for them, though the model may not grow while it is solved.
         """
-        if self.line:
-            self.builder.literal(FALSE)
-        rows = [self.inside(members(key)) for key in self.rule.runs]
-        rows += [[~literal for literal in row] for row in rows]
-        self.builder.reserve(chain.from_iterable(map(_rising, dict.fromkeys(map(tuple, rows)))))
+        for key in self.rule.runs:
+            self._changes.reserve(self.inside(members(key)))
 
     def pinned(self) -> set[int]:
         """The literals that an encoding may lean on, in a copy of the model too."""
@@ -122,34 +117,31 @@ class Ring:
     def endless(self, group: Group) -> int:
         return self.stretch(group, 0, self.n)
 
-    def matches(self, pattern: Pattern) -> Iterator[list[int]]:
+    def matches(self, pattern: Pattern) -> list[tuple[int, ...]]:
         """For each period, the literals that are all true if an occurrence ends in it."""
+        n, line, lag = self.periods, self.line, len(pattern.steps) - 1
         if repeats(pattern):
-            yield from endings(self.builder, self.inside, pattern, self.periods, self.line)
-            return
-        groups, n, line = list(map(members, pattern.steps)), self.periods, self.line
+            return endings(self.builder, self.inside, pattern, n, line)
+        groups = list(map(members, pattern.steps))
         rows, past = list(map(self.inside, groups)), line.past or () if line else ()
-        anywhere = pattern.at is None
-        for start in range(1 - len(rows), n + 1 - len(rows)):
-            if not (anywhere or may_begin(pattern, start, None if line else n)):
-                yield [FALSE]
-            elif start >= 0 or not line:
-                yield [row[t % n] for t, row in enumerate(rows, start)]
+        found: list[tuple[int, ...]] = [(FALSE,)] * n
+        for start in beginnings(pattern, range(-lag, n - lag), None if line else n):
+            if start >= 0 or not line:
+                found[start + lag] = tuple([row[t % n] for t, row in enumerate(rows, start)])
             elif -start <= len(past) and all(v in one for v, one in zip(past[start:], groups)):
-                yield [row[t] for t, row in enumerate(rows[-start:])]
-            else:
-                yield [FALSE]
+                found[start + lag] = tuple([row[t] for t, row in enumerate(rows[-start:])])
+        return found
 
     def occurring(self, pattern: Pattern) -> list[int]:
         """For each period, whether an occurrence ends in it."""
         if len(pattern.steps) == 1 and pattern.at is None:
             return self.inside(members(pattern.steps[0]))[: self.periods]
-        literals = self.builder.all_of_each(map(tuple, self.matches(pattern)))
+        literals = self.builder.all_of_each(self.matches(pattern))
         if repeats(pattern):
             self.tracked[pattern] = literals
         return literals
 
-    def placed_patterns(self) -> Iterator[list[int]]:
+    def placed_patterns(self) -> Iterator[tuple[int, ...]]:
         """For each place of each forbidden pattern, the literals that are all true if it occurs."""
         for pattern in self.rule.forbid:
             yield from self.matches(as_pattern(pattern))
@@ -169,14 +161,6 @@ class Ring:
                 yield all_of([start, ~self.stretch(group, t, allowed.low[t])])
                 if allowed.high[t] < self.n:
                     yield all_of([start, self.stretch(group, t, allowed.high[t] + 1)])
-
-
-def _rising(row: Sequence[int]) -> list[tuple[int, ...]]:
-    """For each period, the literals that are all true if `row` turns true in it."""
-    return [
-        (FALSE,) if now == before else (now,) if now == ~before else (now, ~before)
-        for now, before in zip(row, [row[-1], *row])
-    ]
 
 
 def window(row: Sequence[int], first: int, length: int) -> list[int]:

@@ -54,7 +54,8 @@ class Features:
         self.largest = max(map(abs, self.values)) if self.numbers else 1  # type: ignore[arg-type]
         for group, row in ring.insides().items():
             self._note(row, sum(1 << i for i, value in enumerate(self.values) if value in group))
-        self._inputs = {gate: inputs for inputs, gate in ring.builder.gates.items()}
+        defined = ring.builder.definitions.items()
+        self._inputs = {gate: inputs for gate, inputs in defined if isinstance(inputs, tuple)}
         self.events: dict[int, tuple[int, int]] = {}
         self.shapes: dict[Shape, int] = {}
         self.beginning = [0] * self.n

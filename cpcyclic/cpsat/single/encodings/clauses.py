@@ -8,8 +8,8 @@ from __future__ import annotations
 from ....arguments import Value, members
 from ....horizon.lengths import Lengths
 from ....rule import as_pattern
-from ...builder import TRUE
-from ..ring import Group, Ring, window
+from ...builder import FALSE, TRUE
+from ..ring import Group, Ring
 
 
 def size(ring: Ring) -> int:
@@ -33,23 +33,26 @@ def post_runs(ring: Ring, only_if: int) -> None:
 
 
 def post_minima(ring: Ring, allowed: Lengths, only_if: int) -> None:
-    inside, rows = ring.inside(allowed.group), []
-    for t, low in enumerate(allowed.low):
-        if low == ring.n:
-            rows.append([inside[t - 1], ~inside[t]])
-        elif low > 1:
-            rows += [[inside[t - 1], ~inside[t], later] for later in window(inside, t + 1, low - 1)]
+    inside, n = ring.inside(allowed.group), ring.n
+    twice = inside * 2
+    rows = [
+        [inside[t - 1], ~inside[t], later]
+        for t, low in enumerate(allowed.low)
+        for later in (twice[t + 1 : t + low] if low < n else [FALSE])
+    ]
     ring.builder.each("bool_or", rows, only_if)
 
 
 def post_maxima(ring: Ring, allowed: Lengths, only_if: int) -> None:
-    inside, rows = ring.inside(allowed.group), []
+    inside, n = ring.inside(allowed.group), ring.n
     outside = [~literal for literal in inside]
-    for t, high in enumerate(allowed.high):
-        if high < ring.n:
-            # The window is too long whenever its run began, unless an earlier start may go further.
-            began_earlier = [inside[t - 1]] if high < allowed.monotone_high[t] else []
-            rows.append(began_earlier + window(outside, t, high + 1))
+    twice = outside * 2
+    # The window is too long whenever its run began, unless an earlier start may go further.
+    rows = [
+        [inside[t - 1], *twice[t : t + high + 1]] if high < furthest else twice[t : t + high + 1]
+        for t, (high, furthest) in enumerate(zip(allowed.high, allowed.monotone_high))
+        if high < n
+    ]
     ring.builder.each("bool_or", rows + [outside] * allowed.must_break, only_if)
 
 

@@ -40,7 +40,7 @@ def post_network(ring: Ring, coarse: Coarse, only_if: int) -> None:
             builder.linear([*inside, *ones((row[t] for row in rows), -1)], 0, 0, [only_if])
     walker = _Walker(ring, coarse, held, only_if)
     first_arc = {variable: arc for arc, variable in reversed(flow.on.items())}
-    builder.definitions += [(on, partial(walker.uses, arc)) for on, arc in first_arc.items()]
+    builder.definitions |= {on: partial(walker.uses, arc) for on, arc in first_arc.items()}
 
 
 class _Walker:

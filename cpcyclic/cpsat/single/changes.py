@@ -1,0 +1,58 @@
+"""Where a row of literals turns true, on a ring."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TypeAlias
+
+from ..builder import CONSTANTS, FALSE, TRUE, Builder
+from ..dormant import Dormant
+
+_Outline: TypeAlias = tuple[int, ...]
+
+
+class Changes:
+    """A row and its complement share their helpers: the rises of one are the falls of the other."""
+
+    def __init__(self, builder: Builder) -> None:
+        self._builder = builder
+        self._met: dict[tuple[_Outline, bool], Dormant | None] = {}
+
+    def rises(self, row: Sequence[int]) -> list[int]:
+        """For each period, whether the row is true in it and false in the one before."""
+        inputs: list[tuple[int, ...]] = [
+            (FALSE,) if now == before else (now,) if now == ~before else (now, ~before)
+            for now, before in zip(row, [row[-1], *row])
+        ]
+        if dormant := self._met.setdefault(_outline(row), None):
+            gates = iter(self._builder.wake(dormant))
+            is_plain = CONSTANTS.isdisjoint
+            inputs = [(next(gates),) if len(one) > 1 and is_plain(one) else one for one in inputs]
+        return self._builder.all_of_each(inputs)
+
+    def reserve(self, row: Sequence[int]) -> None:
+        """Make now every variable that a caller needs to read the row's rises and falls."""
+        if TRUE in row and FALSE in row:
+            self._builder.stored(TRUE)
+        outline, _ = _outline(row)
+        pairs = [
+            (now, before)
+            for now, before in zip(outline, outline[-1:] + outline)
+            if TRUE != now != before != TRUE and now != ~before
+        ]
+        if len(pairs) < len(row):
+            self._builder.stored(FALSE)
+        for is_complement in (False, True) if pairs else ():
+            if (outline, is_complement) not in self._met:
+                now, before = zip(*pairs)
+                order = (before, now) if is_complement else (now, before)
+                self._met[outline, is_complement] = self._builder.reserve(*order)
+
+
+def _outline(row: Sequence[int]) -> tuple[_Outline, bool]:
+    """What rows with the same helpers have in common, and whether this one is its complement.
+
+    Its first variable is not negated, and `TRUE` stands for either constant.
+    """
+    flip = -(next((literal for literal in row if literal not in CONSTANTS), 0) < 0)
+    return tuple([TRUE if literal in CONSTANTS else literal ^ flip for literal in row]), bool(flip)

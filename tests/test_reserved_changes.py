@@ -1,0 +1,112 @@
+"""Starts and ends exist before they are asked for, at no cost to a model that never asks."""
+
+import re
+from itertools import product
+
+import pytest
+from harness import solutions, starts_of
+from hypothesis import given
+from hypothesis import strategies as st
+from ortools.sat.python import cp_model
+from solving_harness import Recorder, new_solver
+
+from cpcyclic import Line, Rule, add_runs, solve
+
+FREE = Rule(on=(None, None))
+HORIZONS = st.sampled_from([None, Line([], closed_end=True)])
+CELLS = st.lists(
+    st.booleans() | st.tuples(st.integers(0, 3), st.booleans()), min_size=1, max_size=7
+)
+"""Constants, and variables that may be negated and may stand in several periods."""
+
+
+def posted(cells, line):
+    model = cp_model.CpModel()
+    free = [model.new_bool_var("") for _ in range(4)]
+    x = [c if isinstance(c, bool) else ~free[c[0]] if c[1] else free[c[0]] for c in cells]
+    return model, free, add_runs(model, x, FREE, line=line)
+
+
+def changes(runs):
+    return [literal for value in (0, 1) for literal in (*runs.starts(value), *runs.ends(value))]
+
+
+def expected(cells, values, line):
+    seq = [int(c) if isinstance(c, bool) else values[c[0]] ^ c[1] for c in cells]
+    ends = [starts_of(seq[::-1], (value,), line)[::-1] for value in (0, 1)]
+    return [bit for value in (0, 1) for bit in (*starts_of(seq, (value,), line), *ends[value])]
+
+
+@given(CELLS, HORIZONS, st.lists(st.tuples(st.sampled_from(["starts", "ends"]), st.integers(0, 1))))
+def test_they_are_right_in_a_callback_whichever_were_asked_for_before(cells, line, asked):
+    model, free, runs = posted(cells, line)
+    for measure, value in asked:
+        getattr(runs, measure)(value)
+    seen = []
+
+    class Reader(cp_model.CpSolverSolutionCallback):
+        def on_solution_callback(self):
+            seen.append((tuple(map(self.value, free)), list(map(self.value, changes(runs)))))
+
+    solver = cp_model.CpSolver()
+    solver.parameters.enumerate_all_solutions = True
+    solver.solve(model, Reader())
+    every = product((0, 1), repeat=4)
+    assert sorted(seen) == [(values, expected(cells, values, line)) for values in every]
+
+
+@given(CELLS, HORIZONS, st.tuples(*[st.integers(0, 1)] * 4))
+def test_they_are_right_in_a_clone_that_was_made_before_they_were_asked_for(cells, line, values):
+    model, free, runs = posted(cells, line)
+    twin, solver = model.clone(), new_solver()
+    for variable, value in zip(free, values):
+        twin.add(twin.get_bool_var_from_proto_index(variable.index) == value)
+    assert solver.solve(twin) == cp_model.OPTIMAL
+    assert list(map(solver.value, changes(runs))) == expected(cells, values, line)
+
+
+@given(CELLS, HORIZONS, st.lists(st.integers(-3, 3), min_size=28, max_size=28))
+def test_those_from_a_callback_can_be_priced_afterwards(cells, line, prices):
+    model, free, runs = posted(cells, line)
+    new_solver().solve(model, Recorder(lambda _: changes(runs)))
+    used = [(price, literal) for price, literal in zip(prices, changes(runs)) if price]
+    model.minimize(sum(price * literal for price, literal in used) + free[0])
+    solver = new_solver()
+    assert solve(model, solver) == cp_model.OPTIMAL
+    assert solver.objective_value == min(
+        values[0] + sum(price * bit for price, bit in zip(prices, expected(cells, values, line)))
+        for values in product((0, 1), repeat=4)
+    )
+    found = tuple(map(solver.value, free))
+    assert list(map(solver.value, changes(runs))) == expected(cells, found, line)
+
+
+def test_a_shift_and_its_complement_share_them_on_a_line():
+    sizes = []
+    for keys in (["-"], ["-", ("E", "N")]):
+        model = cp_model.CpModel()
+        x = {value: [model.new_bool_var("") for _ in range(5)] for value in "-EN"}
+        for column in zip(*x.values()):
+            model.add_exactly_one(column)
+        runs = add_runs(model, x, Rule(dict.fromkeys(keys, (1, 3))))
+        sizes.append(len(model.proto.variables))
+    assert sizes[0] == sizes[1]
+    assert all(a == b for a, b in solutions(model, [runs.starts("-")[2], runs.ends(("E", "N"))[1]]))
+
+
+@pytest.mark.parametrize("asked", [[], ["starts"], ["ends"]])
+def test_presolve_drops_the_rows_of_those_that_nobody_uses(asked):
+    model, solver, log = cp_model.CpModel(), new_solver(), []
+    x = [model.new_bool_var("") for _ in range(30)]
+    runs = add_runs(model, x, Rule(on=(2, 5), off=(2, 4)), line=None)
+    used = [literal for measure in asked for literal in getattr(runs, measure)(1)]
+    model.minimize(sum((t % 7 - 3) * cell for t, cell in enumerate(x)) + sum(used))
+    solver.parameters.log_search_progress, solver.parameters.log_to_stdout = True, False
+    solver.parameters.max_presolve_iterations, solver.parameters.stop_after_presolve = 1, True
+    solver.log_callback = log.append
+    solver.solve(model)
+    before, _, after = "\n".join(log).partition("Presolved ")
+    assert re.search(rf"#kLinear3: {60 - 30 * len(asked)}", before)
+    assert "#kBoolOr" in after
+    assert "#kLinear" not in after
+    assert int(re.search(r"#Variables: (\d+)", after)[1]) <= len(x) + len(used)
