@@ -1,26 +1,30 @@
 """Improves a solution of many schedules by solving for a few of them, or a few periods, at a time.
 
 Each kind of step grows while CP-SAT finishes it and shrinks while it does not, and the kinds that
-have gained most for their effort are drawn most often.
+have gained most for their effort are drawn most often. Steps in several threads keep clear of each
+other, so that their gains can be joined.
 """
 
 from __future__ import annotations
 
 import math
 import random
+import threading
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from ..cpsat.builder import Builder
 from ..cpsat.single.record import Record
 from ..cpsat.tuning import TUNED
-from .cells import cells_of, parts_of
+from ..horizon.automaton import Array
 from .draft import Draft
 from .reading import Reading
-from .session import Session
+from .regions import Cells, Region
+from .session import Outcome, Session
 
 _EFFORT = 0.1
 """Deterministic seconds for a step. Steps get more while they gain nothing."""
@@ -28,18 +32,24 @@ _EFFORT = 0.1
 _PATIENCE, _SHORT_PATIENCE = 30, 5
 """Steps without a gain, after which the search ends."""
 
-_FIRST_CELLS = 100
+_FIRST_CELLS = 60
 """Schedules times periods that a kind frees at first."""
 
-_GROWTH, _SHRINKAGE = 1.2, 0.8
-"""Factors on a kind's size after a step that was finished, and after one that was not."""
+_GUIDED_CELLS = 400
+"""The same for a kind with a guide, which fixes most of them again."""
+
+_MOST_GROWTH, _SHRINKAGE = 1.4, 0.75
+"""Factors on a kind's size after a step that took no effort, and after an unfinished one."""
+
+_OVERHEAD_A_VARIABLE = 2e-6
+"""Deterministic seconds that copying and presolve are worth. CP-SAT does not count them."""
 
 _SHAPES = 0.0, 0.5, 0.9
 """How a kind spends its cells: 0 frees whole schedules, and 1 frees some periods of all."""
 
 _STYLES: tuple[dict[str, Any], ...] = (
-    {"linearization_level": 2, "add_lp_constraints_lazily": True},
-    {"linearization_level": 0, "optimize_with_core": True},
+    {"linearization_level": 2},
+    {"linearization_level": 0, "optimize_with_core": True, "core_minimization_level": 0},
 )
 """How a step searches: by the linear relaxation, or by cores, which suits soft limits."""
 
@@ -52,9 +62,21 @@ class _Kind:
     shape: float
     style: dict[str, Any]
     cells: float = _FIRST_CELLS
-    guide: Mapping[int, int] | None = None
+    guide: Array | None = None
     gain: float = math.inf
     """The cost saved for a deterministic second, lately."""
+
+
+class _Centre(NamedTuple):
+    """The values of the cells that steps start from.
+
+    One that joins two steps is a guess: it may be no solution, and its cost is an estimate. The
+    next step finds out.
+    """
+
+    values: Array
+    cost: float
+    is_guess: bool = False
 
 
 class Neighbourhoods:
@@ -64,32 +86,24 @@ class Neighbourhoods:
         self, session: Session, draft: Draft, schedules: Sequence[Record], reading: Reading
     ) -> None:
         self._session, self._draft = session, draft
-        self._current: list[int] = []
-        self._cost, self._idle = math.inf, 0
+        self._centre, self._idle = _Centre(np.zeros(0), math.inf), 0
+        self._lock, self._busy = threading.Lock(), list[Region]()
         self._kinds = [_Kind(shape, style) for shape in _SHAPES for style in _STYLES]
         self._streams: dict[int, random.Random] = {}
         self._schedules, self._reading = schedules, reading
 
     @cached_property
-    def _variables(self) -> tuple[list[list[list[int]]], set[int]]:
-        """Those of each schedule and period; and which of them may be no literals."""
-        cells = list(map(cells_of, self._schedules))
-        known = {variable for periods in cells for period in periods for variable in period}
-        parts, range_of = parts_of(known, self._reading.rows), self._reading.range_of
-        lone = (period[0] for periods in cells for period in periods if len(period) == 1)
-        numbers = {v for v in chain(lone, *parts.values()) if range_of(v) != (0, 1)}
-        return [
-            [[part for cell in period for part in parts.get(cell, [cell])] for period in periods]
-            for periods in cells
-        ], numbers
+    def _cells(self) -> Cells:
+        return Cells(self._schedules, self._reading)
 
     @property
     def is_spent(self) -> bool:
-        return self._idle >= _PATIENCE and self._cost <= self._session.cost
+        return self._idle >= _PATIENCE and self._centre.cost <= self._session.cost
 
     def guide(self, values: Mapping[int, int]) -> None:
         """Add larger steps, which also fix what has the same value here and in the solution."""
-        self._kinds += [_Kind(shape, _STYLES[0], 4 * _FIRST_CELLS, values) for shape in _SHAPES]
+        known = np.array([values.get(v, math.nan) for v in self._cells.variables.tolist()])
+        self._kinds += [_Kind(shape, _STYLES[0], _GUIDED_CELLS, known) for shape in _SHAPES]
         self._idle = 0
 
     def run(self, thread: int, impatient: Callable[[], bool] = bool) -> None:
@@ -102,23 +116,60 @@ class Neighbourhoods:
                 return
 
     def step(self, rng: random.Random) -> None:
-        session = self._session
-        if session.best and session.cost < self._cost:
-            self._current, self._cost, self._idle = session.best, session.cost, 0
-        start, cost, kind = self._current, self._cost, self._draw(rng)
-        fixed, numbers = self._fixed(kind, rng), self._variables[1]
-        fixed += [v for v, value in (kind.guide or {}).items() if start[v] == value]
-        model = self._draft.with_fixed([v if start[v] else ~v for v in fixed if v not in numbers])
-        for variable in sorted(numbers.intersection(fixed)) if numbers else ():
-            Builder(model).linear([(1, variable)], start[variable], start[variable])
-        settings, effort = TUNED | kind.style, _EFFORT * (1 + self._idle / 8)
-        outcome = session.run(model, list, settings, effort, restricted=bool(fixed), alone=True)
-        kind.cells *= _GROWTH if outcome.finished else _SHRINKAGE
-        gain = max(0, cost - outcome.cost) / (outcome.effort + _EFFORT)
+        session, cells = self._session, self._cells
+        with self._lock:
+            if session.best and session.cost < self._centre.cost:
+                self._centre, self._idle = self._centred(session.best), 0
+            start, kind = self._centre, self._draw(rng)
+            kind.cells = min(max(kind.cells, 4), cells.total)
+            self._busy.append(region := cells.draw(kind.cells, kind.shape, rng, self._busy))
+        is_fixed = ~cells.within(region)
+        if kind.guide is not None:
+            is_fixed |= kind.guide == start.values
+        effort = _EFFORT * (1 + self._idle / 8)
+        outcome = self._solve(start.values, is_fixed, kind.style, effort)
+        with self._lock:
+            self._busy.remove(region)
+            if outcome.solution or not (start.is_guess and outcome.finished):
+                self._learn(kind, outcome, max(0, start.cost - outcome.cost), effort)
+            self._move(start, outcome)
+
+    def _solve(
+        self, values: Array, is_fixed: Array, style: dict[str, Any], effort: float
+    ) -> Outcome:
+        variables, is_number = self._cells.variables, self._cells.is_number
+        literals = np.where(values, variables, ~variables)[is_fixed & ~is_number]
+        model, numbers = self._draft.with_fixed(literals.tolist()), is_fixed & is_number
+        fixed = zip(variables[numbers].tolist(), values[numbers].tolist())
+        Builder(model).linear_each(([(1, variable)], value, value) for variable, value in fixed)
+        is_part = bool(is_fixed.any())
+        return self._session.run(model, list, TUNED | style, effort, restricted=is_part, alone=True)
+
+    def _learn(self, kind: _Kind, outcome: Outcome, saved: float, effort: float) -> None:
+        spare = max(0, 1 - outcome.effort / effort)
+        kind.cells *= _MOST_GROWTH ** (spare**2) if outcome.finished else _SHRINKAGE
+        gain = saved / (outcome.effort + _OVERHEAD_A_VARIABLE * self._session.variables)
         kind.gain = gain if kind.gain == math.inf else _MEMORY * kind.gain + (1 - _MEMORY) * gain
-        self._idle = 0 if outcome.cost < cost else self._idle + 1
-        if outcome.solution and outcome.cost <= self._cost:
-            self._current, self._cost = outcome.solution[: len(start)], outcome.cost
+        self._idle = 0 if saved else self._idle + 1
+
+    def _move(self, start: _Centre, outcome: Outcome) -> None:
+        """Take up a step's result. Other steps may have moved the centre since it began."""
+        centre, best = self._centre, self._session.best
+        found = self._centred(outcome.solution) if outcome.solution else None
+        if found and centre is not start and found.cost < start.cost:
+            is_changed = found.values != start.values
+            if not (is_changed & (centre.values != start.values)).any():
+                joined = np.where(is_changed, found.values, centre.values)
+                self._centre = _Centre(joined, centre.cost + found.cost - start.cost, True)
+                return
+        if found and found.cost <= centre.cost:
+            self._centre = found
+        elif best and centre is start and start.is_guess:
+            self._centre = self._centred(best)
+
+    def _centred(self, solution: list[int]) -> _Centre:
+        values = np.array(solution)[self._cells.variables]
+        return _Centre(values, self._session.objective.cost(solution))
 
     def _draw(self, rng: random.Random) -> _Kind:
         kinds = list(self._kinds)
@@ -127,21 +178,3 @@ class Neighbourhoods:
             return rng.choice([kind for kind in kinds if kind.gain == best])
         weights = [0.05 + (kind.gain / best if best else 0) ** 2 for kind in kinds]
         return rng.choices(kinds, weights)[0]
-
-    def _fixed(self, kind: _Kind, rng: random.Random) -> list[int]:
-        """The variables outside some schedules and a stretch of their periods."""
-        by_schedule = self._variables[0]
-        schedules, total = len(by_schedule), sum(map(len, by_schedule))
-        kind.cells = min(max(kind.cells, 4), total)
-        part = kind.cells / total
-        number = min(schedules, max(2, round(schedules * part ** (1 - kind.shape))))
-        share = min(1.0, part * schedules / number)
-        free = set(rng.sample(range(schedules), number))
-        first = min(max(rng.uniform(-share / 2, 1 - share / 2), 0), 1 - share)
-        fixed = []
-        for i, cells in enumerate(by_schedule):
-            if i in free:
-                n = len(cells)
-                cells = cells[: int(first * n)] + cells[math.ceil((first + share) * n) :]
-            fixed += [variable for period in cells for variable in period]
-        return fixed

@@ -48,6 +48,9 @@ _NEAR = 0.03
 _SMALL = 2_000
 """Variables, up to which it is worth one at any gap."""
 
+_PROVABLE = 5_000
+"""Variables. A larger model is not proved in a trial, so it gets one only when the steps stall."""
+
 _HUGE = 250_000
 """Variables. CP-SAT takes seconds and gigabytes to search more, so it waits for pricing to end."""
 
@@ -139,16 +142,23 @@ class _Team:
             self._priced.wait()
             if session.best is not None:
                 return
+        is_tried = thread > 1
+        if not is_tried and session.variables <= _PROVABLE:
+            is_tried = self._give_trial()
         while True:
-            if thread == 1:
-                until = partial(self._is_outdone, session.elapsed + _TRIAL_SECONDS)
-                search_whole(session, self._draft, self._flowing, alone=True, until=until)
             find_solution(session, self._draft)
-            steps.run(thread, self._is_near if thread == 1 else bool)
+            steps.run(thread, self._is_near if thread == 1 and is_tried else lambda: thread == 1)
             while thread > 1 and steps.is_spent and not self._priced.wait(0.05):
                 session.check()
             if self._priced.is_set() and steps.is_spent:
                 return
+            if thread == 1:
+                is_tried = self._give_trial()
+
+    def _give_trial(self) -> bool:
+        until = partial(self._is_outdone, self._session.elapsed + _TRIAL_SECONDS)
+        search_whole(self._session, self._draft, self._flowing, alone=True, until=until)
+        return True
 
     def _is_near(self) -> bool:
         best, bound = map(self._session.objective.shown, (self._session.cost, self._session.bound))

@@ -68,7 +68,7 @@ class Person:
         self._charges[:, : len(reads)] = features.charges
         for (t, shape), charge in features.event_charges.items():
             self._charges[t, features.column(shape)] = charge
-        bands = [Band.of(total, features, self._reachable(total)) for total in sums]
+        bands = [Band.of(total, features, self._reachable(total, sums)) for total in sums]
         if any((band.low > band.high).any() for band in bands):
             raise Unusable
         for band in bands:
@@ -93,11 +93,13 @@ class Person:
         classes = tuple(numbers.setdefault(own.tobytes(), len(numbers)) for own in weights.T)
         return self._trellis_of(self._layout._replace(classes=classes))
 
-    def _reachable(self, total: Sum) -> tuple[float, float]:
+    def _reachable(self, total: Sum, sums: Sequence[Sum]) -> tuple[float, float]:
         """Bounds on a total of events, which exclude each other more than one period can tell."""
         if not total.events or len(set(total.costs[total.costs < math.inf].tolist())) < 2:
             return -math.inf, math.inf
-        trellis, table = self._trellis_for([]), self._table_of(total)
+        # Any trellis would do. This one is mostly needed anyway.
+        trellis = self._trellis_for([one for one in sums if one.events])
+        table = self._table_of(total)
         if not len(trellis.starts):
             raise Unusable
         return trellis.shortest(table), -trellis.shortest(-table)

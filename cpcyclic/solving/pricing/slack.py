@@ -61,6 +61,7 @@ def least_costs(rows: Rows, free: tuple[Free, ...], sums: tuple[tuple[int, ...],
     return np.array(costs, float)
 
 
+@lru_cache(maxsize=4096)
 def _whole_cost(rows: Rows, free: tuple[Free, ...], added: tuple[int, ...]) -> float:
     builder, solver = Builder(cp_model.CpModel()), cp_model.CpSolver()
     costs = [(cost, builder.free(low, high)) for low, high, cost in free]
