@@ -32,6 +32,9 @@ _EFFORT = 0.1
 _PATIENCE, _SHORT_PATIENCE = 30, 5
 """Steps without a gain, after which the search ends."""
 
+_STALLED = 10
+"""Such steps, after which other work is a better use of one thread."""
+
 _FIRST_CELLS = 60
 """Schedules times periods that a kind frees at first."""
 
@@ -99,6 +102,10 @@ class Neighbourhoods:
     @property
     def is_spent(self) -> bool:
         return self._idle >= _PATIENCE and self._centre.cost <= self._session.cost
+
+    @property
+    def is_stalled(self) -> bool:
+        return self._idle >= _STALLED
 
     def guide(self, values: Mapping[int, int]) -> None:
         """Add larger steps, which also fix what has the same value here and in the solution."""

@@ -1,7 +1,8 @@
 """The stages for single schedules under an objective, such as those of named people.
 
-One thread prices whole schedules. Another gives the whole model a trial, and then improves the best
-solution by neighbourhoods, as do any further threads. When neither gains, CP-SAT gets them all.
+One thread prices whole schedules. The others improve the best solution by neighbourhoods, and the
+first of those gives the whole model a trial while a proof may be near. When nothing gains, CP-SAT
+gets them all.
 """
 
 from __future__ import annotations
@@ -142,23 +143,25 @@ class _Team:
             self._priced.wait()
             if session.best is not None:
                 return
-        is_tried = thread > 1
-        if not is_tried and session.variables <= _PROVABLE:
-            is_tried = self._give_trial()
+        if thread == 1 and session.variables <= _PROVABLE:
+            self._give_trial()
         while True:
             find_solution(session, self._draft)
-            steps.run(thread, self._is_near if thread == 1 and is_tried else lambda: thread == 1)
+            steps.run(thread, self._is_trial_due if thread == 1 else bool)
             while thread > 1 and steps.is_spent and not self._priced.wait(0.05):
                 session.check()
             if self._priced.is_set() and steps.is_spent:
                 return
             if thread == 1:
-                is_tried = self._give_trial()
+                self._give_trial()
 
-    def _give_trial(self) -> bool:
+    def _give_trial(self) -> None:
+        self._turns += 1
         until = partial(self._is_outdone, self._session.elapsed + _TRIAL_SECONDS)
         search_whole(self._session, self._draft, self._flowing, alone=True, until=until)
-        return True
+
+    def _is_trial_due(self) -> bool:
+        return self._is_near() or (not self._turns and self._neighbourhoods.is_stalled)
 
     def _is_near(self) -> bool:
         best, bound = map(self._session.objective.shown, (self._session.cost, self._session.bound))

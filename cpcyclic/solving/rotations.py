@@ -105,15 +105,7 @@ def _steer(
         if not terms:
             return
         model.minimize(builder.expression(terms))
-        outcome = session.run(
-            model,
-            lambda _: None,
-            settings,
-            _EFFORT,
-            restricted=True,
-            alone=True,
-            other_objective=True,
-        )
+        outcome = session.run(model, lambda _: None, settings, _EFFORT, restricted=True, alone=True)
         if true := outcome.solution and complete(outcome.solution):
             return session.offer(true)
 

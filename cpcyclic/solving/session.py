@@ -155,7 +155,6 @@ class Session:
         *,
         restricted: bool = False,
         alone: bool = False,
-        other_objective: bool = False,
         until: Callable[[Outcome], bool] | None = None,
     ) -> Outcome:
         """Solve a private model with the caller's objective.
@@ -164,8 +163,8 @@ class Session:
             effort: a limit in CP-SAT's deterministic seconds, so that a seed fixes the result.
             restricted: whether the model lacks some true solutions, so that it bounds nothing.
             alone: whether one worker is enough. A restricted run of this kind is a short step: it
-                writes no log, and only its last solution is read.
-            other_objective: whether this step's model has an objective of its own.
+                writes no log, only its last solution is read, and it may have its own objective.
+                It goes on when it cannot gain, since an equal solution lets the next step move.
             until: ends the run early once it is true. Another thread asks it.
         """
         self.check()
@@ -216,7 +215,7 @@ class Session:
             parameters.num_workers, parameters.num_search_workers = 1, 0
         is_step = restricted and alone
         parameters.log_search_progress &= not is_step
-        if self.optimising and not other_objective:
+        if self.optimising and not is_step:
             solver.best_bound_callback = lambda shown: heed(on_bound, shown)
         self._until[solver] = lambda: bool(until and until(outcome))
         status = solver.solve(model, None if is_step else Watcher())
