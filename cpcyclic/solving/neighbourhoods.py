@@ -26,7 +26,7 @@ from .reading import Reading
 from .regions import Cells, Region
 from .session import Outcome, Session
 
-_EFFORT = 0.1
+_EFFORT = 0.05
 """Deterministic seconds for a step. Steps get more while they gain nothing."""
 
 _PATIENCE, _SHORT_PATIENCE = 30, 5

@@ -49,9 +49,6 @@ _NEAR = 0.03
 _SMALL = 2_000
 """Variables, up to which it is worth one at any gap."""
 
-_PROVABLE = 5_000
-"""Variables. A larger model is not proved in a trial, so it gets one only when the steps stall."""
-
 _HUGE = 250_000
 """Variables. CP-SAT takes seconds and gigabytes to search more, so it waits for pricing to end."""
 
@@ -143,7 +140,7 @@ class _Team:
             self._priced.wait()
             if session.best is not None:
                 return
-        if thread == 1 and session.variables <= _PROVABLE:
+        if thread == 1 and self._is_near():
             self._give_trial()
         while True:
             find_solution(session, self._draft)
