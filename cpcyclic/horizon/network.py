@@ -159,6 +159,8 @@ class Network:
                 break
         else:
             return self
+        if len(numbers) == len(nodes):
+            return self
         arcs = {
             Arc((node[0], number), arc.symbol, (arc.head[0], block[arc.head]), arc.marks)
             for number, node in {block[node]: node for node in nodes}.items()

@@ -27,7 +27,7 @@ class Region(NamedTuple):
 
 
 class Cells:
-    """Those of all schedules. A cell that is split, as by skills, stands for its parts.
+    """Those of all schedules. A cell that is split, as by skills, comes with its parts.
 
     Attributes:
         variables: each one once.
@@ -42,7 +42,7 @@ class Cells:
         lone = (period[0] for period in periods if len(period) == 1)
         numbers = [v for v in chain(lone, *parts.values()) if reading.range_of(v) != (0, 1)]
         if parts:
-            periods = [[v for cell in one for v in parts.get(cell, [cell])] for one in periods]
+            periods = [[v for cell in one for v in (cell, *parts.get(cell, ()))] for one in periods]
         entries = np.fromiter(chain.from_iterable(periods), int)
         self.variables, self._position = np.unique(entries, return_inverse=True)
         self.is_number = np.isin(self.variables, numbers)

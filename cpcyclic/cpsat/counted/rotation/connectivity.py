@@ -12,7 +12,7 @@ from collections import Counter
 
 from ....horizon.network import Arc, Node
 from ...builder import FALSE, INFINITY, Assignment, Builder, ones
-from ...bulk import add_linear
+from ...bulk import add_alike
 from ...flow import Flow
 
 
@@ -30,8 +30,8 @@ class Connection:
         loads = flow.commodity(builder, others, hubs)
         sent = self._sent = dict(zip(flow.arcs, loads))
         carriers = dict(zip(loads, flow.on.values()))
-        add_linear(
-            builder.proto, [({load: -1, on: others}, 0, INFINITY) for load, on in carriers.items()]
+        add_alike(
+            builder.proto, [list(carriers), list(carriers.values())], (-1, others), 0, INFINITY
         )
         root_is_earlier = FALSE
         for hub in hubs:
