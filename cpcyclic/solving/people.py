@@ -110,7 +110,7 @@ class _Team:
                 self._price()
         finally:
             self._priced.set()
-        find_solution(self._session, self._draft)
+        find_solution(self._session, self._draft, skipped=int(self._session.workers > 1))
         while not self._neighbourhoods.is_spent:
             self._neighbourhoods.run(0, lambda: self._session.workers == 1)
             self._take_turn()
@@ -130,7 +130,7 @@ class _Team:
         search = Search(session, problem, deliver)
         search.on_relaxed = lambda mixes: self._neighbourhoods.guide(agreed(problem, mixes))
         search.reserve = _SECONDS_A_VARIABLE * session.variables
-        if not search.start() and not self._is_huge:
+        if not search.start() and not self._is_huge and session.workers == 1:
             find_solution(session, self._draft, attempts=1)
         search.run(self._take_turn)
 
@@ -140,8 +140,10 @@ class _Team:
             self._priced.wait()
             if session.best is not None:
                 return
-        if thread == 1 and self._is_near():
-            self._give_trial()
+        if thread == 1 and not self._is_near():
+            find_solution(session, self._draft, attempts=1)
+        if thread == 1 and (self._is_near() or session.best is None):
+            self._give_trial()  # If there is no solution, its relaxation may be needed to show it.
         while True:
             find_solution(session, self._draft)
             steps.run(thread, self._is_trial_due if thread == 1 else bool)
@@ -158,7 +160,9 @@ class _Team:
         search_whole(self._session, self._draft, self._flowing, alone=True, until=until)
 
     def _is_trial_due(self) -> bool:
-        return self._is_near() or (not self._turns and self._neighbourhoods.is_stalled)
+        """Where pricing has left the gap open, one trial may bring a bound that is near."""
+        is_stuck = self._priced.is_set() and self._neighbourhoods.is_stalled
+        return self._is_near() or (is_stuck and not self._turns)
 
     def _is_near(self) -> bool:
         best, bound = map(self._session.objective.shown, (self._session.cost, self._session.bound))
@@ -167,6 +171,9 @@ class _Team:
 
     def _is_outdone(self, trial_ends: float, outcome: Outcome) -> bool:
         """Whether the whole model should give up its worker."""
-        if self._priced.is_set() and self._neighbourhoods.is_spent:
+        session, is_spent = self._session, self._neighbourhoods.is_spent
+        if self._priced.is_set() and is_spent:
             return True
-        return self._session.elapsed > trial_ends and self._session.cost < outcome.cost
+        if session.best is None or session.elapsed <= trial_ends:
+            return False
+        return session.cost < outcome.cost or not (is_spent or self._is_near())

@@ -31,12 +31,17 @@ def try_hint(session: Session, draft: Draft) -> None:
         session.run(draft.copy(), list, as_hinted, _HINT_EFFORT, restricted=True, alone=True)
 
 
-def find_solution(session: Session, draft: Draft, attempts: int | None = None) -> None:
-    """Return once there is any solution, from here or from another thread, or after `attempts`."""
+def find_solution(
+    session: Session, draft: Draft, attempts: int | None = None, skipped: int = 0
+) -> None:
+    """Return once there is any solution, from here or from another thread, or after `attempts`.
+
+    The first `skipped` attempts are another thread's.
+    """
     if session.best is None:
         session.announce("first solution")
     quick = draft.settings | {"linearization_level": 0, "stop_after_first_solution": True}
-    for attempt in islice(count(), attempts):
+    for attempt in islice(count(skipped), attempts):
         if session.best is not None:
             return
         settings, effort = quick | _FIRST_STYLES[attempt % 2], _FIRST_EFFORT * 2**attempt

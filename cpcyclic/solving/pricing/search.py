@@ -19,6 +19,9 @@ from .sweeps import Mixes, Pace, Roster, Sweeps
 _RELAXING_SWEEPS = 40
 """Sweeps towards the relaxation. They bring the bound within a few per cent of it."""
 
+_GLIMPSE = 4
+"""After so many of those a roster is polished, if there is none yet and time to spare."""
+
 _RELAXING_SHARE, _PROGRAMME_SHARE = 0.3, 0.5
 """The most of the remaining time that those sweeps get, and then the linear programme."""
 
@@ -141,6 +144,10 @@ class Search:
             step, cooling = max(0.1, 2 / (sweep + 3)), 2 * 0.4 ** (sweep / sweeps)
             self._sweep(Pace(cooling * self._stiffness, step, resolve=0, learning=0.6))
             duals += (self._sweeps.duals - duals) * max(0.2, step)
+            if sweep + 1 == _GLIMPSE < sweeps / 2 and self._best is None:
+                state = self._sweeps.snapshot()
+                self._offer(min(self._polished([]), key=_rank))
+                self._sweeps.restore(state)
         if self._problem.is_exact and sweeps:
             price_all(self._session, self._problem, duals)
         self._relaxed = self._sweeps.snapshot()._replace(duals=duals)
@@ -182,13 +189,18 @@ class Search:
             start = min(rosters, key=lambda roster: roster.cost + roster.breaches * dearest)
             duals = np.where(self._problem.owners < 0, sweeps.duals, 0)
             sweeps.hold({i: [(column, 1)] for i, column in enumerate(start.columns)}, duals)
-        for sweep in range(_POLISHING_SWEEPS):
-            rosters.append(self._sweep(Pace(_RIGID * dearest, step=1, resolve=1, learning=0)))
-            if (sweep and _is_settled(rosters, 1)) or self._affordable() <= -_POLISHING_SWEEPS:
-                break
-        best = min(rosters, key=lambda roster: (roster.breaches, roster.cost))
+        best = min(self._polished(rosters), key=_rank)
         self._results[style] = best.cost + best.breaches * dearest
         return best
+
+    def _polished(self, rosters: list[Roster]) -> list[Roster]:
+        """These rosters, and those of the polishing sweeps."""
+        pace = Pace(_RIGID * self._penalties.dearest, step=1, resolve=1, learning=0)
+        for sweep in range(_POLISHING_SWEEPS):
+            rosters = [*rosters, self._sweep(pace)]
+            if (sweep and _is_settled(rosters, 1)) or self._affordable() <= -_POLISHING_SWEEPS:
+                break
+        return rosters
 
     def _style(self) -> _Style:
         """The first ones in turn, and then variations on the best."""
@@ -208,6 +220,10 @@ class Search:
         if cost < math.inf and not roster.breaches:
             self._best = roster
         return cost
+
+
+def _rank(roster: Roster) -> tuple[float, float]:
+    return roster.breaches, roster.cost
 
 
 def _is_settled(rosters: list[Roster], sweeps: int) -> bool:
