@@ -156,6 +156,11 @@ def release(holder: Any) -> None:
         del vars(holder)[name]
 
 
+def discard(model: cp_model.CpModel) -> None:
+    """Let a private model be freed at once. It holds its own methods, so it would linger."""
+    vars(model).clear()
+
+
 @contextmanager
 def shadowed(thing: object, **attributes: Any) -> Iterator[None]:
     """Give an object other attributes for a while."""

@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..cpsat.builder import Builder
+from ..cpsat.internals import discard
 from ..cpsat.single.record import Record
 from ..cpsat.tuning import TUNED
 from ..horizon.automaton import Array
@@ -149,8 +150,10 @@ class Neighbourhoods:
         model, numbers = self._draft.with_fixed(literals.tolist()), is_fixed & is_number
         fixed = zip(variables[numbers].tolist(), values[numbers].tolist())
         Builder(model).linear_each(([(1, variable)], value, value) for variable, value in fixed)
-        is_part = bool(is_fixed.any())
-        return self._session.run(model, list, TUNED | style, effort, restricted=is_part, alone=True)
+        settings, is_part = TUNED | style, bool(is_fixed.any())
+        found = self._session.run(model, list, settings, effort, restricted=is_part, alone=True)
+        discard(model)
+        return found
 
     def _learn(self, kind: _Kind, outcome: Outcome, saved: float, effort: float) -> None:
         spare = max(0, 1 - outcome.effort / effort)
