@@ -4,13 +4,13 @@ import re
 from itertools import product
 
 import pytest
-from harness import solutions, starts_of
+from harness import occurrences_in, solutions, starts_of
 from hypothesis import given
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model
 from solving_harness import Recorder, new_solver
 
-from cpcyclic import Line, Rule, add_runs, solve
+from cpcyclic import Line, Pattern, Rule, add_runs, solve
 
 FREE = Rule(on=(None, None))
 HORIZONS = st.sampled_from([None, Line([], closed_end=True)])
@@ -31,8 +31,12 @@ def changes(runs):
     return [literal for value in (0, 1) for literal in (*runs.starts(value), *runs.ends(value))]
 
 
+def schedule_of(cells, values):
+    return [int(c) if isinstance(c, bool) else values[c[0]] ^ c[1] for c in cells]
+
+
 def expected(cells, values, line):
-    seq = [int(c) if isinstance(c, bool) else values[c[0]] ^ c[1] for c in cells]
+    seq = schedule_of(cells, values)
     ends = [starts_of(seq[::-1], (value,), line)[::-1] for value in (0, 1)]
     return [bit for value in (0, 1) for bit in (*starts_of(seq, (value,), line), *ends[value])]
 
@@ -79,6 +83,19 @@ def test_those_from_a_callback_can_be_priced_afterwards(cells, line, prices):
     )
     found = tuple(map(solver.value, free))
     assert list(map(solver.value, changes(runs))) == expected(cells, found, line)
+
+
+@given(CELLS, HORIZONS, st.sampled_from([Pattern(0, 1), Pattern(1, 0), Pattern(0, 1, at=0)]))
+def test_a_callback_may_count_the_changes_as_a_pattern(cells, line, pattern):
+    model, free, runs = posted(cells, line)
+
+    def read(callback):
+        seq = schedule_of(cells, list(map(callback.value, free)))
+        return callback.value(runs.occurrences(pattern)) - occurrences_in(seq, pattern, line=line)
+
+    recorder = Recorder(read)
+    new_solver(enumerate_all_solutions=True).solve(model, recorder)
+    assert [error for _, _, error in recorder.seen] == [0] * 16
 
 
 def test_a_shift_and_its_complement_share_them_on_a_line():

@@ -136,10 +136,21 @@ class Ring:
         """For each period, whether an occurrence ends in it."""
         if len(pattern.steps) == 1 and pattern.at is None:
             return self.inside(members(pattern.steps[0]))[: self.periods]
-        literals = self.builder.all_of_each(self.matches(pattern))
+        matches = self.matches(pattern)
+        if self._is_a_change(pattern):  # Starts exist already, so a callback may ask.
+            starts = self.starts(members(pattern.steps[1]))
+            matches = [(start,) if len(one) == 2 else one for start, one in zip(starts, matches)]
+        literals = self.builder.all_of_each(matches)
         if repeats(pattern):
             self.tracked[pattern] = literals
         return literals
+
+    def _is_a_change(self, pattern: Pattern) -> bool:
+        """Whether it has two steps, of which each holds just where the other does not."""
+        if len(pattern.steps) != 2:
+            return False
+        before, after = (self.inside(members(step))[: self.periods] for step in pattern.steps)
+        return before == [~literal for literal in after]
 
     def placed_patterns(self) -> Iterator[tuple[int, ...]]:
         """For each place of each forbidden pattern, the literals that are all true if it occurs."""
