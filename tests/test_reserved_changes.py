@@ -46,15 +46,13 @@ def test_they_are_right_in_a_callback_whichever_were_asked_for_before(cells, lin
     model, free, runs = posted(cells, line)
     for measure, value in asked:
         getattr(runs, measure)(value)
-    seen = []
 
-    class Reader(cp_model.CpSolverSolutionCallback):
-        def on_solution_callback(self):
-            seen.append((tuple(map(self.value, free)), list(map(self.value, changes(runs)))))
+    def read(callback):
+        return tuple(map(callback.value, free)), list(map(callback.value, changes(runs)))
 
-    solver = cp_model.CpSolver()
-    solver.parameters.enumerate_all_solutions = True
-    solver.solve(model, Reader())
+    recorder = Recorder(read)
+    new_solver(enumerate_all_solutions=True).solve(model, recorder)
+    seen = [found for _, _, found in recorder.seen]
     every = product((0, 1), repeat=4)
     assert sorted(seen) == [(values, expected(cells, values, line)) for values in every]
 

@@ -182,14 +182,11 @@ def _counted(window: Window) -> tuple[Counted, Any]:
 
 def may_begin(pattern: Pattern, t: int, ring: int | None = None) -> bool:
     """Whether an occurrence may begin in period `t`, on a line or a ring of that many periods."""
-    if pattern.at is None:
-        return True
-    every = pattern.every or ring
-    return (t - pattern.at) % every == 0 if every else t == pattern.at
+    return bool(beginnings(pattern, range(t, t + 1), ring))
 
 
 def beginnings(pattern: Pattern, periods: range, ring: int | None = None) -> range:
-    """Those of some consecutive periods for which `may_begin` holds."""
+    """Those of some consecutive periods in which an occurrence may begin."""
     if pattern.at is None:
         return periods
     if every := pattern.every or ring:
