@@ -1,23 +1,29 @@
 """The steps that improve a roster, and how the threads share them."""
 
 import random
+from collections import Counter
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model
 from solving_harness import Recorder, check_is_a_solution, logged_stages, new_solver
 
-from cpcyclic import Rule, add_cyclic_runs, solve
-from cpcyclic.solving import people
+from cpcyclic import Line, Rule, Window, add_cyclic_runs, add_runs, solve
+from cpcyclic.solving import neighbourhoods, people, pressure
 from cpcyclic.solving.draft import Draft
 from cpcyclic.solving.inventory import Inventory
+from cpcyclic.solving.kinds import Kinds
 from cpcyclic.solving.neighbourhoods import Neighbourhoods
+from cpcyclic.solving.pressure import Pressure
 from cpcyclic.solving.pricing.features import Unusable
 from cpcyclic.solving.reading import Reading
-from cpcyclic.solving.regions import Cells, Region
+from cpcyclic.solving.regions import Cells, Shape
+from cpcyclic.solving.relaxation import whole_values
+from cpcyclic.solving.rings import flows_for
 from cpcyclic.solving.session import Session
+from cpcyclic.solving.whole import find_solution
 
 RULE = Rule(on=(2, 5), off=(2, 4))
 
@@ -48,14 +54,59 @@ def without_pricing(monkeypatch):
     monkeypatch.setattr(people, "Problem", refuse)
 
 
-def test_a_region_holds_its_schedules_in_its_periods():
-    model, rows = ward(4, 12, 1)
+def drawn(shape, size, seed):
+    """The free cells of 20 people on 20 days, by person and day."""
+    model, rows = ward(20, 20, 1)
     cells = Cells(*parts_of(model)[2:])
-    found = cells.variables[cells.within(Region([3, 1], 0.25, 0.55))]
-    assert found.tolist() == [cell.index for i in (1, 3) for cell in rows[i][3:7]]
+    free = cells.variables[cells.within(cells.draw(size, shape, random.Random(seed), []))]
+    return np.isin([[cell.index for cell in row] for row in rows], free)
 
 
-@given(st.randoms(use_true_random=False), st.sampled_from([0, 0.5]))
+def stretches_in(days):
+    return (days & ~np.roll(days, 1)).sum()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_each_shape_frees_about_its_size_in_its_own_way(seed):
+    whole, block = drawn(Shape(0), 80, seed), drawn(Shape(1), 80, seed)
+    assert sorted(whole.sum(axis=1)) == [0] * 16 + [20] * 4
+    assert sorted(block.sum(axis=0)) == [0] * 16 + [20] * 4
+    assert stretches_in(block[0]) == 1
+    assert max(stretches_in(drawn(Shape(1, 2), 80, seed + k)[0]) for k in range(3)) == 2
+    days = drawn(Shape(1, of_periods=0.4), 160, seed)
+    assert set(days.sum(axis=0)) == {0, 20}
+    assert stretches_in(days[0]) > 1
+    scattered = drawn(Shape(1, of_cells=0.4), 160, seed)
+    assert 130 < scattered.sum() < 190
+    assert 0 < scattered.sum(axis=0).min() <= scattered.sum(axis=0).max() < 20
+    assert drawn(Shape(0.5, 2, of_cells=0.4), 400, seed).all()
+
+
+def test_a_step_between_two_values_fixes_the_others_and_their_parts():
+    model, value_of = cp_model.CpModel(), {}
+    for order in ("-ELN", "NL-E"):
+        x = {value: [model.new_bool_var("") for _ in range(4)] for value in order}
+        add_cyclic_runs(model, x, Rule(dict.fromkeys("-ELN", (1, 2))))
+        for value, row in x.items():
+            skills = [model.new_bool_var("") for _ in range(2)]
+            model.add(sum(skills) == row[0])
+            value_of |= {cell.index: value for cell in row + skills}
+    cells = Cells(*parts_of(model)[2:])
+    free = cells.variables[~cells.of_other_values(random.Random(0))]
+    assert sorted(Counter(map(value_of.get, free)).values()) == [12, 12]
+
+
+def test_the_shape_and_the_style_that_gain_are_drawn_most_often():
+    kinds, rng, seen = Kinds(values=3), random.Random(0), Counter()
+    for _ in range(400):
+        kind = kinds.draw(rng)
+        is_good = kind.shape.stretches == 2 and "optimize_with_core" in kind.style
+        kinds.reward(kind, is_good * 7, 0.1)
+        seen[is_good] += 1
+    assert seen[True] > seen[False] > 20
+
+
+@given(st.randoms(use_true_random=False), st.sampled_from([Shape(0), Shape(0.5)]))
 def test_a_region_keeps_clear_of_another_where_there_is_room(rng, shape):
     cells = Cells(*parts_of(ward(12, 12, 1)[0])[2:])
     busy = cells.draw(24, shape, rng, [])
@@ -81,15 +132,109 @@ def test_two_steps_from_one_roster_are_joined_unless_that_breaks_the_cover(least
         ]
         return session.run(draft.with_fixed(literals), list, {}, restricted=True, alone=True)
 
+    def move(start, found):
+        steps._move(start, found.solution and steps._centred(found.solution), prices)
+        return steps._centre
+
+    prices = steps._pressure.prices
     start = steps._centre = steps._centred(outcome([]).solution)
-    steps._move(start, outcome([0]))
-    steps._move(start, outcome([1]))
-    joined = steps._centre
-    assert (start.cost, session.cost, joined.cost, joined.is_guess) == (48, 46, 44, True)
-    checked = steps._solve(joined.values, np.ones(len(joined.values), bool), {}, 1)
-    steps._move(joined, checked)
-    assert session.cost == steps._centre.cost == (44 if is_solution else 46)
-    assert not steps._centre.is_guess
+    move(start, outcome([0]))
+    joined = move(start, outcome([1]))
+    assert [one.cost(prices) for one in (start, joined.instead, joined)] == [48, 46, 44]
+    checked = move(joined, steps._solve(joined.values, np.ones(len(joined.values), bool), {}, 1))
+    assert session.cost == checked.cost(prices) == (44 if is_solution else 46)
+    assert checked.instead is None
+
+
+def prices_in_turn(model, terms, steps):
+    session, _, _, reading = parts_of(model)
+    pressed, rng, seen = Pressure(session, reading), random.Random(0), []
+    for _ in range(steps):
+        pressed.note(False, np.array(terms), rng)
+        seen.append(pressed.prices.tolist())
+    return seen
+
+
+def test_pressure_makes_dearer_only_what_is_paid_and_only_for_a_while():
+    model, ((a, b, c, d, *_), *_) = ward(3, 12, 0)
+    model.minimize(1000 * (a + b - c - d))
+    seen = prices_in_turn(model, [1, 0, 1, 0], pressure._BEFORE + pressure._AFTER)
+    paid, unpaid, earned, missed = seen[pressure._BEFORE]
+    assert seen[0] == seen[-1] == [1000, 1000, -1000, -1000]
+    assert (unpaid, earned) == (1000, -1000)
+    assert 1000 < paid <= 1300
+    assert -1300 <= missed < -1000
+
+
+@pytest.mark.parametrize(("price", "domain"), [(2**61, []), (1000, [1, 2000])])
+def test_no_pressure_is_put_on_an_objective_that_is_huge_or_has_bounds(price, domain):
+    model, rows = ward(3, 12, 0)
+    model.minimize(price * rows[0][0])
+    model.proto.objective.domain.extend(domain)
+    assert prices_in_turn(model, [1], 20) == [[price]] * 20
+
+
+@given(st.integers(0, 1000), st.sampled_from([1, -1, 0.25]))
+@settings(max_examples=6)
+def test_steps_under_pressure_claim_no_cost_or_bound_that_is_untrue(seed, unit):
+    """The model is so small that some steps free all of it."""
+    (model, rows), rng = ward(3, 7, 1), random.Random(seed)
+    cost = sum(rng.randint(10, 90) * unit * cell for row in rows for cell in row) + 5
+    (model.minimize if unit > 0 else model.maximize)(cost)
+    (plain := new_solver()).solve(model)
+    session, draft, schedules, reading = parts_of(model)
+    find_solution(session, draft)
+    steps = Neighbourhoods(session, draft, schedules, reading)
+    steps._follow_best()
+    for _ in range(pressure._BEFORE):
+        steps._pressure.note(False, steps._centre.terms, rng)
+    prices, values = steps._pressure.prices, steps._centre.values
+    found = steps._solve(values, np.zeros(len(values), bool), {}, 1, prices)
+    assert found.finished
+    assert steps._centred(found.solution).cost(prices) <= steps._centre.cost(prices)
+    assert session.objective.shown(found.cost) == check_is_a_solution(model, found.solution)
+    assert (session.objective.shown(session.bound) - plain.objective_value) * unit <= 0
+    assert not session.proved
+
+
+def test_the_relaxation_with_flows_points_at_the_best_schedules():
+    """People who share no row, so that the flows are exact."""
+    model, rng = cp_model.CpModel(), random.Random(0)
+    rule = Rule(on=(3, 5), off=(2, 4), windows=[Window(1, max=6)])
+    rows = [[model.new_bool_var("") for _ in range(14)] for _ in range(3)]
+    for row in rows:
+        add_runs(model, row, rule, line=Line())
+    model.maximize(sum(rng.randint(-300, 900) * cell for row in rows for cell in row))
+    session, draft, schedules, _ = parts_of(model)
+    values = whole_values(session, draft, flows_for(session, schedules))
+    (plain := new_solver()).solve(model)
+    assert [[values.get(cell.index) for cell in row] for row in rows] == [
+        list(map(plain.value, row)) for row in rows
+    ]
+
+
+@pytest.mark.parametrize(("least", "size"), [(4, 1), (1, 10**15)])
+def test_a_relaxation_that_is_empty_or_badly_scaled_prints_nothing(capfd, least, size):
+    model, rows = ward(3, 12, least)
+    model.add(size * rows[0][0] + rows[1][0] <= size)
+    model.minimize(size * rows[0][0] + rows[1][1] + model.new_int_var(-size, size, ""))
+    assert bool(whole_values(*parts_of(model)[:2], [])) == (least == 1)
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_steps_that_slow_down_without_pricing_get_the_relaxation_as_a_guide(monkeypatch, workers):
+    without_pricing(monkeypatch)
+    monkeypatch.setattr(people._Team, "_is_near", lambda _: False)
+    monkeypatch.setattr(people, "_TRIAL_EFFORT", 0)
+    monkeypatch.setattr(neighbourhoods, "_EFFORT", 1e-9)
+    monkeypatch.setattr(neighbourhoods, "_SHORT_PATIENCE", 1)
+    model, _ = ward(12, 12, 5)
+    solver = new_solver(workers, max_time_in_seconds=60)
+    stages = logged_stages(solver)
+    assert solve(model, solver) == cp_model.OPTIMAL
+    assert solver.objective_value == 60
+    assert stages.count("linear relaxation") == 1
 
 
 @pytest.mark.parametrize("workers", [1, 2, 4])

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from ..cpsat.builder import CONSTANTS
 from ..cpsat.single.record import Record
+from ..cpsat.single.schedule import ByValue
 from .reading import Row
 
 
@@ -13,6 +14,18 @@ def cells_of(record: Record) -> list[list[int]]:
     schedule = record.ring.schedule
     periods = map(schedule.variables, range(schedule.n))
     return [[max(v, ~v) for v in period if v not in CONSTANTS] for period in periods]
+
+
+def values_of(schedules: Iterable[Record]) -> dict[int, int]:
+    """For each variable that stands for one value, a number for that value, from 0."""
+    numbers: dict[object, int] = {}
+    found: dict[int, int] = {}
+    for record in schedules:
+        if isinstance(schedule := record.ring.schedule, ByValue):
+            for value, row in schedule.rows.items():
+                number = numbers.setdefault(value, len(numbers))
+                found.update((max(literal, ~literal), number) for literal in row)
+    return found
 
 
 def parts_of(cells: set[int], rows: Iterable[Row]) -> dict[int, list[int]]:

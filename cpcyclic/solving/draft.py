@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
@@ -24,8 +25,9 @@ class Draft:
         return Builder(self._fresh())
 
     def _fresh(self) -> cp_model.CpModel:
-        model = self._session.model.clone()
-        self._session.objective.write(model.proto)
+        model, objective = self._session.model.clone(), self._session.objective
+        if objective.is_in_floats:
+            objective.write(model, objective.coefficients)
         for literal in listed(model.proto.assumptions):
             Builder(model).clause([literal])
         model.clear_assumptions()
@@ -35,11 +37,17 @@ class Draft:
         self._session.check()
         return self.builder.model.clone() if "builder" in vars(self) else self._fresh()
 
-    def with_fixed(self, literals: list[int]) -> cp_model.CpModel:
-        """A copy in which these hold. CP-SAT reads them first, and skips the rows they settle."""
+    def with_fixed(
+        self, literals: list[int], numbers: Iterable[tuple[int, int]] = ()
+    ) -> cp_model.CpModel:
+        """A copy in which these literals hold, and these variables have these values.
+
+        CP-SAT reads the literals first, and skips the rows that they settle.
+        """
         self._session.check()
         model = cp_model.CpModel()
         model.proto.constraints.add().bool_and.literals.extend(literals)
         merge(model.proto, self.builder.model.proto)
         model.clear_hints()  # type: ignore[no-untyped-call]
+        Builder(model).linear_each(([(1, variable)], value, value) for variable, value in numbers)
         return model

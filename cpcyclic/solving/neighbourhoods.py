@@ -1,8 +1,6 @@
 """Improves a solution of many schedules by solving for a few of them, or a few periods, at a time.
 
-Each kind of step grows while CP-SAT finishes it and shrinks while it does not, and the kinds that
-have gained most for their effort are drawn most often. Steps in several threads keep clear of each
-other, so that their gains can be joined.
+Steps in several threads keep clear of each other, so that their gains can be joined.
 """
 
 from __future__ import annotations
@@ -11,108 +9,103 @@ import math
 import random
 import threading
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..cpsat.builder import Builder
 from ..cpsat.internals import discard
 from ..cpsat.single.record import Record
 from ..cpsat.tuning import TUNED
 from ..horizon.automaton import Array
 from .draft import Draft
+from .kinds import Kinds
+from .pressure import Pressure
 from .reading import Reading
 from .regions import Cells, Region
 from .session import Outcome, Session
 
 _EFFORT = 0.05
-"""Deterministic seconds for a step. Steps get more while they gain nothing."""
+"""Deterministic seconds for a step. Steps get more while they find no better solution."""
 
-_PATIENCE, _SHORT_PATIENCE = 30, 5
-"""Steps without a gain, after which the search ends."""
+_IDLE_TO_DOUBLE = 8
+"""Such steps, after which the effort is twice as much. It grows by their square root."""
 
-_STALLED = 10
+_PATIENCE, _SHORT_PATIENCE = 45, 5
+"""Such steps, after which the search ends."""
+
+_STALLED = 25
 """Such steps, after which other work is a better use of one thread."""
 
-_FIRST_CELLS = 60
-"""Schedules times periods that a kind frees at first."""
+_SLOWING = 10
+"""Such steps, after which a guide is worth its time."""
 
-_GUIDED_CELLS = 400
-"""The same for a kind with a guide, which fixes most of them again."""
-
-_MOST_GROWTH, _SHRINKAGE = 1.4, 0.75
-"""Factors on a kind's size after a step that took no effort, and after an unfinished one."""
-
-_OVERHEAD_A_VARIABLE = 2e-6
+_OVERHEAD_A_VARIABLE, _OVERHEAD_A_FREE_ONE = 2e-6, 5e-5
 """Deterministic seconds that copying and presolve are worth. CP-SAT does not count them."""
-
-_SHAPES = 0.0, 0.5, 0.9
-"""How a kind spends its cells: 0 frees whole schedules, and 1 frees some periods of all."""
-
-_STYLES: tuple[dict[str, Any], ...] = (
-    {"linearization_level": 2},
-    {"linearization_level": 0, "optimize_with_core": True, "core_minimization_level": 0},
-)
-"""How a step searches: by the linear relaxation, or by cores, which suits soft limits."""
-
-_MEMORY = 0.7
-"""The weight of a kind's earlier gains against its last."""
-
-
-@dataclass
-class _Kind:
-    shape: float
-    style: dict[str, Any]
-    cells: float = _FIRST_CELLS
-    guide: Array | None = None
-    gain: float = math.inf
-    """The cost saved for a deterministic second, lately."""
 
 
 class _Centre(NamedTuple):
-    """The values of the cells that steps start from.
+    """What steps start from: the values of the cells, and of the objective's variables.
 
-    One that joins two steps is a guess: it may be no solution, and its cost is an estimate. The
-    next step finds out.
+    One that joins two steps is a guess, which may be no solution. The next step finds out.
     """
 
     values: Array
-    cost: float
-    is_guess: bool = False
+    terms: Array
+    instead: _Centre | None = None
+    """For a guess, the solution to fall back on."""
+
+    def cost(self, prices: Array) -> int:
+        return int(prices @ self.terms)
 
 
 class Neighbourhoods:
     """Several threads may run it at once. It needs a solution to start from."""
 
+    _centre: _Centre
+
     def __init__(
         self, session: Session, draft: Draft, schedules: Sequence[Record], reading: Reading
     ) -> None:
         self._session, self._draft = session, draft
-        self._centre, self._idle = _Centre(np.zeros(0), math.inf), 0
-        self._lock, self._busy = threading.Lock(), list[Region]()
-        self._kinds = [_Kind(shape, style) for shape in _SHAPES for style in _STYLES]
-        self._streams: dict[int, random.Random] = {}
         self._schedules, self._reading = schedules, reading
+        self._best_seen, self._idle = math.inf, 0
+        self._lock, self._busy = threading.Lock(), list[Region]()
+        self._is_guided = False
+        self._streams: dict[int, random.Random] = {}
 
     @cached_property
     def _cells(self) -> Cells:
         return Cells(self._schedules, self._reading)
 
+    @cached_property
+    def _kinds(self) -> Kinds:
+        return Kinds(self._cells.values)
+
+    @cached_property
+    def _pressure(self) -> Pressure:
+        return Pressure(self._session, self._reading)
+
     @property
     def is_spent(self) -> bool:
-        return self._idle >= _PATIENCE and self._centre.cost <= self._session.cost
+        return self._idle >= _PATIENCE and self._best_seen <= self._session.cost
 
     @property
     def is_stalled(self) -> bool:
         return self._idle >= _STALLED
 
+    @property
+    def wants_guide(self) -> bool:
+        return self._idle >= _SLOWING and not self._is_guided
+
     def guide(self, values: Mapping[int, int]) -> None:
         """Add larger steps, which also fix what has the same value here and in the solution."""
         known = np.array([values.get(v, math.nan) for v in self._cells.variables.tolist()])
-        self._kinds += [_Kind(shape, _STYLES[0], _GUIDED_CELLS, known) for shape in _SHAPES]
-        self._idle = 0
+        with self._lock:
+            self._is_guided = True
+            if values:
+                self._kinds.add_guided(known)
+                self._idle = 0
 
     def run(self, thread: int, impatient: Callable[[], bool] = bool) -> None:
         """Until it is spent, or has been idle for a few steps and the caller is `impatient`."""
@@ -124,67 +117,81 @@ class Neighbourhoods:
                 return
 
     def step(self, rng: random.Random) -> None:
-        session, cells = self._session, self._cells
+        cells = self._cells
         with self._lock:
-            if session.best and session.cost < self._centre.cost:
-                self._centre, self._idle = self._centred(session.best), 0
-            start, kind = self._centre, self._draw(rng)
+            self._follow_best()
+            start, kind, prices = self._centre, self._kinds.draw(rng), self._pressure.prices
+            is_pressed = self._pressure.is_on
             kind.cells = min(max(kind.cells, 4), cells.total)
             self._busy.append(region := cells.draw(kind.cells, kind.shape, rng, self._busy))
         is_fixed = ~cells.within(region)
+        if kind.shape.two_values:
+            is_fixed |= cells.of_other_values(rng)
         if kind.guide is not None:
             is_fixed |= kind.guide == start.values
-        effort = _EFFORT * (1 + self._idle / 8)
-        outcome = self._solve(start.values, is_fixed, kind.style, effort)
+        effort = _EFFORT * (1 + math.sqrt(self._idle / _IDLE_TO_DOUBLE))
+        outcome = self._solve(
+            start.values, is_fixed, kind.style, effort, prices if is_pressed else None
+        )
+        found = self._centred(outcome.solution) if outcome.solution else None
+        saved = max(0, start.cost(prices) - found.cost(prices)) if found else 0
         with self._lock:
-            self._busy.remove(region)
-            if outcome.solution or not (start.is_guess and outcome.finished):
-                self._learn(kind, outcome, max(0, start.cost - outcome.cost), effort)
-            self._move(start, outcome)
+            self._busy = [other for other in self._busy if other is not region]
+            self._move(start, found, prices)
+            if found or not (start.instead and outcome.finished):
+                overhead = _OVERHEAD_A_VARIABLE * self._session.variables
+                overhead += _OVERHEAD_A_FREE_ONE * int((~is_fixed).sum())
+                self._kinds.resize(kind, outcome.finished, max(0, 1 - outcome.effort / effort))
+                self._kinds.reward(kind, saved, outcome.effort + overhead)
+                self._pressure.note(saved > 0, self._centre.terms, rng)
+                self._idle += 1
+            self._follow_best()
+
+    def _follow_best(self) -> None:
+        """Take up a solution that is better than any so far, whichever stage found it."""
+        best, cost = self._session.best, self._session.cost
+        if best and cost < self._best_seen:
+            self._pressure.release()
+            found, prices = self._centred(best), self._pressure.prices
+            if self._best_seen == math.inf or found.cost(prices) < self._centre.cost(prices):
+                self._centre = found
+            self._best_seen, self._idle = cost, 0
 
     def _solve(
-        self, values: Array, is_fixed: Array, style: dict[str, Any], effort: float
+        self,
+        values: Array,
+        is_fixed: Array,
+        style: dict[str, Any],
+        effort: float,
+        prices: Array | None = None,
     ) -> Outcome:
         variables, is_number = self._cells.variables, self._cells.is_number
         literals = np.where(values, variables, ~variables)[is_fixed & ~is_number]
-        model, numbers = self._draft.with_fixed(literals.tolist()), is_fixed & is_number
-        fixed = zip(variables[numbers].tolist(), values[numbers].tolist())
-        Builder(model).linear_each(([(1, variable)], value, value) for variable, value in fixed)
-        settings, is_part = TUNED | style, bool(is_fixed.any())
+        numbers = is_fixed & is_number
+        model = self._draft.with_fixed(
+            literals.tolist(), zip(variables[numbers].tolist(), values[numbers].tolist())
+        )
+        if prices is not None:
+            self._session.objective.write(model, prices.tolist())
+        settings, is_part = TUNED | style, prices is not None or bool(is_fixed.any())
         found = self._session.run(model, list, settings, effort, restricted=is_part, alone=True)
         discard(model)
         return found
 
-    def _learn(self, kind: _Kind, outcome: Outcome, saved: float, effort: float) -> None:
-        spare = max(0, 1 - outcome.effort / effort)
-        kind.cells *= _MOST_GROWTH ** (spare**2) if outcome.finished else _SHRINKAGE
-        gain = saved / (outcome.effort + _OVERHEAD_A_VARIABLE * self._session.variables)
-        kind.gain = gain if kind.gain == math.inf else _MEMORY * kind.gain + (1 - _MEMORY) * gain
-        self._idle = 0 if saved else self._idle + 1
-
-    def _move(self, start: _Centre, outcome: Outcome) -> None:
+    def _move(self, start: _Centre, found: _Centre | None, prices: Array) -> None:
         """Take up a step's result. Other steps may have moved the centre since it began."""
-        centre, best = self._centre, self._session.best
-        found = self._centred(outcome.solution) if outcome.solution else None
-        if found and centre is not start and found.cost < start.cost:
+        centre = self._centre
+        if found and centre is not start and found.cost(prices) < start.cost(prices):
             is_changed = found.values != start.values
             if not (is_changed & (centre.values != start.values)).any():
                 joined = np.where(is_changed, found.values, centre.values)
-                self._centre = _Centre(joined, centre.cost + found.cost - start.cost, True)
+                sure = min(found, centre.instead or centre, key=lambda one: one.cost(prices))
+                self._centre = _Centre(joined, centre.terms + found.terms - start.terms, sure)
                 return
-        if found and found.cost <= centre.cost:
-            self._centre = found
-        elif best and centre is start and start.is_guess:
-            self._centre = self._centred(best)
+        if centre is start and start.instead:
+            centre = start.instead
+        self._centre = found if found and found.cost(prices) <= centre.cost(prices) else centre
 
     def _centred(self, solution: list[int]) -> _Centre:
-        values = np.array(solution)[self._cells.variables]
-        return _Centre(values, self._session.objective.cost(solution))
-
-    def _draw(self, rng: random.Random) -> _Kind:
-        kinds = list(self._kinds)
-        best = max(kind.gain for kind in kinds)
-        if best == math.inf:
-            return rng.choice([kind for kind in kinds if kind.gain == best])
-        weights = [0.05 + (kind.gain / best if best else 0) ** 2 for kind in kinds]
-        return rng.choices(kinds, weights)[0]
+        values = np.array(solution)
+        return _Centre(values[self._cells.variables], values[self._pressure.variables])

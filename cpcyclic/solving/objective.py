@@ -9,6 +9,8 @@ from fractions import Fraction
 from operator import mul
 from typing import Any
 
+from ortools.sat.python import cp_model
+
 from ..cpsat.protos import has_field, listed
 
 _EXACT_IN_FLOATS = 2**53
@@ -73,15 +75,17 @@ class Objective:
         sense = -1 if maximize else 1
         self.coefficients, self.unit = [sense * round(a * scale) for a in terms], sense / scale
 
-    def write(self, proto: Any) -> None:
-        """Give a private copy the whole cost in place of a float objective."""
-        if self._floats is not None:
-            clear = getattr(proto, "clear_floating_point_objective", None)
-            clear() if clear else proto.ClearField("floating_point_objective")
-            proto.objective.vars.extend(self.variables)
-            proto.objective.coeffs.extend(self.coefficients)
-            proto.objective.scaling_factor = self.unit
-            proto.objective.offset = self.offset / self.unit
+    @property
+    def is_in_floats(self) -> bool:
+        return self._floats is not None
+
+    def write(self, model: cp_model.CpModel, coefficients: list[int]) -> None:
+        """Give a private copy a whole cost with these coefficients, in place of its objective."""
+        model.clear_objective()  # type: ignore[no-untyped-call]
+        written = model.proto.objective
+        written.vars.extend(self.variables)
+        written.coeffs.extend(coefficients)
+        written.scaling_factor, written.offset = self.unit, self.offset / self.unit
 
     def cost(self, solution: Sequence[int]) -> int:
         return sum(map(mul, self.coefficients, map(solution.__getitem__, self.variables)))

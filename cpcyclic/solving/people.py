@@ -24,6 +24,7 @@ from .pricing.problem import Problem
 from .pricing.search import Search
 from .pricing.sweeps import Roster
 from .reading import Reading
+from .relaxation import whole_values
 from .session import Outcome, Session
 from .threads import side_by_side
 from .whole import find_solution, search_whole, try_hint
@@ -111,9 +112,12 @@ class _Team:
         finally:
             self._priced.set()
         find_solution(self._session, self._draft, skipped=int(self._session.workers > 1))
-        while not self._neighbourhoods.is_spent:
-            self._neighbourhoods.run(0, lambda: self._session.workers == 1)
+        steps, is_alone = self._neighbourhoods, self._session.workers == 1
+        while not steps.is_spent:
+            steps.run(0, lambda: is_alone or steps.wants_guide)
             self._take_turn()
+            if steps.wants_guide:
+                steps.guide(whole_values(self._session, self._draft, self._flowing))
 
     def _price(self) -> None:
         session = self._session

@@ -1,11 +1,10 @@
-"""Reads the caller's own constraints: which variables they use, and the linear rows they imply."""
+"""Reads constraints: which variables they use, and the linear rows they imply."""
 
 from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator, Sequence
-from itertools import count
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from ..cpsat.protos import has_field, listed
@@ -32,32 +31,27 @@ class Row(NamedTuple):
     high: float
 
 
-class Reading:
-    """The rows are a relaxation: a constraint that is not linear gives weaker rows or none.
+class Rows:
+    """They are a relaxation: a constraint that is not linear gives weaker rows or none.
 
     Attributes:
-        used: every variable that the caller's constraints, assumptions or search mention.
-        rows: their variables past the model's own are auxiliary, between 0 and 1.
+        used: every variable that the constraints mention.
+        variables: how many there are. Those past the model's own are auxiliary, between 0 and 1.
     """
 
-    def __init__(self, session: Session, schedules: Sequence[Record]) -> None:
-        proto, registry = session.model.proto, registry_of(session.model)
-        self._declared, self._ranges = proto.variables, dict[int, tuple[int, int]]()
-        self._auxiliary = count(session.variables)
+    def __init__(self, proto: Any) -> None:
+        self._constraints, self._declared = proto.constraints, proto.variables
+        self._ranges: dict[int, tuple[int, int]] = {}
+        self.variables = len(self._declared)
         self.rows: list[Row] = []
-        self.used = {max(literal, ~literal) for literal in listed(proto.assumptions)}
-        self.rows += [_row([(literal, 1)], 1, 1) for literal in listed(proto.assumptions)]
-        for record in schedules:
-            self.rows += [
-                Row(terms, sum_, sum_) for terms, sum_ in record.ring.schedule.equations()
-            ]
-        constraints = proto.constraints
-        for read, position in enumerate(registry.callers_rows(len(constraints))):
+        self.used: set[int] = set()
+
+    def add(self, positions: Iterable[int], session: Session) -> None:
+        """Read the constraints at these positions."""
+        for read, position in enumerate(positions):
             if read % _ROWS_BETWEEN_CHECKS == 0:
                 session.check()
-            self._read(constraints[position])
-        for i in range(len(proto.search_strategy)):
-            self._mentioned(str(proto.search_strategy[i]).replace("variables:", "vars:"))
+            self._read(self._constraints[position])
 
     def range_of(self, variable: int) -> tuple[int, int]:
         if variable not in self._ranges:
@@ -103,7 +97,8 @@ class Reading:
         entries = listed(element.exprs)
         if not entries or any(len(entry.vars) for entry in entries):
             return
-        shares = [next(self._auxiliary) for _ in entries]
+        shares = range(self.variables, self.variables + len(entries))
+        self.variables = shares.stop
         self._ranges.update(dict.fromkeys(shares, (0, 1)))
         yield Row(dict.fromkeys(shares, 1), 1, 1)
         tables = range(len(entries)), [entry.offset for entry in entries]
@@ -126,6 +121,22 @@ class Reading:
     def _mentioned(self, text: str) -> None:
         references = [int(found) for found in _REFERENCE.findall(text)]
         self.used.update(max(reference, ~reference) for reference in references)
+
+
+class Reading(Rows):
+    """The caller's own constraints, and the assumptions. `used` covers the search too."""
+
+    def __init__(self, session: Session, schedules: Sequence[Record]) -> None:
+        super().__init__(proto := session.model.proto)
+        self.used.update(max(literal, ~literal) for literal in listed(proto.assumptions))
+        self.rows += [_row([(literal, 1)], 1, 1) for literal in listed(proto.assumptions)]
+        for record in schedules:
+            self.rows += [
+                Row(terms, sum_, sum_) for terms, sum_ in record.ring.schedule.equations()
+            ]
+        self.add(registry_of(session.model).callers_rows(len(proto.constraints)), session)
+        for i in range(len(proto.search_strategy)):
+            self._mentioned(str(proto.search_strategy[i]).replace("variables:", "vars:"))
 
 
 def _terms(linear: Any, sign: int = 1) -> list[tuple[int, int]]:

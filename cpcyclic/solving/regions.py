@@ -5,25 +5,42 @@ from __future__ import annotations
 import random
 from collections.abc import Iterable, Sequence
 from itertools import chain
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from ..cpsat.single.record import Record
 from ..horizon.automaton import Array
-from .cells import cells_of, parts_of
+from .cells import cells_of, parts_of, values_of
 from .reading import Reading
 
 _DRAWS = 4
-"""Stretches of time that are tried for a region that keeps clear of the others."""
+"""Choices of periods that are tried for a region that keeps clear of the others."""
+
+Region: TypeAlias = Array
+"""For each period of each schedule, whether it is free."""
 
 
-class Region(NamedTuple):
-    """Some schedules, and a stretch of their periods as shares of the horizon."""
+class Shape(NamedTuple):
+    """How a region spends its size.
 
-    schedules: list[int]
-    first: float
-    stop: float
+    Attributes:
+        spread: 0 for whole schedules, and 1 for some periods of all.
+        stretches: how many stretches of time it has. With two, work can move between far days.
+        of_periods, of_cells: the shares of their periods, and of the single cells in those, that
+            are free. A thin region is easy to solve, so it can reach many schedules at once.
+        two_values: whether cells may change only between two values, such as two shifts.
+    """
+
+    spread: float
+    stretches: int = 1
+    of_periods: float = 1
+    of_cells: float = 1
+    two_values: bool = False
+
+    @property
+    def density(self) -> float:
+        return self.of_periods * self.of_cells
 
 
 class Cells:
@@ -32,6 +49,7 @@ class Cells:
     Attributes:
         variables: each one once.
         is_number: for each, whether it may be no literal.
+        values: how many values have variables of their own.
         total: the periods of all schedules.
     """
 
@@ -46,38 +64,51 @@ class Cells:
         entries = np.fromiter(chain.from_iterable(periods), int)
         self.variables, self._position = np.unique(entries, return_inverse=True)
         self.is_number = np.isin(self.variables, numbers)
-        self._lengths, self.total = np.array(list(map(len, cells))), len(periods)
-        sizes = list(map(len, periods))
-        self._schedule = np.repeat(np.repeat(np.arange(len(cells)), self._lengths), sizes)
-        self._period = np.repeat(np.concatenate(list(map(np.arange, self._lengths))), sizes)
+        value_of = values_of(schedules)
+        value_of |= {part: value_of.get(cell, -1) for cell, own in parts.items() for part in own}
+        self._value = np.array([value_of.get(v, -1) for v in self.variables.tolist()], int)
+        self.values = int(self._value.max(initial=-1)) + 1
+        lengths, self.total = list(map(len, cells)), len(periods)
+        self._schedules, self._sizes = range(len(cells)), np.array(list(map(len, periods)))
+        self._schedule = np.repeat(self._schedules, lengths)
+        self._length = np.repeat(lengths, lengths)
+        self._period = np.concatenate(list(map(np.arange, lengths)))
 
-    def draw(self, size: float, shape: float, rng: random.Random, busy: Iterable[Region]) -> Region:
-        """About `size` periods in all, clear of the `busy` regions if there is room.
-
-        Args:
-            shape: 0 for whole schedules, and 1 for some periods of all.
-        """
-        everyone, part = range(len(self._lengths)), size / self.total
-        number = min(len(everyone), max(2, round(len(everyone) * part ** (1 - shape))))
-        share, choices = min(1.0, part * len(everyone) / number), []
+    def draw(self, size: float, shape: Shape, rng: random.Random, busy: Iterable[Region]) -> Region:
+        """About `size` periods in all, clear of the `busy` regions if there is room."""
+        everyone, part = self._schedules, size / self.total
+        if part >= 1:
+            return np.ones(self.total, bool)
+        outline = min(1, part / shape.density)
+        number = min(len(everyone), max(2, round(len(everyone) * outline ** (1 - shape.spread))))
+        taken, choices = np.logical_or.reduce([np.zeros(self.total, bool), *busy]), []
         for _ in range(_DRAWS):
-            first = min(max(rng.uniform(-share / 2, 1 - share / 2), 0), 1 - share)
-            near = (one for one in busy if one.first <= first + share and first <= one.stop)
-            taken = {schedule for one in near for schedule in one.schedules}
-            choices.append(([schedule for schedule in everyone if schedule not in taken], first))
-            if len(choices[-1][0]) >= number:
+            times = self._times(outline * len(everyone) / number, shape.stretches, rng)
+            idle = np.setdiff1d(everyone, self._schedule[times & taken]).tolist()
+            choices.append((idle, times))
+            if len(idle) >= number:
                 break
-        idle, first = max(choices, key=lambda choice: len(choice[0]))
+        idle, times = max(choices, key=lambda choice: len(choice[0]))
         chosen = rng.sample(idle if len(idle) >= number else everyone, number)
-        return Region(chosen, first, first + share)
+        region: Region = times & np.isin(self._schedule, chosen)
+        chances = np.random.default_rng(rng.getrandbits(64)).random(self.total)
+        if shape.density < 1:
+            region &= (chances[self._period] if shape.of_periods < 1 else chances) < part / outline
+        return region
+
+    def _times(self, share: float, stretches: int, rng: random.Random) -> Region:
+        """The same share of every schedule. A stretch may cross the seam."""
+        found, span = np.zeros(self.total, bool), np.ceil(share / stretches * self._length)
+        for _ in range(stretches):
+            found |= (self._period - np.floor(rng.random() * self._length)) % self._length < span
+        return found
+
+    def of_other_values(self, rng: random.Random) -> Array:
+        """For each variable, whether it stands for a value besides two that are drawn."""
+        return ~np.isin(self._value, [-1, *rng.sample(range(self.values), 2)])
 
     def within(self, region: Region) -> Array:
         """For each variable, whether it is in the region."""
-        firsts, stops = np.zeros((2, len(self._lengths)))
-        lengths = self._lengths[region.schedules]
-        firsts[region.schedules] = np.floor(region.first * lengths)
-        stops[region.schedules] = np.ceil(region.stop * lengths)
-        is_in = (firsts[self._schedule] <= self._period) & (self._period < stops[self._schedule])
         found = np.zeros(len(self.variables), bool)
-        found[self._position[is_in]] = True
+        found[self._position[np.repeat(region, self._sizes)]] = True
         return found

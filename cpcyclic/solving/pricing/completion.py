@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from ortools.sat.python import cp_model
-
 from ...cpsat.builder import Builder
+from ...cpsat.internals import discard
 from ..draft import Draft
 from ..session import Session
 from .person import Person, Schedule
@@ -39,11 +38,13 @@ def complete(
 
     def attempt() -> float:
         fixed = [setting for piece in pieces.values() for setting in piece]
-        model = draft.with_fixed([v if value else ~v for v, value in fixed if v not in numbers])
-        _fix_numbers(
-            model, [setting for setting in fixed if setting[0] in numbers] if numbers else []
+        model = draft.with_fixed(
+            [v if value else ~v for v, value in fixed if v not in numbers],
+            [setting for setting in fixed if setting[0] in numbers] if numbers else [],
         )
-        return session.run(model, list, draft.settings, effort, restricted=True, alone=True).cost
+        cost = session.run(model, list, draft.settings, effort, restricted=True, alone=True).cost
+        discard(model)
+        return cost
 
     cost = float("inf") if roster.breaches else attempt()
     for _ in range(_REPAIRS if repair and cost == float("inf") else 0):
@@ -55,7 +56,9 @@ def complete(
             builder.each(
                 "bool_or", [[v if value else ~v] for v, value in piece if v not in numbers], kept
             )
-            _fix_numbers(model, [setting for setting in piece if setting[0] in numbers], kept)
+            for variable, value in piece:
+                if variable in numbers:
+                    builder.linear([(1, variable)], value, value, [kept])
         model.proto.assumptions.extend(list(keeping))
         quick = draft.settings | {"linearization_level": 0, "cp_model_presolve": False}
         outcome = session.run(model, list, quick, effort, restricted=True, alone=True)
@@ -73,11 +76,6 @@ def _settings(person: Person, schedule: Schedule) -> list[tuple[int, int, int]]:
     found = [(t, cell, held >> symbols[t] & 1) for cell, (t, held) in zip(features.cells, flags)]
     found += [(t, cell, features.values[symbols[t]]) for cell, t in features.numbers.items()]
     return found + [(features.flags[cell][0], part, 1) for cell, part in person.parts_in(schedule)]
-
-
-def _fix_numbers(model: cp_model.CpModel, settings: list[tuple[int, int]], *only_if: int) -> None:
-    for variable, value in settings:
-        Builder(model).linear([(1, variable)], value, value, only_if)
 
 
 def agreed(problem: Problem, mixes: Mixes) -> dict[int, int]:

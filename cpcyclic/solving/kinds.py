@@ -1,0 +1,128 @@
+"""The kinds of step in a neighbourhood search, and which one is taken next.
+
+A kind is a shape of region and a style of search. Each kind grows while CP-SAT finishes it and
+shrinks while it does not. Shapes and styles are judged apart, so that a few steps tell about all
+kinds, and those that have lately gained most for their effort are drawn most often.
+"""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..horizon.automaton import Array
+from .regions import Shape
+
+_THIN = 0.4
+"""The share of a thin region's outline that is free."""
+
+_SHAPES = (
+    Shape(0.0),
+    Shape(0.5),
+    Shape(0.9),
+    Shape(0.9, stretches=2),
+    Shape(0.9, of_periods=_THIN),
+    Shape(0.9, of_cells=_THIN),
+    Shape(0.9, two_values=True),
+)
+
+_GUIDED_SHAPES = Shape(0.0), Shape(0.9), Shape(0.9, of_cells=_THIN)
+
+_BY_CORES = {
+    "linearization_level": 0,
+    "optimize_with_core": True,
+    "core_minimization_level": 0,
+    "cover_optimization": False,
+    # Without it, steps keep returning the same one of many equal solutions.
+    "permute_variable_randomly": True,
+}
+
+_STYLES: tuple[dict[str, Any], ...] = {"linearization_level": 2}, _BY_CORES
+"""How a step searches: by the linear relaxation, or by cores, which suits soft limits."""
+
+_FIRST_CELLS = 60
+"""Schedules times periods that the outline of a kind holds at first."""
+
+_EASY_CELLS = 400
+"""The same for a kind with a guide or with two values, which fixes most of them again."""
+
+_MOST_GROWTH, _SHRINKAGE = 1.4, 0.75
+"""Factors on a kind's size after a step that took no effort, and after an unfinished one."""
+
+_MEMORY = 0.8
+"""The weight of earlier gains against the last."""
+
+_FLOOR = 0.04
+"""The effort that goes to what gains nothing, as a share of that for the best."""
+
+
+@dataclass
+class _Score:
+    """The gains of some steps and their effort, with older steps fading."""
+
+    gain: float = 0.0
+    effort: float = 0.0
+    steps: float = 0.0
+
+    def add(self, gain: float, effort: float) -> None:
+        self.gain, self.effort = _MEMORY * self.gain + gain, _MEMORY * self.effort + effort
+        self.steps = _MEMORY * self.steps + 1
+
+
+@dataclass
+class Kind:
+    """With a `guide`, cells that have its values in the solution stay fixed in the region too."""
+
+    shape: Shape
+    style: dict[str, Any]
+    cells: float
+    guide: Array | None = None
+    scores: list[_Score] = field(default_factory=list)
+
+
+class Kinds:
+    def __init__(self, values: int) -> None:
+        """`values` is how many have variables of their own."""
+        self._styles = [_Score() for _ in _STYLES]
+        self._shapes: list[tuple[_Score, list[Kind]]] = []
+        self._usual_gain = 0.0
+        for shape in (shape for shape in _SHAPES if values > 2 or not shape.two_values):
+            score, cells = (
+                _Score(),
+                _EASY_CELLS if shape.two_values else _FIRST_CELLS / shape.density,
+            )
+            pairs = zip(_STYLES, self._styles)
+            kinds = [Kind(shape, style, cells, None, [score, other]) for style, other in pairs]
+            self._shapes.append((score, kinds))
+
+    def add_guided(self, guide: Array) -> None:
+        for shape in _GUIDED_SHAPES:
+            score = _Score()
+            self._shapes.append((score, [Kind(shape, _STYLES[0], _EASY_CELLS, guide, [score])]))
+
+    def draw(self, rng: random.Random) -> Kind:
+        _, kinds = self._shapes[_favoured([score for score, _ in self._shapes], rng)]
+        return kinds[_favoured(self._styles[: len(kinds)], rng)]
+
+    def resize(self, kind: Kind, is_finished: bool, spare: float) -> None:
+        """`spare` is the share of its effort that the step left unused."""
+        kind.cells *= _MOST_GROWTH ** (spare**2) if is_finished else _SHRINKAGE
+
+    def reward(self, kind: Kind, saved: float, effort: float) -> None:
+        """Gains shrink as the search goes on, so each is measured against those just before."""
+        if saved:
+            self._usual_gain = _MEMORY * (self._usual_gain or saved) + (1 - _MEMORY) * saved
+        for score in kind.scores:
+            score.add(math.sqrt(saved / self._usual_gain) if saved else 0, effort)
+
+
+def _favoured(scores: Sequence[_Score], rng: random.Random) -> int:
+    if untried := [i for i, score in enumerate(scores) if not score.effort]:
+        return rng.choice(untried)
+    rates = [score.gain / score.effort for score in scores]
+    shares = [_FLOOR + (rate / (max(rates) or 1)) ** 2 for rate in rates]
+    weights = [share * score.steps / score.effort for share, score in zip(shares, scores)]
+    return rng.choices(range(len(scores)), weights)[0]

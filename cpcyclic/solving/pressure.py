@@ -1,0 +1,60 @@
+"""Leads a neighbourhood search out of a local optimum, by making dearer what it pays for now.
+
+A large cost, such as a shift without cover, can often be removed only after it has been moved, and
+each move breaks a few small wishes. Under pressure such a move is a gain.
+"""
+
+from __future__ import annotations
+
+import random
+
+import numpy as np
+
+from ..cpsat.protos import has_field
+from ..horizon.automaton import Array
+from .reading import Reading
+from .session import Session
+
+_BEFORE, _AFTER = 6, 4
+"""Steps in a row without a gain, after which the pressure is put on, and taken off."""
+
+_MOST = 0.3
+"""The largest share by which a price is raised."""
+
+_ROOM = 2**60
+"""The largest objective that can be raised without overflow."""
+
+
+class Pressure:
+    """
+    Attributes:
+        variables: those of the objective.
+        prices: what steps take their coefficients to be for now.
+    """
+
+    def __init__(self, session: Session, reading: Reading) -> None:
+        objective, proto = session.objective, session.model.proto
+        self.variables = np.array(objective.variables, np.int64)
+        self.prices = self._true = np.array(objective.coefficients, np.int64)
+        terms = list(zip(objective.coefficients, map(reading.range_of, objective.variables)))
+        self._cheapest = np.array([ends[a < 0] for a, ends in terms])
+        reach = sum(abs(a) * max(-low, high, 1) for a, (low, high) in terms)
+        is_bounded = has_field(proto, "objective") and len(proto.objective.domain) > 0
+        self._is_safe, self._flat = reach <= _ROOM and not is_bounded, 0
+
+    @property
+    def is_on(self) -> bool:
+        return self.prices is not self._true
+
+    def note(self, has_gained: bool, terms: Array, rng: random.Random) -> None:
+        """A step has ended, and the variables now have the values `terms`."""
+        self._flat = 0 if has_gained else self._flat + 1
+        if self.is_on and self._flat >= _AFTER:
+            self.release()
+        elif self._is_safe and self._flat >= _BEFORE:
+            shares = np.random.default_rng(rng.getrandbits(64)).uniform(0, _MOST, len(terms))
+            extra = np.round(self._true * shares * (terms != self._cheapest)).astype(np.int64)
+            self.prices, self._flat = self._true + extra, 0
+
+    def release(self) -> None:
+        self.prices, self._flat = self._true, 0
