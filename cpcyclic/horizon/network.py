@@ -64,12 +64,25 @@ class Network:
         source, target = automaton.source.tolist(), automaton.target.tolist()
         columns = [automaton.starts(symbols).astype(int).tolist() for symbols in starting]
         symbol, marks = automaton.symbol.tolist(), list(zip(*columns)) or [()] * automaton.arcs
+        if automaton.uniform and not on_line:  # One period is merged for all.
+            loops = (Arc((0, a), s, (0, b), m) for a, s, b, m in zip(source, symbol, target, marks))
+            return cls(1, loops, on_line, is_trim=True)._merged()._repeated(n)
         arcs = (
             Arc((t, source[i]), symbol[i], ((t + 1) % n, target[i]), marks[i])
             for t in range(n)
             for i in np.flatnonzero(automaton.open(t)).tolist()
         )
-        return cls(n, arcs, on_line, is_trim=automaton.uniform and not on_line)._merged()
+        return cls(n, arcs, on_line)._merged()
+
+    def _repeated(self, n: int) -> Network:
+        """A network of one period, laid over `n`."""
+        nodes = [{state: (t, state) for _, state in self.leaving} for t in range(n)]
+        arcs = [
+            Arc(now[tail[1]], symbol, then[head[1]], marks)
+            for now, then in zip(nodes, [*nodes[1:], nodes[0]])
+            for tail, symbol, head, marks in self.arcs
+        ]
+        return Network(n, arcs, self.on_line, is_trim=True)
 
     @cached_property
     def leaving(self) -> Mapping[Node, list[Arc]]:

@@ -37,6 +37,15 @@ _EFFORT = 1.0
 _GLANCE_EFFORT = 0.02
 """Most rotations are settled by one worker at a glance."""
 
+_BARE = {"cp_model_presolve": False, "cut_level": 0, "linearization_level": 1}
+"""Without an objective, presolve and cuts mostly take longer than the search."""
+
+_BARE_EFFORT = 0.01
+"""Deterministic seconds that are tried in that way."""
+
+_BARE_VARIABLES = 3_000
+"""Of the model. With more, presolve is needed to drop those of the rows that were left out."""
+
 
 def relax(session: Session, draft: Draft, rotations: Mapping[Rotation, Placement]) -> None:
     model = draft.copy()
@@ -69,13 +78,12 @@ def relax(session: Session, draft: Draft, rotations: Mapping[Rotation, Placement
             session.offer(true)
         return outcome
 
-    glancing = True
+    ways = [(draft.settings | FEW_CUTS, _GLANCE_EFFORT, True), (draft.settings, _EFFORT, False)]
+    if not session.optimising and session.variables <= _BARE_VARIABLES:
+        ways.insert(0, (draft.settings | _BARE, _BARE_EFFORT, True))
     for _ in range(_ROUNDS):
-        if glancing:
-            outcome = run(draft.settings | FEW_CUTS, _GLANCE_EFFORT, alone=True)
-            glancing = outcome.finished
-        if not glancing:
-            outcome = run(draft.settings, _EFFORT, alone=False)
+        while not (outcome := run(*ways[0])).finished and len(ways) > 1:
+            del ways[0]
         if not outcome.finished or not outcome.solution:
             return
         session.check()
