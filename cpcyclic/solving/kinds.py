@@ -44,7 +44,7 @@ _STYLES: tuple[dict[str, Any], ...] = {"linearization_level": 2}, _BY_CORES
 """How a step searches: by the linear relaxation, or by cores, which suits soft limits."""
 
 _FIRST_CELLS = 60
-"""Schedules times periods that the outline of a kind holds at first."""
+"""Schedules times periods that a kind frees at first. A thin one frees more."""
 
 _EASY_CELLS = 400
 """The same for a kind with a guide or with two values, which fixes most of them again."""
@@ -82,6 +82,10 @@ class Kind:
     guide: Array | None = None
     scores: list[_Score] = field(default_factory=list)
 
+    def resize(self, is_finished: bool, spare: float) -> None:
+        """`spare` is the share of its effort that the step left unused."""
+        self.cells *= _MOST_GROWTH ** (spare**2) if is_finished else _SHRINKAGE
+
 
 class Kinds:
     def __init__(self, values: int) -> None:
@@ -90,11 +94,8 @@ class Kinds:
         self._shapes: list[tuple[_Score, list[Kind]]] = []
         self._usual_gain = 0.0
         for shape in (shape for shape in _SHAPES if values > 2 or not shape.two_values):
-            score, cells = (
-                _Score(),
-                _EASY_CELLS if shape.two_values else _FIRST_CELLS / shape.density,
-            )
-            pairs = zip(_STYLES, self._styles)
+            cells = _EASY_CELLS if shape.two_values else _FIRST_CELLS / shape.density
+            score, pairs = _Score(), zip(_STYLES, self._styles)
             kinds = [Kind(shape, style, cells, None, [score, other]) for style, other in pairs]
             self._shapes.append((score, kinds))
 
@@ -106,10 +107,6 @@ class Kinds:
     def draw(self, rng: random.Random) -> Kind:
         _, kinds = self._shapes[_favoured([score for score, _ in self._shapes], rng)]
         return kinds[_favoured(self._styles[: len(kinds)], rng)]
-
-    def resize(self, kind: Kind, is_finished: bool, spare: float) -> None:
-        """`spare` is the share of its effort that the step left unused."""
-        kind.cells *= _MOST_GROWTH ** (spare**2) if is_finished else _SHRINKAGE
 
     def reward(self, kind: Kind, saved: float, effort: float) -> None:
         """Gains shrink as the search goes on, so each is measured against those just before."""

@@ -141,7 +141,7 @@ class Neighbourhoods:
             if found or not (start.instead and outcome.finished):
                 overhead = _OVERHEAD_A_VARIABLE * self._session.variables
                 overhead += _OVERHEAD_A_FREE_ONE * int((~is_fixed).sum())
-                self._kinds.resize(kind, outcome.finished, max(0, 1 - outcome.effort / effort))
+                kind.resize(outcome.finished, max(0, 1 - outcome.effort / effort))
                 self._kinds.reward(kind, saved, outcome.effort + overhead)
                 self._pressure.note(saved > 0, self._centre.terms, rng)
                 self._idle += 1

@@ -26,7 +26,8 @@ _ROOM = 2**60
 
 
 class Pressure:
-    """
+    """It goes on and off as steps stop gaining.
+
     Attributes:
         variables: those of the objective.
         prices: what steps take their coefficients to be for now.

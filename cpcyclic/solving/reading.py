@@ -31,7 +31,7 @@ class Row(NamedTuple):
     high: float
 
 
-class Rows:
+class LinearRows:
     """They are a relaxation: a constraint that is not linear gives weaker rows or none.
 
     Attributes:
@@ -123,7 +123,7 @@ class Rows:
         self.used.update(max(reference, ~reference) for reference in references)
 
 
-class Reading(Rows):
+class Reading(LinearRows):
     """The caller's own constraints, and the assumptions. `used` covers the search too."""
 
     def __init__(self, session: Session, schedules: Sequence[Record]) -> None:

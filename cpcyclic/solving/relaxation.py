@@ -9,7 +9,7 @@ from ortools.linear_solver import pywraplp
 from ..cpsat.builder import Builder
 from . import rings
 from .draft import Draft
-from .reading import Rows
+from .reading import LinearRows
 from .session import Session
 
 _MOST_VARIABLES = 30_000
@@ -36,7 +36,7 @@ def whole_values(
     for schedule in flowing:
         session.check()
         rings.post_flow(schedule, builder)
-    read = Rows(builder.proto)
+    read = LinearRows(builder.proto)
     read.add(range(len(builder.proto.constraints)), session)
     lp = pywraplp.Solver.CreateSolver("PDLP")
     lp.SetSolverSpecificParametersAsString(_PDLP)
