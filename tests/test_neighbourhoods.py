@@ -141,6 +141,7 @@ def test_two_steps_from_one_roster_are_joined_unless_that_breaks_the_cover(least
     move(start, outcome([0]))
     joined = move(start, outcome([1]))
     assert [one.cost(prices) for one in (start, joined.instead, joined)] == [48, 46, 44]
+    assert session.cost == 46
     checked = move(joined, steps._solve(joined.values, np.ones(len(joined.values), bool), {}, 1))
     assert session.cost == checked.cost(prices) == (44 if is_solution else 46)
     assert checked.instead is None

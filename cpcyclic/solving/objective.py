@@ -31,6 +31,7 @@ class Objective:
 
     Attributes:
         variables, coefficients: the terms of the cost. Variables are never negated.
+        has_domain: whether the model also restricts the objective's value.
         least: the bound that the variables' ranges give.
     """
 
@@ -39,6 +40,7 @@ class Objective:
         self.variables: list[int] = []
         self.coefficients: list[int] = []
         self.unit, self.offset, self._error = 1.0, 0.0, 0.0
+        self.has_domain = has_field(proto, "objective") and len(proto.objective.domain) > 0
         in_floats = has_field(proto, "floating_point_objective")
         if not in_floats and not has_field(proto, "objective"):
             self.least = 0

@@ -10,7 +10,6 @@ import random
 
 import numpy as np
 
-from ..cpsat.protos import has_field
 from ..horizon.automaton import Array
 from .reading import Reading
 from .session import Session
@@ -34,14 +33,13 @@ class Pressure:
     """
 
     def __init__(self, session: Session, reading: Reading) -> None:
-        objective, proto = session.objective, session.model.proto
+        objective = session.objective
         self.variables = np.array(objective.variables, np.int64)
         self.prices = self._true = np.array(objective.coefficients, np.int64)
         terms = list(zip(objective.coefficients, map(reading.range_of, objective.variables)))
         self._cheapest = np.array([ends[a < 0] for a, ends in terms])
         reach = sum(abs(a) * max(-low, high, 1) for a, (low, high) in terms)
-        is_bounded = has_field(proto, "objective") and len(proto.objective.domain) > 0
-        self._is_safe, self._flat = reach <= _ROOM and not is_bounded, 0
+        self._is_safe, self._flat = reach <= _ROOM and not objective.has_domain, 0
 
     @property
     def is_on(self) -> bool:

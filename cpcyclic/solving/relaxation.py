@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 from ortools.linear_solver import pywraplp
 
-from ..cpsat.builder import Builder
 from . import rings
 from .draft import Draft
 from .reading import LinearRows
@@ -32,10 +31,7 @@ def whole_values(
     if session.variables > _MOST_VARIABLES:
         return {}
     session.announce("linear relaxation")
-    builder = Builder(draft.copy())
-    for schedule in flowing:
-        session.check()
-        rings.post_flow(schedule, builder)
+    builder = rings.with_flows(session, draft, flowing)
     read = LinearRows(builder.proto)
     read.add(range(len(builder.proto.constraints)), session)
     lp = pywraplp.Solver.CreateSolver("PDLP")

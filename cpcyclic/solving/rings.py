@@ -14,6 +14,7 @@ from ..cpsat.single.encodings import clauses
 from ..cpsat.single.encodings.flow import post_network
 from ..cpsat.single.record import Record
 from ..cpsat.single.ring import Ring
+from .draft import Draft
 from .session import Session
 
 _CLAUSES = 100
@@ -72,6 +73,15 @@ def post_flow(schedule: Flowing, builder: Builder) -> None:
     if not schedule.runs.variables:
         builder.erase(schedule.runs)
     post_network(schedule.ring.on(builder), schedule.coarse, schedule.only_if)
+
+
+def with_flows(session: Session, draft: Draft, flowing: Sequence[Flowing]) -> Builder:
+    """A copy of the draft, with flows for these schedules."""
+    builder = Builder(draft.copy())
+    for schedule in flowing:
+        session.check()
+        post_flow(schedule, builder)
+    return builder
 
 
 def hint_with(builder: Builder, known: Assignment) -> None:

@@ -15,7 +15,6 @@ import numpy as np
 
 from ..cpsat.builder import Builder
 from ..cpsat.dormant import Dormant
-from ..cpsat.protos import has_field
 from ..cpsat.single.record import Record
 from .reading import Reading
 from .session import Session
@@ -25,12 +24,12 @@ def slim(
     session: Session, builder: Builder, schedules: Sequence[Record], reading: Reading
 ) -> Callable[[list[int]], list[int]]:
     """Erase those rows in a private copy. Return what makes its solutions exact."""
-    objective, proto = session.objective, session.model.proto
+    objective = session.objective
     push: dict[int, int] = {}
     for variable, coefficient in zip(objective.variables, objective.coefficients):
         push[variable] = push.get(variable, 0) + coefficient
     kept = set(reading.used)
-    if has_field(proto, "objective") and len(proto.objective.domain):
+    if objective.has_domain:
         kept.update(push)
     for record in schedules:
         leaned_on = record.ring.schedule.inputs().union(record.ring.pinned(), record.guards)

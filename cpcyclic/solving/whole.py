@@ -61,10 +61,7 @@ def search_whole(
 ) -> None:
     """From the best solution so far, and with flows for these schedules."""
     session.announce("whole model, with flows" if flowing else "whole model")
-    builder = Builder(draft.copy())
-    for schedule in flowing:
-        session.check()
-        rings.post_flow(schedule, builder)
+    builder = rings.with_flows(session, draft, flowing)
     if session.best:
         rings.hint_with(builder, Assignment(enumerate(session.best)))
     settings = draft.settings | (FEW_CUTS if flowing else {})
