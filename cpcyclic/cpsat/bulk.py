@@ -1,27 +1,37 @@
-"""Adds many variables or constraints of one kind to a model, in the quickest way that it offers.
-
-Each call into the wrappers of OR-Tools 9.15 costs about a microsecond, so short rows go in as one
-text. Protobuf's own messages, up to 9.14, are quicker field by field. No literal here is constant.
-"""
+"""Adds many variables, or many constraints of one kind, to a model. No literal here is constant."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence, Sized
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import repeat
 from typing import Any, Literal
 
 from ortools.sat.python import cp_model, cp_model_helper
 
-_LONG_ROW = 16
-"""Literals. Longer rows are quicker field by field, even with the wrappers."""
+from .protos import is_wrapped
+from .stencils import Blank, Form, add_copies
+
+_OF_LITERALS = {
+    kind: Form((Blank(f"{kind}.literals"),)) for kind in ("bool_or", "at_most_one", "exactly_one")
+}
+_LINEAR = Form((Blank("linear.vars"), Blank("linear.coeffs"), Blank("linear.domain")))
+_GATE = Form(
+    (
+        Blank("bool_and.literals"),
+        Blank("enforcement_literal", single=True),
+        Blank("enforcement_literal", row=1),
+        Blank("bool_or.literals", row=1, single=True),
+    ),
+    rows=2,
+)
 
 _BATCH = 128
 """Variables that are copied from a template at a time."""
 
 
 def add_variables(model: cp_model.CpModel, number: int, low: int, high: int) -> None:
-    if not _reads_text(proto := model.proto):
+    if not is_wrapped(proto := model.proto):
         for _ in range(number):
             model.new_int_var(low, high, "")  # Older models keep a list of their variables.
         return
@@ -32,60 +42,28 @@ def add_variables(model: cp_model.CpModel, number: int, low: int, high: int) -> 
 
 def add_linear(proto: Any, rows: list[tuple[dict[int, int], int, int]]) -> None:
     """Each row is the coefficient of each variable, and two bounds."""
-    if _as_text(proto, [terms for terms, _, _ in rows]):
-        texts = [
-            f"{{linear{{vars:{list(terms)}coeffs:{list(terms.values())}domain:[{low},{high}]}}}}"
-            for terms, low, high in rows
-        ]
-        proto.merge_text_format(f"constraints:[{','.join(texts)}]")
-        return
-    for terms, low, high in rows:
-        linear = proto.constraints.add().linear
-        linear.vars.extend(list(terms))
-        linear.coeffs.extend(list(terms.values()))
-        linear.domain.extend((low, high))
+    variables, weights = [list(row[0]) for row in rows], [list(row[0].values()) for row in rows]
+    add_copies(proto, _LINEAR, variables, weights, [row[1:] for row in rows])
 
 
 def add_rows(
-    proto: Any, kind: Literal["bool_or", "at_most_one", "exactly_one"], rows: list[list[int]]
+    proto: Any, kind: Literal["bool_or", "at_most_one", "exactly_one"], rows: Sequence[Sequence[int]]
 ) -> None:
-    if _as_text(proto, rows):
-        opening = f"{{{kind}{{literals:"
-        body = str(rows)[1:-1].replace("], [", f"]}}}},{opening}[")
-        proto.merge_text_format(f"constraints:[{opening}{body}}}}}]")
-    else:
-        add = proto.constraints.add
-        for row in rows:
-            getattr(add(), kind).literals.extend(row)
+    add_copies(proto, _OF_LITERALS[kind], rows)
 
 
-def add_gates(proto: Any, gates: Iterable[int], inputs: Sequence[tuple[int, ...]]) -> None:
+def add_gates(proto: Any, gates: Sequence[int], inputs: Sequence[tuple[int, ...]]) -> None:
     """Two rows for each gate: it implies its inputs, and they imply it."""
-    if _as_text(proto, inputs):
-        rows = [
-            f"{{enforcement_literal:{gate} bool_and{{literals:[{text}]}}}},"
-            f"{{enforcement_literal:[{text}]bool_or{{literals:{gate}}}}}"
-            for gate, text in zip(gates, str(list(inputs))[2:-2].split("), ("))
-        ]
-        proto.merge_text_format(f"constraints:[{','.join(rows)}]")
-        return
-    add = proto.constraints.add
-    for gate, literals in zip(gates, inputs):
-        forward, backward = add(), add()
-        forward.enforcement_literal.append(gate)
-        forward.bool_and.literals.extend(literals)
-        backward.enforcement_literal.extend(literals)
-        backward.bool_or.literals.append(gate)
+    add_copies(proto, _GATE, inputs, gates, inputs, gates)
 
 
 def add_alike(
     proto: Any, columns: Sequence[Sequence[int]], weights: Sequence[int], low: int, high: int
 ) -> None:
     """Linear rows that differ only in their literals, of which each column gives one."""
-    if _reads_text(proto) and min(map(min, columns)) >= 0:
-        places, factors = ",".join(["%d"] * len(weights)), ",".join(map(str, weights))
-        row = f"{{linear{{vars:[{places}]coeffs:[{factors}]domain:[{low},{high}]}}}}"
-        proto.merge_text_format(f"constraints:[{','.join(map(row.__mod__, zip(*columns)))}]")
+    if min(map(min, columns)) >= 0:
+        given = ("linear.coeffs", tuple(weights)), ("linear.domain", (low, high))
+        add_copies(proto, Form(_LINEAR.blanks[:1], given=given), list(zip(*columns)))
         return
     rows = []
     for literals in zip(*columns):
@@ -96,17 +74,9 @@ def add_alike(
 
 
 def variable_objects(model: cp_model.CpModel, indices: Iterable[int]) -> list[cp_model.IntVar]:
-    if not _reads_text(proto := model.proto):
+    if not is_wrapped(proto := model.proto):
         return list(map(model.get_int_var_from_proto_index, indices))
     return list(map(cp_model.IntVar, repeat(proto), indices))
-
-
-def _reads_text(proto: Any) -> bool:
-    return hasattr(proto, "merge_text_format")
-
-
-def _as_text(proto: Any, rows: Sequence[Sized]) -> bool:
-    return bool(rows) and _reads_text(proto) and sum(map(len, rows)) <= _LONG_ROW * len(rows)
 
 
 @lru_cache(maxsize=256)

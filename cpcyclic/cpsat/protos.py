@@ -11,6 +11,10 @@ from typing import Any
 from ortools.sat.python import cp_model_helper
 
 
+def is_wrapped(message: Any) -> bool:
+    return hasattr(message, "merge_text_format")
+
+
 def has_field(message: Any, name: str) -> bool:
     """The wrappers have no `HasField`, and reading a field creates it."""
     test = getattr(message, "has_" + name, None)
@@ -32,7 +36,7 @@ def merge(message: Any, source: Any) -> None:
 
 
 def merge_text(message: Any, text: str) -> None:
-    if hasattr(message, "merge_text_format"):
+    if is_wrapped(message):
         message.merge_text_format(text)
     else:
         import_module("google.protobuf.text_format").Merge(text, message)

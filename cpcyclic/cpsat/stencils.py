@@ -1,0 +1,97 @@
+"""Adds many constraints of one form to a model, in the quickest way that it offers.
+
+With the wrappers of OR-Tools 9.15, each step from a message to one of its fields costs about a
+microsecond, and so does each field that is parsed from text. A stencil is a spare model with blank
+rows, whose fields are already at hand. Filling them and copying it takes a third of that time.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterable, Sequence
+from itertools import repeat
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+from ortools.sat.python import cp_model_helper
+
+from .protos import is_wrapped
+
+_COPIES = 64
+"""Of a form, in the largest stencil. A larger one is no quicker."""
+
+_LONG_ROW = 500
+"""Numbers. Longer rows gain little from a stencil, which would hold on to their memory."""
+
+_KEPT = 256
+"""Stencils, which then take a few megabytes."""
+
+
+class Blank(NamedTuple):
+    """A field in one of a form's rows. A `single` one takes a number, and not a list of them."""
+
+    path: str
+    row: int = 0
+    single: bool = False
+
+
+class Form(NamedTuple):
+    """One or several rows. `given` has the fields of the first that are alike in every copy."""
+
+    blanks: tuple[Blank, ...]
+    rows: int = 1
+    given: tuple[tuple[str, tuple[int, ...]], ...] = ()
+
+
+class _Stencil:
+    def __init__(self, form: Form, copies: int) -> None:
+        self._form, self._proto = form, cp_model_helper.CpModelProto()
+        empty = [[0 if blank.single else ()] * copies for blank in form.blanks]
+        self._fields = list(zip(*_one_by_one(self._proto, form, empty)))
+
+    def stamp(self, proto: Any, columns: Sequence[Sequence[Any]]) -> None:
+        for blank, fields, column in zip(self._form.blanks, self._fields, columns):
+            kind = type(fields[0])
+            if blank.single:
+                deque(map(kind.__setitem__, fields, repeat(0), column), 0)
+            else:
+                deque(map(kind.clear, fields), 0)
+                deque(map(kind.extend, fields, column), 0)
+        proto.merge_from(self._proto)
+
+
+_idle: dict[tuple[Form, int], _Stencil] = {}
+"""A stencil is taken out while it is in use, so threads never share one."""
+
+
+def add_copies(proto: Any, form: Form, *columns: Sequence[Any]) -> None:
+    """Each column has, for one blank, what each copy holds there. The first has the longest."""
+    total = len(columns[0])
+    if not total:
+        return
+    if not is_wrapped(proto) or max(map(len, columns[0])) > _LONG_ROW:
+        deque(_one_by_one(proto, form, columns), 0)
+        return
+    for first in range(0, total, _COPIES):
+        key = form, min(total - first, _COPIES)
+        stencil = _idle.pop(key, None) or _Stencil(*key)
+        part = columns if total <= _COPIES else [c[first : first + _COPIES] for c in columns]
+        stencil.stamp(proto, part)
+        if len(_idle) >= _KEPT:
+            _idle.clear()
+        _idle[key] = stencil
+
+
+def _one_by_one(proto: Any, form: Form, columns: Sequence[Sequence[Any]]) -> Iterable[list[Any]]:
+    """Add each copy, and give the fields of its blanks."""
+    add = proto.constraints.add
+    blanks = [(attrgetter(path), row, single) for path, row, single in form.blanks]
+    given = [(attrgetter(path), numbers) for path, numbers in form.given]
+    for entries in zip(*columns):
+        rows, fields = [add() for _ in range(form.rows)], []
+        for field_of, numbers in given:
+            field_of(rows[0]).extend(numbers)
+        for (field_of, row, single), entry in zip(blanks, entries):
+            fields.append(field := field_of(rows[row]))
+            field.extend((entry,) if single else entry)
+        yield fields
