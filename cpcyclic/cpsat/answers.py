@@ -132,7 +132,8 @@ def catch_up(
         fill: gives the handle's new variables their values in a solution that covers the handle.
     """
     internals.watch_solves(noting_solve)
-    for holder in list(builder.registry.holders.values()):
+    holders = builder.registry.holders
+    for holder in list(holders.values()) if holders else ():
         answer = _answer_of(holder, builder.registry)
         if answer is None or builder.registry.searches or answer.covers(builder.here()):
             continue

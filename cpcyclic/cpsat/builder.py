@@ -8,14 +8,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import chain, count
+from itertools import chain
 from typing import Any, Literal, NamedTuple, NoReturn, TypeAlias
 
 from ortools.sat.python import cp_model
 
 from . import bulk
-from .dormant import Dormant
-from .protos import overwrite
+from .dormant import Dormant, define
+from .protos import overwriting
 from .registry import registry_of
 
 TRUE = 1 << 40
@@ -57,7 +57,8 @@ class Builder:
 
     Attributes:
         definitions: those of the helpers, in an order in which they can be worked out.
-        gate_rows: for each gate, the row in which it implies its inputs. The reverse is the next.
+        gate_rows: for each batch of gates, the rows in which they imply their inputs. The reverse
+            of each is the next row.
         dormant: the reserved gates that have no rows of their own yet, by the first of each batch.
         pinned: literals that rows of the library's own lean on, and that must stay exact.
     """
@@ -66,9 +67,10 @@ class Builder:
         self.model, self.registry = model, registry_of(model)
         self.proto: Any = model.proto
         self.definitions: dict[int, Definition] = {}
-        self._add = self.proto.constraints.add
+        self._variables, self._rows = self.proto.variables, self.proto.constraints
+        self._add = self._rows.add
         self._gates: dict[tuple[int, ...], int] = {}
-        self.gate_rows: dict[int, int] = {}
+        self.gate_rows: dict[range, range] = {}
         self.dormant: dict[int, Dormant] = {}
         self.pinned: set[int] = set()
         self._constants: dict[int, int] = {}
@@ -88,12 +90,11 @@ class Builder:
 
     def free(self, low: int, high: int) -> int:
         """A variable that the solver chooses."""
-        self.check_idle()
-        return int(self.model.new_int_var(low, high, "").index)
+        return self.free_each(1, low, high)[0]
 
     def free_each(self, number: int, low: int, high: int) -> range:
         self.check_idle()
-        first = len(self.proto.variables)
+        first = len(self._variables)
         bulk.add_variables(self.model, number, low, high)
         return range(first, first + number)
 
@@ -116,17 +117,18 @@ class Builder:
 
     def here(self) -> Posted:
         """The end of the model, for `since`."""
-        return Posted(range(len(self.proto.variables)), range(len(self.proto.constraints)))
+        return Posted(range(len(self._variables)), range(len(self._rows)))
 
     def since(self, before: Posted) -> Posted:
-        return Posted(*(range(old.stop, new.stop) for old, new in zip(before, self.here())))
+        variables, rows = map(len, before)
+        return Posted(range(variables, len(self._variables)), range(rows, len(self._rows)))
 
     @contextmanager
     def owning(self) -> Iterator[None]:
         """Mark the rows that are added meanwhile as those of a single schedule."""
-        first = len(self.proto.constraints)
+        first = len(self._rows)
         yield
-        if (stop := len(self.proto.constraints)) > first:
+        if (stop := len(self._rows)) > first:
             self.registry.own_rows[first] = stop
 
     def erase(self, posted: Posted) -> None:
@@ -136,14 +138,15 @@ class Builder:
             self.narrow(variable, 0, 0)
 
     def erase_rows(self, rows: Sequence[int]) -> None:
-        constraints = self.proto.constraints
-        empty = type(constraints[0])() if rows else None
-        for row in rows:
-            overwrite(constraints[row], empty)
+        if rows:
+            empty = type(self._rows[0])()
+            clear = overwriting(empty)
+            for row in rows:
+                clear(self._rows[row], empty)
 
     def narrow(self, variable: int, low: int, high: int) -> None:
         """Give one of the library's own variables another range."""
-        domain = self.proto.variables[variable].domain
+        domain = self._variables[variable].domain
         domain[0], domain[1] = low, high
 
     def clause(self, literals: Iterable[int]) -> None:
@@ -155,14 +158,15 @@ class Builder:
     def each(
         self,
         kind: Literal["bool_or", "at_most_one", "exactly_one"],
-        rows: list[list[int]],
+        rows: Sequence[Sequence[int]],
         only_if: int = TRUE,
     ) -> None:
-        """Many constraints of one kind, about twice as fast as one by one."""
+        """Many constraints of one kind, several times as fast as one by one."""
         if kind == "bool_or" and only_if != TRUE:
             rows, only_if = [[~only_if, *row] for row in rows], TRUE
-        plain, is_plain = [], CONSTANTS.isdisjoint
-        if only_if == TRUE and is_plain(chain.from_iterable(rows)):
+        plain: list[Sequence[int]] = []
+        is_plain = CONSTANTS.isdisjoint
+        if only_if == TRUE and all(map(is_plain, rows)):
             return bulk.add_rows(self.proto, kind, rows)
         for row in rows:
             if only_if == TRUE and len(row) > 1 and is_plain(row):
@@ -221,10 +225,16 @@ class Builder:
             linear.append((terms, 0, 0))
         bulk.add_linear(self.proto, linear)
 
-    def linear_each(self, rows: Iterable[tuple[Terms, int, int]]) -> None:
-        """Many rows that always hold, each with its terms and its bounds in order."""
-        summed = [(*collected(terms), low, high) for terms, low, high in rows]
-        bulk.add_linear(self.proto, [(t, low - c, high - c) for t, c, low, high in summed])
+    def linear_each(self, rows: Iterable[tuple[Terms, int, int]], only_if: int = TRUE) -> None:
+        """`linear` for many rows, each with its terms and its bounds."""
+        plain = []
+        for terms, low, high in rows:
+            if only_if == TRUE and low <= high:
+                coefficients, constant = collected(terms)
+                plain.append((coefficients, low - constant, high - constant))
+            else:
+                self.linear(terms, low, high, [only_if])
+        bulk.add_linear(self.proto, plain)
 
     def all_of(self, literals: Iterable[int]) -> int:
         """A literal that is true exactly when all of `literals` are."""
@@ -248,17 +258,25 @@ class Builder:
         return [gates[given] if len(given) > 1 else given[0] for given in folded]
 
     def _post_gates(self, gates: range, inputs: Sequence[tuple[int, ...]]) -> None:
-        self.gate_rows.update(zip(gates, count(len(self.proto.constraints), 2)))
+        first = len(self._rows)
+        self.gate_rows[gates] = range(first, first + 2 * len(gates), 2)
         bulk.add_gates(self.proto, gates, inputs)
 
-    def reserve(self, now: Sequence[int], before: Sequence[int]) -> Dormant:
-        """Gates for these pairs, each of two distinct variables, for `wake` to hand out."""
-        gates, first = self.free_each(len(now), 0, 1), len(self.proto.constraints)
-        dormant = self.dormant[gates[0]] = Dormant(
-            gates, now, before, range(first, first + len(now))
-        )
-        dormant.post(self.proto)
-        return dormant
+    def reserve(self, batches: Sequence[tuple[list[int], list[int]]]) -> list[Dormant]:
+        """Gates for pairs of distinct variables, now and before, for `wake` to hand out."""
+        now: list[int] = []
+        before: list[int] = []
+        reserved, gate, row = [], len(self._variables), len(self._rows)
+        for batch in batches:
+            first = len(now)
+            now += batch[0]
+            before += batch[1]
+            gates, rows = (range(start + first, start + len(now)) for start in (gate, row))
+            reserved.append(Dormant(gates, *batch, rows))
+        if now:
+            define(self.proto, self.free_each(len(now), 0, 1), now, before)
+        self.dormant.update((dormant.gates[0], dormant) for dormant in reserved)
+        return reserved
 
     def wake(self, dormant: Dormant) -> range:
         """The gates. They get rows of their own, unless the model is being solved."""

@@ -35,26 +35,30 @@ def add_variables(model: cp_model.CpModel, number: int, low: int, high: int) -> 
         for _ in range(number):
             model.new_int_var(low, high, "")  # Older models keep a list of their variables.
         return
-    batches, rest = divmod(number, _BATCH)
-    for size in [_BATCH] * batches + [rest]:
-        proto.merge_from(_template(size, low, high))
+    for left in range(number, 0, -_BATCH):
+        proto.merge_from(_template(min(left, _BATCH), low, high))
 
 
 def add_linear(proto: Any, rows: list[tuple[dict[int, int], int, int]]) -> None:
     """Each row is the coefficient of each variable, and two bounds."""
-    variables, weights = [list(row[0]) for row in rows], [list(row[0].values()) for row in rows]
-    add_copies(proto, _LINEAR, variables, weights, [row[1:] for row in rows])
+    if rows:
+        terms, low, high = zip(*rows)
+        columns = map(list, terms), map(list, map(dict.values, terms)), zip(low, high)
+        add_copies(proto, _LINEAR, len(rows), max(map(len, terms)), *columns)
 
 
 def add_rows(
-    proto: Any, kind: Literal["bool_or", "at_most_one", "exactly_one"], rows: Sequence[Sequence[int]]
+    proto: Any,
+    kind: Literal["bool_or", "at_most_one", "exactly_one"],
+    rows: Sequence[Sequence[int]],
 ) -> None:
-    add_copies(proto, _OF_LITERALS[kind], rows)
+    if rows:
+        add_copies(proto, _OF_LITERALS[kind], len(rows), max(map(len, rows)), rows)
 
 
 def add_gates(proto: Any, gates: Sequence[int], inputs: Sequence[tuple[int, ...]]) -> None:
     """Two rows for each gate: it implies its inputs, and they imply it."""
-    add_copies(proto, _GATE, inputs, gates, inputs, gates)
+    add_copies(proto, _GATE, len(gates), max(map(len, inputs)), inputs, gates, inputs, gates)
 
 
 def add_alike(
@@ -63,7 +67,8 @@ def add_alike(
     """Linear rows that differ only in their literals, of which each column gives one."""
     if min(map(min, columns)) >= 0:
         given = ("linear.coeffs", tuple(weights)), ("linear.domain", (low, high))
-        add_copies(proto, Form(_LINEAR.blanks[:1], given=given), list(zip(*columns)))
+        form = Form(_LINEAR.blanks[:1], given=given)
+        add_copies(proto, form, len(columns[0]), len(columns), zip(*columns))
         return
     rows = []
     for literals in zip(*columns):

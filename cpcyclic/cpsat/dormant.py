@@ -21,8 +21,10 @@ class Dormant(NamedTuple):
     before: Sequence[int]
     rows: range
 
-    def post(self, proto: Any) -> None:
-        bulk.add_alike(proto, [self.now, self.before, self.gates], (-1, 1, 2), 0, 1)
-
     def definitions(self) -> Iterator[tuple[int, tuple[int, ...]]]:
         return zip(self.gates, zip(self.now, [~literal for literal in self.before]))
+
+
+def define(proto: Any, gates: range, now: Sequence[int], before: Sequence[int]) -> None:
+    """Add the row of each gate."""
+    bulk.add_alike(proto, [now, before, gates], (-1, 1, 2), 0, 1)

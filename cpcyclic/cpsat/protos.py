@@ -28,7 +28,13 @@ def field_test(name: str) -> Callable[[Any], bool]:
 
 
 def overwrite(message: Any, source: Any) -> None:
-    (message.copy_from if hasattr(message, "copy_from") else message.CopyFrom)(source)
+    overwriting(message)(message, source)
+
+
+def overwriting(message: Any) -> Callable[[Any, Any], None]:
+    """`overwrite` for many messages of this one's type."""
+    kind = type(message)
+    return kind.copy_from if is_wrapped(message) else kind.CopyFrom  # type: ignore[no-any-return]
 
 
 def merge(message: Any, source: Any) -> None:

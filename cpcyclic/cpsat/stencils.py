@@ -8,7 +8,7 @@ rows, whose fields are already at hand. Filling them and copying it takes a thir
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import repeat
 from operator import attrgetter
 from typing import Any, NamedTuple
@@ -49,7 +49,8 @@ class _Stencil:
         empty = [[0 if blank.single else ()] * copies for blank in form.blanks]
         self._fields = list(zip(*_one_by_one(self._proto, form, empty)))
 
-    def stamp(self, proto: Any, columns: Sequence[Sequence[Any]]) -> None:
+    def stamp(self, proto: Any, columns: Sequence[Iterator[Any]]) -> None:
+        """It takes no more from the columns than it has copies."""
         for blank, fields, column in zip(self._form.blanks, self._fields, columns):
             kind = type(fields[0])
             if blank.single:
@@ -64,25 +65,22 @@ _idle: dict[tuple[Form, int], _Stencil] = {}
 """A stencil is taken out while it is in use, so threads never share one."""
 
 
-def add_copies(proto: Any, form: Form, *columns: Sequence[Any]) -> None:
-    """Each column has, for one blank, what each copy holds there. The first has the longest."""
-    total = len(columns[0])
-    if not total:
-        return
-    if not is_wrapped(proto) or max(map(len, columns[0])) > _LONG_ROW:
+def add_copies(proto: Any, form: Form, copies: int, longest: int, *columns: Iterable[Any]) -> None:
+    """Each column has, for one blank, what each copy holds there: at most `longest` numbers."""
+    if longest > _LONG_ROW or not is_wrapped(proto):
         deque(_one_by_one(proto, form, columns), 0)
         return
-    for first in range(0, total, _COPIES):
-        key = form, min(total - first, _COPIES)
+    unread = list(map(iter, columns))
+    for left in range(copies, 0, -_COPIES):
+        key = form, min(left, _COPIES)
         stencil = _idle.pop(key, None) or _Stencil(*key)
-        part = columns if total <= _COPIES else [c[first : first + _COPIES] for c in columns]
-        stencil.stamp(proto, part)
+        stencil.stamp(proto, unread)
         if len(_idle) >= _KEPT:
             _idle.clear()
         _idle[key] = stencil
 
 
-def _one_by_one(proto: Any, form: Form, columns: Sequence[Sequence[Any]]) -> Iterable[list[Any]]:
+def _one_by_one(proto: Any, form: Form, columns: Sequence[Iterable[Any]]) -> Iterator[list[Any]]:
     """Add each copy, and give the fields of its blanks."""
     add = proto.constraints.add
     blanks = [(attrgetter(path), row, single) for path, row, single in form.blanks]

@@ -124,9 +124,9 @@ def _ends_in_past(pattern: Pattern, line: Line, t: int) -> int:
 
 
 def terms_of(what: Counted) -> tuple[Term, ...]:
-    if isinstance(what, Mapping):
-        return tuple(Term(_single(value), what[value]) for value in what if value is not None)
-    return what.terms if isinstance(what, Mix) else (Term(what, 1),)
+    if isinstance(what, Pattern | Mix):
+        return what.terms if isinstance(what, Mix) else (Term(what, 1),)
+    return tuple([Term(_single(value), what[value]) for value in what if value is not None])
 
 
 @lru_cache(maxsize=256, typed=True)
@@ -160,6 +160,9 @@ def _counted(window: Window) -> tuple[Counted, Any]:
         return what, 1
     if not isinstance(what, Mapping | tuple):
         return {what: 1}, 1
+    if not isinstance(what, tuple) and all(map(_is_plain, what.items())):
+        factor = math.gcd(*what.values())  # type: ignore[arg-type]
+        return {value: weight // factor for value, weight in what.items()}, factor  # type: ignore[misc]
     places = [{key: exact(w) for key, w in weights.items()} for weights in weights_of(window)]
     weights = [weight for place in places for weight in place.values()]
     scale = math.lcm(*(weight.denominator for weight in weights))
@@ -178,6 +181,11 @@ def _counted(window: Window) -> tuple[Counted, Any]:
         for key, row in zip(keys, rows)
     )
     return Mix(tuple(terms)), unit
+
+
+def _is_plain(entry: tuple[object, object]) -> bool:
+    """Whether it is a value with a whole weight."""
+    return type(entry[1]) is int and not isinstance(entry[0], Pattern)
 
 
 def may_begin(pattern: Pattern, t: int, ring: int | None = None) -> bool:

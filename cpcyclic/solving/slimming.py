@@ -8,7 +8,7 @@ search. Without them a solution may overstate its cost, so its literals are work
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from itertools import chain
+from itertools import chain, starmap
 from typing import cast
 
 import numpy as np
@@ -40,7 +40,7 @@ def slim(
     for record in schedules:
         session.check()
         own, rows = record.ring.builder, []
-        for gate, row in own.gate_rows.items():
+        for gate, row in chain.from_iterable(starmap(zip, own.gate_rows.items())):
             inputs, pushed = own.definitions[gate], push.get(gate, 0)
             if gate not in kept and gate not in record.extent.variables:
                 rows += [row] * (pushed >= 0) + [row + 1] * (pushed <= 0)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import compress, filterfalse
 from typing import TypeAlias
 
 from ..builder import CONSTANTS, FALSE, TRUE, Builder
@@ -30,23 +31,22 @@ class Changes:
             inputs = [(next(gates),) if len(one) > 1 and is_plain(one) else one for one in inputs]
         return self._builder.all_of_each(inputs)
 
-    def reserve(self, row: Sequence[int]) -> None:
-        """Make now every variable that a caller needs to read the row's rises and falls."""
-        if TRUE in row and FALSE in row:
-            self._builder.stored(TRUE)
-        outline, _ = _outline(row)
-        pairs = [
-            (now, before)
-            for now, before in zip(outline, outline[-1:] + outline)
-            if TRUE != now != before != TRUE and now != ~before
-        ]
-        if len(pairs) < len(row):
-            self._builder.stored(FALSE)
-        for is_complement in (False, True) if pairs else ():
-            if (outline, is_complement) not in self._met:
-                now, before = zip(*pairs)
-                order = (before, now) if is_complement else (now, before)
-                self._met[outline, is_complement] = self._builder.reserve(*order)
+    def reserve(self, rows: Iterable[Sequence[int]]) -> None:
+        """Make now every variable that a caller needs to read the rows' rises and falls."""
+        wanted: dict[tuple[_Outline, bool], tuple[list[int], list[int]]] = {}
+        for row in rows:
+            if FALSE in row and TRUE in row:
+                self._builder.stored(TRUE)
+            outline, _ = _outline(row)
+            earlier = outline[-1:] + outline
+            can_change = [TRUE != a != b != TRUE and a != ~b for a, b in zip(outline, earlier)]
+            now, before = list(compress(outline, can_change)), list(compress(earlier, can_change))
+            if len(now) < len(row):
+                self._builder.stored(FALSE)
+            for is_complement, pair in ((False, (now, before)), (True, (before, now))):
+                if now and (outline, is_complement) not in self._met:
+                    wanted[outline, is_complement] = pair
+        self._met.update(zip(wanted, self._builder.reserve(list(wanted.values()))))
 
 
 def _outline(row: Sequence[int]) -> tuple[_Outline, bool]:
@@ -54,5 +54,5 @@ def _outline(row: Sequence[int]) -> tuple[_Outline, bool]:
 
     Its first variable is not negated, and `TRUE` stands for either constant.
     """
-    flip = -(next((literal for literal in row if literal not in CONSTANTS), 0) < 0)
+    flip = -(next(filterfalse(CONSTANTS.__contains__, row), 0) < 0)
     return tuple([TRUE if literal in CONSTANTS else literal ^ flip for literal in row]), bool(flip)

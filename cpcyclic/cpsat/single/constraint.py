@@ -243,6 +243,5 @@ def post_rule(ring: Ring, encoding: Encoding, only_if: int) -> tuple[list[Row], 
     ring.schedule.require_well_formed(only_if)
     posted = encoding.post(ring, only_if)
     rows = window_rows(ring)
-    for row in rows:
-        ring.builder.linear(*row, only_if=[only_if])
+    ring.builder.linear_each(rows, only_if)
     return rows, posted if isinstance(posted, Automatic) else None

@@ -95,8 +95,7 @@ class Ring:
 
         A callback can then ask for them, though the model may not grow while it is solved.
         """
-        for key in self.rule.runs:
-            self._changes.reserve(self.inside(members(key)))
+        self._changes.reserve([self.inside(members(key)) for key in self.rule.runs])
 
     def pinned(self) -> set[int]:
         """The literals that an encoding may lean on, in a copy of the model too."""

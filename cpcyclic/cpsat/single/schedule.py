@@ -337,7 +337,7 @@ class ByValue:
     def require_well_formed(self, only_if: int) -> None:
         """The caller's exactly-one is stated again, since it may yet be made conditional."""
         self._stand_ins.post(only_if)
-        columns = list(map(list, self._columns))
+        columns = self._columns
         if self._one_each or not self.others:
             self._builder.each("exactly_one", columns, only_if)
         else:

@@ -50,7 +50,7 @@ class SpeltOut(Layout):
         flowing = iter(self.rotation.post_flow())
         before = builder.here()
         self._cells = [list(builder.free_each(self._length, 0, 1)) for _ in shape.rule.values]
-        builder.each("exactly_one", list(map(list, zip(*self._cells))))
+        builder.each("exactly_one", list(zip(*self._cells)))
         x = {value: map(builder.literal, row) for value, row in zip(shape.rule.values, self._cells)}
         ring = self._ring = Ring(shape.model, x, self._rule)
         post_rule(ring, ENCODINGS["auto"], TRUE)

@@ -27,33 +27,33 @@ def post(ring: Ring, only_if: int) -> None:
 
 
 def post_runs(ring: Ring, only_if: int) -> None:
+    rows: list[list[int]] = []
     for allowed in ring.lengths:
-        post_minima(ring, allowed, only_if)
-        post_maxima(ring, allowed, only_if)
-
-
-def post_minima(ring: Ring, allowed: Lengths, only_if: int) -> None:
-    inside, n = ring.inside(allowed.group), ring.n
-    twice = inside * 2
-    rows = [
-        [inside[t - 1], ~inside[t], later]
-        for t, low in enumerate(allowed.low)
-        for later in (twice[t + 1 : t + low] if low < n else [FALSE])
-    ]
+        inside = ring.inside(allowed.group)
+        outside = [~literal for literal in inside]
+        rows += _against_short(inside, outside, allowed) + _against_long(inside, outside, allowed)
     ring.builder.each("bool_or", rows, only_if)
 
 
-def post_maxima(ring: Ring, allowed: Lengths, only_if: int) -> None:
-    inside, n = ring.inside(allowed.group), ring.n
-    outside = [~literal for literal in inside]
-    twice = outside * 2
+def _against_short(inside: list[int], outside: list[int], allowed: Lengths) -> list[list[int]]:
+    n, twice = len(inside), inside * 2
+    return [
+        [inside[t - 1], outside[t], later]
+        for t, low in enumerate(allowed.low)
+        if low > 1 or low == n
+        for later in (twice[t + 1 : t + low] if low < n else [FALSE])
+    ]
+
+
+def _against_long(inside: list[int], outside: list[int], allowed: Lengths) -> list[list[int]]:
+    n, twice = len(inside), outside * 2
     # The window is too long whenever its run began, unless an earlier start may go further.
     rows = [
         [inside[t - 1], *twice[t : t + high + 1]] if high < furthest else twice[t : t + high + 1]
         for t, (high, furthest) in enumerate(zip(allowed.high, allowed.monotone_high))
         if high < n
     ]
-    ring.builder.each("bool_or", rows + [outside] * allowed.must_break, only_if)
+    return rows + [outside] * allowed.must_break
 
 
 def post_patterns(ring: Ring, only_if: int) -> None:
@@ -83,6 +83,6 @@ def _post_successions(ring: Ring, banned_after: dict[Value, set[Value]]) -> None
         following = ring.held(banned)
         today = [row[: ring.periods - bool(ring.line)] for row in ring.held(frozenset(firsts))]
         tomorrow = [row[1:] + row[:1] for row in following]
-        ring.builder.each("at_most_one", list(map(list, zip(*today, *tomorrow))))
+        ring.builder.each("at_most_one", list(zip(*today, *tomorrow)))
         if past and past[-1] in firsts:
             ring.builder.each("bool_or", [[~row[0]] for row in following])
