@@ -15,7 +15,7 @@ from ortools.sat.python import cp_model
 
 from . import bulk
 from .dormant import Dormant, define
-from .protos import overwriting
+from .protos import overwrite_each
 from .registry import registry_of
 
 TRUE = 1 << 40
@@ -134,20 +134,14 @@ class Builder:
     def erase(self, posted: Posted) -> None:
         """Empty these constraints and fix these variables to 0. The others keep their positions."""
         self.erase_rows(posted.rows)
-        for variable in posted.variables:
-            self.narrow(variable, 0, 0)
+        if variables := posted.variables:
+            zero = type(self._variables[0])()
+            zero.domain.extend((0, 0))
+            overwrite_each(self._variables, variables, zero)
 
     def erase_rows(self, rows: Sequence[int]) -> None:
         if rows:
-            empty = type(self._rows[0])()
-            clear = overwriting(empty)
-            for row in rows:
-                clear(self._rows[row], empty)
-
-    def narrow(self, variable: int, low: int, high: int) -> None:
-        """Give one of the library's own variables another range."""
-        domain = self._variables[variable].domain
-        domain[0], domain[1] = low, high
+            overwrite_each(self._rows, rows, type(self._rows[0])())
 
     def clause(self, literals: Iterable[int]) -> None:
         kept = dict.fromkeys(literals)
@@ -216,14 +210,15 @@ class Builder:
         linear.domain.extend([low - constant, high - constant])
 
     def balance_each(self, rows: Iterable[tuple[list[int], list[int]]]) -> None:
-        """In each row, the two lists of variables have the same sum."""
-        linear = []
+        """In each row, the two lists, each of distinct variables, have the same sum."""
+        variables, signs = [], []
         for left, right in rows:
-            terms = dict.fromkeys(left, 1) | dict.fromkeys(right, -1)
-            if len(terms) < len(left) + len(right):
-                terms = collected([*ones(left), *ones(right, -1)])[0]
-            linear.append((terms, 0, 0))
-        bulk.add_linear(self.proto, linear)
+            if both := set(left).intersection(right):
+                left, right = ([v for v in side if v not in both] for side in (left, right))
+            if left or right:
+                variables.append(left + right)
+                signs.append((1,) * len(left) + (-1,) * len(right))
+        bulk.add_equations(self.proto, variables, signs)
 
     def linear_each(self, rows: Iterable[tuple[Terms, int, int]], only_if: int = TRUE) -> None:
         """`linear` for many rows, each with its terms and its bounds."""

@@ -16,6 +16,7 @@ _OF_LITERALS = {
     kind: Form((Blank(f"{kind}.literals"),)) for kind in ("bool_or", "at_most_one", "exactly_one")
 }
 _LINEAR = Form((Blank("linear.vars"), Blank("linear.coeffs"), Blank("linear.domain")))
+_EQUATION = Form(_LINEAR.blanks[:2], given=(("linear.domain", (0, 0)),))
 _GATE = Form(
     (
         Blank("bool_and.literals"),
@@ -45,6 +46,14 @@ def add_linear(proto: Any, rows: list[tuple[dict[int, int], int, int]]) -> None:
         terms, low, high = zip(*rows)
         columns = map(list, terms), map(list, map(dict.values, terms)), zip(low, high)
         add_copies(proto, _LINEAR, len(rows), max(map(len, terms)), *columns)
+
+
+def add_equations(
+    proto: Any, variables: Sequence[Sequence[int]], weights: Sequence[Sequence[int]]
+) -> None:
+    """In each row, the weighted variables come to 0."""
+    if variables:
+        add_copies(proto, _EQUATION, len(variables), max(map(len, variables)), variables, weights)
 
 
 def add_rows(

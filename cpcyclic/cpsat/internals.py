@@ -15,7 +15,7 @@ from typing import Any
 
 from ortools.sat.python import cp_model, cp_model_helper
 
-from .protos import listed, merge_text, new_response, overwrite
+from .protos import is_wrapped, listed, merge_text, new_response, overwrite
 
 _RESPONSE = "_CpSolver__response"
 _RESPONSE_WRAPPER = "_CpSolver__response_wrapper"
@@ -89,7 +89,7 @@ def install(solver: cp_model.CpSolver, response: Any) -> None:
 
 def report(callback: Any, response: Any) -> None:
     """Hand `response` to a solution callback. It takes one only from a solve of some model."""
-    solver, model = cp_model.CpSolver(), cp_model.CpModel()
+    solver, model = cp_model.CpSolver(), PrivateModel()
     solver.parameters.num_workers, solver.parameters.catch_sigint_signal = 1, False
     gives_copies = _RESPONSE_WRAPPER in vars(solver)
     if gives_copies:
@@ -156,9 +156,22 @@ def release(holder: Any) -> None:
         del vars(holder)[name]
 
 
-def discard(model: cp_model.CpModel) -> None:
-    """Let a private model be freed at once. It holds its own methods, so it would linger."""
-    vars(model).clear()
+class PrivateModel(cp_model.CpModel):
+    """A model without the old spellings of its methods.
+
+    In 9.15 they take a millisecond to make, and refer to the model, so that it would linger.
+    """
+
+    def _add_pre_pep8_methods(self) -> None:
+        pass
+
+
+def private_copy(model: cp_model.CpModel) -> cp_model.CpModel:
+    if not is_wrapped(model.proto):
+        return model.clone()  # Older models keep a list of their variables.
+    copy = PrivateModel()
+    overwrite(copy.proto, model.proto)
+    return copy
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from importlib import import_module
 from operator import methodcaller
 from typing import Any
@@ -28,13 +28,13 @@ def field_test(name: str) -> Callable[[Any], bool]:
 
 
 def overwrite(message: Any, source: Any) -> None:
-    overwriting(message)(message, source)
+    (message.copy_from if hasattr(message, "copy_from") else message.CopyFrom)(source)
 
 
-def overwriting(message: Any) -> Callable[[Any, Any], None]:
-    """`overwrite` for many messages of this one's type."""
-    kind = type(message)
-    return kind.copy_from if is_wrapped(message) else kind.CopyFrom  # type: ignore[no-any-return]
+def overwrite_each(messages: Any, positions: Iterable[int], source: Any) -> None:
+    copy = type(source).copy_from if is_wrapped(source) else type(source).CopyFrom
+    for message in map(messages.__getitem__, positions):
+        copy(message, source)
 
 
 def merge(message: Any, source: Any) -> None:

@@ -88,10 +88,6 @@ class Network:
     def leaving(self) -> Mapping[Node, list[Arc]]:
         return by_end(self.arcs, 0)
 
-    @cached_property
-    def entering(self) -> Mapping[Node, list[Arc]]:
-        return by_end(self.arcs, 2)
-
     def observed(self, observer: Observer) -> Network:
         """The network whose arcs have the observer's marks too."""
         queue = [(node, observer.start) for node in self.leaving if node[0] == 0]

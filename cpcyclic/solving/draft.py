@@ -9,6 +9,7 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from ..cpsat.builder import Builder
+from ..cpsat.internals import PrivateModel, private_copy
 from ..cpsat.protos import listed, merge
 from .session import Session
 
@@ -25,7 +26,7 @@ class Draft:
         return Builder(self._fresh())
 
     def _fresh(self) -> cp_model.CpModel:
-        model, objective = self._session.model.clone(), self._session.objective
+        model, objective = private_copy(self._session.model), self._session.objective
         if objective.is_in_floats:
             objective.write(model, objective.coefficients)
         for literal in listed(model.proto.assumptions):
@@ -35,7 +36,7 @@ class Draft:
 
     def copy(self) -> cp_model.CpModel:
         self._session.check()
-        return self.builder.model.clone() if "builder" in vars(self) else self._fresh()
+        return private_copy(self.builder.model) if "builder" in vars(self) else self._fresh()
 
     def with_fixed(
         self, literals: list[int], numbers: Iterable[tuple[int, int]] = ()
@@ -45,7 +46,7 @@ class Draft:
         CP-SAT reads the literals first, and skips the rows that they settle.
         """
         self._session.check()
-        model = cp_model.CpModel()
+        model = PrivateModel()
         model.proto.constraints.add().bool_and.literals.extend(literals)
         merge(model.proto, self.builder.model.proto)
         model.clear_hints()  # type: ignore[no-untyped-call]

@@ -14,7 +14,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..cpsat.internals import discard
 from ..cpsat.single.record import Record
 from ..cpsat.tuning import TUNED
 from ..horizon.automaton import Array
@@ -174,9 +173,7 @@ class Neighbourhoods:
         if prices is not None:
             self._session.objective.write(model, prices.tolist())
         settings, is_part = TUNED | style, prices is not None or bool(is_fixed.any())
-        found = self._session.run(model, list, settings, effort, restricted=is_part, alone=True)
-        discard(model)
-        return found
+        return self._session.run(model, list, settings, effort, restricted=is_part, alone=True)
 
     def _move(self, start: _Centre, found: _Centre | None, prices: Array) -> None:
         """Take up a step's result. Other steps may have moved the centre since it began."""

@@ -51,10 +51,15 @@ def relax(session: Session, draft: Draft, rotations: Mapping[Rotation, Placement
     model = draft.copy()
     builder = Builder(model)
     rng, spelt = random.Random(session.seed), False
+    is_bare = not session.optimising and session.variables <= _BARE_VARIABLES
     for placement in rotations.values():
-        assert isinstance(placement.layout, Rotation | SpeltOut)
-        builder.erase_rows(placement.layout.connecting.rows)
-        spelt |= isinstance(placement.layout, SpeltOut)
+        layout = placement.layout
+        assert isinstance(layout, Rotation | SpeltOut)
+        if is_bare and isinstance(layout, Rotation):
+            builder.erase(layout.connecting)  # Without presolve, loose variables are branched on.
+        else:
+            builder.erase_rows(layout.connecting.rows)
+        spelt |= isinstance(layout, SpeltOut)
 
     blame = {rotation: Counter[Arc]() for rotation in rotations}
 
@@ -79,7 +84,7 @@ def relax(session: Session, draft: Draft, rotations: Mapping[Rotation, Placement
         return outcome
 
     ways = [(draft.settings | FEW_CUTS, _GLANCE_EFFORT, True), (draft.settings, _EFFORT, False)]
-    if not session.optimising and session.variables <= _BARE_VARIABLES:
+    if is_bare:
         ways.insert(0, (draft.settings | _BARE, _BARE_EFFORT, True))
     for _ in range(_ROUNDS):
         while not (outcome := run(*ways[0])).finished and len(ways) > 1:
@@ -182,10 +187,10 @@ def _cut(builder: Builder, rotation: Rotation, part: set[Node]) -> None:
     flow = rotation.flow
 
     leaving = [
-        flow.on[a] for node in sorted(part) for a in flow.leaving[node] if a.head not in part
+        flow.on[a] for node in sorted(part) for a in flow.leaving(node) if a.head not in part
     ]
     inside = ones(
-        flow.on[arc] for node in sorted(part) if node[0] == 0 for arc in flow.leaving[node]
+        flow.on[arc] for node in sorted(part) if node[0] == 0 for arc in flow.leaving(node)
     )
     leaves, none_inside, all_inside = (builder.free(0, 1) for _ in range(3))
     builder.clause([leaves, none_inside, all_inside])

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import defaultdict
 
 from ...cpsat.builder import Builder
-from ...cpsat.internals import discard
 from ..draft import Draft
 from ..session import Session
 from .person import Person, Schedule
@@ -42,9 +41,7 @@ def complete(
             [v if value else ~v for v, value in fixed if v not in numbers],
             [setting for setting in fixed if setting[0] in numbers] if numbers else [],
         )
-        cost = session.run(model, list, draft.settings, effort, restricted=True, alone=True).cost
-        discard(model)
-        return cost
+        return session.run(model, list, draft.settings, effort, restricted=True, alone=True).cost
 
     cost = float("inf") if roster.breaches else attempt()
     for _ in range(_REPAIRS if repair and cost == float("inf") else 0):

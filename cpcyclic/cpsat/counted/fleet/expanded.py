@@ -55,7 +55,7 @@ class Expanded(Layout):
     def post(self) -> list[Sum]:
         builder, most = self.builder, self.shape.most
         self.copies = {gate: Flow(builder, arcs, most) for gate, arcs in self.arcs.items()}
-        leaving = (flow.variables(flow.leaving[gate]) for gate, flow in self.copies.items())
+        leaving = (flow.variables(flow.leaving(gate)) for gate, flow in self.copies.items())
         self.shape.require_size(
             builder, ones(variable for variables in leaving for variable in variables)
         )

@@ -10,7 +10,7 @@ from __future__ import annotations
 import heapq
 from collections import Counter
 
-from ....horizon.network import Arc, Node
+from ....horizon.network import Node
 from ...builder import FALSE, INFINITY, Assignment, Builder, ones
 from ...bulk import add_alike
 from ...flow import Flow
@@ -21,22 +21,23 @@ class Connection:
 
     def __init__(self, builder: Builder, flow: Flow) -> None:
         self._flow, self._hubs = flow, dict.fromkeys(_hubs(flow))
-        self._sent: dict[Arc, int] = {}
+        self._sent: list[int] = []
+        """The second commodity, for each of the flow's arcs."""
         if len(self._hubs) > 1:
             self._post(builder)
 
     def _post(self, builder: Builder) -> None:
         flow, hubs, others = self._flow, self._hubs, len(self._hubs) - 1
-        loads = flow.commodity(builder, others, hubs)
-        sent = self._sent = dict(zip(flow.arcs, loads))
-        carriers = dict(zip(loads, flow.on.values()))
+        sent = self._sent = flow.commodity(builder, others, hubs)
+        rows = list(flow.on.values())
+        carriers = dict(zip(sent, rows))
         add_alike(
             builder.proto, [list(carriers), list(carriers.values())], (-1, others), 0, INFINITY
         )
         root_is_earlier = FALSE
         for hub in hubs:
-            into, out = ([sent[arc] for arc in arcs[hub]] for arcs in (flow.entering, flow.leaving))
-            in_use = builder.at_least(ones(flow.variables(flow.entering[hub])), 1)
+            into, out = ([sent[i] for i in side[hub]] for side in (flow.into, flow.out))
+            in_use = builder.at_least(ones(rows[i] for i in flow.into[hub]), 1)
             is_root = builder.all_of([in_use, ~root_is_earlier])
             root_is_earlier = builder.any_of([root_is_earlier, in_use])
             builder.linear([*ones(into), *ones(out, -1), (-1, in_use), (len(hubs), is_root)], low=0)
@@ -44,47 +45,49 @@ class Connection:
     def encode(self, known: Assignment) -> None:
         """Add the second commodity to `known`, which holds a connected circulation."""
         flow = self._flow
-        known.update(dict.fromkeys(self._sent.values(), 0))
-        in_use = [v for v in self._hubs if any(known[flow.on[arc]] for arc in flow.leaving[v])]
+        known.update(dict.fromkeys(self._sent, 0))
+        used = [known[variable] for variable in flow.on.values()]
+        in_use = [hub for hub in self._hubs if any(used[i] for i in flow.out[hub])]
         reached, way_in = in_use[:1], {}
         for node in reached:
-            for arc in flow.leaving[node]:
-                if known[flow.on[arc]] and arc.head not in way_in and arc.head != reached[0]:
-                    way_in[arc.head] = arc
-                    reached.append(arc.head)
+            for i in flow.out[node]:
+                if used[i] and (head := flow.arcs[i].head) not in way_in and head != reached[0]:
+                    way_in[head] = i
+                    reached.append(head)
         served = Counter(in_use[1:])
         for node in reversed(reached[1:]):
-            served[way_in[node].tail] += served[node]
+            served[flow.arcs[way_in[node]].tail] += served[node]
             if served[node]:
                 known[self._sent[way_in[node]]] = served[node]
 
 
 def _hubs(flow: Flow) -> list[Node]:
     """Nodes that between them lie on every cycle: greedily, those with the most ways through."""
-    nodes = list(dict.fromkeys([*flow.entering, *flow.leaving]))
-    before = {node: {arc.tail for arc in flow.entering[node]} for node in nodes}
-    after = {node: {arc.head for arc in flow.leaving[node]} for node in nodes}
+    nodes = list(flow.out)
+    number = {node: i for i, node in enumerate(nodes)}
+    tails, heads = [number[arc.tail] for arc in flow.arcs], [number[arc.head] for arc in flow.arcs]
+    into, out = [flow.into[node] for node in nodes], list(flow.out.values())
+    ways_in, ways_out = list(map(len, into)), list(map(len, out))
+    is_left = [True] * len(nodes)
 
-    def ways(node: Node) -> int:
-        return len(before[node]) * len(after[node])
-
-    def remove(gone: list[Node]) -> None:
+    def remove(gone: list[int]) -> None:
         """Take nodes out, and then all that has no way in or no way out."""
         for node in gone:
-            if node in before:
-                tails, heads = before.pop(node), after.pop(node)
-                for neighbours, links in ((tails, after), (heads, before)):
-                    for other in neighbours - {node}:
-                        links[other].discard(node)
-                        gone += [other] * (not links[other])
+            if is_left[node]:
+                is_left[node] = False
+                for arcs, ends, ways in ((into, tails, ways_out), (out, heads, ways_in)):
+                    for arc in arcs[node]:
+                        ways[other := ends[arc]] -= 1
+                        if not ways[other]:
+                            gone.append(other)
 
-    remove([node for node in nodes if not ways(node)])
-    queue, hubs = sorted((-ways(node), node) for node in before), []
+    queue = sorted((-a * b, node) for node, (a, b) in enumerate(zip(ways_in, ways_out)))
+    hubs = []
     while queue:
         stale, node = heapq.heappop(queue)
-        if node in before and -stale > ways(node):
-            heapq.heappush(queue, (-ways(node), node))
-        elif node in before:
-            hubs.append(node)
+        if is_left[node] and -stale > (ways := ways_in[node] * ways_out[node]):
+            heapq.heappush(queue, (-ways, node))
+        elif is_left[node]:
+            hubs.append(nodes[node])
             remove([node])
     return hubs
