@@ -218,7 +218,7 @@ class Builder:
             if left or right:
                 variables.append(left + right)
                 signs.append((1,) * len(left) + (-1,) * len(right))
-        bulk.add_equations(self.proto, variables, signs)
+        bulk.add_sums(self.proto, variables, signs, 0)
 
     def linear_each(self, rows: Iterable[tuple[Terms, int, int]], only_if: int = TRUE) -> None:
         """`linear` for many rows, each with its terms and its bounds."""
@@ -285,6 +285,16 @@ class Builder:
 
     def any_of(self, literals: Iterable[int]) -> int:
         return ~self.all_of(~literal for literal in literals)
+
+    def any_before_each(self, variables: Sequence[int]) -> list[int]:
+        """For each of two or more variables, a literal that is true if an earlier one is."""
+        none = self.free_each(len(variables) - 2, 0, 1)
+        found = [FALSE, variables[0], *[~gate for gate in none]]
+        inputs = [(~before, ~now) for before, now in zip(found[1:], variables[1:-1])]
+        if inputs:
+            self.definitions.update(zip(none, inputs))
+            self._post_gates(none, inputs)
+        return found
 
     def at_least(self, terms: Terms, low: int) -> int:
         """A literal that is true exactly when `terms` come to `low` or more."""

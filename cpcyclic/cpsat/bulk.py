@@ -16,7 +16,6 @@ _OF_LITERALS = {
     kind: Form((Blank(f"{kind}.literals"),)) for kind in ("bool_or", "at_most_one", "exactly_one")
 }
 _LINEAR = Form((Blank("linear.vars"), Blank("linear.coeffs"), Blank("linear.domain")))
-_EQUATION = Form(_LINEAR.blanks[:2], given=(("linear.domain", (0, 0)),))
 _GATE = Form(
     (
         Blank("bool_and.literals"),
@@ -48,12 +47,13 @@ def add_linear(proto: Any, rows: list[tuple[dict[int, int], int, int]]) -> None:
         add_copies(proto, _LINEAR, len(rows), max(map(len, terms)), *columns)
 
 
-def add_equations(
-    proto: Any, variables: Sequence[Sequence[int]], weights: Sequence[Sequence[int]]
+def add_sums(
+    proto: Any, variables: Sequence[Sequence[int]], weights: Iterable[Sequence[int]], high: int
 ) -> None:
-    """In each row, the weighted variables come to 0."""
+    """In each row, the weighted variables come to between 0 and `high`."""
     if variables:
-        add_copies(proto, _EQUATION, len(variables), max(map(len, variables)), variables, weights)
+        form = Form(_LINEAR.blanks[:2], given=(("linear.domain", (0, high)),))
+        add_copies(proto, form, len(variables), max(map(len, variables)), variables, weights)
 
 
 def add_rows(
@@ -95,6 +95,7 @@ def variable_objects(model: cp_model.CpModel, indices: Iterable[int]) -> list[cp
 
 @lru_cache(maxsize=256)
 def _template(number: int, low: int, high: int) -> Any:
-    template = cp_model_helper.CpModelProto()
-    template.merge_text_format(f"variables{{domain:[{low},{high}]}}" * number)
+    template, variable = cp_model_helper.CpModelProto(), cp_model_helper.IntegerVariableProto()
+    variable.domain.extend((low, high))
+    template.variables.extend([variable] * number)
     return template

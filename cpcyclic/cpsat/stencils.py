@@ -17,8 +17,8 @@ from ortools.sat.python import cp_model_helper
 
 from .protos import is_wrapped
 
-_COPIES = 64
-"""Of a form, in the largest stencil. A larger one is no quicker."""
+_COPIES = 32
+"""Of a form, in the largest stencil. A larger one is hardly quicker."""
 
 _LONG_ROW = 500
 """Numbers. Longer rows gain little from a stencil, which would hold on to their memory."""

@@ -78,9 +78,9 @@ class Network:
         """A network of one period, laid over `n`."""
         nodes = [{state: (t, state) for _, state in self.leaving} for t in range(n)]
         arcs = [
-            Arc(now[tail[1]], symbol, then[head[1]], marks)
+            Arc(now[tail], symbol, then[head], marks)
             for now, then in zip(nodes, [*nodes[1:], nodes[0]])
-            for tail, symbol, head, marks in self.arcs
+            for (_, tail), symbol, (_, head), marks in self.arcs
         ]
         return Network(n, arcs, self.on_line, is_trim=True)
 

@@ -40,8 +40,11 @@ _GLANCE_EFFORT = 0.02
 _BARE = {"cp_model_presolve": False, "cut_level": 0, "linearization_level": 1}
 """Without an objective, presolve and cuts mostly take longer than the search."""
 
-_BARE_EFFORT = 0.01
+_BARE_EFFORT = 0.006
 """Deterministic seconds that are tried in that way."""
+
+_SMALL_EFFORT = 0.2
+"""Deterministic seconds that one worker then gets with presolve, in place of a glance."""
 
 _BARE_VARIABLES = 3_000
 """Of the model. With more, presolve is needed to drop those of the rows that were left out."""
@@ -56,7 +59,8 @@ def relax(session: Session, draft: Draft, rotations: Mapping[Rotation, Placement
         layout = placement.layout
         assert isinstance(layout, Rotation | SpeltOut)
         if is_bare and isinstance(layout, Rotation):
-            builder.erase(layout.connecting)  # Without presolve, loose variables are branched on.
+            for needless in (layout.connecting, *placement.unasked_starts()):
+                builder.erase(needless)  # As presolve would.
         else:
             builder.erase_rows(layout.connecting.rows)
         spelt |= isinstance(layout, SpeltOut)
@@ -85,10 +89,14 @@ def relax(session: Session, draft: Draft, rotations: Mapping[Rotation, Placement
 
     ways = [(draft.settings | FEW_CUTS, _GLANCE_EFFORT, True), (draft.settings, _EFFORT, False)]
     if is_bare:
+        ways[0] = draft.settings | FEW_CUTS, _SMALL_EFFORT, True
         ways.insert(0, (draft.settings | _BARE, _BARE_EFFORT, True))
+    uncounted = list(rotations) if is_bare else []
     for _ in range(_ROUNDS):
         while not (outcome := run(*ways[0])).finished and len(ways) > 1:
             del ways[0]
+            while uncounted:
+                _count_runs(builder, uncounted.pop())
         if not outcome.finished or not outcome.solution:
             return
         session.check()
@@ -98,6 +106,14 @@ def relax(session: Session, draft: Draft, rotations: Mapping[Rotation, Placement
         for rotation, part in strays:
             _cut(builder, rotation, part)
             _cut(draft.builder, rotation, part)
+
+
+def _count_runs(builder: Builder, rotation: Rotation) -> None:
+    """Add the number of each group's runs. Many demands fail only because it must be whole."""
+    shape = rotation.shape
+    for i in range(len(shape.groups)):
+        starts = ones(on for arc, on in rotation.flow.on.items() if arc.marks[i])
+        builder.total(starts, 0, shape.n * shape.most)
 
 
 def _steer(

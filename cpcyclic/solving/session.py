@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeAlias
 
 from ortools.sat.python import cp_model
@@ -56,6 +57,15 @@ class Outcome:
     finished: bool = False
     effort: float = 0.0
     blamed: Sequence[int] = ()
+
+
+class _Watcher(cp_model.CpSolverSolutionCallback):
+    def __init__(self, hear: Callable[[Any], None]) -> None:
+        super().__init__()
+        self._hear = hear
+
+    def on_solution_callback(self) -> None:
+        self._hear(self.response_proto)
 
 
 class Session:
@@ -204,10 +214,6 @@ class Session:
             if outcome.finished or session.stopped:
                 solver.stop_search()
 
-        class Watcher(cp_model.CpSolverSolutionCallback):
-            def on_solution_callback(self) -> None:
-                heed(on_solution, self.response_proto)
-
         solver = self._new_solver(settings)
         parameters = solver.parameters
         parameters.max_deterministic_time = effort
@@ -218,7 +224,7 @@ class Session:
         if self.optimising and not is_step:
             solver.best_bound_callback = lambda shown: heed(on_bound, shown)
         self._until[solver] = lambda: bool(until and until(outcome))
-        status = solver.solve(model, None if is_step else Watcher())
+        status = solver.solve(model, None if is_step else _Watcher(partial(heed, on_solution)))
         del self._until[solver]
         response = solver.response_proto
         outcome.blamed = listed(response.sufficient_assumptions_for_infeasibility)

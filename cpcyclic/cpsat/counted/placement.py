@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from ..builder import Assignment, Posted
 from .layout import Layout
@@ -27,6 +27,15 @@ class Placement:
         builder.linear_each(([*terms, (-1, total)], 0, 0) for total, terms in self.totals.items())
         self.posted: Posted = builder.since(before)
         self.last_variable = max([*variables, *self.posted.variables[-1:]])
+
+    def unasked_starts(self) -> Iterator[Posted]:
+        """The totals of starts that the caller has not been given, and the rows that set them."""
+        shape, variables = self.layout.shape, list(self.totals)
+        rows = self.posted.rows[-len(variables) :]
+        for i, group in enumerate(shape.groups, len(shape.rule.values)):
+            if group not in shape.asked:
+                first, stop = shape.n * i, shape.n * (i + 1)
+                yield Posted(range(variables[first], variables[stop - 1] + 1), rows[first:stop])
 
     def encode(self, rows: list[list[int]], known: Assignment) -> None:
         """Add to `known`, which holds the size, the value of every variable of these rows."""

@@ -98,7 +98,11 @@ class Automaton:
     def starts(self, symbols: Sequence[int]) -> Array:
         """Which arcs start a run of the given symbols."""
         before = self.last[self.source]
-        starts: Array = np.isin(self.symbol, symbols) & ~np.isin(before, [*symbols, UNKNOWN])
+        is_inside = np.zeros(
+            max([*symbols, self.symbol.max(initial=0), before.max(initial=0)]) + 1, bool
+        )
+        is_inside[list(symbols)] = True
+        starts: Array = is_inside[self.symbol] & ~is_inside[before] & (before != UNKNOWN)
         return starts
 
     def restricted(self, keep: Array, open_in: Array, phase: Array) -> Automaton:

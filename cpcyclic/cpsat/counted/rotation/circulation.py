@@ -131,7 +131,8 @@ class Rotation(Layout):
         return [*asked, *enumerate(marks, len(groups))]
 
     def encode_flow(self, used: Counter[Arc], known: Assignment) -> None:
-        known.update({variable: used[arc] for arc, variable in self.flow.on.items()})
+        known.update(dict.fromkeys(self.flow.on.values(), 0))
+        known.update({self.flow.on[arc]: rows for arc, rows in used.items()})
         if self._connection:
             self._connection.encode(known)
 

@@ -11,8 +11,8 @@ import heapq
 from collections import Counter
 
 from ....horizon.network import Node
-from ...builder import FALSE, INFINITY, Assignment, Builder, ones
-from ...bulk import add_alike
+from ...builder import INFINITY, Assignment, Builder, ones
+from ...bulk import add_sums
 from ...flow import Flow
 
 
@@ -30,17 +30,16 @@ class Connection:
         flow, hubs, others = self._flow, self._hubs, len(self._hubs) - 1
         sent = self._sent = flow.commodity(builder, others, hubs)
         rows = list(flow.on.values())
-        carriers = dict(zip(sent, rows))
-        add_alike(
-            builder.proto, [list(carriers), list(carriers.values())], (-1, others), 0, INFINITY
-        )
-        root_is_earlier = FALSE
-        for hub in hubs:
-            into, out = ([sent[i] for i in side[hub]] for side in (flow.into, flow.out))
-            in_use = builder.at_least(ones(rows[i] for i in flow.into[hub]), 1)
-            is_root = builder.all_of([in_use, ~root_is_earlier])
-            root_is_earlier = builder.any_of([root_is_earlier, in_use])
-            builder.linear([*ones(into), *ones(out, -1), (-1, in_use), (len(hubs), is_root)], low=0)
+        pairs = list(dict(zip(sent, rows)).items())
+        add_sums(builder.proto, pairs, [(-1, others)] * len(pairs), INFINITY)
+        in_use = [builder.at_least(ones(rows[i] for i in flow.into[hub]), 1) for hub in hubs]
+        earlier = builder.any_before_each(in_use)
+        roots = builder.all_of_each((now, ~before) for now, before in zip(in_use, earlier))
+        balances = []
+        for hub, is_used, is_root in zip(hubs, in_use, roots):
+            terms = [(1, sent[i]) for i in flow.into[hub]] + [(-1, sent[i]) for i in flow.out[hub]]
+            balances.append(([*terms, (-1, is_used), (len(hubs), is_root)], 0, INFINITY))
+        builder.linear_each(balances)
 
     def encode(self, known: Assignment) -> None:
         """Add the second commodity to `known`, which holds a connected circulation."""
