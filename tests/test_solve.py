@@ -2,6 +2,7 @@
 
 import copy
 import gc
+import itertools
 import os
 import random
 import signal
@@ -179,3 +180,33 @@ def test_copies_of_a_model_are_solved_and_models_are_freed():
 def test_bad_input(arguments, message):
     with pytest.raises(TypeError, match=message):
         solve(*arguments(cp_model.CpModel(), cp_model.CpSolver()))
+
+
+@pytest.mark.parametrize("first_try", [0.0, 1.0])
+def test_a_rotation_without_an_objective_is_solved_just_if_some_ring_meets_it(
+    first_try, monkeypatch
+):
+    """The first try leaves out the starts that nobody asked for, and the next counts runs."""
+    rule, n, size = Rule({0: (1, 2), 1: (1, 3), 2: (2, 3), (1, 2): (2, 4)}), 3, 3
+    rings = [ring for ring in itertools.product(range(3), repeat=n * size) if rule.accepts(ring)]
+    monkeypatch.setattr(rotations, "_BARE_EFFORT", first_try)
+    monkeypatch.setattr(rotations, "_count_runs", partial(spy, rotations._count_runs, counts := []))
+
+    def starts(ring, t, value):
+        return sum(ring[i] == value != ring[i - 1] for i in range(t, n * size, n))
+
+    statuses = set()
+    for value, held, begun in itertools.product(range(3), range(size + 1), range(size)):
+        model, solver = cp_model.CpModel(), new_solver()
+        rows = add_rotation(model, rule, n, size)
+        model.add(rows.count(0, 1) == held)
+        model.add(rows.starts(1, value) == begun)
+        meeting = [r for r in rings if r[::n].count(1) == held and starts(r, 1, value) == begun]
+        statuses.add(status := solve(model, solver))
+        assert status == (cp_model.OPTIMAL if meeting else cp_model.INFEASIBLE)
+        if meeting:
+            assert (ring := sum(rows.schedules(solver), ())) in meeting
+            for t, other in itertools.product(range(n), range(3)):
+                assert solver.value(rows.starts(t, other)) == starts(ring, t, other)
+    assert len(statuses) == 2
+    assert bool(counts) == (not first_try)
