@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import chain
+from itertools import chain, repeat
 from typing import Any, Literal, NamedTuple, NoReturn, TypeAlias
 
 from ortools.sat.python import cp_model
@@ -218,7 +218,7 @@ class Builder:
             if left or right:
                 variables.append(left + right)
                 signs.append((1,) * len(left) + (-1,) * len(right))
-        bulk.add_sums(self.proto, variables, signs, 0)
+        bulk.add_sums(self.proto, variables, signs, repeat((0, 0)))
 
     def linear_each(self, rows: Iterable[tuple[Terms, int, int]], only_if: int = TRUE) -> None:
         """`linear` for many rows, each with its terms and its bounds."""

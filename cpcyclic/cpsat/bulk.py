@@ -43,17 +43,19 @@ def add_linear(proto: Any, rows: list[tuple[dict[int, int], int, int]]) -> None:
     """Each row is the coefficient of each variable, and two bounds."""
     if rows:
         terms, low, high = zip(*rows)
-        columns = map(list, terms), map(list, map(dict.values, terms)), zip(low, high)
-        add_copies(proto, _LINEAR, len(rows), max(map(len, terms)), *columns)
+        add_sums(proto, list(map(list, terms)), map(list, map(dict.values, terms)), zip(low, high))
 
 
 def add_sums(
-    proto: Any, variables: Sequence[Sequence[int]], weights: Iterable[Sequence[int]], high: int
+    proto: Any,
+    variables: Sequence[Sequence[int]],
+    weights: Iterable[Sequence[int]],
+    bounds: Iterable[Sequence[int]],
 ) -> None:
-    """In each row, the weighted variables come to between 0 and `high`."""
+    """The same, with a list of variables, one of weights and one of bounds for each row."""
     if variables:
-        form = Form(_LINEAR.blanks[:2], given=(("linear.domain", (0, high)),))
-        add_copies(proto, form, len(variables), max(map(len, variables)), variables, weights)
+        longest = max(map(len, variables))
+        add_copies(proto, _LINEAR, len(variables), longest, variables, weights, bounds)
 
 
 def add_rows(

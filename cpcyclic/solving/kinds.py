@@ -43,7 +43,7 @@ _BY_CORES = {
 _STYLES: tuple[dict[str, Any], ...] = {"linearization_level": 2}, _BY_CORES
 """How a step searches: by the linear relaxation, or by cores, which suits soft limits."""
 
-_FIRST_CELLS = 60
+_FIRST_CELLS = 100
 """Schedules times periods that a kind frees at first. A thin one frees more."""
 
 _EASY_CELLS = 400

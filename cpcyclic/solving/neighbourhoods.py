@@ -9,6 +9,7 @@ import math
 import random
 import threading
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -18,26 +19,34 @@ from ..cpsat.single.record import Record
 from ..cpsat.tuning import TUNED
 from ..horizon.automaton import Array
 from .draft import Draft
+from .excerpt import Excerpt
 from .kinds import Kinds
+from .matrix import Matrix, Unreadable
 from .pressure import Pressure
 from .reading import Reading
 from .regions import Cells, Region
-from .session import Outcome, Session
+from .session import Session
 
-_EFFORT = 0.05
+_EFFORT = 0.03
 """Deterministic seconds for a step. Steps get more while they find no better solution."""
 
-_IDLE_TO_DOUBLE = 8
+_AIMED = 0.6
+"""The share of the steps whose region lies around something that is being paid for."""
+
+_IDLE_TO_DOUBLE = 10
 """Such steps, after which the effort is twice as much. It grows by their square root."""
 
-_PATIENCE, _SHORT_PATIENCE = 45, 5
+_PATIENCE, _SHORT_PATIENCE = 90, 5
 """Such steps, after which the search ends."""
 
-_STALLED = 25
+_STALLED = 45
 """Such steps, after which other work is a better use of one thread."""
 
 _SLOWING = 10
 """Such steps, after which a guide is worth its time."""
+
+_BARE = {"cp_model_presolve": False}
+"""On clauses and sums alone, a search by cores gains less by presolve than that takes."""
 
 _OVERHEAD_A_VARIABLE, _OVERHEAD_A_FREE_ONE = 2e-6, 5e-5
 """Deterministic seconds that copying and presolve are worth. CP-SAT does not count them."""
@@ -51,11 +60,22 @@ class _Centre(NamedTuple):
 
     values: Array
     terms: Array
+    solution: Array
+    """Of all variables. For a guess, that of `instead`."""
     instead: _Centre | None = None
     """For a guess, the solution to fall back on."""
 
     def cost(self, prices: Array) -> int:
         return int(prices @ self.terms)
+
+
+class _Step(NamedTuple):
+    """What a step found, and the variables of the model that it solved."""
+
+    solution: Array | None
+    finished: bool
+    effort: float
+    variables: int
 
 
 class Neighbourhoods:
@@ -70,7 +90,7 @@ class Neighbourhoods:
         self._schedules, self._reading = schedules, reading
         self._best_seen, self._idle = math.inf, 0
         self._lock, self._busy = threading.Lock(), list[Region]()
-        self._is_guided = False
+        self._is_guided = self._has_stepped = False
         self._streams: dict[int, random.Random] = {}
 
     @cached_property
@@ -84,6 +104,15 @@ class Neighbourhoods:
     @cached_property
     def _pressure(self) -> Pressure:
         return Pressure(self._session, self._reading)
+
+    @cached_property
+    def _matrix(self) -> Matrix | None:
+        """`None` if steps need the whole model."""
+        session, proto = self._session, self._draft.builder.proto
+        with suppress(Unreadable):
+            if len(proto.variables) == session.variables and not session.objective.has_domain:
+                return Matrix(proto, session)
+        return None
 
     @property
     def is_spent(self) -> bool:
@@ -120,60 +149,89 @@ class Neighbourhoods:
         with self._lock:
             self._follow_best()
             start, kind, prices = self._centre, self._kinds.draw(rng), self._pressure.prices
-            is_pressed = self._pressure.is_on
             kind.cells = min(max(kind.cells, 4), cells.total)
-            self._busy.append(region := cells.draw(kind.cells, kind.shape, rng, self._busy))
+            around = self._costly_cell(start, rng) if rng.random() < _AIMED else None
+            self._busy.append(region := cells.draw(kind.cells, kind.shape, rng, self._busy, around))
         is_fixed = ~cells.within(region)
         if kind.shape.two_values:
             is_fixed |= cells.of_other_values(rng)
         if kind.guide is not None:
             is_fixed |= kind.guide == start.values
         effort = _EFFORT * (1 + math.sqrt(self._idle / _IDLE_TO_DOUBLE))
-        outcome = self._solve(
-            start.values, is_fixed, kind.style, effort, prices if is_pressed else None
-        )
-        found = self._centred(outcome.solution) if outcome.solution else None
+        step = self._solve(start, is_fixed, kind.style, effort, prices)
+        found = None if step.solution is None else self._centred(step.solution)
         saved = max(0, start.cost(prices) - found.cost(prices)) if found else 0
         with self._lock:
             self._busy = [other for other in self._busy if other is not region]
             self._move(start, found, prices)
-            if found or not (start.instead and outcome.finished):
-                overhead = _OVERHEAD_A_VARIABLE * self._session.variables
+            if found or not (start.instead and step.finished):
+                overhead = _OVERHEAD_A_VARIABLE * step.variables
                 overhead += _OVERHEAD_A_FREE_ONE * int((~is_fixed).sum())
-                kind.resize(outcome.finished, max(0, 1 - outcome.effort / effort))
-                self._kinds.reward(kind, saved, outcome.effort + overhead)
+                kind.resize(step.finished, max(0, 1 - step.effort / effort))
+                self._kinds.reward(kind, saved, step.effort + overhead)
                 self._pressure.note(saved > 0, self._centre.terms, rng)
                 self._idle += 1
             self._follow_best()
+
+    def _costly_cell(self, centre: _Centre, rng: random.Random) -> int | None:
+        """One near a term of the objective, which is drawn by what it costs."""
+        paid = np.cumsum(self._pressure.paid(centre.terms))
+        if not (self._has_stepped and self._matrix and len(paid) and paid[-1] > 0):
+            return None
+        term = self._pressure.variables[np.searchsorted(paid, rng.random() * paid[-1])]
+        is_cell = np.zeros(self._session.variables, bool)
+        is_cell[self._cells.variables] = True
+        near = self._matrix.nearest(term, is_cell)
+        return int(rng.choice(near.tolist())) if len(near) else None
 
     def _follow_best(self) -> None:
         """Take up a solution that is better than any so far, whichever stage found it."""
         best, cost = self._session.best, self._session.cost
         if best and cost < self._best_seen:
             self._pressure.release()
-            found, prices = self._centred(best), self._pressure.prices
+            found, prices = self._centred(np.array(best)), self._pressure.prices
             if self._best_seen == math.inf or found.cost(prices) < self._centre.cost(prices):
                 self._centre = found
             self._best_seen, self._idle = cost, 0
 
     def _solve(
-        self,
-        values: Array,
-        is_fixed: Array,
-        style: dict[str, Any],
-        effort: float,
-        prices: Array | None = None,
-    ) -> Outcome:
-        variables, is_number = self._cells.variables, self._cells.is_number
+        self, start: _Centre, is_fixed: Array, style: dict[str, Any], effort: float, prices: Array
+    ) -> _Step:
+        """The first step is on the whole model, where it mends all that no cell decides."""
+        session, variables, settings = self._session, self._cells.variables, TUNED | style
+        with self._lock:
+            matrix = self._matrix if self._has_stepped and is_fixed.any() else None
+        if matrix is None:
+            return self._solve_whole(start.values, is_fixed, settings, effort, prices)
+        declared, fixed = self._draft.builder.proto.variables, variables[is_fixed]
+        free, values = variables[~is_fixed], start.values[is_fixed]
+        excerpt = Excerpt(matrix, declared, start.solution, free, fixed, values)
+        excerpt.minimise(self._pressure.variables, prices)
+        if style.get("optimize_with_core") and excerpt.is_plain:
+            settings |= _BARE
+        outcome, solution = session.run_aside(excerpt.model, settings, effort), None
+        if outcome.solution is not None:
+            solution = session.exact(excerpt.whole(outcome.solution))
+            if int(self._pressure.true_prices @ solution[self._pressure.variables]) < session.cost:
+                session.offer(solution.tolist())
+        return _Step(solution, outcome.finished, outcome.effort, len(excerpt.variables))
+
+    def _solve_whole(
+        self, values: Array, is_fixed: Array, settings: dict[str, Any], effort: float, prices: Array
+    ) -> _Step:
+        session, variables, is_number = self._session, self._cells.variables, self._cells.is_number
         literals = np.where(values, variables, ~variables)[is_fixed & ~is_number]
         numbers = is_fixed & is_number
         model = self._draft.with_fixed(
             literals.tolist(), zip(variables[numbers].tolist(), values[numbers].tolist())
         )
-        if prices is not None:
-            self._session.objective.write(model, prices.tolist())
-        settings, is_part = TUNED | style, prices is not None or bool(is_fixed.any())
-        return self._session.run(model, list, settings, effort, restricted=is_part, alone=True)
+        if is_pressed := prices is not self._pressure.true_prices:
+            session.objective.write(model, prices.tolist())
+        is_part = is_pressed or bool(is_fixed.any())
+        outcome = session.run(model, list, settings, effort, restricted=is_part, alone=True)
+        self._has_stepped = True
+        solution = np.array(outcome.solution) if outcome.solution else None
+        return _Step(solution, outcome.finished, outcome.effort, session.variables)
 
     def _move(self, start: _Centre, found: _Centre | None, prices: Array) -> None:
         """Take up a step's result. Other steps may have moved the centre since it began."""
@@ -183,12 +241,13 @@ class Neighbourhoods:
             if not (is_changed & (centre.values != start.values)).any():
                 joined = np.where(is_changed, found.values, centre.values)
                 sure = min(found, centre.instead or centre, key=lambda one: one.cost(prices))
-                self._centre = _Centre(joined, centre.terms + found.terms - start.terms, sure)
+                terms = centre.terms + found.terms - start.terms
+                self._centre = _Centre(joined, terms, sure.solution, sure)
                 return
         if centre is start and start.instead:
             centre = start.instead
         self._centre = found if found and found.cost(prices) <= centre.cost(prices) else centre
 
-    def _centred(self, solution: list[int]) -> _Centre:
-        values = np.array(solution)
-        return _Centre(values[self._cells.variables], values[self._pressure.variables])
+    def _centred(self, solution: Array) -> _Centre:
+        cells, terms = self._cells.variables, self._pressure.variables
+        return _Centre(solution[cells], solution[terms], solution)

@@ -29,13 +29,14 @@ class Pressure:
 
     Attributes:
         variables: those of the objective.
-        prices: what steps take their coefficients to be for now.
+        true_prices: their coefficients.
+        prices: what steps take those to be for now.
     """
 
     def __init__(self, session: Session, reading: Reading) -> None:
         objective = session.objective
         self.variables = np.array(objective.variables, np.int64)
-        self.prices = self._true = np.array(objective.coefficients, np.int64)
+        self.prices = self.true_prices = np.array(objective.coefficients, np.int64)
         terms = list(zip(objective.coefficients, map(reading.range_of, objective.variables)))
         self._cheapest = np.array([ends[a < 0] for a, ends in terms])
         reach = sum(abs(a) * max(-low, high, 1) for a, (low, high) in terms)
@@ -43,7 +44,11 @@ class Pressure:
 
     @property
     def is_on(self) -> bool:
-        return self.prices is not self._true
+        return self.prices is not self.true_prices
+
+    def paid(self, terms: Array) -> Array:
+        """What each variable costs beyond its least, if they have these values."""
+        return np.asarray(self.prices * (terms - self._cheapest).astype(float))
 
     def note(self, has_gained: bool, terms: Array, rng: random.Random) -> None:
         """A step has ended, and the variables now have the values `terms`."""
@@ -52,8 +57,8 @@ class Pressure:
             self.release()
         elif self._is_safe and self._flat >= _BEFORE:
             shares = np.random.default_rng(rng.getrandbits(64)).uniform(0, _MOST, len(terms))
-            extra = np.round(self._true * shares * (terms != self._cheapest)).astype(np.int64)
-            self.prices, self._flat = self._true + extra, 0
+            extra = np.round(self.true_prices * shares * (terms != self._cheapest)).astype(np.int64)
+            self.prices, self._flat = self.true_prices + extra, 0
 
     def release(self) -> None:
-        self.prices, self._flat = self._true, 0
+        self.prices, self._flat = self.true_prices, 0

@@ -15,9 +15,11 @@ from .session import Session
 _UNBOUNDED = 2**59
 """A bound of this size stands for none."""
 
-_ROWS_BETWEEN_CHECKS = 1_000
+ROWS_BETWEEN_CHECKS = 1_000
 
-_REFERENCE = re.compile(r"\b(?:vars|literals|enforcement_literal|index|target|f_\w+): (-?\d+)")
+REFERENCE = re.compile(
+    r"^ *(?P<field>vars|\w*literals?|index|target|f_\w+): (?P<reference>-?\d+)$", re.MULTILINE
+)
 """A variable or literal in the text of any constraint."""
 
 _SUMS = {"bool_or": (1, math.inf), "exactly_one": (1, 1), "at_most_one": (-math.inf, 1)}
@@ -49,7 +51,7 @@ class LinearRows:
     def add(self, positions: Iterable[int], session: Session) -> None:
         """Read the constraints at these positions."""
         for read, position in enumerate(positions):
-            if read % _ROWS_BETWEEN_CHECKS == 0:
+            if read % ROWS_BETWEEN_CHECKS == 0:
                 session.check()
             self._read(self._constraints[position])
 
@@ -119,7 +121,7 @@ class LinearRows:
                 yield _row([*row.terms.items(), *((~c, sign * room) for c in conditions)], *bounds)
 
     def _mentioned(self, text: str) -> None:
-        references = [int(found) for found in _REFERENCE.findall(text)]
+        references = [int(found["reference"]) for found in REFERENCE.finditer(text)]
         self.used.update(max(reference, ~reference) for reference in references)
 
 

@@ -70,37 +70,58 @@ class Cells:
         self.values = int(self._value.max(initial=-1)) + 1
         lengths, self.total = list(map(len, cells)), len(periods)
         self._schedules, self._sizes = range(len(cells)), np.array(list(map(len, periods)))
+        self._home = np.zeros(len(self.variables), int)
+        self._home[self._position] = np.repeat(np.arange(self.total), self._sizes)
         self._schedule = np.repeat(self._schedules, lengths)
         self._length = np.repeat(lengths, lengths)
         self._period = np.concatenate(list(map(np.arange, lengths)))
 
-    def draw(self, size: float, shape: Shape, rng: random.Random, busy: Iterable[Region]) -> Region:
-        """About `size` periods in all, clear of the `busy` regions if there is room."""
+    def draw(
+        self,
+        size: float,
+        shape: Shape,
+        rng: random.Random,
+        busy: Iterable[Region],
+        around: int | None = None,
+    ) -> Region:
+        """About `size` periods in all, clear of the `busy` regions if there is room.
+
+        `around` is one of `variables`, whose period it then holds.
+        """
         everyone, part = self._schedules, size / self.total
         if part >= 1:
             return np.ones(self.total, bool)
         outline = min(1, part / shape.density)
         number = min(len(everyone), max(2, round(len(everyone) * outline ** (1 - shape.spread))))
         taken, choices = np.logical_or.reduce([np.zeros(self.total, bool), *busy]), []
+        heart = None if around is None else self._home[np.searchsorted(self.variables, around)]
         for _ in range(_DRAWS):
-            times = self._times(outline * len(everyone) / number, shape.stretches, rng)
+            times = self._times(outline * len(everyone) / number, shape.stretches, rng, heart)
             idle = np.setdiff1d(everyone, self._schedule[times & taken]).tolist()
             choices.append((idle, times))
             if len(idle) >= number:
                 break
         idle, times = max(choices, key=lambda choice: len(choice[0]))
         chosen = rng.sample(idle if len(idle) >= number else everyone, number)
+        if heart is not None and self._schedule[heart] not in chosen:
+            chosen[0] = self._schedule[heart]
         region: Region = times & np.isin(self._schedule, chosen)
         chances = np.random.default_rng(rng.getrandbits(64)).random(self.total)
         if shape.density < 1:
             region &= (chances[self._period] if shape.of_periods < 1 else chances) < part / outline
+        if heart is not None:
+            region[heart] = True
         return region
 
-    def _times(self, share: float, stretches: int, rng: random.Random) -> Region:
+    def _times(self, share: float, stretches: int, rng: random.Random, heart: int | None) -> Region:
         """The same share of every schedule. A stretch may cross the seam."""
         found, span = np.zeros(self.total, bool), np.ceil(share / stretches * self._length)
-        for _ in range(stretches):
-            found |= (self._period - np.floor(rng.random() * self._length)) % self._length < span
+        beginnings = [rng.random() for _ in range(stretches)]
+        if heart is not None:
+            before = span[heart] * rng.uniform(0.25, 0.75)
+            beginnings[0] = (self._period[heart] + 1 - before) / self._length[heart]
+        for beginning in beginnings:
+            found |= (self._period - np.floor(beginning * self._length)) % self._length < span
         return found
 
     def of_other_values(self, rng: random.Random) -> Array:

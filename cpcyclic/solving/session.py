@@ -11,12 +11,14 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeAlias
 
+import numpy as np
 from ortools.sat.python import cp_model
 
 from ..cpsat.answers import note_holder
 from ..cpsat.internals import report
 from ..cpsat.protos import has_field, listed, new_response
 from ..cpsat.tuning import workers_of
+from ..horizon.automaton import Array
 from .objective import Objective
 from .settings import parameters_for
 
@@ -88,8 +90,8 @@ class Session:
         self.variables = len(model.proto.variables)
         self.best: list[int] | None = None
         self.cost, self.bound = math.inf, -math.inf
-        self.exact: Callable[[list[int]], list[int]] = list
-        """Works out the helpers that private models leave loose."""
+        self.exact: Callable[[Array], Array] = np.asarray
+        """Works out, in place, the helpers that private models leave loose."""
         self._waiting: dict[object, Callable[[], None]] = {}
         self._busy_until = 0.0
         self._until: dict[cp_model.CpSolver, Callable[[], bool]] = {}
@@ -184,13 +186,15 @@ class Session:
 
         def take(response: Any) -> None:
             began = self.elapsed
-            outcome.solution = self.exact(listed(response.solution))
-            outcome.cost = objective.cost(outcome.solution)
+            outcome.solution = solution = self.exact(
+                np.array(listed(response.solution), np.int64)
+            ).tolist()
+            outcome.cost = objective.cost(solution)
             if (spent := self.elapsed - began) > _SLOW_READ_SECONDS:
                 self._busy_until = self.elapsed + spent / _READING_SHARE
             if not restricted and self.optimising:
                 self.raise_bound(objective.cost_at_least(response.best_objective_bound))
-            if true := complete(outcome.solution) if outcome.cost < self.cost else None:
+            if true := complete(solution) if outcome.cost < self.cost else None:
                 self.offer(true)
             outcome.finished |= self.optimising and self._reaches(outcome.cost, self.bound)
 
@@ -214,13 +218,9 @@ class Session:
             if outcome.finished or session.stopped:
                 solver.stop_search()
 
-        solver = self._new_solver(settings)
-        parameters = solver.parameters
-        parameters.max_deterministic_time = effort
-        if alone and parameters.num_workers >= 0 and not len(parameters.subsolvers):
-            parameters.num_workers, parameters.num_search_workers = 1, 0
+        solver = self._new_solver(settings, effort, alone)
         is_step = restricted and alone
-        parameters.log_search_progress &= not is_step
+        solver.parameters.log_search_progress &= not is_step
         if self.optimising and not is_step:
             solver.best_bound_callback = lambda shown: heed(on_bound, shown)
         self._until[solver] = lambda: bool(until and until(outcome))
@@ -242,6 +242,23 @@ class Session:
         elif not restricted and status != cp_model.UNKNOWN and self.optimising:
             self.raise_bound(self._final_bound(response, outcome.cost))
         return outcome
+
+    def run_aside(
+        self, model: cp_model.CpModel, settings: Mapping[str, Any], effort: float
+    ) -> Outcome:
+        """A short step on a model with other variables, so nothing is offered or costed."""
+        self.check()
+        solver = self._new_solver(settings, effort, alone=True)
+        solver.parameters.log_search_progress = False
+        status, response = solver.solve(model), solver.response_proto
+        with self._lock:
+            _note(self._figures.setdefault(len(self._figures), {}), response)
+        is_solved = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+        return Outcome(
+            listed(response.solution) if is_solved else None,
+            finished=status in (cp_model.OPTIMAL, cp_model.INFEASIBLE),
+            effort=response.deterministic_time,
+        )
 
     def poll(self, is_ending: bool) -> None:
         """What the waiting thread does for the stages."""
@@ -319,13 +336,18 @@ class Session:
         for stop in list(self._running.values()):
             stop()
 
-    def _new_solver(self, settings: Mapping[str, Any]) -> cp_model.CpSolver:
+    def _new_solver(
+        self, settings: Mapping[str, Any], effort: float = math.inf, alone: bool = False
+    ) -> cp_model.CpSolver:
         solver = cp_model.CpSolver()
         self._running[threading.get_ident()] = solver.stop_search
         solver.parameters = parameters = parameters_for(self._given, settings)
         parameters.catch_sigint_signal = False
         parameters.stop_after_first_solution = settings.get("stop_after_first_solution", False)
         parameters.max_time_in_seconds = max(0.0, self.left)
+        parameters.max_deterministic_time = effort
+        if alone and parameters.num_workers >= 0 and not len(parameters.subsolvers):
+            parameters.num_workers, parameters.num_search_workers = 1, 0
         if log := self._solver.log_callback:
             solver.log_callback = lambda line: None if self._closed else log(line)
         return solver

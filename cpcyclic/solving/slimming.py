@@ -16,13 +16,14 @@ import numpy as np
 from ..cpsat.builder import Builder
 from ..cpsat.dormant import Dormant
 from ..cpsat.single.record import Record
+from ..horizon.automaton import Array
 from .reading import Reading
 from .session import Session
 
 
 def slim(
     session: Session, builder: Builder, schedules: Sequence[Record], reading: Reading
-) -> Callable[[list[int]], list[int]]:
+) -> Callable[[Array], Array]:
     """Erase those rows in a private copy. Return what makes its solutions exact."""
     objective = session.objective
     push: dict[int, int] = {}
@@ -55,18 +56,17 @@ def slim(
 
 def _evaluator(
     gates: dict[int, tuple[int, ...]], unused: list[Dormant]
-) -> Callable[[list[int]], list[int]]:
+) -> Callable[[Array], Array]:
     """No gate is an input of another."""
     outputs, literals = _array([gates]), _array(gates.values())
     firsts = np.cumsum([0, *map(len, gates.values())])[:-1]
     changes = _array(one.gates for one in unused)
     now, before = _array(one.now for one in unused), _array(one.before for one in unused)
 
-    def exact(solution: list[int]) -> list[int]:
-        values = np.array(solution)
+    def exact(values: Array) -> Array:
         values[outputs] = np.minimum.reduceat(_truth(values, literals), firsts)
         values[changes] = _truth(values, now) > _truth(values, before)
-        return list(values.tolist())
+        return values
 
     return exact
 

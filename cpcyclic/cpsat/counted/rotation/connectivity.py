@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import heapq
 from collections import Counter
+from itertools import repeat
 
 from ....horizon.network import Node
 from ...builder import INFINITY, Assignment, Builder, ones
@@ -31,7 +32,7 @@ class Connection:
         sent = self._sent = flow.commodity(builder, others, hubs)
         rows = list(flow.on.values())
         pairs = list(dict(zip(sent, rows)).items())
-        add_sums(builder.proto, pairs, [(-1, others)] * len(pairs), INFINITY)
+        add_sums(builder.proto, pairs, repeat((-1, others)), repeat((0, INFINITY)))
         in_use = [builder.at_least(ones(rows[i] for i in flow.into[hub]), 1) for hub in hubs]
         earlier = builder.any_before_each(in_use)
         roots = builder.all_of_each((now, ~before) for now, before in zip(in_use, earlier))
