@@ -82,6 +82,11 @@ class Kind:
     guide: Array | None = None
     scores: list[_Score] = field(default_factory=list)
 
+    @property
+    def is_sparing(self) -> bool:
+        """Whether it leaves much of its region fixed."""
+        return self.guide is not None or self.shape.two_values
+
     def resize(self, is_finished: bool, spare: float) -> None:
         """`spare` is the share of its effort that the step left unused."""
         self.cells *= _MOST_GROWTH ** (spare**2) if is_finished else _SHRINKAGE

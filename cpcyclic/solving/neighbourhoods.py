@@ -33,13 +33,16 @@ _EFFORT = 0.03
 _AIMED = 0.6
 """The share of the steps whose region lies around something that is being paid for."""
 
-_IDLE_TO_DOUBLE = 10
-"""Such steps, after which the effort is twice as much. It grows by their square root."""
+_SPILL = 0.25
+"""A sparing kind may outgrow the roster. This share of its excess is then a wholly free region."""
 
-_PATIENCE, _SHORT_PATIENCE = 90, 5
+_IDLE_TO_DOUBLE = 10
+"""Such steps, after which the effort is twice as much."""
+
+_PATIENCE, _SHORT_PATIENCE = 70, 5
 """Such steps, after which the search ends."""
 
-_STALLED = 45
+_STALLED = 40
 """Such steps, after which other work is a better use of one thread."""
 
 _SLOWING = 10
@@ -149,7 +152,7 @@ class Neighbourhoods:
         with self._lock:
             self._follow_best()
             start, kind, prices = self._centre, self._kinds.draw(rng), self._pressure.prices
-            kind.cells = min(max(kind.cells, 4), cells.total)
+            kind.cells = min(max(kind.cells, 4), cells.total * (1 + kind.is_sparing / _SPILL))
             around = self._costly_cell(start, rng) if rng.random() < _AIMED else None
             self._busy.append(region := cells.draw(kind.cells, kind.shape, rng, self._busy, around))
         is_fixed = ~cells.within(region)
@@ -157,7 +160,9 @@ class Neighbourhoods:
             is_fixed |= cells.of_other_values(rng)
         if kind.guide is not None:
             is_fixed |= kind.guide == start.values
-        effort = _EFFORT * (1 + math.sqrt(self._idle / _IDLE_TO_DOUBLE))
+        if (excess := kind.cells - cells.total) > 0:
+            is_fixed &= ~cells.within(cells.draw(_SPILL * excess, kind.shape, rng, [], around))
+        effort = _EFFORT * (1 + self._idle / _IDLE_TO_DOUBLE)
         step = self._solve(start, is_fixed, kind.style, effort, prices)
         found = None if step.solution is None else self._centred(step.solution)
         saved = max(0, start.cost(prices) - found.cost(prices)) if found else 0
