@@ -14,7 +14,7 @@ from cpcyclic import Line, Rule, Window, add_cyclic_runs, add_runs, solve
 from cpcyclic.solving import neighbourhoods, people, pressure
 from cpcyclic.solving.draft import Draft
 from cpcyclic.solving.inventory import Inventory
-from cpcyclic.solving.kinds import Kinds
+from cpcyclic.solving.kinds import Kinds, Style
 from cpcyclic.solving.neighbourhoods import Neighbourhoods
 from cpcyclic.solving.pressure import Pressure
 from cpcyclic.solving.pricing.features import Unusable
@@ -26,6 +26,7 @@ from cpcyclic.solving.session import Session
 from cpcyclic.solving.whole import find_solution
 
 RULE = Rule(on=(2, 5), off=(2, 4))
+STYLE = Style({}, 1, True)
 
 
 def ward(size, n, least):
@@ -82,6 +83,26 @@ def test_each_shape_frees_about_its_size_in_its_own_way(seed):
     assert drawn(Shape(0.5, 2, of_cells=0.4), 400, seed).all()
 
 
+@given(
+    st.randoms(use_true_random=False),
+    st.sampled_from([Shape(0), Shape(0.9, 2), Shape(1, of_cells=0.4)]),
+)
+@settings(max_examples=20)
+def test_an_aimed_region_holds_a_cell_of_the_run_that_is_paid_for(rng, shape):
+    model, rows = ward(6, 12, 0)
+    model.minimize(add_cyclic_runs(model, rows[4], RULE).length_cost({2: 5}))
+    session, draft, schedules, reading = parts_of(model)
+    weeks = ["111000" * 2] * 4 + ["001100111100", "111000" * 2]
+    held = [c.index if b == "1" else ~c.index for r, w in zip(rows, weeks) for c, b in zip(r, w)]
+    session.run(draft.with_fixed(held), list, {}, restricted=True, alone=True)
+    steps = Neighbourhoods(session, draft, schedules, reading)
+    steps._follow_best()
+    steps._has_stepped = True
+    around, cells = steps._costly_cell(steps._centre, rng), steps._cells
+    assert around in [cell.index for cell in rows[4][1:5]]
+    assert around in cells.variables[cells.within(cells.draw(8, shape, rng, [], around))]
+
+
 def test_a_step_between_two_values_fixes_the_others_and_their_parts():
     model, value_of = cp_model.CpModel(), {}
     for order in ("-ELN", "NL-E"):
@@ -92,7 +113,9 @@ def test_a_step_between_two_values_fixes_the_others_and_their_parts():
             model.add(sum(skills) == row[0])
             value_of |= {cell.index: value for cell in row + skills}
     cells = Cells(*parts_of(model)[2:])
-    free = cells.variables[~cells.of_other_values(random.Random(0))]
+    free = cells.variables[~cells.of_other_values(np.ones(len(cells.variables)), random.Random(0))]
+    setting = np.array([value_of[variable] in "EN" for variable in cells.variables])
+    assert (cells.of_other_values(setting, random.Random(0)) != setting).all()
     assert sorted(Counter(map(value_of.get, free)).values()) == [12, 12]
 
 
@@ -100,7 +123,7 @@ def test_the_shape_and_the_style_that_gain_are_drawn_most_often():
     kinds, rng, seen = Kinds(values=3), random.Random(0), Counter()
     for _ in range(400):
         kind = kinds.draw(rng)
-        is_good = kind.shape.stretches == 2 and "optimize_with_core" in kind.style
+        is_good = kind.shape.stretches == 2 and "optimize_with_core" in kind.style.settings
         kinds.reward(kind, is_good * 7, 0.1)
         seen[is_good] += 1
     assert seen[True] > seen[False] > 20
@@ -116,7 +139,10 @@ def test_a_region_keeps_clear_of_another_where_there_is_room(rng, shape):
 
 
 @pytest.mark.parametrize(("least", "is_solution"), [(0, True), (3, False)])
-def test_two_steps_from_one_roster_are_joined_unless_that_breaks_the_cover(least, is_solution):
+@pytest.mark.parametrize("on_excerpt", [False, True])
+def test_two_steps_from_one_roster_are_joined_unless_that_breaks_the_cover(
+    least, is_solution, on_excerpt
+):
     """All work two days in four. In each step, another of them drops to two in six."""
     model, rows = ward(8, 12, 0)
     model.add(sum(row[4] for row in rows[:4]) >= least)
@@ -130,19 +156,23 @@ def test_two_steps_from_one_roster_are_joined_unless_that_breaks_the_cover(least
             for row, week in zip(rows, weeks)
             for cell, bit in zip(row, week)
         ]
-        return session.run(draft.with_fixed(literals), list, {}, restricted=True, alone=True)
+        found = session.run(draft.with_fixed(literals), list, {}, restricted=True, alone=True)
+        return np.array(found.solution)
 
     def move(start, found):
-        steps._move(start, found.solution and steps._centred(found.solution), prices)
+        steps._move(start, None if found is None else steps._centred(found), prices)
         return steps._centre
 
     prices = steps._pressure.prices
-    start = steps._centre = steps._centred(outcome([]).solution)
+    start = steps._centre = steps._centred(outcome([]))
     move(start, outcome([0]))
     joined = move(start, outcome([1]))
     assert [one.cost(prices) for one in (start, joined.instead, joined)] == [48, 46, 44]
     assert session.cost == 46
-    checked = move(joined, steps._solve(joined.values, np.ones(len(joined.values), bool), {}, 1))
+    steps._has_stepped = on_excerpt
+    step = steps._solve(joined, np.ones(len(joined.values), bool), STYLE, 1, prices)
+    assert (step.variables < session.variables) == on_excerpt
+    checked = move(joined, step.solution)
     assert session.cost == checked.cost(prices) == (44 if is_solution else 46)
     assert checked.instead is None
 
@@ -163,8 +193,8 @@ def test_pressure_makes_dearer_only_what_is_paid_and_only_for_a_while():
     paid, unpaid, earned, missed = seen[pressure._BEFORE]
     assert seen[0] == seen[-1] == [1000, 1000, -1000, -1000]
     assert (unpaid, earned) == (1000, -1000)
-    assert 1000 < paid <= 1300
-    assert -1300 <= missed < -1000
+    assert 1000 < paid <= 2000
+    assert -2000 <= missed < -1000
 
 
 @pytest.mark.parametrize(("price", "domain"), [(2**61, []), (1000, [1, 2000])])
@@ -190,10 +220,11 @@ def test_steps_under_pressure_claim_no_cost_or_bound_that_is_untrue(seed, unit):
     for _ in range(pressure._BEFORE):
         steps._pressure.note(False, steps._centre.terms, rng)
     prices, values = steps._pressure.prices, steps._centre.values
-    found = steps._solve(values, np.zeros(len(values), bool), {}, 1, prices)
+    found = steps._solve(steps._centre, np.zeros(len(values), bool), STYLE, 1, prices)
     assert found.finished
     assert steps._centred(found.solution).cost(prices) <= steps._centre.cost(prices)
-    assert session.objective.shown(found.cost) == check_is_a_solution(model, found.solution)
+    solution = found.solution.tolist()
+    assert session.objective.value(solution) == check_is_a_solution(model, solution)
     assert (session.objective.shown(session.bound) - plain.objective_value) * unit <= 0
     assert not session.proved
 

@@ -37,13 +37,10 @@ def overwrite_each(messages: Any, positions: Iterable[int], source: Any) -> None
         copy(message, source)
 
 
-def merge(message: Any, source: Any) -> None:
-    (message.merge_from if hasattr(message, "merge_from") else message.MergeFrom)(source)
-
-
 def merge_text(message: Any, text: str) -> None:
     if is_wrapped(message):
-        message.merge_text_format(text)
+        if not message.merge_text_format(text):
+            raise RuntimeError(f"OR-Tools could not read {text[:80]!r}")
     else:
         import_module("google.protobuf.text_format").Merge(text, message)
 

@@ -10,7 +10,7 @@ from ortools.sat.python import cp_model
 
 from ..cpsat.builder import Builder
 from ..cpsat.internals import PrivateModel, private_copy
-from ..cpsat.protos import listed, merge
+from ..cpsat.protos import has_field, listed, overwrite
 from .session import Session
 
 
@@ -43,12 +43,20 @@ class Draft:
     ) -> cp_model.CpModel:
         """A copy in which these literals hold, and these variables have these values.
 
-        CP-SAT reads the literals first, and skips the rows that they settle.
+        CP-SAT skips the rows that earlier ones settle, so the literals take the first row's place.
+        Intervals are known by their positions, so none of them moves.
         """
         self._session.check()
         model = PrivateModel()
-        model.proto.constraints.add().bool_and.literals.extend(literals)
-        merge(model.proto, self.builder.model.proto)
+        overwrite(model.proto, self.builder.model.proto)
+        rows = model.proto.constraints
+        fixing = type(last := rows.add())()
+        fixing.bool_and.literals.extend(literals)
+        if has_field(rows[0], "interval"):
+            overwrite(last, fixing)
+        else:
+            overwrite(last, rows[0])
+            overwrite(rows[0], fixing)
         model.clear_hints()  # type: ignore[no-untyped-call]
         Builder(model).linear_each(([(1, variable)], value, value) for variable, value in numbers)
         return model

@@ -11,7 +11,7 @@ import math
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..horizon.automaton import Array
 from .regions import Shape
@@ -31,17 +31,37 @@ _SHAPES = (
 
 _GUIDED_SHAPES = Shape(0.0), Shape(0.9), Shape(0.9, of_cells=_THIN)
 
-_BY_CORES = {
-    "linearization_level": 0,
-    "optimize_with_core": True,
-    "core_minimization_level": 0,
-    "cover_optimization": False,
-    # Without it, steps keep returning the same one of many equal solutions.
-    "permute_variable_randomly": True,
-}
 
-_STYLES: tuple[dict[str, Any], ...] = {"linearization_level": 2}, _BY_CORES
-"""How a step searches: by the linear relaxation, or by cores, which suits soft limits."""
+class Style(NamedTuple):
+    """How a step searches.
+
+    Attributes:
+        idle_to_double: steps without a better solution, after which it gets twice the effort.
+        needs_presolve: whether that pays even on clauses and linear rows alone.
+    """
+
+    settings: dict[str, Any]
+    idle_to_double: int
+    needs_presolve: bool
+
+
+_BY_RELAXATION = Style({"linearization_level": 2}, idle_to_double=10, needs_presolve=True)
+
+_BY_CORES = Style(
+    {
+        "linearization_level": 0,
+        "optimize_with_core": True,
+        "core_minimization_level": 0,
+        "cover_optimization": False,
+        # Without it, steps keep returning the same one of many equal solutions.
+        "permute_variable_randomly": True,
+    },
+    idle_to_double=40,
+    needs_presolve=False,
+)
+"""It suits soft limits. More effort buys it little more size, so it keeps to many short steps."""
+
+_STYLES = _BY_RELAXATION, _BY_CORES
 
 _FIRST_CELLS = 100
 """Schedules times periods that a kind frees at first. A thin one frees more."""
@@ -55,6 +75,9 @@ _MOST_GROWTH, _SHRINKAGE = 1.4, 0.75
 _MEMORY = 0.8
 """The weight of earlier gains against the last."""
 
+_STYLE_MEMORY = 0.95
+"""The same for a style, which has far more steps than a shape."""
+
 _FLOOR = 0.04
 """The effort that goes to what gains nothing, as a share of that for the best."""
 
@@ -63,13 +86,14 @@ _FLOOR = 0.04
 class _Score:
     """The gains of some steps and their effort, with older steps fading."""
 
+    memory: float = _MEMORY
     gain: float = 0.0
     effort: float = 0.0
     steps: float = 0.0
 
     def add(self, gain: float, effort: float) -> None:
-        self.gain, self.effort = _MEMORY * self.gain + gain, _MEMORY * self.effort + effort
-        self.steps = _MEMORY * self.steps + 1
+        self.gain, self.effort = self.memory * self.gain + gain, self.memory * self.effort + effort
+        self.steps = self.memory * self.steps + 1
 
 
 @dataclass
@@ -77,7 +101,7 @@ class Kind:
     """With a `guide`, cells that have its values in the solution stay fixed in the region too."""
 
     shape: Shape
-    style: dict[str, Any]
+    style: Style
     cells: float
     guide: Array | None = None
     scores: list[_Score] = field(default_factory=list)
@@ -95,7 +119,7 @@ class Kind:
 class Kinds:
     def __init__(self, values: int) -> None:
         """`values` is how many have variables of their own."""
-        self._styles = [_Score() for _ in _STYLES]
+        self._styles = [_Score(_STYLE_MEMORY) for _ in _STYLES]
         self._shapes: list[tuple[_Score, list[Kind]]] = []
         self._usual_gain = 0.0
         for shape in (shape for shape in _SHAPES if values > 2 or not shape.two_values):
@@ -107,7 +131,7 @@ class Kinds:
     def add_guided(self, guide: Array) -> None:
         for shape in _GUIDED_SHAPES:
             score = _Score()
-            self._shapes.append((score, [Kind(shape, _STYLES[0], _EASY_CELLS, guide, [score])]))
+            self._shapes.append((score, [Kind(shape, _BY_RELAXATION, _EASY_CELLS, guide, [score])]))
 
     def draw(self, rng: random.Random) -> Kind:
         _, kinds = self._shapes[_favoured([score for score, _ in self._shapes], rng)]

@@ -22,11 +22,12 @@ _FARTHEST = 5
 
 _NAME = re.compile(r"^name: .*\n", re.MULTILINE)
 
-_NOT_BY_VARIABLES = re.compile(
-    r"^(interval|no_overlap|no_overlap_2d|cumulative|dummy_constraint) {|^element {(?!\s*linear_)",
+_STANDS_ALONE = re.compile(
+    r"^(bool_xor|at_most_one|exactly_one|linear|lin_max|int_prod|int_div|int_mod|all_diff|table"
+    r"|automaton|inverse|circuit|reservoir) {|^element {\s*linear_",
     re.MULTILINE,
 )
-"""These refer to other constraints, or their text can leave out a variable."""
+"""These refer to no other constraint, and `REFERENCE` finds all their variables."""
 
 
 class Unreadable(Exception):
@@ -71,9 +72,10 @@ class Matrix:
         """Those in which any of the variables stands, once for each entry."""
         return np.asarray(self._row[_spans(self._first_use, variables)[0]])
 
-    def nearest(self, variable: int, is_wanted: Array) -> Array:
+    def nearest(self, variable: int, wanted: Array) -> Array:
         """The wanted variables that the fewest rows link to this one; none if they are far."""
-        reached = np.array([variable])
+        reached, is_wanted = np.array([variable]), np.zeros(len(self._first_use), bool)
+        is_wanted[wanted] = True
         for _ in range(_FARTHEST):
             if is_wanted[reached].any():
                 break
@@ -121,8 +123,8 @@ class Matrix:
             self._add_text(constraint)
 
     def _add_text(self, constraint: Any) -> None:
-        if text := str(constraint):
-            if _NOT_BY_VARIABLES.search(text):
+        if "{" in (text := _NAME.sub("", str(constraint))):
+            if not _STANDS_ALONE.search(text):
                 raise Unreadable
             references: list[int] = []
 
@@ -130,7 +132,7 @@ class Matrix:
                 references.append(int(found["reference"]))
                 return f"{found['field']}: %d"
 
-            self.texts[len(self._rows)] = REFERENCE.sub(blank, _NAME.sub("", text))
+            self.texts[len(self._rows)] = REFERENCE.sub(blank, text)
             self._add(Sort.OTHER, references)
 
     def _add(

@@ -20,7 +20,7 @@ from ..cpsat.tuning import TUNED
 from ..horizon.automaton import Array
 from .draft import Draft
 from .excerpt import Excerpt
-from .kinds import Kinds
+from .kinds import Kind, Kinds, Style
 from .matrix import Matrix, Unreadable
 from .pressure import Pressure
 from .reading import Reading
@@ -28,7 +28,7 @@ from .regions import Cells, Region
 from .session import Session
 
 _EFFORT = 0.03
-"""Deterministic seconds for a step. Steps get more while they find no better solution."""
+"""Deterministic seconds for a step. An idle one finds no better solution, and the next get more."""
 
 _AIMED = 0.6
 """The share of the steps whose region lies around something that is being paid for."""
@@ -36,20 +36,14 @@ _AIMED = 0.6
 _SPILL = 0.25
 """A sparing kind may outgrow the roster. This share of its excess is then a wholly free region."""
 
-_IDLE_TO_DOUBLE = 10
-"""Such steps, after which the effort is twice as much."""
+_PATIENCE, _SHORT_PATIENCE = 100, 5
+"""Idle steps, after which the search ends."""
 
-_PATIENCE, _SHORT_PATIENCE = 70, 5
-"""Such steps, after which the search ends."""
-
-_STALLED = 40
+_STALLED = 50
 """Such steps, after which other work is a better use of one thread."""
 
 _SLOWING = 10
 """Such steps, after which a guide is worth its time."""
-
-_BARE = {"cp_model_presolve": False}
-"""On clauses and sums alone, a search by cores gains less by presolve than that takes."""
 
 _OVERHEAD_A_VARIABLE, _OVERHEAD_A_FREE_ONE = 2e-6, 5e-5
 """Deterministic seconds that copying and presolve are worth. CP-SAT does not count them."""
@@ -155,14 +149,8 @@ class Neighbourhoods:
             kind.cells = min(max(kind.cells, 4), cells.total * (1 + kind.is_sparing / _SPILL))
             around = self._costly_cell(start, rng) if rng.random() < _AIMED else None
             self._busy.append(region := cells.draw(kind.cells, kind.shape, rng, self._busy, around))
-        is_fixed = ~cells.within(region)
-        if kind.shape.two_values:
-            is_fixed |= cells.of_other_values(rng)
-        if kind.guide is not None:
-            is_fixed |= kind.guide == start.values
-        if (excess := kind.cells - cells.total) > 0:
-            is_fixed &= ~cells.within(cells.draw(_SPILL * excess, kind.shape, rng, [], around))
-        effort = _EFFORT * (1 + self._idle / _IDLE_TO_DOUBLE)
+        is_fixed = self._fixed(kind, region, start, around, rng)
+        effort = _EFFORT * (1 + self._idle / kind.style.idle_to_double)
         step = self._solve(start, is_fixed, kind.style, effort, prices)
         found = None if step.solution is None else self._centred(step.solution)
         saved = max(0, start.cost(prices) - found.cost(prices)) if found else 0
@@ -178,15 +166,27 @@ class Neighbourhoods:
                 self._idle += 1
             self._follow_best()
 
+    def _fixed(
+        self, kind: Kind, region: Region, start: _Centre, around: int | None, rng: random.Random
+    ) -> Array:
+        """For each variable of the cells, whether the step leaves it as it is."""
+        cells = self._cells
+        is_fixed = ~cells.within(region)
+        if kind.shape.two_values:
+            is_fixed |= cells.of_other_values(start.values, rng)
+        if kind.guide is not None:
+            is_fixed |= kind.guide == start.values
+        if (excess := kind.cells - cells.total) > 0:
+            is_fixed &= ~cells.within(cells.draw(_SPILL * excess, kind.shape, rng, [], around))
+        return is_fixed
+
     def _costly_cell(self, centre: _Centre, rng: random.Random) -> int | None:
         """One near a term of the objective, which is drawn by what it costs."""
         paid = np.cumsum(self._pressure.paid(centre.terms))
         if not (self._has_stepped and self._matrix and len(paid) and paid[-1] > 0):
             return None
-        term = self._pressure.variables[np.searchsorted(paid, rng.random() * paid[-1])]
-        is_cell = np.zeros(self._session.variables, bool)
-        is_cell[self._cells.variables] = True
-        near = self._matrix.nearest(term, is_cell)
+        term = self._pressure.variables[np.searchsorted(paid, rng.random() * paid[-1], "right")]
+        near = self._matrix.nearest(term, self._cells.variables)
         return int(rng.choice(near.tolist())) if len(near) else None
 
     def _follow_best(self) -> None:
@@ -200,10 +200,10 @@ class Neighbourhoods:
             self._best_seen, self._idle = cost, 0
 
     def _solve(
-        self, start: _Centre, is_fixed: Array, style: dict[str, Any], effort: float, prices: Array
+        self, start: _Centre, is_fixed: Array, style: Style, effort: float, prices: Array
     ) -> _Step:
         """The first step is on the whole model, where it mends all that no cell decides."""
-        session, variables, settings = self._session, self._cells.variables, TUNED | style
+        session, variables, settings = self._session, self._cells.variables, TUNED | style.settings
         with self._lock:
             matrix = self._matrix if self._has_stepped and is_fixed.any() else None
         if matrix is None:
@@ -212,8 +212,8 @@ class Neighbourhoods:
         free, values = variables[~is_fixed], start.values[is_fixed]
         excerpt = Excerpt(matrix, declared, start.solution, free, fixed, values)
         excerpt.minimise(self._pressure.variables, prices)
-        if style.get("optimize_with_core") and excerpt.is_plain:
-            settings |= _BARE
+        if excerpt.is_plain and not style.needs_presolve:
+            settings |= {"cp_model_presolve": False}
         outcome, solution = session.run_aside(excerpt.model, settings, effort), None
         if outcome.solution is not None:
             solution = session.exact(excerpt.whole(outcome.solution))

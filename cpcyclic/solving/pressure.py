@@ -14,10 +14,10 @@ from ..horizon.automaton import Array
 from .reading import Reading
 from .session import Session
 
-_BEFORE, _AFTER = 6, 4
+_BEFORE, _AFTER = 4, 4
 """Steps in a row without a gain, after which the pressure is put on, and taken off."""
 
-_MOST = 0.3
+_MOST = 1.0
 """The largest share by which a price is raised."""
 
 _ROOM = 2**60

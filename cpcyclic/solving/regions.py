@@ -71,6 +71,7 @@ class Cells:
         lengths, self.total = list(map(len, cells)), len(periods)
         self._schedules, self._sizes = range(len(cells)), np.array(list(map(len, periods)))
         self._home = np.zeros(len(self.variables), int)
+        """For each variable, a period in which it stands."""
         self._home[self._position] = np.repeat(np.arange(self.total), self._sizes)
         self._schedule = np.repeat(self._schedules, lengths)
         self._length = np.repeat(lengths, lengths)
@@ -106,15 +107,18 @@ class Cells:
         if heart is not None and self._schedule[heart] not in chosen:
             chosen[0] = self._schedule[heart]
         region: Region = times & np.isin(self._schedule, chosen)
-        chances = np.random.default_rng(rng.getrandbits(64)).random(self.total)
         if shape.density < 1:
+            chances = np.random.default_rng(rng.getrandbits(64)).random(self.total)
             region &= (chances[self._period] if shape.of_periods < 1 else chances) < part / outline
         if heart is not None:
             region[heart] = True
         return region
 
     def _times(self, share: float, stretches: int, rng: random.Random, heart: int | None) -> Region:
-        """The same share of every schedule. A stretch may cross the seam."""
+        """The same share of every schedule. A stretch may cross the seam.
+
+        The first has the period `heart`, if there is one, near its middle.
+        """
         found, span = np.zeros(self.total, bool), np.ceil(share / stretches * self._length)
         beginnings = [rng.random() for _ in range(stretches)]
         if heart is not None:
@@ -124,9 +128,13 @@ class Cells:
             found |= (self._period - np.floor(beginning * self._length)) % self._length < span
         return found
 
-    def of_other_values(self, rng: random.Random) -> Array:
-        """For each variable, whether it stands for a value besides two that are drawn."""
-        return ~np.isin(self._value, [-1, *rng.sample(range(self.values), 2)])
+    def of_other_values(self, setting: Array, rng: random.Random) -> Array:
+        """For each variable, whether it stands for a value besides two that are drawn.
+
+        They are drawn from the values that this setting of the variables uses, if those are two.
+        """
+        used = np.setdiff1d(self._value[setting > 0], -1).tolist()
+        return ~np.isin(self._value, [-1, *rng.sample(used if used[1:] else range(self.values), 2)])
 
     def within(self, region: Region) -> Array:
         """For each variable, whether it is in the region."""
