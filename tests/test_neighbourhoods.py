@@ -97,8 +97,7 @@ def test_an_aimed_region_holds_a_cell_of_the_run_that_is_paid_for(rng, shape):
     session.run(draft.with_fixed(held), list, {}, restricted=True, alone=True)
     steps = Neighbourhoods(session, draft, schedules, reading)
     steps._follow_best()
-    steps._has_stepped = True
-    around, cells = steps._costly_cell(steps._centre, rng), steps._cells
+    around, cells = steps._costly_cell(steps._matrix, steps._centre, rng), steps._cells
     assert around in [cell.index for cell in rows[4][1:5]]
     assert around in cells.variables[cells.within(cells.draw(8, shape, rng, [], around))]
 
@@ -169,8 +168,8 @@ def test_two_steps_from_one_roster_are_joined_unless_that_breaks_the_cover(
     joined = move(start, outcome([1]))
     assert [one.cost(prices) for one in (start, joined.instead, joined)] == [48, 46, 44]
     assert session.cost == 46
-    steps._has_stepped = on_excerpt
-    step = steps._solve(joined, np.ones(len(joined.values), bool), STYLE, 1, prices)
+    matrix = steps._matrix if on_excerpt else None
+    step = steps._solve(matrix, joined, np.ones(len(joined.values), bool), STYLE, 1, prices)
     assert (step.variables < session.variables) == on_excerpt
     checked = move(joined, step.solution)
     assert session.cost == checked.cost(prices) == (44 if is_solution else 46)
@@ -220,7 +219,9 @@ def test_steps_under_pressure_claim_no_cost_or_bound_that_is_untrue(seed, unit):
     for _ in range(pressure._BEFORE):
         steps._pressure.note(False, steps._centre.terms, rng)
     prices, values = steps._pressure.prices, steps._centre.values
-    found = steps._solve(steps._centre, np.zeros(len(values), bool), STYLE, 1, prices)
+    found = steps._solve(
+        steps._matrix, steps._centre, np.zeros(len(values), bool), STYLE, 1, prices
+    )
     assert found.finished
     assert steps._centred(found.solution).cost(prices) <= steps._centre.cost(prices)
     solution = found.solution.tolist()

@@ -30,6 +30,9 @@ from .session import Session
 _EFFORT = 0.03
 """Deterministic seconds for a step. An idle one finds no better solution, and the next get more."""
 
+_ON_THE_WHOLE = 1.7
+"""The factor on it for a step without an excerpt, which takes longer to begin."""
+
 _AIMED = 0.6
 """The share of the steps whose region lies around something that is being paid for."""
 
@@ -76,7 +79,12 @@ class _Step(NamedTuple):
 
 
 class Neighbourhoods:
-    """Several threads may run it at once. It needs a solution to start from."""
+    """Several threads may run it at once. It needs a solution to start from.
+
+    Attributes:
+        is_beside_pricing: whether another thread needs the interpreter. Steps then leave it to
+            CP-SAT to find their part of the model, since cutting an excerpt is work in Python.
+    """
 
     _centre: _Centre
 
@@ -87,7 +95,7 @@ class Neighbourhoods:
         self._schedules, self._reading = schedules, reading
         self._best_seen, self._idle = math.inf, 0
         self._lock, self._busy = threading.Lock(), list[Region]()
-        self._is_guided = self._has_stepped = False
+        self.is_beside_pricing = self._is_guided = self._has_stepped = False
         self._streams: dict[int, random.Random] = {}
 
     @cached_property
@@ -110,6 +118,10 @@ class Neighbourhoods:
             if len(proto.variables) == session.variables and not session.objective.has_domain:
                 return Matrix(proto, session)
         return None
+
+    def _matrix_if_due(self) -> Matrix | None:
+        """The first step is on the whole model too, where it mends all that no cell decides."""
+        return self._matrix if self._has_stepped and not self.is_beside_pricing else None
 
     @property
     def is_spent(self) -> bool:
@@ -147,11 +159,17 @@ class Neighbourhoods:
             self._follow_best()
             start, kind, prices = self._centre, self._kinds.draw(rng), self._pressure.prices
             kind.cells = min(max(kind.cells, 4), cells.total * (1 + kind.is_sparing / _SPILL))
-            around = self._costly_cell(start, rng) if rng.random() < _AIMED else None
+            matrix, around = self._matrix_if_due(), None
+            if matrix and rng.random() < _AIMED:
+                around = self._costly_cell(matrix, start, rng)
             self._busy.append(region := cells.draw(kind.cells, kind.shape, rng, self._busy, around))
         is_fixed = self._fixed(kind, region, start, around, rng)
-        effort = _EFFORT * (1 + self._idle / kind.style.idle_to_double)
-        step = self._solve(start, is_fixed, kind.style, effort, prices)
+        effort = (
+            _EFFORT
+            * (1 if matrix else _ON_THE_WHOLE)
+            * (1 + self._idle / kind.style.idle_to_double)
+        )
+        step = self._solve(matrix, start, is_fixed, kind.style, effort, prices)
         found = None if step.solution is None else self._centred(step.solution)
         saved = max(0, start.cost(prices) - found.cost(prices)) if found else 0
         with self._lock:
@@ -180,13 +198,13 @@ class Neighbourhoods:
             is_fixed &= ~cells.within(cells.draw(_SPILL * excess, kind.shape, rng, [], around))
         return is_fixed
 
-    def _costly_cell(self, centre: _Centre, rng: random.Random) -> int | None:
+    def _costly_cell(self, matrix: Matrix, centre: _Centre, rng: random.Random) -> int | None:
         """One near a term of the objective, which is drawn by what it costs."""
         paid = np.cumsum(self._pressure.paid(centre.terms))
-        if not (self._has_stepped and self._matrix and len(paid) and paid[-1] > 0):
+        if not (len(paid) and paid[-1] > 0):
             return None
         term = self._pressure.variables[np.searchsorted(paid, rng.random() * paid[-1], "right")]
-        near = self._matrix.nearest(term, self._cells.variables)
+        near = matrix.nearest(term, self._cells.variables)
         return int(rng.choice(near.tolist())) if len(near) else None
 
     def _follow_best(self) -> None:
@@ -200,13 +218,16 @@ class Neighbourhoods:
             self._best_seen, self._idle = cost, 0
 
     def _solve(
-        self, start: _Centre, is_fixed: Array, style: Style, effort: float, prices: Array
+        self,
+        matrix: Matrix | None,
+        start: _Centre,
+        is_fixed: Array,
+        style: Style,
+        effort: float,
+        prices: Array,
     ) -> _Step:
-        """The first step is on the whole model, where it mends all that no cell decides."""
         session, variables, settings = self._session, self._cells.variables, TUNED | style.settings
-        with self._lock:
-            matrix = self._matrix if self._has_stepped and is_fixed.any() else None
-        if matrix is None:
+        if matrix is None or not is_fixed.any():
             return self._solve_whole(start.values, is_fixed, settings, effort, prices)
         declared, fixed = self._draft.builder.proto.variables, variables[is_fixed]
         free, values = variables[~is_fixed], start.values[is_fixed]

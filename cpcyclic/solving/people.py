@@ -106,13 +106,15 @@ class _Team:
             self._turns += 1
 
     def _lead(self) -> None:
+        steps, is_alone = self._neighbourhoods, self._session.workers == 1
         try:
+            steps.is_beside_pricing = True
             with suppress(Unusable, TooLargeError):
                 self._price()
         finally:
+            steps.is_beside_pricing = False
             self._priced.set()
         find_solution(self._session, self._draft, skipped=int(self._session.workers > 1))
-        steps, is_alone = self._neighbourhoods, self._session.workers == 1
         while not steps.is_spent:
             steps.run(0, lambda: is_alone or steps.wants_guide)
             self._take_turn()
