@@ -23,10 +23,10 @@ from cpcyclic.solving.regions import Cells, Shape
 from cpcyclic.solving.relaxation import whole_values
 from cpcyclic.solving.rings import flows_for
 from cpcyclic.solving.session import Session
+from cpcyclic.solving.stepper import Task
 from cpcyclic.solving.whole import find_solution
 
 RULE = Rule(on=(2, 5), off=(2, 4))
-STYLE = Style({}, 1, True)
 
 
 def ward(size, n, least):
@@ -63,6 +63,11 @@ def drawn(shape, size, seed):
     return np.isin([[cell.index for cell in row] for row in rows], free)
 
 
+def task_from(centre, is_fixed, prices):
+    all_cells = np.full(len(centre.values), is_fixed)
+    return Task(centre.solution, centre.values, all_cells, Style({}, 1, True), 1, prices)
+
+
 def stretches_in(days):
     return (days & ~np.roll(days, 1)).sum()
 
@@ -97,7 +102,7 @@ def test_an_aimed_region_holds_a_cell_of_the_run_that_is_paid_for(rng, shape):
     session.run(draft.with_fixed(held), list, {}, restricted=True, alone=True)
     steps = Neighbourhoods(session, draft, schedules, reading)
     steps._follow_best()
-    around, cells = steps._costly_cell(steps._matrix, steps._centre, rng), steps._cells
+    around, cells = steps._costly_cell(steps._stepper.matrix, steps._centre, rng), steps._cells
     assert around in [cell.index for cell in rows[4][1:5]]
     assert around in cells.variables[cells.within(cells.draw(8, shape, rng, [], around))]
 
@@ -168,8 +173,8 @@ def test_two_steps_from_one_roster_are_joined_unless_that_breaks_the_cover(
     joined = move(start, outcome([1]))
     assert [one.cost(prices) for one in (start, joined.instead, joined)] == [48, 46, 44]
     assert session.cost == 46
-    matrix = steps._matrix if on_excerpt else None
-    step = steps._solve(matrix, joined, np.ones(len(joined.values), bool), STYLE, 1, prices)
+    matrix = steps._stepper.matrix if on_excerpt else None
+    step = steps._stepper.solve(task_from(joined, True, prices), matrix)
     assert (step.variables < session.variables) == on_excerpt
     checked = move(joined, step.solution)
     assert session.cost == checked.cost(prices) == (44 if is_solution else 46)
@@ -218,10 +223,8 @@ def test_steps_under_pressure_claim_no_cost_or_bound_that_is_untrue(seed, unit):
     steps._follow_best()
     for _ in range(pressure._BEFORE):
         steps._pressure.note(False, steps._centre.terms, rng)
-    prices, values = steps._pressure.prices, steps._centre.values
-    found = steps._solve(
-        steps._matrix, steps._centre, np.zeros(len(values), bool), STYLE, 1, prices
-    )
+    prices = steps._pressure.prices
+    found = steps._stepper.solve(task_from(steps._centre, False, prices), steps._stepper.matrix)
     assert found.finished
     assert steps._centred(found.solution).cost(prices) <= steps._centre.cost(prices)
     solution = found.solution.tolist()

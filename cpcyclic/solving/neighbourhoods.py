@@ -9,23 +9,21 @@ import math
 import random
 import threading
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..cpsat.single.record import Record
-from ..cpsat.tuning import TUNED
 from ..horizon.automaton import Array
 from .draft import Draft
-from .excerpt import Excerpt
-from .kinds import Kind, Kinds, Style
-from .matrix import Matrix, Unreadable
+from .kinds import Kind, Kinds
+from .matrix import Matrix
 from .pressure import Pressure
 from .reading import Reading
 from .regions import Cells, Region
 from .session import Session
+from .stepper import Stepper, Task
 
 _EFFORT = 0.03
 """Deterministic seconds for a step. An idle one finds no better solution, and the next get more."""
@@ -69,15 +67,6 @@ class _Centre(NamedTuple):
         return int(prices @ self.terms)
 
 
-class _Step(NamedTuple):
-    """What a step found, and the variables of the model that it solved."""
-
-    solution: Array | None
-    finished: bool
-    effort: float
-    variables: int
-
-
 class Neighbourhoods:
     """Several threads may run it at once. It needs a solution to start from.
 
@@ -111,17 +100,12 @@ class Neighbourhoods:
         return Pressure(self._session, self._reading)
 
     @cached_property
-    def _matrix(self) -> Matrix | None:
-        """`None` if steps need the whole model."""
-        session, proto = self._session, self._draft.builder.proto
-        with suppress(Unreadable):
-            if len(proto.variables) == session.variables and not session.objective.has_domain:
-                return Matrix(proto, session)
-        return None
+    def _stepper(self) -> Stepper:
+        return Stepper(self._session, self._draft, self._cells, self._pressure)
 
     def _matrix_if_due(self) -> Matrix | None:
         """The first step is on the whole model too, where it mends all that no cell decides."""
-        return self._matrix if self._has_stepped and not self.is_beside_pricing else None
+        return self._stepper.matrix if self._has_stepped and not self.is_beside_pricing else None
 
     @property
     def is_spent(self) -> bool:
@@ -164,12 +148,10 @@ class Neighbourhoods:
                 around = self._costly_cell(matrix, start, rng)
             self._busy.append(region := cells.draw(kind.cells, kind.shape, rng, self._busy, around))
         is_fixed = self._fixed(kind, region, start, around, rng)
-        effort = (
-            _EFFORT
-            * (1 if matrix else _ON_THE_WHOLE)
-            * (1 + self._idle / kind.style.idle_to_double)
-        )
-        step = self._solve(matrix, start, is_fixed, kind.style, effort, prices)
+        effort = _EFFORT * (1 + self._idle / kind.style.idle_to_double)
+        effort *= 1 if matrix else _ON_THE_WHOLE
+        task = Task(start.solution, start.values, is_fixed, kind.style, effort, prices)
+        step, self._has_stepped = self._stepper.solve(task, matrix), True
         found = None if step.solution is None else self._centred(step.solution)
         saved = max(0, start.cost(prices) - found.cost(prices)) if found else 0
         with self._lock:
@@ -216,48 +198,6 @@ class Neighbourhoods:
             if self._best_seen == math.inf or found.cost(prices) < self._centre.cost(prices):
                 self._centre = found
             self._best_seen, self._idle = cost, 0
-
-    def _solve(
-        self,
-        matrix: Matrix | None,
-        start: _Centre,
-        is_fixed: Array,
-        style: Style,
-        effort: float,
-        prices: Array,
-    ) -> _Step:
-        session, variables, settings = self._session, self._cells.variables, TUNED | style.settings
-        if matrix is None or not is_fixed.any():
-            return self._solve_whole(start.values, is_fixed, settings, effort, prices)
-        declared, fixed = self._draft.builder.proto.variables, variables[is_fixed]
-        free, values = variables[~is_fixed], start.values[is_fixed]
-        excerpt = Excerpt(matrix, declared, start.solution, free, fixed, values)
-        excerpt.minimise(self._pressure.variables, prices)
-        if excerpt.is_plain and not style.needs_presolve:
-            settings |= {"cp_model_presolve": False}
-        outcome, solution = session.run_aside(excerpt.model, settings, effort), None
-        if outcome.solution is not None:
-            solution = session.exact(excerpt.whole(outcome.solution))
-            if int(self._pressure.true_prices @ solution[self._pressure.variables]) < session.cost:
-                session.offer(solution.tolist())
-        return _Step(solution, outcome.finished, outcome.effort, len(excerpt.variables))
-
-    def _solve_whole(
-        self, values: Array, is_fixed: Array, settings: dict[str, Any], effort: float, prices: Array
-    ) -> _Step:
-        session, variables, is_number = self._session, self._cells.variables, self._cells.is_number
-        literals = np.where(values, variables, ~variables)[is_fixed & ~is_number]
-        numbers = is_fixed & is_number
-        model = self._draft.with_fixed(
-            literals.tolist(), zip(variables[numbers].tolist(), values[numbers].tolist())
-        )
-        if is_pressed := prices is not self._pressure.true_prices:
-            session.objective.write(model, prices.tolist())
-        is_part = is_pressed or bool(is_fixed.any())
-        outcome = session.run(model, list, settings, effort, restricted=is_part, alone=True)
-        self._has_stepped = True
-        solution = np.array(outcome.solution) if outcome.solution else None
-        return _Step(solution, outcome.finished, outcome.effort, session.variables)
 
     def _move(self, start: _Centre, found: _Centre | None, prices: Array) -> None:
         """Take up a step's result. Other steps may have moved the centre since it began."""
