@@ -24,10 +24,11 @@ _NAME = re.compile(r"^name: .*\n", re.MULTILINE)
 
 _STANDS_ALONE = re.compile(
     r"^(bool_xor|at_most_one|exactly_one|linear|lin_max|int_prod|int_div|int_mod|all_diff|table"
-    r"|automaton|inverse|circuit|reservoir) {|^element {\s*linear_",
+    r"|automaton|inverse|circuit) {|^element {\s*linear_",
     re.MULTILINE,
 )
-"""These refer to no other constraint, and `REFERENCE` finds all their variables."""
+"""These refer to no other constraint, and `REFERENCE` finds all their variables. A reservoir is
+left out because OR-Tools 9.15 can abort on small models with one."""
 
 
 class Unreadable(Exception):
