@@ -44,7 +44,7 @@ class Excerpt:
         named = np.unique(matrix.variable[matrix.entries_of(others)[0]])
         constants = named[self._is_fixed[named]]
         is_inside[constants] = True
-        self.variables = np.flatnonzero(is_inside)
+        self._is_inside, self.variables = is_inside, np.flatnonzero(is_inside)
         self._number = np.cumsum(is_inside) - 1
         self.model = PrivateModel()
         proto = self.model.proto
@@ -58,7 +58,7 @@ class Excerpt:
 
     def minimise(self, variables: Array, prices: Array) -> None:
         """Give it those terms of the whole model that it can change."""
-        is_inside = np.diff(self._number, prepend=-1)[variables] > 0
+        is_inside = self._is_inside[variables]
         objective = self.model.proto.objective
         objective.vars.extend(self._number[variables[is_inside]].tolist())
         objective.coeffs.extend(prices[is_inside].tolist())
@@ -101,10 +101,10 @@ class Excerpt:
         variables, weights = self._matrix.variable[entries], self._matrix.weight[entries]
         is_open, constant = ~self._is_fixed[variables], np.zeros(len(rows), np.int64)
         np.add.at(constant, owner[~is_open], (weights * self._values[variables])[~is_open])
-        columns = (self._number[variables], weights)
-        terms = (_by_row(column[is_open], owner[is_open], len(rows)) for column in columns)
+        numbers = _by_row(self._number[variables[is_open]], owner[is_open], len(rows))
+        factors = _by_row(weights[is_open], owner[is_open], len(rows))
         bounds = self._matrix.bounds[rows] - constant[:, None]
-        bulk.add_sums(self.model.proto, next(terms), next(terms), bounds.tolist())
+        bulk.add_sums(self.model.proto, numbers, factors, bounds.tolist())
 
     def _add_others(self, rows: Array) -> None:
         entries, _ = self._matrix.entries_of(rows)

@@ -15,7 +15,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from ..cpsat.answers import note_holder
-from ..cpsat.internals import report
+from ..cpsat.internals import private_copy, report
 from ..cpsat.protos import has_field, listed, new_response
 from ..cpsat.tuning import workers_of
 from ..horizon.automaton import Array
@@ -186,9 +186,8 @@ class Session:
 
         def take(response: Any) -> None:
             began = self.elapsed
-            outcome.solution = solution = self.exact(
-                np.array(listed(response.solution), np.int64)
-            ).tolist()
+            values = np.array(listed(response.solution), np.int64)
+            outcome.solution = solution = self.exact(values).tolist()
             outcome.cost = objective.cost(solution)
             if (spent := self.elapsed - began) > _SLOW_READ_SECONDS:
                 self._busy_until = self.elapsed + spent / _READING_SHARE
@@ -315,7 +314,7 @@ class Session:
         if self.bound == math.inf and self._blamed and not self.stopped:
             self.log("assumptions to blame")
             solver = self._new_solver(settings)
-            if solver.solve(self.model.clone()) == cp_model.INFEASIBLE:
+            if solver.solve(private_copy(self.model)) == cp_model.INFEASIBLE:
                 self._blamed = list(solver.sufficient_assumptions_for_infeasibility())
 
     def close(self) -> Any:
