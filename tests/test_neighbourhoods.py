@@ -63,9 +63,9 @@ def drawn(shape, size, seed):
     return np.isin([[cell.index for cell in row] for row in rows], free)
 
 
-def task_from(centre, is_fixed, prices):
-    all_cells = np.full(len(centre.values), is_fixed)
-    return Task(centre.solution, centre.values, all_cells, Style({}, 1, True), 1, prices)
+def task_from(centre, is_fixed, prices, held=()):
+    all_cells, style = np.full(len(centre.values), is_fixed), Style({}, 1, True)
+    return Task(centre.solution, centre.values, all_cells, style, 1, prices, np.array(held, int))
 
 
 def stretches_in(days):
@@ -102,7 +102,8 @@ def test_an_aimed_region_holds_a_cell_of_the_run_that_is_paid_for(rng, shape):
     session.run(draft.with_fixed(held), list, {}, restricted=True, alone=True)
     steps = Neighbourhoods(session, draft, schedules, reading)
     steps._follow_best()
-    around, cells = steps._costly_cell(steps._stepper.matrix, steps._centre, rng), steps._cells
+    aim = steps._focus.draw(steps._centre.terms, steps._centre.solution, rng)
+    around, cells = steps._cell_near(aim.target, steps._stepper.matrix, rng), steps._cells
     assert around in [cell.index for cell in rows[4][1:5]]
     assert around in cells.variables[cells.within(cells.draw(8, shape, rng, [], around))]
 
@@ -231,6 +232,53 @@ def test_steps_under_pressure_claim_no_cost_or_bound_that_is_untrue(seed, unit):
     assert session.objective.value(solution) == check_is_a_solution(model, solution)
     assert (session.objective.shown(session.bound) - plain.objective_value) * unit <= 0
     assert not session.proved
+
+
+def holding_rates(prices, values, guessed=None):
+    """How often each term is held. The first is a cell, and the others are variables of its own."""
+    model, rows = ward(3, 12, 0)
+    terms = [rows[0][0], *(model.new_int_var(0, 1, "") for _ in prices[1:])]
+    model.minimize(cp_model.LinearExpr.weighted_sum(terms, prices))
+    steps = Neighbourhoods(*parts_of(model))
+    solution, indices = np.zeros(len(model.proto.variables), int), [term.index for term in terms]
+    solution[indices] = values
+    rng = random.Random(0)
+    aims = [steps._focus.draw(np.array(guessed or values), solution, rng) for _ in range(400)]
+    return [np.mean([index in aim.held for aim in aims]) for index in indices]
+
+
+def test_an_unpaid_term_is_held_the_more_often_the_dearer_it_is_and_a_cell_never():
+    cell, paid, cheap, alike, reward = holding_rates([900, 10, 1, 10, -100], [0, 1, 0, 0, 1])
+    assert cell == paid == 0 < cheap < 0.3 < alike < 0.9 < reward
+
+
+def test_a_paid_term_is_held_only_while_a_far_cheaper_one_is_the_target():
+    _, cheap, dearer, dearest = holding_rates([1, 10, 20, 90], [0, 1, 1, 1])
+    assert cheap == dearer == 0 < dearest < 0.6
+
+
+def test_nothing_is_held_if_nothing_is_paid_nor_what_a_guess_has_changed():
+    assert holding_rates([1, 1, 99], [0, 0, 0]) == [0, 0, 0]
+    assert holding_rates([1, 1, 99, 99], [0, 1, 1, 0], guessed=[0, 1, 0, 0]) == [0, 0, 0, 1]
+
+
+@pytest.mark.parametrize(("is_held", "cost"), [(True, 12), (False, 3)])
+def test_a_step_that_frees_every_cell_keeps_a_held_term_and_then_proves_nothing(is_held, cost):
+    """Each day needs one person, unless a fine is paid. Everyone works at least four days."""
+    model, rows = ward(3, 12, 0)
+    fine = model.new_bool_var("")
+    for column in zip(*rows):
+        model.add(sum(column) + fine >= 1)
+    model.minimize(sum(map(sum, rows)) - 9 * fine)
+    session, draft, schedules, reading = parts_of(model)
+    session.run(draft.with_fixed([~fine.index]), list, {}, restricted=True, alone=True)
+    steps = Neighbourhoods(session, draft, schedules, reading)
+    steps._follow_best()
+    task = task_from(steps._centre, False, steps._pressure.prices, [fine.index] * is_held)
+    step = steps._stepper.solve(task, steps._stepper.matrix)
+    assert step.finished
+    assert check_is_a_solution(model, step.solution.tolist()) == session.cost == cost
+    assert session.proved != is_held
 
 
 def test_the_relaxation_with_flows_points_at_the_best_schedules():

@@ -17,6 +17,7 @@ import numpy as np
 from ..cpsat.single.record import Record
 from ..horizon.automaton import Array
 from .draft import Draft
+from .focus import Focus
 from .kinds import Kind, Kinds
 from .matrix import Matrix
 from .pressure import Pressure
@@ -100,6 +101,10 @@ class Neighbourhoods:
         return Pressure(self._session, self._reading)
 
     @cached_property
+    def _focus(self) -> Focus:
+        return Focus(self._pressure, self._cells.variables)
+
+    @cached_property
     def _stepper(self) -> Stepper:
         return Stepper(self._session, self._draft, self._cells, self._pressure)
 
@@ -144,13 +149,14 @@ class Neighbourhoods:
             start, kind, prices = self._centre, self._kinds.draw(rng), self._pressure.prices
             kind.cells = min(max(kind.cells, 4), cells.total * (1 + kind.is_sparing / _SPILL))
             matrix, around = self._matrix_if_due(), None
-            if matrix and rng.random() < _AIMED:
-                around = self._costly_cell(matrix, start, rng)
+            aim = self._focus.draw(start.terms, start.solution, rng)
+            if matrix and aim.target is not None and rng.random() < _AIMED:
+                around = self._cell_near(aim.target, matrix, rng)
             self._busy.append(region := cells.draw(kind.cells, kind.shape, rng, self._busy, around))
         is_fixed = self._fixed(kind, region, start, around, rng)
         effort = _EFFORT * (1 + self._idle / kind.style.idle_to_double)
         effort *= 1 if matrix else _ON_THE_WHOLE
-        task = Task(start.solution, start.values, is_fixed, kind.style, effort, prices)
+        task = Task(start.solution, start.values, is_fixed, kind.style, effort, prices, aim.held)
         step, self._has_stepped = self._stepper.solve(task, matrix), True
         found = None if step.solution is None else self._centred(step.solution)
         saved = max(0, start.cost(prices) - found.cost(prices)) if found else 0
@@ -180,12 +186,7 @@ class Neighbourhoods:
             is_fixed &= ~cells.within(cells.draw(_SPILL * excess, kind.shape, rng, [], around))
         return is_fixed
 
-    def _costly_cell(self, matrix: Matrix, centre: _Centre, rng: random.Random) -> int | None:
-        """One near a term of the objective, which is drawn by what it costs."""
-        paid = np.cumsum(self._pressure.paid(centre.terms))
-        if not (len(paid) and paid[-1] > 0):
-            return None
-        term = self._pressure.variables[np.searchsorted(paid, rng.random() * paid[-1], "right")]
+    def _cell_near(self, term: int, matrix: Matrix, rng: random.Random) -> int | None:
         near = matrix.nearest(term, self._cells.variables)
         return int(rng.choice(near.tolist())) if len(near) else None
 

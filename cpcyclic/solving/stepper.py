@@ -27,6 +27,7 @@ class Task(NamedTuple):
         values, is_fixed: for each variable of the cells. The values may differ from the solution's.
         effort: in deterministic seconds.
         prices: of the objective's variables.
+        held: those of them that keep their values in the solution, if the step is on an excerpt.
     """
 
     solution: Array
@@ -35,6 +36,7 @@ class Task(NamedTuple):
     style: Style
     effort: float
     prices: Array
+    held: Array
 
 
 class Step(NamedTuple):
@@ -62,17 +64,18 @@ class Stepper:
         return None
 
     def solve(self, task: Task, matrix: Matrix | None) -> Step:
-        """Without a matrix, or with nothing fixed, on the whole model."""
+        """Without a matrix, or with nothing fixed or held, on the whole model."""
         settings = TUNED | task.style.settings
-        if matrix is None or not task.is_fixed.any():
+        if matrix is None or not (task.is_fixed.any() or len(task.held)):
             return self._on_the_whole(task, settings)
         return self._on_an_excerpt(task, settings, matrix)
 
     def _on_an_excerpt(self, task: Task, settings: dict[str, Any], matrix: Matrix) -> Step:
         session, pressure, is_fixed = self._session, self._pressure, task.is_fixed
-        free, fixed = self._cells.variables[~is_fixed], self._cells.variables[is_fixed]
-        declared = self._draft.builder.proto.variables
-        excerpt = Excerpt(matrix, declared, task.solution, free, fixed, task.values[is_fixed])
+        free, declared = self._cells.variables[~is_fixed], self._draft.builder.proto.variables
+        fixed = np.append(self._cells.variables[is_fixed], task.held)
+        values = np.append(task.values[is_fixed], task.solution[task.held])
+        excerpt = Excerpt(matrix, declared, task.solution, free, fixed, values)
         excerpt.minimise(pressure.variables, task.prices)
         if excerpt.is_plain and not task.style.needs_presolve:
             settings = settings | {"cp_model_presolve": False}
