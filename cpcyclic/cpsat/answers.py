@@ -123,12 +123,12 @@ def note_holder(model: cp_model.CpModel, holder: Solved) -> None:
 
 
 def catch_up(
-    builder: Builder, extent: Posted, fill: Callable[[Solution], None] | None = None
+    builder: Builder, extent: Posted | None = None, fill: Callable[[Solution], None] | None = None
 ) -> None:
     """A handle has added to the model. Bring the solutions that are held of it up to date.
 
     Args:
-        extent: the model's when the handle was made.
+        extent: the model's when the handle was made, if there is a `fill`.
         fill: gives the handle's new variables their values in a solution that covers the handle.
     """
     internals.watch_solves(noting_solve)
@@ -141,7 +141,7 @@ def catch_up(
             continue
         answer.outgrown = True
         can_write = isinstance(holder, cp_model.CpSolver) and internals.behave_as_expected()
-        if fill and can_write and answer.covers(extent):
+        if extent and fill and can_write and answer.covers(extent):
             solution = Solution(holder, builder, extent)
             fill(solution)
             _write(holder, builder, solution)

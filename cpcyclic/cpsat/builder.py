@@ -6,8 +6,7 @@ less than Python objects, compare by value, and behave alike in every release of
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Sequence
 from itertools import chain, repeat
 from typing import Any, Literal, NamedTuple, NoReturn, TypeAlias
 
@@ -123,11 +122,12 @@ class Builder:
         variables, rows = map(len, before)
         return Posted(range(variables, len(self._variables)), range(rows, len(self._rows)))
 
-    @contextmanager
-    def owning(self) -> Iterator[None]:
-        """Mark the rows that are added meanwhile as those of a single schedule."""
-        first = len(self._rows)
-        yield
+    @property
+    def next_row(self) -> int:
+        return len(self._rows)
+
+    def own_from(self, first: int) -> None:
+        """Mark the rows from that one on as those of a single schedule."""
         if (stop := len(self._rows)) > first:
             self.registry.own_rows[first] = stop
 
@@ -158,17 +158,21 @@ class Builder:
         """Many constraints of one kind, several times as fast as one by one."""
         if kind == "bool_or" and only_if != TRUE:
             rows, only_if = [[~only_if, *row] for row in rows], TRUE
-        plain: list[Sequence[int]] = []
         is_plain = CONSTANTS.isdisjoint
         if only_if == TRUE and all(map(is_plain, rows)):
-            return bulk.add_rows(self.proto, kind, rows)
-        for row in rows:
-            if only_if == TRUE and len(row) > 1 and is_plain(row):
-                plain.append(row)
-            elif kind == "bool_or":
-                plain += [] if TRUE in row else [[one for one in row if one != FALSE]]
-            else:
-                getattr(self, kind)(row, only_if)
+            plain = rows
+        elif kind == "bool_or":
+            open_rows = [row for row in rows if TRUE not in row]
+            plain = [
+                row if FALSE not in row else [v for v in row if v != FALSE] for row in open_rows
+            ]
+        else:
+            plain = []
+            for row in rows:
+                if only_if == TRUE and len(row) > 1 and is_plain(row):
+                    plain.append(row)
+                else:
+                    getattr(self, kind)(row, only_if)
         bulk.add_rows(self.proto, kind, plain)
 
     def imply(self, terms: list[tuple[int, int]]) -> None:
@@ -257,7 +261,7 @@ class Builder:
         self.gate_rows[gates] = range(first, first + 2 * len(gates), 2)
         bulk.add_gates(self.proto, gates, inputs)
 
-    def reserve(self, batches: Sequence[tuple[list[int], list[int]]]) -> list[Dormant]:
+    def reserve(self, batches: Iterable[tuple[Sequence[int], Sequence[int]]]) -> list[Dormant]:
         """Gates for pairs of distinct variables, now and before, for `wake` to hand out."""
         now: list[int] = []
         before: list[int] = []
@@ -266,11 +270,11 @@ class Builder:
             first = len(now)
             now += batch[0]
             before += batch[1]
-            gates, rows = (range(start + first, start + len(now)) for start in (gate, row))
-            reserved.append(Dormant(gates, *batch, rows))
+            gates, rows = range(gate + first, gate + len(now)), range(row + first, row + len(now))
+            reserved.append(dormant := Dormant(gates, *batch, rows))
+            self.dormant[gates[0]] = dormant
         if now:
             define(self.proto, self.free_each(len(now), 0, 1), now, before)
-        self.dormant.update((dormant.gates[0], dormant) for dormant in reserved)
         return reserved
 
     def wake(self, dormant: Dormant) -> range:

@@ -17,13 +17,13 @@ from ortools.sat.python import cp_model_helper
 
 from .protos import is_wrapped
 
-_COPIES = 32
+_COPIES = 64
 """Of a form, in the largest stencil. A larger one is hardly quicker."""
 
 _LONG_ROW = 500
 """Numbers. Longer rows gain little from a stencil, which would hold on to their memory."""
 
-_KEPT = 256
+_KEPT = 128
 """Stencils, which then take a few megabytes."""
 
 
@@ -45,15 +45,17 @@ class Form(NamedTuple):
 
 class _Stencil:
     def __init__(self, form: Form, copies: int) -> None:
-        self._form, self._proto = form, cp_model_helper.CpModelProto()
+        self._proto = cp_model_helper.CpModelProto()
         empty = [[0 if blank.single else ()] * copies for blank in form.blanks]
-        self._fields = list(zip(*_one_by_one(self._proto, form, empty)))
+        columns = zip(*_one_by_one(self._proto, form, empty))
+        self._blanks = [
+            (b.single, type(fields[0]), fields) for b, fields in zip(form.blanks, columns)
+        ]
 
     def stamp(self, proto: Any, columns: Sequence[Iterator[Any]]) -> None:
         """It takes no more from the columns than it has copies."""
-        for blank, fields, column in zip(self._form.blanks, self._fields, columns):
-            kind = type(fields[0])
-            if blank.single:
+        for (single, kind, fields), column in zip(self._blanks, columns):
+            if single:
                 deque(map(kind.__setitem__, fields, repeat(0), column), 0)
             else:
                 deque(map(kind.clear, fields), 0)

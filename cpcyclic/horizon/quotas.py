@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import accumulate
 from typing import Any, NamedTuple, TypeAlias
 
@@ -77,6 +77,20 @@ class Quota:
     first: int = 0
     every: int = 1
 
+    @cached_property
+    def terms(self) -> tuple[Term, ...]:
+        return terms_of(self.what)
+
+    @cached_property
+    def heaviest(self) -> int:
+        """What one period adds if all terms end in it."""
+        return sum(term.heaviest for term in self.terms)
+
+    @cached_property
+    def placed_weights(self) -> int:
+        """How many weights its terms have by place."""
+        return sum(len(term.weights) for term in self.terms if isinstance(term.weights, tuple))
+
     def spans(self, n: int, line: Line | None) -> Iterator[Span]:
         """Each window, in order. On a line, the past's share is taken off the bounds."""
         if self.length is None:
@@ -89,14 +103,14 @@ class Quota:
 
     def _on_line(self, length: int, n: int, line: Line) -> Iterator[Span]:
         known, what = len(line.past or ()), self.what
-        terms, lags = terms_of(what), isinstance(what, Mix)
+        terms, lags = self.terms, isinstance(what, Mix)
         ended = [
             [_ends_in_past(term.pattern, line, -k) for k in range(1, min(known, length) + 1)]
             for term in terms
         ]
         since = [[0, *accumulate(row)] for row in ended]
         earliest, size = 1 - length, 1 if lags else len(terms[0].pattern.steps)
-        if not any(isinstance(term.weights, tuple) for term in terms):
+        if not self.placed_weights:
             earliest = max(earliest, -known - self.every)  # Any before it hold no more.
         for first in range(earliest + (self.first - earliest) % self.every, n, self.every):
             before = 0

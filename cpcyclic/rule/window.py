@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from types import MappingProxyType
 from typing import Any, TypeAlias
 
@@ -83,17 +84,16 @@ class Window:
             return tuple(map(MappingProxyType, self._what))
         return MappingProxyType(self._what) if isinstance(self._what, dict) else self._what
 
+    @cached_property
     def _identity(self) -> object:
         what = tuple(frozenset(weights.items()) for weights in weights_of(self))
         return what, self.min, self.max, self.length, self.at % self.every, self.every
 
     def __eq__(self, other: object) -> bool:
-        return (
-            self._identity() == other._identity() if isinstance(other, Window) else NotImplemented
-        )
+        return self._identity == other._identity if isinstance(other, Window) else NotImplemented
 
     def __hash__(self) -> int:
-        return hash(self._identity())
+        return hash(self._identity)
 
     def __repr__(self) -> str:
         what, length = spelled(self._what), self.length

@@ -38,6 +38,8 @@ class Changes:
             if FALSE in row and TRUE in row:
                 self._builder.stored(TRUE)
             outline, _ = _outline(row)
+            if (outline, False) in wanted:
+                continue
             earlier = outline[-1:] + outline
             can_change = [TRUE != a != b != TRUE and a != ~b for a, b in zip(outline, earlier)]
             now, before = list(compress(outline, can_change)), list(compress(earlier, can_change))
@@ -46,7 +48,7 @@ class Changes:
             for is_complement, pair in ((False, (now, before)), (True, (before, now))):
                 if now and (outline, is_complement) not in self._met:
                     wanted[outline, is_complement] = pair
-        self._met.update(zip(wanted, self._builder.reserve(list(wanted.values()))))
+        self._met.update(zip(wanted, self._builder.reserve(wanted.values())))
 
 
 def _outline(row: Sequence[int]) -> tuple[_Outline, bool]:

@@ -127,8 +127,9 @@ class CyclicRuns:
     def _growing(self) -> Iterator[None]:
         """Give new helpers their values in the solutions that solvers hold, and in the hint."""
         builder = self._ring.builder
-        with builder.owning():
-            yield
+        first = builder.next_row
+        yield
+        builder.own_from(first)
         catch_up(builder, self._extent, builder.complete)
         if self._hint is None:
             return
@@ -180,20 +181,21 @@ def add_runs(
 
 def _require(ring: Ring, encoding: str, only_enforce_if: Any) -> CyclicRuns:
     model = ring.builder.model
-    if is_list(only_enforce_if):
+    if only_enforce_if is None:
+        guards = []
+    elif is_list(only_enforce_if):
         given = enumerate(only_enforce_if)
         guards = [as_literal(model, one, f"only_enforce_if[{i}]") for i, one in given]
-    elif only_enforce_if is not None:
-        guards = [as_literal(model, only_enforce_if, "only_enforce_if")]
     else:
-        guards = []
-    chosen = choose(ring, encoding)
-    with ring.builder.owning():
-        only_if = ring.builder.all_of(guards)
-        _, automatic = post_rule(ring, chosen, only_if)
-        _register(ring, only_if, guards, automatic)
-        ring.reserve_changes()
-    catch_up(ring.builder, ring.builder.here())
+        guards = [as_literal(model, only_enforce_if, "only_enforce_if")]
+    chosen, builder = choose(ring, encoding), ring.builder
+    first = builder.next_row
+    only_if = builder.all_of(guards) if guards else TRUE
+    _, automatic = post_rule(ring, chosen, only_if)
+    _register(ring, only_if, guards, automatic)
+    ring.reserve_changes()
+    builder.own_from(first)
+    catch_up(builder)
     return CyclicRuns(ring, guards)
 
 
@@ -221,15 +223,15 @@ def reify_runs(
 
 def _reify(ring: Ring, encoding: str) -> cp_model.IntVar:
     chosen, builder = choose(ring, encoding), ring.builder
-    with builder.owning():
-        obeys = builder.model.new_bool_var("obeys_runs")
-        rows, automatic = post_rule(ring, chosen, obeys.index)
-        violations = list(ring.violations())
-        violations += [~builder.at_least(row.terms, row.low) for row in rows if row.low]
-        violations += [builder.at_least(row.terms, row.high + 1) for row in rows]
-        builder.clause([obeys.index, *violations])
-        _register(ring, obeys.index, [], automatic)
-    catch_up(builder, builder.here())
+    first, obeys = builder.next_row, builder.model.new_bool_var("obeys_runs")
+    rows, automatic = post_rule(ring, chosen, obeys.index)
+    violations = list(ring.violations())
+    violations += [~builder.at_least(row.terms, row.low) for row in rows if row.low]
+    violations += [builder.at_least(row.terms, row.high + 1) for row in rows]
+    builder.clause([obeys.index, *violations])
+    _register(ring, obeys.index, [], automatic)
+    builder.own_from(first)
+    catch_up(builder)
     return obeys
 
 

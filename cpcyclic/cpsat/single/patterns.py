@@ -21,6 +21,8 @@ MAX_REPEAT_LITERALS = 1_000_000
 
 def check_patterns(patterns: Iterable[Any], name: str, n: int, line: Line | None) -> None:
     given = [as_pattern(p) for p in patterns if len(getattr(p, "steps", p)) > 2]
+    if not given:
+        return
     for pattern in filter(repeats, given):
         if n * number_of_positions(pattern) > MAX_REPEAT_LITERALS:
             raise TooLargeError(

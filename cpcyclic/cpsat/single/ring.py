@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
+from functools import lru_cache
+from operator import eq, invert
 from typing import Any, TypeAlias
 
 from ...arguments import Value, members
 from ...horizon.lengths import age_at_start, lengths_of
-from ...horizon.quotas import beginnings, quotas_of
-from ...rule import Line, Pattern, Rule, as_line, as_pattern, as_rule, patterns_of, repeats
+from ...horizon.quotas import beginnings, quota_of
+from ...rule import Line, Pattern, Rule, as_line, as_pattern, as_rule, repeats
 from ..builder import FALSE, Builder
 from ..operands import as_model
 from .changes import Changes
@@ -21,6 +23,9 @@ Group: TypeAlias = frozenset[Value]
 
 _DIRECT = 8
 """The longest stretch that is one gate over its periods. Longer ones join two shorter ones."""
+
+_shared_quota = lru_cache(maxsize=256)(quota_of)
+"""People whose rules differ still have most windows in common."""
 
 
 class Ring:
@@ -39,10 +44,10 @@ class Ring:
         self.schedule = read_schedule(self.builder, x, rule, self.line)
         self.periods = self.schedule.n
         self.n = self.periods + (line is not None)
-        counted = [pattern for window in rule.windows for pattern in patterns_of(window)]
+        self.quotas = [_shared_quota(one, None if line else self.n) for one in rule.windows]
+        counted = [term.pattern for quota in self.quotas for term in quota.terms]
         check_patterns([*rule.forbid, *counted], "rule", self.periods, self.line)
         self.lengths = lengths_of(rule, self.periods, line=self.line)
-        self.quotas = quotas_of(rule, None if line else self.n)
         self._inside: dict[Group, list[int]] = {}
         self.tracked: dict[Pattern, list[int]] = {}
         self._changes = Changes(self.builder)
@@ -124,8 +129,13 @@ class Ring:
         groups = list(map(members, pattern.steps))
         rows, past = list(map(self.inside, groups)), line.past or () if line else ()
         found: list[tuple[int, ...]] = [(FALSE,)] * n
-        for start in beginnings(pattern, range(-lag, n - lag), None if line else n):
-            if start >= 0 or not line:
+        within = beginnings(pattern, range(n - lag), None if line else n)
+        if within:
+            first, stop, step = within.start, within.stop, within.step
+            shifted = [row[first + k : stop + k : step] for k, row in enumerate(rows)]
+            found[first + lag : stop + lag : step] = zip(*shifted)
+        for start in beginnings(pattern, range(-lag, min(0, n - lag)), None if line else n):
+            if not line:
                 found[start + lag] = tuple([row[t % n] for t, row in enumerate(rows, start)])
             elif -start <= len(past) and all(v in one for v, one in zip(past[start:], groups)):
                 found[start + lag] = tuple([row[t] for t, row in enumerate(rows[-start:])])
@@ -148,8 +158,8 @@ class Ring:
         """Whether it has two steps, of which each holds just where the other does not."""
         if len(pattern.steps) != 2:
             return False
-        before, after = (self.inside(members(step))[: self.periods] for step in pattern.steps)
-        return before == [~literal for literal in after]
+        before, after = map(self.inside, map(members, pattern.steps))
+        return all(map(eq, before[: self.periods], map(invert, after)))
 
     def placed_patterns(self) -> Iterator[tuple[int, ...]]:
         """For each place of each forbidden pattern, the literals that are all true if it occurs."""

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...arguments import TooLargeError, shown
-from ...horizon.quotas import Mix, Quota, Term, terms_of
+from ...horizon.quotas import Mix, Quota, Term
 from .ring import Ring
 
 LONG = 48
@@ -33,15 +33,13 @@ class Row(NamedTuple):
 def check_windows(ring: Ring) -> None:
     """Refuse windows whose sums would overflow, or whose rows would be too long."""
     for quota in ring.quotas:
-        terms = terms_of(quota.what)
         length = ring.n if ring.line else quota.length or 1
-        if sum(term.heaviest for term in terms) * max(length, 1) * ring.n > _MAX_TOTAL:
+        if quota.heaviest * max(length, 1) * ring.n > _MAX_TOTAL:
             raise TooLargeError(
                 f"rule has {shown(quota.window)}, whose sums over {ring.periods:,} periods would "
                 "overflow 64 bits; use smaller weights or a shorter length"
             )
-        placed = sum(len(term.weights) for term in terms if isinstance(term.weights, tuple))
-        if placed * (ring.n // quota.every) > MAX_PLACED_TERMS:
+        if quota.placed_weights * (ring.n // quota.every) > MAX_PLACED_TERMS:
             raise TooLargeError(
                 f"rule has {shown(quota.window)}, whose rows over {ring.periods:,} periods would "
                 f"pass the limit of {MAX_PLACED_TERMS:,} terms; use one mapping for all places"
@@ -66,18 +64,17 @@ class _Windows:
 
     def __init__(self, ring: Ring, quota: Quota) -> None:
         self._ring, self._quota, self._n = ring, quota, ring.periods
-        self._signals = [(term, ring.occurring(term.pattern)) for term in terms_of(quota.what)]
-        self._heaviest = sum(term.heaviest for term, _ in self._signals)
+        self._signals = [(term, ring.occurring(term.pattern)) for term in quota.terms]
         self._lags = isinstance(quota.what, Mix) and quota.length is not None
-        self._by_place = any(isinstance(term.weights, tuple) for term, _ in self._signals)
 
     def most(self, first: int, stop: int) -> int:
         """A false guard lets all values hold at once."""
-        return (stop - max(first, 0)) * self._heaviest
+        return (stop - max(first, 0)) * self._quota.heaviest
 
     def rows(self) -> Iterator[Row]:
         quota, ring = self._quota, self._ring
-        chained = not self._by_place and min(quota.length or 0, self._n) > LONG * quota.every
+        is_long = min(quota.length or 0, self._n) > LONG * quota.every
+        chained = is_long and not quota.placed_weights
         before: tuple[int, int] | None = None
         terms: _Terms = []
         for first, stop, low, high in quota.spans(self._n, ring.line):

@@ -45,8 +45,8 @@ def post(ring: Ring, only_if: int) -> Automatic:
 
 def _is_short(ring: Ring) -> bool:
     minimum = SHORT_MINIMUM if len(ring.rule.values) <= 2 else SHORT_MINIMUM_OF_MANY
-    return all(
-        all(low <= minimum or low == ring.n for low in allowed.low)
-        and all(high <= SHORT_MAXIMUM or high == ring.n for high in allowed.high)
-        for allowed in ring.lengths
-    )
+    for allowed in ring.lengths:
+        lows, highs = {0, *allowed.low} - {ring.n}, {0, *allowed.high} - {ring.n}
+        if max(lows) > minimum or max(highs) > SHORT_MAXIMUM:
+            return False
+    return True
