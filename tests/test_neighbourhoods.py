@@ -20,7 +20,7 @@ from cpcyclic.solving.pressure import Pressure
 from cpcyclic.solving.pricing.features import Unusable
 from cpcyclic.solving.reading import Reading
 from cpcyclic.solving.regions import Cells, Shape
-from cpcyclic.solving.relaxation import whole_values
+from cpcyclic.solving.relaxation import Relaxation
 from cpcyclic.solving.rings import flows_for
 from cpcyclic.solving.session import Session
 from cpcyclic.solving.stepper import Task
@@ -64,7 +64,7 @@ def drawn(shape, size, seed):
 
 
 def task_from(centre, is_fixed, prices, held=()):
-    all_cells, style = np.full(len(centre.values), is_fixed), Style({}, 1, True)
+    all_cells, style = np.full(len(centre.values), is_fixed), Style({}, 1, 1, True)
     return Task(centre.solution, centre.values, all_cells, style, 1, prices, np.array(held, int))
 
 
@@ -103,7 +103,7 @@ def test_an_aimed_region_holds_a_cell_of_the_run_that_is_paid_for(rng, shape):
     steps = Neighbourhoods(session, draft, schedules, reading)
     steps._follow_best()
     aim = steps._focus.draw(steps._centre.terms, steps._centre.solution, rng)
-    around, cells = steps._cell_near(aim.target, steps._stepper.matrix, rng), steps._cells
+    around, cells = steps._cell_near(aim, steps._stepper.matrix, rng), steps._cells
     assert around in [cell.index for cell in rows[4][1:5]]
     assert around in cells.variables[cells.within(cells.draw(8, shape, rng, [], around))]
 
@@ -281,6 +281,41 @@ def test_a_step_that_frees_every_cell_keeps_a_held_term_and_then_proves_nothing(
     assert session.proved != is_held
 
 
+def relaxation_of(model):
+    session, draft, schedules, reading = parts_of(model)
+    cells, prices = Cells(schedules, reading), np.array(session.objective.coefficients)
+    return Relaxation(session, draft, flows_for(session, schedules), cells), cells, prices
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_pull_finds_the_two_far_apart_people_who_must_swap_a_day(seed):
+    """Only the two can take day 3, on which just one of them works."""
+    model, rows = ward(20, 12, 0)
+    model.add(rows[2][3] + rows[17][3] == 1)
+    model.minimize(5 * rows[2][3])
+    relaxation, cells, prices = relaxation_of(model)
+    roster = np.array([list(map(int, "111000" * 2))] * 20)
+    roster[2, 3], rng = 1, random.Random(seed)
+    changes = relaxation.pull(roster.ravel(), prices, 6, rng)
+    assert np.argwhere(changes.reshape(20, 12)).tolist() == [[2, 3], [17, 3]]
+    region = np.argwhere(cells.most_changed(changes, 6, rng).reshape(20, 12)).tolist()
+    assert region == [[person, day] for person in (2, 17) for day in (2, 3, 4)]
+
+
+def test_the_toll_rises_until_a_pull_changes_about_as_much_as_a_region_holds():
+    (model, rows), rng = ward(20, 12, 0), random.Random(0)
+    model.minimize(sum(round(1.3**i) * row[2] for i, row in enumerate(rows)))
+    relaxation, _, prices = relaxation_of(model)
+    values = np.tile([1, 1, 1, 0, 0, 0], 40)
+
+    def usual(size):
+        pulls = [relaxation.pull(values, prices, size, rng) for _ in range(20)]
+        return np.mean(list(map(np.count_nonzero, pulls[5:])))
+
+    assert 2 < usual(5) < 7
+    assert usual(100) == 20
+
+
 def test_the_relaxation_with_flows_points_at_the_best_schedules():
     """People who share no row, so that the flows are exact."""
     model, rng = cp_model.CpModel(), random.Random(0)
@@ -289,8 +324,7 @@ def test_the_relaxation_with_flows_points_at_the_best_schedules():
     for row in rows:
         add_runs(model, row, rule, line=Line())
     model.maximize(sum(rng.randint(-300, 900) * cell for row in rows for cell in row))
-    session, draft, schedules, _ = parts_of(model)
-    values = whole_values(session, draft, flows_for(session, schedules))
+    values = relaxation_of(model)[0].whole_values()
     (plain := new_solver()).solve(model)
     assert [[values.get(cell.index) for cell in row] for row in rows] == [
         list(map(plain.value, row)) for row in rows
@@ -302,7 +336,10 @@ def test_a_relaxation_that_is_empty_or_badly_scaled_prints_nothing(capfd, least,
     model, rows = ward(3, 12, least)
     model.add(size * rows[0][0] + rows[1][0] <= size)
     model.minimize(size * rows[0][0] + rows[1][1] + model.new_int_var(-size, size, ""))
-    assert bool(whole_values(*parts_of(model)[:2], [])) == (least == 1)
+    relaxation, cells, prices = relaxation_of(model)
+    assert bool(relaxation.whole_values()) == (least == 1)
+    changes = relaxation.pull(np.zeros(len(cells.variables)), prices, 9, random.Random(0))
+    assert least == 1 or not changes.any()
     assert capfd.readouterr() == ("", "")
 
 
@@ -311,7 +348,7 @@ def test_steps_that_slow_down_without_pricing_get_the_relaxation_as_a_guide(monk
     without_pricing(monkeypatch)
     monkeypatch.setattr(people._Team, "_is_near", lambda _: False)
     monkeypatch.setattr(people, "_TRIAL_EFFORT", 0)
-    monkeypatch.setattr(neighbourhoods, "_EFFORT", 1e-9)
+    monkeypatch.setattr(neighbourhoods, "_SLOWING", 1)
     monkeypatch.setattr(neighbourhoods, "_SHORT_PATIENCE", 1)
     model, _ = ward(12, 12, 5)
     solver = new_solver(workers, max_time_in_seconds=60)

@@ -63,6 +63,12 @@ class Excerpt:
         objective.vars.extend(self._number[variables[is_inside]].tolist())
         objective.coeffs.extend(prices[is_inside].tolist())
 
+    def hint(self) -> None:
+        """With the values that it was cut from."""
+        hint = self.model.proto.solution_hint
+        hint.vars.extend(range(len(self.variables)))
+        hint.values.extend(self._values[self.variables].tolist())
+
     def whole(self, solution: list[int]) -> Array:
         values: Array = self._values.copy()
         values[self.variables] = solution

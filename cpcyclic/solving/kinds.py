@@ -36,16 +36,22 @@ class Style(NamedTuple):
     """How a step searches.
 
     Attributes:
+        effort: the deterministic seconds of a step while steps gain.
         idle_to_double: steps without a better solution, after which it gets twice the effort.
         needs_presolve: whether that pays even on clauses and linear rows alone.
+        is_hinted: whether it begins at the solution, and so seldom ends at an equal one.
     """
 
     settings: dict[str, Any]
+    effort: float
     idle_to_double: int
     needs_presolve: bool
+    is_hinted: bool = False
 
 
-_BY_RELAXATION = Style({"linearization_level": 2}, idle_to_double=10, needs_presolve=True)
+_BY_RELAXATION = Style(
+    {"linearization_level": 2}, effort=0.03, idle_to_double=10, needs_presolve=True
+)
 
 _BY_CORES = Style(
     {
@@ -56,10 +62,14 @@ _BY_CORES = Style(
         # Without it, steps keep returning the same one of many equal solutions.
         "permute_variable_randomly": True,
     },
+    effort=0.03,
     idle_to_double=40,
     needs_presolve=False,
 )
 """It suits soft limits. More effort buys it little more size, so it keeps to many short steps."""
+
+_FOR_A_PULL = _BY_RELAXATION._replace(effort=0.1, idle_to_double=100, is_hinted=True)
+"""Such a region takes time to find, and is hard for its size."""
 
 _STYLES = _BY_RELAXATION, _BY_CORES
 
@@ -80,6 +90,9 @@ _STYLE_MEMORY = 0.95
 
 _FLOOR = 0.04
 """The effort that goes to what gains nothing, as a share of that for the best."""
+
+_FLOOR_OF_TWO = 0.5
+"""The same between the pulled kind and all others, which each open ways for the other."""
 
 
 @dataclass
@@ -117,11 +130,15 @@ class Kind:
 
 
 class Kinds:
+    """`pulled` has no shape of its own: the relaxation chooses its regions."""
+
     def __init__(self, values: int) -> None:
         """`values` is how many have variables of their own."""
         self._styles = [_Score(_STYLE_MEMORY) for _ in _STYLES]
         self._shapes: list[tuple[_Score, list[Kind]]] = []
         self._usual_gain = 0.0
+        self._drawn, self._pulled = _Score(_STYLE_MEMORY), _Score()
+        self.pulled = Kind(Shape(0), _FOR_A_PULL, _FIRST_CELLS, None, [self._pulled])
         for shape in (shape for shape in _SHAPES if values > 2 or not shape.two_values):
             cells = _EASY_CELLS if shape.two_values else _FIRST_CELLS / shape.density
             score, pairs = _Score(), zip(_STYLES, self._styles)
@@ -133,7 +150,9 @@ class Kinds:
             score = _Score()
             self._shapes.append((score, [Kind(shape, _BY_RELAXATION, _EASY_CELLS, guide, [score])]))
 
-    def draw(self, rng: random.Random) -> Kind:
+    def draw(self, rng: random.Random, can_pull: bool = False) -> Kind:
+        if can_pull and _favoured([self._drawn, self._pulled], rng, _FLOOR_OF_TWO):
+            return self.pulled
         _, kinds = self._shapes[_favoured([score for score, _ in self._shapes], rng)]
         return kinds[_favoured(self._styles[: len(kinds)], rng)]
 
@@ -141,14 +160,14 @@ class Kinds:
         """Gains shrink as the search goes on, so each is measured against those just before."""
         if saved:
             self._usual_gain = _MEMORY * (self._usual_gain or saved) + (1 - _MEMORY) * saved
-        for score in kind.scores:
+        for score in kind.scores + [self._drawn] * (kind is not self.pulled):
             score.add(math.sqrt(saved / self._usual_gain) if saved else 0, effort)
 
 
-def _favoured(scores: Sequence[_Score], rng: random.Random) -> int:
+def _favoured(scores: Sequence[_Score], rng: random.Random, floor: float = _FLOOR) -> int:
     if untried := [i for i, score in enumerate(scores) if not score.effort]:
         return rng.choice(untried)
     rates = [score.gain / score.effort for score in scores]
-    shares = [_FLOOR + (rate / (max(rates) or 1)) ** 2 for rate in rates]
+    shares = [floor + (rate / (max(rates) or 1)) ** 2 for rate in rates]
     weights = [share * score.steps / score.effort for share, score in zip(shares, scores)]
     return rng.choices(range(len(scores)), weights)[0]

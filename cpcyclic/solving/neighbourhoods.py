@@ -17,20 +17,19 @@ import numpy as np
 from ..cpsat.single.record import Record
 from ..horizon.automaton import Array
 from .draft import Draft
-from .focus import Focus
+from .focus import Aim, Focus
 from .kinds import Kind, Kinds
 from .matrix import Matrix
 from .pressure import Pressure
 from .reading import Reading
 from .regions import Cells, Region
+from .relaxation import MOST_VARIABLES, Relaxation
+from .rings import Flowing
 from .session import Session
 from .stepper import Stepper, Task
 
-_EFFORT = 0.03
-"""Deterministic seconds for a step. An idle one finds no better solution, and the next get more."""
-
 _ON_THE_WHOLE = 1.7
-"""The factor on it for a step without an excerpt, which takes longer to begin."""
+"""The factor on the effort of a step without an excerpt, which takes longer to begin."""
 
 _AIMED = 0.6
 """The share of the steps whose region lies around something that is being paid for."""
@@ -39,13 +38,13 @@ _SPILL = 0.25
 """A sparing kind may outgrow the roster. This share of its excess is then a wholly free region."""
 
 _PATIENCE, _SHORT_PATIENCE = 100, 5
-"""Idle steps, after which the search ends."""
+"""Idle steps, which find no better solution, after which the search ends."""
 
 _STALLED = 50
 """Such steps, after which other work is a better use of one thread."""
 
-_SLOWING = 10
-"""Such steps, after which a guide is worth its time."""
+_SLOWING = 5
+"""Such steps, after which the relaxation is worth building."""
 
 _OVERHEAD_A_VARIABLE, _OVERHEAD_A_FREE_ONE = 2e-6, 5e-5
 """Deterministic seconds that copying and presolve are worth. CP-SAT does not count them."""
@@ -86,6 +85,9 @@ class Neighbourhoods:
         self._best_seen, self._idle = math.inf, 0
         self._lock, self._busy = threading.Lock(), list[Region]()
         self.is_beside_pricing = self._is_guided = self._has_stepped = False
+        self._is_relaxed = False
+        self._spare_relaxation: Relaxation | None = None
+        """A step takes it away while it uses it."""
         self._streams: dict[int, random.Random] = {}
 
     @cached_property
@@ -121,8 +123,18 @@ class Neighbourhoods:
         return self._idle >= _STALLED
 
     @property
-    def wants_guide(self) -> bool:
-        return self._idle >= _SLOWING and not self._is_guided
+    def wants_relaxation(self) -> bool:
+        fits = self._session.variables <= MOST_VARIABLES
+        return self._idle >= _SLOWING and fits and not self._is_relaxed
+
+    def relax(self, flowing: Sequence[Flowing]) -> None:
+        """Add the steps that the linear relaxation leads. No toll can be put on a number."""
+        self._is_relaxed = True
+        relaxation = Relaxation(self._session, self._draft, flowing, self._cells)
+        if not self._is_guided:
+            self.guide(relaxation.whole_values())
+        if not self._cells.is_number.all():
+            self._spare_relaxation = relaxation
 
     def guide(self, values: Mapping[int, int]) -> None:
         """Add larger steps, which also fix what has the same value here and in the solution."""
@@ -146,25 +158,34 @@ class Neighbourhoods:
         cells = self._cells
         with self._lock:
             self._follow_best()
-            start, kind, prices = self._centre, self._kinds.draw(rng), self._pressure.prices
+            start, prices, matrix = self._centre, self._pressure.prices, self._matrix_if_due()
+            aim, around = self._focus.draw(start.terms, start.solution, rng), None
+            kind = self._kinds.draw(rng, can_pull=bool(matrix and self._spare_relaxation))
             kind.cells = min(max(kind.cells, 4), cells.total * (1 + kind.is_sparing / _SPILL))
-            matrix, around = self._matrix_if_due(), None
-            aim = self._focus.draw(start.terms, start.solution, rng)
-            if matrix and aim.target is not None and rng.random() < _AIMED:
-                around = self._cell_near(aim.target, matrix, rng)
-            self._busy.append(region := cells.draw(kind.cells, kind.shape, rng, self._busy, around))
+            if relaxation := self._spare_relaxation if kind is self._kinds.pulled else None:
+                self._spare_relaxation = None
+            else:
+                around = self._cell_near(aim, matrix, rng) if rng.random() < _AIMED else None
+                region = cells.draw(kind.cells, kind.shape, rng, self._busy, around)
+                self._busy.append(region)
+        held, overhead = aim.held, 0.0
+        if relaxation:
+            changes = relaxation.pull(start.values, prices, kind.cells, rng)
+            region, held = cells.most_changed(changes, kind.cells, rng), held[:0]
+            overhead = relaxation.effort
         is_fixed = self._fixed(kind, region, start, around, rng)
-        effort = _EFFORT * (1 + self._idle / kind.style.idle_to_double)
+        effort = kind.style.effort * (1 + self._idle / kind.style.idle_to_double)
         effort *= 1 if matrix else _ON_THE_WHOLE
-        task = Task(start.solution, start.values, is_fixed, kind.style, effort, prices, aim.held)
+        task = Task(start.solution, start.values, is_fixed, kind.style, effort, prices, held)
         step, self._has_stepped = self._stepper.solve(task, matrix), True
         found = None if step.solution is None else self._centred(step.solution)
         saved = max(0, start.cost(prices) - found.cost(prices)) if found else 0
         with self._lock:
             self._busy = [other for other in self._busy if other is not region]
+            self._spare_relaxation = relaxation or self._spare_relaxation
             self._move(start, found, prices)
             if found or not (start.instead and step.finished):
-                overhead = _OVERHEAD_A_VARIABLE * step.variables
+                overhead += _OVERHEAD_A_VARIABLE * step.variables
                 overhead += _OVERHEAD_A_FREE_ONE * int((~is_fixed).sum())
                 kind.resize(step.finished, max(0, 1 - step.effort / effort))
                 self._kinds.reward(kind, saved, step.effort + overhead)
@@ -186,8 +207,10 @@ class Neighbourhoods:
             is_fixed &= ~cells.within(cells.draw(_SPILL * excess, kind.shape, rng, [], around))
         return is_fixed
 
-    def _cell_near(self, term: int, matrix: Matrix, rng: random.Random) -> int | None:
-        near = matrix.nearest(term, self._cells.variables)
+    def _cell_near(self, aim: Aim, matrix: Matrix | None, rng: random.Random) -> int | None:
+        if matrix is None or aim.target is None:
+            return None
+        near = matrix.nearest(aim.target, self._cells.variables)
         return int(rng.choice(near.tolist())) if len(near) else None
 
     def _follow_best(self) -> None:

@@ -24,7 +24,6 @@ from .pricing.problem import Problem
 from .pricing.search import Search
 from .pricing.sweeps import Roster
 from .reading import Reading
-from .relaxation import whole_values
 from .session import Outcome, Session
 from .threads import side_by_side
 from .whole import find_solution, search_whole, try_hint
@@ -116,10 +115,10 @@ class _Team:
             self._priced.set()
         find_solution(self._session, self._draft, skipped=int(self._session.workers > 1))
         while not steps.is_spent:
-            steps.run(0, lambda: is_alone or steps.wants_guide)
+            steps.run(0, lambda: is_alone or steps.wants_relaxation)
             self._take_turn()
-            if steps.wants_guide:
-                steps.guide(whole_values(self._session, self._draft, self._flowing))
+            if steps.wants_relaxation:
+                steps.relax(self._flowing)
 
     def _price(self) -> None:
         session = self._session

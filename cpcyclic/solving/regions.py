@@ -17,6 +17,12 @@ from .reading import Reading
 _DRAWS = 4
 """Choices of periods that are tried for a region that keeps clear of the others."""
 
+_LEAST_WEIGHT = 0.3
+"""A period's change counts by a random share from this up, so that regions vary."""
+
+_BESIDE = 0.05
+"""The most of a period's change that counts for its neighbours in time."""
+
 Region: TypeAlias = Array
 """For each period of each schedule, whether it is free."""
 
@@ -112,6 +118,21 @@ class Cells:
             region &= (chances[self._period] if shape.of_periods < 1 else chances) < part / outline
         if heart is not None:
             region[heart] = True
+        return region
+
+    def greatest(self, numbers: Array) -> Array:
+        """For each period, the greatest of the numbers of its variables."""
+        found = np.zeros(self.total)
+        np.maximum.at(found, self._home, numbers)
+        return found
+
+    def most_changed(self, changes: Array, size: float, rng: random.Random) -> Region:
+        """Mostly the periods with the largest changes; then those beside them, and then any."""
+        chance = np.random.default_rng(rng.getrandbits(64))
+        beside = _BESIDE * (np.roll(changes, 1) + np.roll(changes, -1)) * chance.random(self.total)
+        weights = changes * chance.uniform(_LEAST_WEIGHT, 1, self.total) + beside
+        region = np.zeros(self.total, bool)
+        region[np.lexsort((chance.random(self.total), -weights))[: round(size)]] = True
         return region
 
     def _times(self, share: float, stretches: int, rng: random.Random, heart: int | None) -> Region:

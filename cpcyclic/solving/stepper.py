@@ -77,6 +77,8 @@ class Stepper:
         values = np.append(task.values[is_fixed], task.solution[task.held])
         excerpt = Excerpt(matrix, declared, task.solution, free, fixed, values)
         excerpt.minimise(pressure.variables, task.prices)
+        if task.style.is_hinted:
+            excerpt.hint()
         if excerpt.is_plain and not task.style.needs_presolve:
             settings = settings | {"cp_model_presolve": False}
         outcome, solution = session.run_aside(excerpt.model, settings, task.effort), None
