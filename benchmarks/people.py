@@ -11,7 +11,7 @@ from ortools.sat.python import cp_model
 
 from .timing import CALLS, Run, check_agreement, table, timed
 
-BUILDS = 5
+BUILDS = 15
 """How often a model is built for its time, unless building is slow."""
 
 BUILDING_SECONDS = 4

@@ -35,6 +35,11 @@ KINDS = [
     lambda m, b, x: m.add_element(x[0], [1, x[2], 0], x[1]),
     lambda m, b, x: m.add_all_different([x[0], x[1] + 1]),
     lambda m, b, x: m.add_forbidden_assignments(x[:2], [(0, 0), (1, 2), (-1, 0)]),
+    lambda m, b, x: m.add_division_equality(x[0], x[1] + 1, 2),
+    lambda m, b, x: m.add_modulo_equality(x[0], x[1] + 1, x[2] + 2),
+    lambda m, b, x: m.add_automaton(x, 0, [0, 1], [(0, 0, 0), (0, 1, 1), (1, 2, 0), (1, 1, 1)]),
+    lambda m, b, x: m.add_inverse(x[:2], [x[0], x[2]]),
+    lambda m, b, x: m.add_circuit(list(zip([0, 1, 1, 2, 2], [1, 0, 2, 0, 2], b))),
 ]
 """No reservoir: OR-Tools 9.15 itself can abort while it enumerates a model with one."""
 

@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -22,7 +23,8 @@ from cpcyclic.solving.reading import Reading
 from cpcyclic.solving.regions import Cells, Shape
 from cpcyclic.solving.relaxation import Relaxation
 from cpcyclic.solving.rings import flows_for
-from cpcyclic.solving.session import Session
+from cpcyclic.solving.session import Over, Session
+from cpcyclic.solving.slimming import slim
 from cpcyclic.solving.stepper import Task
 from cpcyclic.solving.whole import find_solution
 
@@ -329,6 +331,46 @@ def test_the_relaxation_with_flows_points_at_the_best_schedules():
     assert [[values.get(cell.index) for cell in row] for row in rows] == [
         list(map(plain.value, row)) for row in rows
     ]
+
+
+@given(st.integers(0, 1000), st.sampled_from([1, -1, 0.25]), st.booleans())
+@settings(max_examples=6)
+def test_pulled_and_holding_steps_offer_only_true_solutions_and_bounds(seed, unit, on_line):
+    model, rng, costs = cp_model.CpModel(), random.Random(seed), []
+    rows = [[model.new_bool_var("") for _ in range(8)] for _ in range(4)]
+    for row in rows:
+        runs = add_runs(model, row, RULE, line=Line() if on_line else None)
+        costs += [runs.length_cost({2: 7, 5: -3}), *(rng.randint(-4, 4) * cell for cell in row)]
+    for column in zip(*rows):
+        short = model.new_int_var(0, 3, "")
+        model.add(sum(column) + short >= 3)
+        costs.append(100 * short)
+    (model.minimize if unit > 0 else model.maximize)(unit * sum(costs))
+    (plain := new_solver()).solve(model)
+    session, draft, schedules, reading = parts_of(model)
+    session.exact = slim(session, draft.builder, schedules, reading)
+    find_solution(session, draft)
+    steps = Neighbourhoods(session, draft, schedules, reading)
+    with suppress(Over):
+        steps.relax([])
+        for _ in range(12):
+            steps.step(rng)
+            check_is_a_solution(model, steps._centre.solution.tolist())
+    assert check_is_a_solution(model, session.best) == session.objective.shown(session.cost)
+    assert (session.objective.shown(session.bound) - plain.objective_value) * unit <= 0
+
+
+def test_steps_take_the_relaxation_in_turn_and_give_it_back():
+    steps, rng = Neighbourhoods(*(parts := parts_of(ward(30, 12, 10)[0]))), random.Random(0)
+    find_solution(*parts[:2])
+    steps.relax([])
+    relaxation, spare = steps._spare_relaxation, []
+    pull = relaxation.pull
+    relaxation.pull = lambda *given: spare.append(steps._spare_relaxation) or pull(*given)
+    for _ in range(3):
+        steps.step(rng)
+    assert set(spare) == {None}
+    assert steps._spare_relaxation is relaxation
 
 
 @pytest.mark.parametrize(("least", "size"), [(4, 1), (1, 10**15)])

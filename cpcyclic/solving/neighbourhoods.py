@@ -67,6 +67,14 @@ class _Centre(NamedTuple):
         return int(prices @ self.terms)
 
 
+class _Scope(NamedTuple):
+    """A step's region, the cell that it lies around, and the variables of the held terms."""
+
+    region: Region
+    around: int | None = None
+    held: Array = np.zeros(0, int)
+
+
 class Neighbourhoods:
     """Several threads may run it at once. It needs a solution to start from.
 
@@ -84,8 +92,7 @@ class Neighbourhoods:
         self._schedules, self._reading = schedules, reading
         self._best_seen, self._idle = math.inf, 0
         self._lock, self._busy = threading.Lock(), list[Region]()
-        self.is_beside_pricing = self._is_guided = self._has_stepped = False
-        self._is_relaxed = False
+        self.is_beside_pricing = self._is_guided = self._is_relaxed = self._has_stepped = False
         self._spare_relaxation: Relaxation | None = None
         """A step takes it away while it uses it."""
         self._streams: dict[int, random.Random] = {}
@@ -155,36 +162,32 @@ class Neighbourhoods:
                 return
 
     def step(self, rng: random.Random) -> None:
-        cells = self._cells
         with self._lock:
             self._follow_best()
             start, prices, matrix = self._centre, self._pressure.prices, self._matrix_if_due()
-            aim, around = self._focus.draw(start.terms, start.solution, rng), None
             kind = self._kinds.draw(rng, can_pull=bool(matrix and self._spare_relaxation))
-            kind.cells = min(max(kind.cells, 4), cells.total * (1 + kind.is_sparing / _SPILL))
-            if relaxation := self._spare_relaxation if kind is self._kinds.pulled else None:
-                self._spare_relaxation = None
-            else:
-                around = self._cell_near(aim, matrix, rng) if rng.random() < _AIMED else None
-                region = cells.draw(kind.cells, kind.shape, rng, self._busy, around)
-                self._busy.append(region)
-        held, overhead = aim.held, 0.0
+            most = self._cells.total * (1 + kind.is_sparing / _SPILL)
+            kind.cells, relaxation = min(max(kind.cells, 4), most), None
+            if kind is self._kinds.pulled:
+                relaxation, self._spare_relaxation = self._spare_relaxation, None
         if relaxation:
             changes = relaxation.pull(start.values, prices, kind.cells, rng)
-            region, held = cells.most_changed(changes, kind.cells, rng), held[:0]
-            overhead = relaxation.effort
-        is_fixed = self._fixed(kind, region, start, around, rng)
+            scope = _Scope(self._cells.most_changed(changes, kind.cells, rng))
+        else:
+            scope = self._drawn_scope(kind, start, matrix, rng)
+        is_fixed = self._fixed(kind, scope, start, rng)
         effort = kind.style.effort * (1 + self._idle / kind.style.idle_to_double)
         effort *= 1 if matrix else _ON_THE_WHOLE
-        task = Task(start.solution, start.values, is_fixed, kind.style, effort, prices, held)
+        task = Task(start.solution, start.values, is_fixed, kind.style, effort, prices, scope.held)
         step, self._has_stepped = self._stepper.solve(task, matrix), True
         found = None if step.solution is None else self._centred(step.solution)
         saved = max(0, start.cost(prices) - found.cost(prices)) if found else 0
         with self._lock:
-            self._busy = [other for other in self._busy if other is not region]
+            self._busy = [other for other in self._busy if other is not scope.region]
             self._spare_relaxation = relaxation or self._spare_relaxation
             self._move(start, found, prices)
             if found or not (start.instead and step.finished):
+                overhead = relaxation.effort if relaxation else 0
                 overhead += _OVERHEAD_A_VARIABLE * step.variables
                 overhead += _OVERHEAD_A_FREE_ONE * int((~is_fixed).sum())
                 kind.resize(step.finished, max(0, 1 - step.effort / effort))
@@ -193,12 +196,19 @@ class Neighbourhoods:
                 self._idle += 1
             self._follow_best()
 
-    def _fixed(
-        self, kind: Kind, region: Region, start: _Centre, around: int | None, rng: random.Random
-    ) -> Array:
+    def _drawn_scope(
+        self, kind: Kind, start: _Centre, matrix: Matrix | None, rng: random.Random
+    ) -> _Scope:
+        with self._lock:
+            aim = self._focus.draw(start.terms, start.solution, rng)
+            around = self._cell_near(aim, matrix, rng) if rng.random() < _AIMED else None
+            self._busy.append(self._cells.draw(kind.cells, kind.shape, rng, self._busy, around))
+            return _Scope(self._busy[-1], around, aim.held)
+
+    def _fixed(self, kind: Kind, scope: _Scope, start: _Centre, rng: random.Random) -> Array:
         """For each variable of the cells, whether the step leaves it as it is."""
-        cells = self._cells
-        is_fixed = ~cells.within(region)
+        cells, around = self._cells, scope.around
+        is_fixed = ~cells.within(scope.region)
         if kind.shape.two_values:
             is_fixed |= cells.of_other_values(start.values, rng)
         if kind.guide is not None:
