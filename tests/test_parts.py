@@ -29,6 +29,7 @@ from cpcyclic import (
     add_rotation,
     count,
     explain,
+    solve,
 )
 
 FREE = dict.fromkeys(range(3), (None, None))
@@ -191,3 +192,23 @@ def test_a_common_factor_and_a_bound_on_the_whole_rotation_add_no_state():
         Window({1: 2, 2: 3}, max=12, **week)
     )
     assert size(Window(2, min=40, max=90)) == size()
+
+
+@pytest.mark.parametrize(
+    ("plain", "respelt"),
+    [
+        (Window(Pattern(1, 1), max=3), Window({Pattern(1, 1): 1}, max=3)),
+        (Window(1, max=0, length=1, every=4), Window([{1: 1}], max=0, every=4)),
+    ],
+)
+def test_a_window_is_not_mistaken_for_an_equal_one_that_was_spelt_otherwise(plain, respelt):
+    for window in plain, respelt:
+        model, rule = cp_model.CpModel(), Rule(on=(1, 3), windows=[window])
+        y = [model.new_bool_var("") for _ in range(8)]
+        add_cyclic_runs(model, y, rule)
+        model.maximize(sum(y))
+        solver = cp_model.CpSolver()
+        assert solve(model, solver) == cp_model.OPTIMAL
+        assert solver.objective_value == max(
+            map(sum, filter(rule.accepts, product((0, 1), repeat=8)))
+        )

@@ -115,6 +115,11 @@ def weights_of(window: Window) -> Sequence[Weights]:
     return [dict.fromkeys(keys, 1)]
 
 
+def form_of(window: Window) -> type:
+    """How it was given what it counts, in which equal windows can differ."""
+    return type(window._what)
+
+
 def patterns_of(window: Window) -> list[Pattern]:
     keys = dict.fromkeys(key for weights in weights_of(window) for key in weights)
     return [key for key in keys if isinstance(key, Pattern)]

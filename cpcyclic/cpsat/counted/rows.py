@@ -53,7 +53,7 @@ class Rows:
         self._hint: list[list[int]] | None = None
         self._extent = self._builder.here()
         self._builder.registry.posted[self] = self._placed[-1]
-        catch_up(self._builder, self._extent)
+        catch_up(self._builder)
 
     def count(self, t: int, value: Key = 1) -> cp_model.LinearExpr:
         """How many rows hold `value` (or a value of a group) in period `t`."""

@@ -10,8 +10,8 @@ from typing import Any, TypeAlias
 
 from ...arguments import Value, members
 from ...horizon.lengths import age_at_start, lengths_of
-from ...horizon.quotas import beginnings, quota_of
-from ...rule import Line, Pattern, Rule, as_line, as_pattern, as_rule, repeats
+from ...horizon.quotas import Quota, beginnings, quota_of
+from ...rule import Line, Pattern, Rule, Window, as_line, as_pattern, as_rule, form_of, repeats
 from ..builder import FALSE, Builder
 from ..operands import as_model
 from .changes import Changes
@@ -24,8 +24,11 @@ Group: TypeAlias = frozenset[Value]
 _DIRECT = 8
 """The longest stretch that is one gate over its periods. Longer ones join two shorter ones."""
 
-_shared_quota = lru_cache(maxsize=256)(quota_of)
-"""People whose rules differ still have most windows in common."""
+
+@lru_cache(maxsize=256)
+def _shared_quota(window: Window, form: type, ring: int | None) -> Quota:
+    """People whose rules differ still have most windows in common."""
+    return quota_of(window, ring)
 
 
 class Ring:
@@ -44,7 +47,8 @@ class Ring:
         self.schedule = read_schedule(self.builder, x, rule, self.line)
         self.periods = self.schedule.n
         self.n = self.periods + (line is not None)
-        self.quotas = [_shared_quota(one, None if line else self.n) for one in rule.windows]
+        lap = None if line else self.n
+        self.quotas = [_shared_quota(window, form_of(window), lap) for window in rule.windows]
         counted = [term.pattern for quota in self.quotas for term in quota.terms]
         check_patterns([*rule.forbid, *counted], "rule", self.periods, self.line)
         self.lengths = lengths_of(rule, self.periods, line=self.line)
