@@ -390,7 +390,7 @@ def test_steps_that_slow_down_without_pricing_get_the_relaxation_as_a_guide(monk
     without_pricing(monkeypatch)
     monkeypatch.setattr(people._Team, "_is_near", lambda _: False)
     monkeypatch.setattr(people, "_TRIAL_EFFORT", 0)
-    monkeypatch.setattr(neighbourhoods, "_SLOWING", 1)
+    monkeypatch.setattr(neighbourhoods, "Task", lambda *given: Task(*given)._replace(effort=1e-9))
     monkeypatch.setattr(neighbourhoods, "_SHORT_PATIENCE", 1)
     model, _ = ward(12, 12, 5)
     solver = new_solver(workers, max_time_in_seconds=60)
