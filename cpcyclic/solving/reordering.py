@@ -15,7 +15,7 @@ import numpy as np
 from ..cpsat.counted.rotation.spelt import SpeltOut
 from ..horizon.automaton import Array
 from ..horizon.network import Arc
-from ..horizon.quotas import Mix, Quota, may_begin, quota_of, terms_of
+from ..horizon.quotas import Mix, Quota, may_begin, quota_of
 from ..rule import Pattern, Window, group_of
 
 _PATIENCE, _PATIENCE_A_PERIOD = 100, 1
@@ -105,7 +105,7 @@ class _Judge:
         self._terms = []
         self._by_value = np.zeros((min(quota.length or ring, ring), len(values)))
         """What single values weigh, by the period of the window."""
-        for term in terms_of(quota.what):
+        for term in quota.terms:
             steps = np.array([[v in group_of(step) for v in values] for step in term.pattern.steps])
             begins = np.array([may_begin(term.pattern, t, n) for t in range(ring)])
             offsets = range(quota.length or ring)
@@ -121,7 +121,7 @@ class _Judge:
         offsets_in = np.arange(len(self._by_value))
         is_even = (self._by_value == self._by_value[0]).all()
         self._periods = None if is_even else (np.arange(ring)[:, None] + offsets_in) % ring
-        self._unit = max(term.heaviest for term in terms_of(quota.what))
+        self._unit = max(term.heaviest for term in quota.terms)
 
     def excess(self, symbols: Array) -> Array:
         ring, quota = len(symbols), self._quota

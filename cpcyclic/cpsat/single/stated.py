@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any, TypeAlias
 
 from ..builder import Builder
-from ..protos import field_test, listed
+from ..protos import field_test, listed, merging_into
 
 _Literals: TypeAlias = tuple[int, ...]
 """Those of which a constraint requires exactly one, ascending. Empty if it says something else."""
@@ -44,7 +44,7 @@ def _of_exactly_ones(constraints: list[Any]) -> list[_Literals]:
         return []
     merged = type(constraints[0])()
     literals, ends = merged.exactly_one.literals, [0]
-    merge = getattr(merged, "merge_from", None) or merged.MergeFrom
+    merge = merging_into(merged)
     for constraint in constraints:
         merge(constraint)
         ends.append(len(literals))

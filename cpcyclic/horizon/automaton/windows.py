@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from ...arguments import Value
 from ...rule import Line, Pattern
-from ..quotas import Mix, Quota, terms_of
+from ..quotas import Mix, Quota
 from .machine import MAX_STATES
 from .patterns import Matcher
 
@@ -114,7 +114,7 @@ class Laps:
 
     def __init__(self, quota: Quota, values: Sequence[Value | None], n: int) -> None:
         laps, rest = divmod(quota.length or 0, n)
-        heaviest = max(term.heaviest for term in terms_of(quota.what))
+        heaviest = max(term.heaviest for term in quota.terms)
         enough = -(-quota.low // laps) if quota.high is None else quota.high // laps
         least = max(0, (quota.low - rest * heaviest) // laps)
         totals = range(least, min(enough, n * heaviest) + 1)

@@ -10,7 +10,7 @@ import numpy as np
 from ....arguments import TooLargeError, shown
 from ....horizon.automaton import compile_rule
 from ....horizon.network import Network
-from ....horizon.quotas import Mix, Quota, Term, quota_of, states_for, terms_of
+from ....horizon.quotas import Mix, Quota, Term, quota_of, states_for
 from ....horizon.shortest import distances
 from ....rule import Pattern, Rule, Window, as_pattern, group_of, patterns_of
 from ..layout import Layout
@@ -124,7 +124,7 @@ def _weights(quota: Quota, term: Term) -> list[int]:
 
 def _can_bind(quota: Quota, network: Network, rule: Rule) -> bool:
     """Whether some walk through the network might break the window."""
-    n, terms, length = network.n, terms_of(quota.what), quota.length
+    n, terms, length = network.n, quota.terms, quota.length
     if length is None:
         return True
     firsts = {(quota.first + k * quota.every) % n for k in range(n)}
@@ -155,7 +155,7 @@ def _averages(part: Pattern | Window, ring: int, n: int) -> Iterator[Window]:
     quota = quota_of(part)
     least: dict[Any, int] = {}
     most: dict[Any, int] = {}
-    for term in terms_of(quota.what):
+    for term in quota.terms:
         weights = _weights(quota, term)
         times = [sum(weights[offset :: quota.every]) for offset in range(quota.every)]
         is_value = len(term.pattern.steps) == 1 and term.pattern.at is None
