@@ -3,15 +3,25 @@
 import csv
 from collections import defaultdict
 from functools import partial
-
-from ortools.sat.python import cp_model
+from typing import NamedTuple
 
 from cpcyclic import Line, Pattern, Rule, Window, add_runs
 
 from .people import race
+from .soft_limits import Sum, new_cells
 
 OFF = "-"
-Sum = cp_model.LinearExpr.sum
+
+
+class Contract(NamedTuple):
+    """One person's limits. `minutes` and `caps` are by shift, and `runs` by value or group."""
+
+    runs: dict
+    banned: list[tuple[str, str]]
+    caps: dict[str, int]
+    minutes: dict[str, int]
+    total_minutes: tuple[int, int]
+    free_weekends: int
 
 
 def read(path):
@@ -25,53 +35,66 @@ def read(path):
     return sections
 
 
-def rule_of(person, shifts, n):
-    caps = dict(cap.split("=") for cap in person[1].split("|"))
-    most, least, longest, shortest, rest, weekends = map(int, person[2:])
+def contracts_of(sections, n):
+    shifts, contracts = sections["SHIFTS"], {}
+    banned = [(name, later) for name, _, after in shifts for later in after.split("|") if later]
+    minutes = {name: int(length) for name, length, _ in shifts}
+    for name, written_caps, *figures in sections["STAFF"]:
+        caps = {shift: int(cap) for shift, cap in (c.split("=") for c in written_caps.split("|"))}
+        most, least, longest, shortest, rest, weekends = map(int, figures)
+        runs = {tuple(caps): (shortest, longest), OFF: (rest, None)}
+        free_weekends = max(0, n // 7 - weekends)
+        contracts[name] = Contract(runs, banned, caps, minutes, (least, most), free_weekends)
+    return contracts
+
+
+def rule_of(contract):
+    least, most = contract.total_minutes
     return Rule(
-        {tuple(caps): (shortest, longest), OFF: (rest, None)},
-        forbid=[(name, later) for name, _, after in shifts for later in after.split("|") if later],
+        contract.runs,
+        forbid=contract.banned,
         windows=[
-            *(Window(shift, max=int(cap)) for shift, cap in caps.items()),
-            Window({name: int(minutes) for name, minutes, _ in shifts}, min=least, max=most),
-            Window(Pattern(OFF, OFF, at=5, every=7), min=max(0, n // 7 - weekends)),
+            *(Window(shift, max=cap) for shift, cap in contract.caps.items()),
+            Window(contract.minutes, min=least, max=most),
+            Window(Pattern(OFF, OFF, at=5, every=7), min=contract.free_weekends),
         ],
     )
 
 
-def by_hand(model, x, rule):
+def by_library(model, x, contract):
+    """Making the rule counts as building, since the model by hand needs none."""
+    add_runs(model, x, rule_of(contract))
+
+
+def by_hand(model, x, contract):
     """A clause against each short run, long window and succession, and a row for each total."""
     off, n = x[OFF], len(x[OFF])
-    for key, (low, high) in rule.runs.items():
+    for key, (low, high) in contract.runs.items():
         inside = off if key == OFF else [~literal for literal in off]
         for t in range(n):
             for later in inside[t + 1 : t + low] if t else ():
                 model.add_bool_or(inside[t - 1], ~inside[t], later)
             if high and t + high < n:
                 model.add_bool_or(~literal for literal in inside[t : t + high + 1])
-    for first, second in rule.forbid:
+    for first, second in contract.banned:
         for t in range(n - 1):
             model.add_bool_or(~x[first][t], ~x[second][t + 1])
-    *caps, minutes, weekends = rule.windows
-    for cap in caps:
-        model.add(Sum(x[cap.what]) <= cap.max)
-    worked = Sum([weight * Sum(x[shift]) for shift, weight in minutes.what.items()])
-    model.add_linear_constraint(worked, minutes.min, minutes.max)
+    for shift, cap in contract.caps.items():
+        model.add(Sum(x[shift]) <= cap)
+    worked = Sum([length * Sum(x[shift]) for shift, length in contract.minutes.items()])
+    model.add_linear_constraint(worked, *contract.total_minutes)
     free = [model.new_bool_var("") for _ in range(5, n, 7)]
     for week, literal in enumerate(free):
         model.add_bool_and(off[7 * week + 5 : 7 * week + 7]).only_enforce_if(literal)
-    model.add(Sum(free) >= weekends.min)
+    model.add(Sum(free) >= contract.free_weekends)
 
 
 def ward(sections, post, model):
-    n, shifts = int(sections["HORIZON"][0][0]), sections["SHIFTS"]
-    rules = {person[0]: rule_of(person, shifts, n) for person in sections["STAFF"]}
-    people, costs = {}, []
-    for name, rule in rules.items():
-        x = people[name] = {v: [model.new_bool_var("") for _ in range(n)] for v in rule.values}
-        for column in zip(*x.values()):
-            model.add_exactly_one(column)
-        post(model, x, rule)
+    n = int(sections["HORIZON"][0][0])
+    contracts, people, costs = contracts_of(sections, n), {}, []
+    for name, contract in contracts.items():
+        x = people[name] = new_cells(model, sorted([OFF, *contract.caps]), n)
+        post(model, x, contract)
     for name, *days in sections["DAYS_OFF"]:
         model.add_bool_and(people[name][OFF][int(day)] for day in days)
     for name, day, shift, weight in sections["SHIFT_ON_REQUESTS"]:
@@ -88,7 +111,7 @@ def ward(sections, post, model):
     def check(solver):
         for name, x in people.items():
             row = [v for t in range(n) for v in x if solver.value(x[v][t])]
-            assert rules[name].accepts(row, line=Line())
+            assert rule_of(contracts[name]).accepts(row, line=Line())
 
     return check
 
@@ -106,4 +129,4 @@ def instances(options):
         )
         for name, cost in best.items()
     }
-    race("nurses", cases, by_hand, add_runs, options)
+    race("nurses", cases, by_hand, by_library, options)
