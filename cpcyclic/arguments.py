@@ -17,6 +17,12 @@ Key: TypeAlias = Value | tuple[Value, ...]
 MAX_PERIODS = 1_000_000
 
 
+PLAIN = frozenset([int, str])
+"""The types of values that need no checking or converting."""
+
+_FLOATS = float, np.floating
+
+
 class TooLargeError(ValueError):
     """The input is well formed, but past a stated size limit."""
 
@@ -58,13 +64,12 @@ def is_integer(thing: object) -> bool:
 
 def whole(thing: Any) -> Any:
     """A whole float, as tables and solvers give them, as an integer. Anything else as it is."""
-    is_whole = isinstance(thing, float | np.floating) and float(thing).is_integer()
-    return int(thing) if is_whole else thing
+    return int(thing) if isinstance(thing, _FLOATS) and float(thing).is_integer() else thing
 
 
 def is_missing(thing: object) -> bool:
     """Whether `thing` is an empty cell of a table: `None`, NaN or pandas' `NA`."""
-    if isinstance(thing, float | np.floating):
+    if isinstance(thing, _FLOATS):
         return math.isnan(thing)
     return thing is None or type(thing).__name__ == "NAType"
 
@@ -153,6 +158,8 @@ def _from_pyomo(thing: Any, name: str) -> Any:
 
 
 def as_integer(thing: Any, name: str, least: int, most: int | None = None) -> int:
+    if type(thing) is int and least <= thing and (most is None or thing <= most):
+        return thing
     wanted = f"of at least {least}" if most is None else f"from {least} to {most:,}"
     if not is_integer(thing):
         raise TypeError(f"{name} is {shown(thing)}; give an integer {wanted}")
@@ -175,17 +182,21 @@ def as_value(thing: Any, name: str) -> Value:
 def as_values(thing: Any, name: str, wanted: str) -> list[Any]:
     """The values of some periods. `None` is a value with no name."""
     return [
-        item if item is None or type(item) in (int, str) else as_value(whole(item), f"{name}[{t}]")
+        item if item is None or type(item) in PLAIN else as_value(whole(item), f"{name}[{t}]")
         for t, item in enumerate(as_list(thing, name, wanted))
     ]
 
 
 def as_key(thing: Any, name: str) -> Key:
     """A value, or a group of values as a tuple."""
+    if type(thing) in PLAIN:
+        return thing
+    if type(thing) is tuple and thing and PLAIN.issuperset(map(type, thing)):
+        return tuple(dict.fromkeys(thing))
     if not isinstance(thing, tuple | list | Set):
         return as_value(thing, name)
     values = [
-        item if type(item) in (int, str) else as_value(item, f"a value in {name} {shown(thing)}")
+        item if type(item) in PLAIN else as_value(item, f"a value in {name} {shown(thing)}")
         for item in thing
     ]
     if not values:
@@ -209,7 +220,8 @@ def in_order(values: Iterable[Value]) -> tuple[Value, ...]:
         position = declared.index(value) if value in declared else len(declared)
         return 2, type(value).__qualname__, position, str(value)
 
-    return tuple(sorted(dict.fromkeys(values), key=rank))
+    distinct: dict[Any, None] = dict.fromkeys(values)
+    return tuple(sorted(distinct, key=None if set(map(type, distinct)) == {str} else rank))
 
 
 def as_number(thing: Any, name: str) -> Any:

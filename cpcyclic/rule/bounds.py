@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Set
 from typing import Any, TypeAlias, TypeVar
 
 from ..arguments import (
+    PLAIN,
     Key,
     as_integer,
     as_list,
@@ -18,7 +19,7 @@ from ..arguments import (
     whole,
 )
 from .numbers import Amount, as_amount, exact
-from .pattern import Pattern, as_steps, gauge_of
+from .pattern import Pattern, as_pattern, as_steps, gauge_of
 from .window import Window, values_of
 
 Bound: TypeAlias = Any
@@ -32,6 +33,8 @@ ONLY_ON_OFF = "an on/off rule takes 0 and 1 only, so use Rule({value: (min, max)
 
 
 def as_bounds(given: object, name: str, durations: tuple[Amount, ...] | None) -> Bounds:
+    if type(given) is tuple and not durations and _are_plain_bounds(given):
+        return given
     wanted = "a pair (min, max), with None for no bound"
     pair = as_list(given, name, wanted)
     if len(pair) != 2:
@@ -49,6 +52,13 @@ def as_bounds(given: object, name: str, durations: tuple[Amount, ...] | None) ->
                     "lower the min, raise the max, or write None for no bound"
                 )
     return low, high
+
+
+def _are_plain_bounds(given: tuple[Any, ...]) -> bool:
+    """Whether they are two lengths in order, or `None`, as most bounds are."""
+    lengths = [bound for bound in given if bound is not None]
+    is_typed = len(given) == 2 and {int}.issuperset(map(type, lengths))
+    return is_typed and (not lengths or 0 < lengths[0] <= lengths[-1])
 
 
 def _as_bound(given: Any, name: str, is_min: bool, durations: tuple[Amount, ...] | None) -> Bound:
@@ -88,9 +98,11 @@ def as_forbidden(forbid: Any, on_off: bool) -> tuple[Pattern | tuple[Key, ...], 
     """The distinct patterns. One with no place and no gauge is a plain tuple."""
     patterns = []
     for name, given in _parts(forbid, "forbid", "a list of patterns, such as [(1, 0, 1)]"):
-        if isinstance(given, Window):
+        if type(given) is tuple and given and PLAIN.issuperset(map(type, given)):
+            given = as_pattern(given)
+        elif isinstance(given, Window):
             raise TypeError(f"{name} is {shown(given)}, which is no pattern; give it in windows=")
-        if not isinstance(given, Pattern):
+        elif not isinstance(given, Pattern):
             wanted = "each pattern as a tuple of values, as in forbid=[('N', 'D')]"
             items = as_list(given, name, wanted)
             if not items:
@@ -128,7 +140,8 @@ def as_durations(durations: Any) -> tuple[Amount, ...] | None:
 
 def _parts(given: Any, name: str, wanted: str) -> Iterator[tuple[str, Any]]:
     """Each entry with its name. One that is a list from `Shifts` stands for its members."""
-    entries = sorted(given, key=repr) if isinstance(given, Set) else as_list(given, name, wanted)
+    is_set = type(given) not in (list, tuple) and isinstance(given, Set)
+    entries = sorted(given, key=repr) if is_set else as_list(given, name, wanted)
     for i, entry in enumerate(entries):
         if isinstance(entry, Parts):
             yield from ((f"{name}[{i}][{k}]", part) for k, part in enumerate(entry))

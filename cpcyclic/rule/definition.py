@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain
 from types import MappingProxyType
 from typing import Any
 
@@ -25,7 +26,7 @@ from .checker import Violation, findings
 from .fitting import argument_name, as_line, as_ring, by_period, check_entries, check_length
 from .line import Line
 from .numbers import Amount
-from .pattern import Pattern, as_pattern
+from .pattern import Pattern, as_pattern, group_of
 from .window import Window, values_of, with_patterns
 
 
@@ -85,20 +86,20 @@ class Rule:
                 f"runs is {shown(runs)}; give a mapping from value to (min, max), "
                 "or write Rule(on=(min, max), off=(min, max))"
             )
-        object.__setattr__(self, "on_off", on_off)
-        object.__setattr__(self, "durations", as_durations(durations))
+        fields = vars(self)
+        fields.update(on_off=on_off, durations=as_durations(durations))
         bounds: dict[Key, Bounds] = {}
         for given, pair in runs.items():
             key = as_key(given, "a key of runs")
             if key in bounds:
                 raise ValueError(f"runs has the group {named(key)} twice; give it once")
             bounds[key] = as_bounds(pair, argument_name(self, key), self.durations)
-        object.__setattr__(self, "_runs", bounds)
-        object.__setattr__(self, "forbid", as_forbidden(forbid, on_off))
-        object.__setattr__(self, "windows", as_windows(windows, on_off))
-        parts: list[Pattern | Window] = [*map(as_pattern, self.forbid), *self.windows]
-        groups = [*map(members, bounds), *map(values_of, parts)]
-        object.__setattr__(self, "values", in_order(value for group in groups for value in group))
+        fields.update(_runs=bounds, forbid=as_forbidden(forbid, on_off))
+        fields.update(windows=as_windows(windows, on_off))
+        steps = [getattr(pattern, "steps", pattern) for pattern in self.forbid]
+        keys = dict.fromkeys(chain(bounds, *steps))
+        groups = [*map(group_of, keys), *map(values_of, self.windows)]
+        fields.update(values=in_order(chain.from_iterable(groups)))
         if not self.values:
             raise ValueError("runs is empty, so the rule names no value; give runs, on or off")
         for name, bound in by_period(self):

@@ -23,6 +23,8 @@ _ROUNDING = 1e-12
 
 def as_amount(thing: Any, name: str, zero: bool = False) -> Amount:
     """A positive amount; with `zero`, that too."""
+    if type(thing) is int and thing >= (not zero):
+        return thing
     wanted = (
         f"an integer of at least {int(not zero)}, "
         f"or a {'' if zero else 'positive '}decimal of at most {_DECIMALS} places"

@@ -6,10 +6,11 @@ import math
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Protocol, TypeVar
 
 from ..arguments import (
+    PLAIN,
     Key,
     Value,
     as_integer,
@@ -92,9 +93,8 @@ class Pattern:
         keys = as_steps(steps, "steps")
         if every is not None:
             every, at = as_integer(whole(every), "every", 1), 0 if at is None else at
-        object.__setattr__(self, "steps", keys)
-        object.__setattr__(self, "at", at if at is None else as_integer(whole(at), "at", 0))
-        object.__setattr__(self, "every", every)
+        at = at if at is None else as_integer(whole(at), "at", 0)
+        vars(self).update(steps=keys, at=at, every=every)
 
     @cached_property
     def _identity(self) -> object:
@@ -115,6 +115,8 @@ class Pattern:
 
 
 def as_steps(given: Sequence[Any], name: str) -> tuple[Any, ...]:
+    if PLAIN.issuperset(map(type, given)):
+        return tuple(given)
     for i in (0, len(given) - 1):
         if isinstance(given[i], Repeat):
             raise ValueError(
@@ -122,14 +124,21 @@ def as_steps(given: Sequence[Any], name: str) -> tuple[Any, ...]:
                 "step; write that value as often as it must stand there, or bound its runs"
             )
     return tuple(
-        step if type(step) in (int, str, Repeat) else as_key(step, f"{name}[{i}]")
+        step if type(step) is Repeat else as_key(step, f"{name}[{i}]")
         for i, step in enumerate(given)
     )
 
 
 def as_pattern(given: Pattern | tuple[Any, ...]) -> Pattern:
     """An entry of `rule.forbid` as a `Pattern`."""
-    return given if isinstance(given, Pattern) else Pattern(*given)
+    if isinstance(given, Pattern):
+        return given
+    is_succession = len(given) == 2 and PLAIN.issuperset(map(type, given))
+    return _succession(*given) if is_succession else Pattern(*given)
+
+
+_succession = lru_cache(maxsize=2048)(Pattern)
+"""A ward's rules can each forbid hundreds of the same successions."""
 
 
 def repeats(pattern: Pattern) -> bool:

@@ -6,10 +6,12 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from types import MappingProxyType
 from typing import Any, TypeAlias
 
 from ..arguments import (
+    PLAIN,
     Key,
     Value,
     as_integer,
@@ -26,6 +28,8 @@ from .numbers import Amount, as_amount, exact, figure
 from .pattern import Pattern, Repeat, gauge_of, gauged, group_of, in_words, options, repeats
 
 Weights: TypeAlias = Mapping[Value | Pattern, Amount]
+
+_WEIGHED = dict, list
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -60,7 +64,7 @@ class Window:
         every: int = 1,
     ) -> None:
         what = _as_what(what)
-        is_weighed = isinstance(what, dict | list)
+        is_weighed = isinstance(what, _WEIGHED)
         low = _as_limit(min, "min", -math.inf, is_weighed)
         high = _as_limit(max, "max", math.inf, is_weighed)
         if low is None and high is None:
@@ -74,9 +78,7 @@ class Window:
                 f"at is {at} and every is {every}, but length is None, which means the whole "
                 "schedule; give a length, or place a Pattern with at and every"
             )
-        fields = {"_what": what, "min": low, "max": high, "length": length, "at": at}
-        for name, value in {**fields, "every": every}.items():
-            object.__setattr__(self, name, value)
+        vars(self).update(_what=what, min=low, max=high, length=length, at=at, every=every)
 
     @property
     def what(self) -> Key | Pattern | Weights | tuple[Weights, ...]:
@@ -86,7 +88,7 @@ class Window:
 
     @cached_property
     def _identity(self) -> object:
-        what = tuple(frozenset(weights.items()) for weights in weights_of(self))
+        what = tuple([frozenset(weights.items()) for weights in weights_of(self)])
         return what, self.min, self.max, self.length, self.at % self.every, self.every
 
     def __eq__(self, other: object) -> bool:
@@ -109,7 +111,7 @@ class Window:
 def weights_of(window: Window) -> Sequence[Weights]:
     """The weights of each place in the window, or one mapping for all places."""
     what = window._what
-    if isinstance(what, list | dict):
+    if isinstance(what, _WEIGHED):
         return what if isinstance(what, list) else [what]
     keys: Iterable[Value | Pattern] = [what] if isinstance(what, Pattern) else members(what)
     return [dict.fromkeys(keys, 1)]
@@ -154,7 +156,11 @@ def with_patterns(window: Window, change: Callable[[Pattern], Pattern]) -> Windo
 def values_of(part: Pattern | Window) -> list[Value]:
     if isinstance(part, Pattern):
         return [value for step in part.steps for value in group_of(step)]
-    keys = dict.fromkeys(key for weights in weights_of(part) for key in weights)
+    if isinstance(what := part._what, Pattern):
+        return values_of(what)
+    if not isinstance(what, _WEIGHED):
+        return list(members(what))
+    keys = dict.fromkeys(chain.from_iterable(weights_of(part)))
     return [v for key in keys for v in (values_of(key) if isinstance(key, Pattern) else [key])]
 
 
@@ -175,6 +181,8 @@ def _spelled_weights(weights: Weights) -> str:
 
 
 def _as_what(given: Any) -> Any:
+    if type(given) in PLAIN or type(given) is Pattern:
+        return _as_counted(given, "what")
     if isinstance(given, list | tuple) and any(isinstance(place, Mapping) for place in given):
         places = [_as_weights(place, f"what[{i}]", True) for i, place in enumerate(given)]
         if not any(places):
@@ -201,6 +209,9 @@ def _as_weights(given: Any, name: str, zero: bool) -> dict[Value | Pattern, Amou
         raise TypeError(f"{name} is {shown(given)}; give a mapping for each place, {{}} if empty")
     weights: dict[Value | Pattern, Amount] = {}
     for written, weight in given.items():
+        if type(written) in PLAIN and type(weight) is int and weight > 0 and written not in weights:
+            weights[written] = weight
+            continue
         key = _as_counted(written, f"a key of {name}")
         words = shown(key) if isinstance(key, Pattern) else named(key)
         checked = as_amount(weight, f"the weight of {words}", zero)
@@ -214,6 +225,8 @@ def _as_weights(given: Any, name: str, zero: bool) -> dict[Value | Pattern, Amou
 
 
 def _as_limit(given: Any, name: str, unbounded: float, is_weighed: bool) -> Amount | None:
+    if given is None or (type(given) is int and given >= 0):
+        return given
     if is_missing(given) or (isinstance(given, float) and given == unbounded):
         return None
     return as_amount(given, name, zero=True) if is_weighed else as_integer(whole(given), name, 0)
