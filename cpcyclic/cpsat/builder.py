@@ -156,16 +156,15 @@ class Builder:
         only_if: int = TRUE,
     ) -> None:
         """Many constraints of one kind, several times as fast as one by one."""
+        if not rows:
+            return
         if kind == "bool_or" and only_if != TRUE:
             rows, only_if = [[~only_if, *row] for row in rows], TRUE
         is_plain = CONSTANTS.isdisjoint
         if only_if == TRUE and all(map(is_plain, rows)):
             plain = rows
         elif kind == "bool_or":
-            open_rows = [row for row in rows if TRUE not in row]
-            plain = [
-                row if FALSE not in row else [v for v in row if v != FALSE] for row in open_rows
-            ]
+            plain = open_clauses(rows)
         else:
             plain = []
             for row in rows:
@@ -245,7 +244,7 @@ class Builder:
     def all_of_each(self, inputs: Iterable[tuple[int, ...]]) -> list[int]:
         """`all_of` for many at once. Inputs in another order may get another gate."""
         gates, is_plain = self._gates, CONSTANTS.isdisjoint
-        folded = [one if len(one) == 1 or is_plain(one) else _folded(one) for one in inputs]
+        folded = [one if is_plain(one) or len(one) == 1 else _folded(one) for one in inputs]
         fresh = [given for given in dict.fromkeys(folded) if len(given) > 1 and given not in gates]
         if fresh:
             new = self.free_each(len(fresh), 0, 1)
@@ -343,16 +342,18 @@ class Builder:
         coefficients, constant = collected(terms)
         if not coefficients:
             return cp_model.LinearExpr.constant(constant)
-        variables, weights = (
-            bulk.variable_objects(self.model, coefficients),
-            list(coefficients.values()),
-        )
-        total: cp_model.LinearExpr = cp_model.LinearExpr.weighted_sum(variables, weights) + constant
+        total: cp_model.LinearExpr = bulk.weighted_sum(self.model, coefficients, constant)
         return total
 
 
 def ones(variables: Iterable[int], coefficient: int = 1) -> list[tuple[int, int]]:
     return [(coefficient, variable) for variable in variables]
+
+
+def open_clauses(rows: Iterable[Sequence[int]]) -> list[Sequence[int]]:
+    """Those that do not hold anyway, without their constants."""
+    open_rows = [row for row in rows if TRUE not in row]
+    return [row if FALSE not in row else [v for v in row if v != FALSE] for row in open_rows]
 
 
 def _folded(inputs: tuple[int, ...]) -> tuple[int, ...]:

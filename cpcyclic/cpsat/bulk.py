@@ -77,8 +77,7 @@ def add_alike(
 ) -> None:
     """Linear rows that differ only in their literals, of which each column gives one."""
     if min(map(min, columns)) >= 0:
-        given = ("linear.coeffs", tuple(weights)), ("linear.domain", (low, high))
-        form = Form(_LINEAR.blanks[:1], given=given)
+        form = _alike(tuple(weights), low, high)
         add_copies(proto, form, len(columns[0]), len(columns), zip(*columns))
         return
     rows = []
@@ -89,10 +88,26 @@ def add_alike(
     add_linear(proto, rows)
 
 
-def variable_objects(model: cp_model.CpModel, indices: Iterable[int]) -> list[cp_model.IntVar]:
+def weighted_sum(model: cp_model.CpModel, terms: dict[int, Any], constant: Any) -> Any:
+    """The caller's object for variables with their weights."""
+    variables, weights = list(terms), list(terms.values())
     if not is_wrapped(proto := model.proto):
-        return list(map(model.get_int_var_from_proto_index, indices))
-    return list(map(cp_model.IntVar, repeat(proto), indices))
+        objects = list(map(model.get_int_var_from_proto_index, variables))
+    elif all(weights) and {type(constant), *map(type, weights)} == {int}:
+        message = cp_model_helper.LinearExpressionProto()  # It needs no object for each variable.
+        message.vars.extend(variables)
+        message.coeffs.extend(weights)
+        message.offset = constant
+        return cp_model_helper.rebuild_from_linear_expression_proto(message, proto)
+    else:
+        objects = list(map(cp_model.IntVar, repeat(proto), variables))
+    return cp_model.LinearExpr.weighted_sum(objects, weights) + constant
+
+
+@lru_cache(maxsize=16)
+def _alike(weights: tuple[int, ...], low: int, high: int) -> Form:
+    given = ("linear.coeffs", weights), ("linear.domain", (low, high))
+    return Form(_LINEAR.blanks[:1], given=given)
 
 
 @lru_cache(maxsize=256)

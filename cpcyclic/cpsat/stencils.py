@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from itertools import repeat
 from operator import attrgetter
 from typing import Any, NamedTuple
@@ -26,6 +27,8 @@ _LONG_ROW = 500
 _KEPT = 128
 """Stencils, which then take a few megabytes."""
 
+_exhaust = deque[object](maxlen=0).extend
+
 
 class Blank(NamedTuple):
     """A field in one of a form's rows. A `single` one takes a number, and not a list of them."""
@@ -35,7 +38,8 @@ class Blank(NamedTuple):
     single: bool = False
 
 
-class Form(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Form:
     """One or several rows. `given` has the fields of the first that are alike in every copy."""
 
     blanks: tuple[Blank, ...]
@@ -56,10 +60,10 @@ class _Stencil:
         """It takes no more from the columns than it has copies."""
         for (single, kind, fields), column in zip(self._blanks, columns):
             if single:
-                deque(map(kind.__setitem__, fields, repeat(0), column), 0)
+                _exhaust(map(kind.__setitem__, fields, repeat(0), column))
             else:
-                deque(map(kind.clear, fields), 0)
-                deque(map(kind.extend, fields, column), 0)
+                _exhaust(map(kind.clear, fields))
+                _exhaust(map(kind.extend, fields, column))
         proto.merge_from(self._proto)
 
 
@@ -70,7 +74,7 @@ _idle: dict[tuple[Form, int], _Stencil] = {}
 def add_copies(proto: Any, form: Form, copies: int, longest: int, *columns: Iterable[Any]) -> None:
     """Each column has, for one blank, what each copy holds there: at most `longest` numbers."""
     if longest > _LONG_ROW or not is_wrapped(proto):
-        deque(_one_by_one(proto, form, columns), 0)
+        _exhaust(_one_by_one(proto, form, columns))
         return
     unread = list(map(iter, columns))
     for left in range(copies, 0, -_COPIES):

@@ -15,7 +15,7 @@ from ..arguments import Value, members
 from ..rule import Amount, Bound, Bounds, Line, Rule, exact
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Lengths:
     """The lengths that a run of `group` may have, by the period in which it starts.
 
@@ -36,6 +36,11 @@ class Lengths:
     def open_ended(self) -> bool:
         """Whether some start has no maximum that a run could reach."""
         return self.length in self.high
+
+    @cached_property
+    def longest_bounds(self) -> tuple[int, int]:
+        """The largest minimum and the largest maximum that a run can meet; 0 if there is none."""
+        return max({0, *self.low} - {self.length}), max({0, *self.high} - {self.length})
 
     @property
     def must_break(self) -> bool:

@@ -295,7 +295,7 @@ class ByValue:
                     f"x has the keys {shown(list(x))}, but the rule names {named(value)}; "
                     "add its literals, or False for each period if it never occurs"
                 )
-        columns: Any = zip(*self._cells.values())
+        columns: list[Any] = list(zip(*self._cells.values()))
         self._one_each = not self._stand_ins and states_exactly_one(builder, columns)
         self.others = not rule.on_off
         if self._one_each and not rule.on_off:

@@ -2,22 +2,42 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from itertools import islice
+from collections.abc import Sequence
+from itertools import accumulate, chain, islice, takewhile
 from typing import Any, TypeAlias
 
-from ..builder import Builder
+from ..builder import CONSTANTS, Builder
 from ..protos import field_test, listed, merging_into
 
 _Literals: TypeAlias = tuple[int, ...]
 """Those of which a constraint requires exactly one, ascending. Empty if it says something else."""
 
+_is_exactly_one = field_test("exactly_one")
 
-def states_exactly_one(builder: Builder, columns: Iterable[Sequence[int]]) -> bool:
-    """Whether, for each column of literals, a constraint says that exactly one of them is true.
 
-    It reads on only as far as it must, so many calls on one model read each constraint once.
-    """
+def states_exactly_one(builder: Builder, columns: Sequence[Sequence[int]]) -> bool:
+    """Whether, for each column of literals, a constraint says that exactly one of them is true."""
+    cells = list(chain.from_iterable(columns))
+    if not CONSTANTS.isdisjoint(cells):
+        return False
+    return _come_last(builder, columns, cells) or _are_found(builder, columns)
+
+
+def _come_last(builder: Builder, columns: Sequence[Sequence[int]], cells: list[int]) -> bool:
+    """Whether the latest rows say it, in the same order, as they mostly do."""
+    rows = range(builder.next_row - len(columns), builder.next_row)
+    if rows.start < next(reversed(builder.registry.own_rows.values()), 0):
+        return False
+    row_at = builder.proto.constraints.__getitem__
+    latest = list(takewhile(_is_exactly_one, map(row_at, rows)))
+    if not latest or len(latest) < len(rows):
+        return False
+    literals, ends, has_conditions = _merged(latest)
+    return not has_conditions and literals == cells and ends == [*accumulate(map(len, columns))]
+
+
+def _are_found(builder: Builder, columns: Sequence[Sequence[int]]) -> bool:
+    """It reads on only as far as it must, so many calls on one model read each constraint once."""
     registry, constraints = builder.registry, builder.proto.constraints
     known, searched, total = registry.exactly_ones, registry.rows_searched, len(constraints)
     missing = set(map(tuple, map(sorted, columns)))
@@ -38,19 +58,24 @@ def states_exactly_one(builder: Builder, columns: Iterable[Sequence[int]]) -> bo
     return False
 
 
+def _merged(exactly_ones: list[Any]) -> tuple[list[int], list[int], bool]:
+    """All their literals, where those of each end, and whether any has a condition.
+
+    Merging them into one is quicker than a step into each one's fields.
+    """
+    merged = type(exactly_ones[0])()
+    literals = merged.exactly_one.literals
+    ends = [len(literals) for _ in map(merging_into(merged), exactly_ones)]
+    return listed(literals), ends, bool(len(merged.enforcement_literal))
+
+
 def _of_exactly_ones(constraints: list[Any]) -> list[_Literals]:
-    """They are merged into one, since that is quicker than a step into each one's fields."""
     if not constraints:
         return []
-    merged = type(constraints[0])()
-    literals, ends = merged.exactly_one.literals, [0]
-    merge = merging_into(merged)
-    for constraint in constraints:
-        merge(constraint)
-        ends.append(len(literals))
-    rows = map(listed(literals).__getitem__, map(slice, ends, ends[1:]))
+    literals, ends, has_conditions = _merged(constraints)
+    rows = map(literals.__getitem__, map(slice, [0, *ends], ends))
     found = list(map(tuple, map(sorted, rows)))
-    if len(merged.enforcement_literal):
+    if has_conditions:
         return [() if len(one.enforcement_literal) else own for one, own in zip(constraints, found)]
     return found
 
@@ -68,7 +93,7 @@ def _of_linear_row(constraint: Any) -> _Literals:
 
 
 _KINDS = (
-    ("exactly_one", field_test("exactly_one"), _of_exactly_ones),
+    ("exactly_one", _is_exactly_one, _of_exactly_ones),
     ("linear", field_test("linear"), _of_linear_rows),
 )
 """The constraints that can say it. Linear ones are slow to read, so they are searched last."""

@@ -46,7 +46,7 @@ def post(ring: Ring, only_if: int) -> Automatic:
 def _is_short(ring: Ring) -> bool:
     minimum = SHORT_MINIMUM if len(ring.rule.values) <= 2 else SHORT_MINIMUM_OF_MANY
     for allowed in ring.lengths:
-        lows, highs = {0, *allowed.low} - {ring.n}, {0, *allowed.high} - {ring.n}
-        if max(lows) > minimum or max(highs) > SHORT_MAXIMUM:
+        low, high = allowed.longest_bounds
+        if low > minimum or high > SHORT_MAXIMUM:
             return False
     return True
