@@ -4,6 +4,7 @@ import gc
 import math
 import re
 import time
+from operator import truediv
 from statistics import median
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from ortools.sat.python import cp_model
 
 from .timing import CALLS, Run, check_agreement, table, timed
 
-BUILDS = 15
+BUILDS = 31
 """How often a model is built for its time, unless building is slow."""
 
 BUILDING_SECONDS = 4
@@ -49,14 +50,21 @@ def trace(case, post, call, workers, cap, seed):
     return Trace(run, tracer.solutions)
 
 
-def building_times(case, posts):
-    """The median for each poster. They take turns, so that a slow spell hits both."""
-    times = [[] for _ in posts]
-    while len(times[0]) < BUILDS and sum(times[0]) < BUILDING_SECONDS:
-        for post, found in zip(posts, times):
-            gc.collect()
-            found.append(timed(case, post, cp_model.CpModel())[0])
-    return [median(found) for found in times]
+def building(case, by_hand, by_library):
+    """The library's time, and its ratio to the time by hand, as medians.
+
+    The two take turns, and each ratio is of one turn, so that a slow spell hits both.
+    """
+
+    def seconds(post):
+        gc.collect()
+        return timed(case, post, cp_model.CpModel())[0]
+
+    theirs, ours = [], []
+    while len(theirs) < BUILDS and sum(theirs) < BUILDING_SECONDS:
+        theirs.append(seconds(by_hand))
+        ours.append(seconds(by_library))
+    return f"{median(ours):.3f} s, {median(map(truediv, ours, theirs)):.2f} times"
 
 
 def summary(traces, moments):
@@ -81,7 +89,7 @@ def race(title, cases, by_hand, by_library, options):
     def rows():
         for name, case in cases.items():
             if re.search(options.cases, name):
-                theirs, ours = building_times(case, [by_hand, by_library])
+                built = building(case, by_hand, by_library)
                 results = [
                     [
                         trace(case, *way, options.workers, max(moments), seed)
@@ -90,8 +98,7 @@ def race(title, cases, by_hand, by_library, options):
                     for way in ways.values()
                 ]
                 check_agreement([trace.run for traces in results for trace in traces])
-                building = f"{ours:.2f} s, {ours / theirs:.2f} times"
-                yield [name, building, *(summary(traces, moments) for traces in results)]
+                yield [name, built, *(summary(traces, moments) for traces in results)]
 
     after = " / ".join(f"{moment:g}" for moment in moments)
     heading = f"{title}: cost after {after} s of solving" if moments else title

@@ -189,7 +189,7 @@ def as_values(thing: Any, name: str, wanted: str) -> list[Any]:
 
 def as_key(thing: Any, name: str) -> Key:
     """A value, or a group of values as a tuple."""
-    if type(thing) in PLAIN:
+    if type(thing) is str or type(thing) is int:
         return thing
     if type(thing) is tuple and thing and PLAIN.issuperset(map(type, thing)):
         return tuple(dict.fromkeys(thing))

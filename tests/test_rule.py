@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from harness import bits, new_ring, rules
 from hypothesis import given
+from hypothesis import strategies as st
 from ortools.sat.python import cp_model
 
 import cpcyclic
@@ -229,3 +230,39 @@ def test_keys_are_never_read_as_values(read):
             read(data)
     with pytest.raises(TypeError, match="lists its keys and not its values; give "):
         read(ByKey())
+
+
+NUMBERS = st.none() | st.integers(-1, 3)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda a, b: Rule({1: (a, b)}),
+        lambda a, b: Rule({(a, b): (1, 2)}),
+        lambda a, b: Rule(on=(1, 2), forbid=[(a, b)]),
+        lambda a, b: Rule(forbid=[(a, b), (b, a), (a, (a, b))]),
+        lambda a, b: Window(1, min=a, max=b),
+        lambda a, b: Window({a: b, 2: 1}, max=3),
+        lambda a, b: Window({(1, 2): 1, a: b}, min=b),
+        lambda a, b: Pattern(a, at=a, every=b),
+    ],
+)
+@given(NUMBERS, NUMBERS)
+def test_pythons_integers_are_taken_and_refused_as_numpys_are(make, a, b):
+    """The former skip most checks."""
+
+    def outcome(*numbers):
+        try:
+            made = make(*numbers)
+        except (TypeError, ValueError) as error:
+            return type(error)
+        return repr(made), getattr(made, "values", None)
+
+    assert outcome(a, b) == outcome(*(one if one is None else np.int64(one) for one in (a, b)))
+
+
+def test_a_succession_of_enum_members_is_not_mistaken_for_one_of_their_numbers():
+    Rule(forbid=[(1, 2)])
+    (pattern,) = Rule(forbid=[(Shift.DAY, Shift.NIGHT)]).forbid
+    assert list(map(type, pattern)) == [Shift, Shift]

@@ -1,5 +1,6 @@
 """Whether the caller's model states that exactly one of some literals holds."""
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model
@@ -45,3 +46,22 @@ def test_a_row_that_has_been_given_a_condition_since_no_longer_counts():
     row.only_enforce_if(guard)
     assert not states_exactly_one(Builder(model), [(0, 1), (2, 3)])
     assert states_exactly_one(Builder(model), [(0, 1)])
+
+
+@pytest.mark.parametrize(
+    ("rows", "expected"),
+    [
+        ([(0, 1), (2, 3)], True),
+        ([(3, 2), (1, 0)], True),
+        ([(0,), (1, 2, 3)], False),
+        ([(0, 1, 2, 3)], False),
+        ([(0, 2), (1, 3)], False),
+        ([(2, 3)], False),
+    ],
+)
+def test_the_latest_rows_count_only_if_they_split_the_cells_as_the_columns_do(rows, expected):
+    model = cp_model.CpModel()
+    cells = [model.new_bool_var("") for _ in range(4)]
+    for row in rows:
+        model.add_exactly_one(cells[i] for i in row)
+    assert states_exactly_one(Builder(model), [(0, 1), (2, 3)]) == expected

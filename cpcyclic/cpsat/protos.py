@@ -1,4 +1,4 @@
-"""What differs between OR-Tools' messages: protobuf's own up to 9.12, and wrappers since."""
+"""What differs between OR-Tools' messages: protobuf's own up to 9.14, and wrappers since."""
 
 from __future__ import annotations
 
