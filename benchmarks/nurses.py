@@ -8,7 +8,7 @@ from typing import NamedTuple
 from cpcyclic import Line, Pattern, Rule, Window, add_runs
 
 from .people import race
-from .soft_limits import Sum, new_cells
+from .soft_limits import Sum, new_cells, read_cells
 
 OFF = "-"
 
@@ -110,8 +110,7 @@ def ward(sections, post, model):
 
     def check(solver):
         for name, x in people.items():
-            row = [v for t in range(n) for v in x if solver.value(x[v][t])]
-            assert rule_of(contracts[name]).accepts(row, line=Line())
+            assert rule_of(contracts[name]).accepts(read_cells(solver, x), line=Line())
 
     return check
 

@@ -244,7 +244,7 @@ class Builder:
     def all_of_each(self, inputs: Iterable[tuple[int, ...]]) -> list[int]:
         """`all_of` for many at once. Inputs in another order may get another gate."""
         gates, is_plain = self._gates, CONSTANTS.isdisjoint
-        folded = [one if is_plain(one) or len(one) == 1 else _folded(one) for one in inputs]
+        folded = [one if len(one) == 1 or is_plain(one) else _folded(one) for one in inputs]
         fresh = [given for given in dict.fromkeys(folded) if len(given) > 1 and given not in gates]
         if fresh:
             new = self.free_each(len(fresh), 0, 1)

@@ -8,7 +8,6 @@ from collections.abc import Iterable, Iterator, Set
 from typing import Any, TypeAlias, TypeVar
 
 from ..arguments import (
-    PLAIN,
     Key,
     as_integer,
     as_list,
@@ -98,16 +97,14 @@ def as_forbidden(forbid: Any, on_off: bool) -> tuple[Pattern | tuple[Key, ...], 
     """The distinct patterns. One with no place and no gauge is a plain tuple."""
     patterns = []
     for name, given in _parts(forbid, "forbid", "a list of patterns, such as [(1, 0, 1)]"):
-        if type(given) is tuple and given and PLAIN.issuperset(map(type, given)):
-            given = as_pattern(given)
-        elif isinstance(given, Window):
+        if isinstance(given, Window):
             raise TypeError(f"{name} is {shown(given)}, which is no pattern; give it in windows=")
-        elif not isinstance(given, Pattern):
+        if not isinstance(given, Pattern):
             wanted = "each pattern as a tuple of values, as in forbid=[('N', 'D')]"
             items = as_list(given, name, wanted)
             if not items:
                 raise ValueError(f"{name} is empty; give a pattern of at least one value")
-            given = Pattern(*as_steps(items, name))
+            given = as_pattern(as_steps(items, name))
         _check_on_off(given, name, on_off)
         patterns.append(given)
     return tuple(
@@ -140,8 +137,7 @@ def as_durations(durations: Any) -> tuple[Amount, ...] | None:
 
 def _parts(given: Any, name: str, wanted: str) -> Iterator[tuple[str, Any]]:
     """Each entry with its name. One that is a list from `Shifts` stands for its members."""
-    is_set = type(given) not in (list, tuple) and isinstance(given, Set)
-    entries = sorted(given, key=repr) if is_set else as_list(given, name, wanted)
+    entries = sorted(given, key=repr) if isinstance(given, Set) else as_list(given, name, wanted)
     for i, entry in enumerate(entries):
         if isinstance(entry, Parts):
             yield from ((f"{name}[{i}][{k}]", part) for k, part in enumerate(entry))

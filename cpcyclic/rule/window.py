@@ -181,8 +181,6 @@ def _spelled_weights(weights: Weights) -> str:
 
 
 def _as_what(given: Any) -> Any:
-    if type(given) in PLAIN or type(given) is Pattern:
-        return _as_counted(given, "what")
     if isinstance(given, list | tuple) and any(isinstance(place, Mapping) for place in given):
         places = [_as_weights(place, f"what[{i}]", True) for i, place in enumerate(given)]
         if not any(places):
@@ -225,8 +223,6 @@ def _as_weights(given: Any, name: str, zero: bool) -> dict[Value | Pattern, Amou
 
 
 def _as_limit(given: Any, name: str, unbounded: float, is_weighed: bool) -> Amount | None:
-    if given is None or (type(given) is int and given >= 0):
-        return given
     if is_missing(given) or (isinstance(given, float) and given == unbounded):
         return None
     return as_amount(given, name, zero=True) if is_weighed else as_integer(whole(given), name, 0)
