@@ -7,7 +7,7 @@ from harness import solve_as_hinted
 from ortools.sat.python import cp_model
 
 from cpcyclic import Pattern, Rule, add_rotation
-from cpcyclic.cpsat.hinting import replace_hints
+from cpcyclic.cpsat.posting.hinting import replace_hints
 
 
 def new_solver(workers=1, **parameters):

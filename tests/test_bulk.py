@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from ortools.sat.python import cp_model, cp_model_helper
 
 from cpcyclic import add_runs
-from cpcyclic.cpsat import bulk
 from cpcyclic.cpsat.operands import as_literal
+from cpcyclic.cpsat.posting import bulk
 from cpcyclic.cpsat.single.encodings import clauses
 
 LITERALS = st.lists(st.integers(-5_000, 5_000), min_size=1, max_size=5).map(tuple)

@@ -43,7 +43,7 @@ from cpcyclic import (
     sequences,
     solve,
 )
-from cpcyclic.cpsat.protos import has_field
+from cpcyclic.cpsat.compat.protos import has_field
 from cpcyclic.solving import people as stages
 
 every_encoding = pytest.mark.parametrize("encoding", ENCODINGS)

@@ -11,7 +11,7 @@ from ortools.sat.python import cp_model, cp_model_helper
 from solving_harness import Recorder, check_is_a_solution, new_solver
 
 from cpcyclic import Line, Pattern, Rule, add_runs, solve
-from cpcyclic.cpsat.builder import Assignment
+from cpcyclic.cpsat.posting.builder import Assignment
 from cpcyclic.solving.draft import Draft
 from cpcyclic.solving.inventory import Inventory
 from cpcyclic.solving.reading import Reading

@@ -24,7 +24,7 @@ from cpcyclic import (
     reify_cyclic_runs,
     solve,
 )
-from cpcyclic.cpsat import internals
+from cpcyclic.cpsat.compat import internals
 from cpcyclic.solving import rings
 from cpcyclic.solving.objective import Objective
 

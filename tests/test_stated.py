@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model
 
-from cpcyclic.cpsat.builder import Builder
+from cpcyclic.cpsat.posting.builder import Builder
 from cpcyclic.cpsat.single.stated import states_exactly_one
 
 COLUMNS = st.sampled_from([(0, 1), (1, 0), (2, 3), (0, 1, 2), (4,), (3, 4, 5)])

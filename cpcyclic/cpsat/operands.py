@@ -8,8 +8,8 @@ import numpy as np
 from ortools.sat.python import cp_model, cp_model_helper
 
 from ..arguments import TooLargeError, shown
-from .builder import FALSE, TRUE
-from .protos import listed
+from .compat.protos import listed
+from .posting.builder import FALSE, TRUE
 
 MAX_MAGNITUDE = 10**12
 """The largest value of an expression that stands for a period."""

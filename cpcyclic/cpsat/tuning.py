@@ -8,8 +8,8 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
+from .compat.protos import fields_set, merge_text
 from .operands import as_solver
-from .protos import fields_set, merge_text
 
 TUNED: dict[str, int] = {
     # The relaxation is nearly exact, so solve all of it, to the end, before branching.

@@ -11,10 +11,10 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from ..arguments import shown
-from ..cpsat import internals
-from ..cpsat.answers import noting_solve
+from ..cpsat.compat import internals
+from ..cpsat.compat.answers import noting_solve
+from ..cpsat.compat.protos import fields_set
 from ..cpsat.operands import as_model, as_solver
-from ..cpsat.protos import fields_set
 from .inventory import Inventory
 from .session import Session
 from .settings import parameters_for

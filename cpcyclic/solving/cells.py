@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ..cpsat.builder import CONSTANTS
+from ..cpsat.posting.builder import CONSTANTS
 from ..cpsat.single.record import Record
 from ..cpsat.single.schedule import ByValue
 from .reading import Row

@@ -8,9 +8,9 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from ..cpsat.builder import Builder
-from ..cpsat.internals import PrivateModel, private_copy
-from ..cpsat.protos import has_field, listed, overwrite
+from ..cpsat.compat.internals import PrivateModel, private_copy
+from ..cpsat.compat.protos import has_field, listed, overwrite
+from ..cpsat.posting.builder import Builder
 from .session import Session
 
 

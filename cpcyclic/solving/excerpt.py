@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from ..cpsat import bulk
-from ..cpsat.internals import PrivateModel
-from ..cpsat.protos import merge_text
+from ..cpsat.compat.internals import PrivateModel
+from ..cpsat.compat.protos import merge_text
+from ..cpsat.posting import bulk
 from ..horizon.automaton import Array
 from .matrix import Matrix, Sort
 

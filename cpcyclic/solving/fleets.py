@@ -12,11 +12,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..cpsat.builder import Assignment, Builder, ones
 from ..cpsat.counted.fleet.expanded import Expanded
 from ..cpsat.counted.placement import Placement
-from ..cpsat.flow import Flow
-from ..cpsat.hinting import replace_hints
+from ..cpsat.posting.builder import Assignment, Builder, ones
+from ..cpsat.posting.flow import Flow
+from ..cpsat.posting.hinting import replace_hints
 from ..horizon.network import Arc
 from .draft import Draft
 from .pooling import Ring, rings_near

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..cpsat.protos import field_test, listed
+from ..cpsat.compat.protos import field_test, listed
 from ..horizon.automaton import Array
 from .reading import REFERENCE, ROWS_BETWEEN_CHECKS
 from .session import Session

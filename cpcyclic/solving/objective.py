@@ -11,7 +11,7 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from ..cpsat.protos import has_field, listed
+from ..cpsat.compat.protos import has_field, listed
 
 _EXACT_IN_FLOATS = 2**53
 """The largest whole cost that a float objective is scaled to, as in CP-SAT itself."""

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from ..cpsat.protos import has_field, listed
+from ..cpsat.compat.protos import has_field, listed
 from ..cpsat.registry import registry_of
 from ..cpsat.single.record import Record
 from .session import Session

@@ -7,8 +7,8 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from ..arguments import TooLargeError
-from ..cpsat.builder import Assignment, Builder, Posted
-from ..cpsat.hinting import replace_hints
+from ..cpsat.posting.builder import Assignment, Builder, Posted
+from ..cpsat.posting.hinting import replace_hints
 from ..cpsat.single.coarse import Coarse, coarse_network
 from ..cpsat.single.encodings import clauses
 from ..cpsat.single.encodings.flow import post_network

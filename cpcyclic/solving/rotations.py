@@ -14,10 +14,10 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from ..cpsat.builder import Assignment, Builder, ones
 from ..cpsat.counted.placement import Placement
 from ..cpsat.counted.rotation.circulation import Rotation
 from ..cpsat.counted.rotation.spelt import SpeltOut
+from ..cpsat.posting.builder import Assignment, Builder, ones
 from ..horizon.network import Arc, Node
 from .draft import Draft
 from .reordering import reordered

@@ -14,9 +14,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from ortools.sat.python import cp_model
 
-from ..cpsat.answers import note_holder
-from ..cpsat.internals import private_copy, report
-from ..cpsat.protos import has_field, listed, new_response
+from ..cpsat.compat.answers import note_holder
+from ..cpsat.compat.internals import private_copy, report
+from ..cpsat.compat.protos import has_field, listed, new_response
 from ..cpsat.tuning import workers_of
 from ..horizon.automaton import Array
 from .objective import Objective

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from ..cpsat.protos import overwrite
+from ..cpsat.compat.protos import overwrite
 from ..cpsat.tuning import apply_settings
 
 FEW_CUTS = {"add_mir_cuts": False, "add_zero_half_cuts": False}

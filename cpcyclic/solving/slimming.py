@@ -13,8 +13,8 @@ from typing import cast
 
 import numpy as np
 
-from ..cpsat.builder import Builder
-from ..cpsat.dormant import Dormant
+from ..cpsat.posting.builder import Builder
+from ..cpsat.posting.dormant import Dormant
 from ..cpsat.single.record import Record
 from ..horizon.automaton import Array
 from .reading import Reading

@@ -6,8 +6,8 @@ import math
 from collections.abc import Callable, Sequence
 from itertools import count, islice
 
-from ..cpsat.builder import Assignment, Builder
-from ..cpsat.hinting import current_hints
+from ..cpsat.posting.builder import Assignment, Builder
+from ..cpsat.posting.hinting import current_hints
 from . import rings
 from .draft import Draft
 from .session import Outcome, Session

@@ -8,7 +8,7 @@ from typing import Any
 
 from ...horizon.network import Arc
 from ...rule import Violation
-from ..builder import Assignment, Builder
+from ..posting.builder import Assignment, Builder
 from .measures import Measure
 from .shape import Shape, Sum
 

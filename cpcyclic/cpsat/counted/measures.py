@@ -15,7 +15,7 @@ from ...horizon.lengths import lengths_of
 from ...horizon.positions import number_of_positions
 from ...horizon.quotas import Counted, terms_of
 from ...rule import in_each_row
-from ..builder import ones
+from ..posting.builder import ones
 from ..prices import Pricing, Tariff, room_for
 from ..single.length_cost import check_size, length_terms
 from ..single.patterns import check_patterns

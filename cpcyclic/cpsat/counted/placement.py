@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from ..builder import Assignment, Posted
+from ..posting.builder import Assignment, Posted
 from .layout import Layout
 
 

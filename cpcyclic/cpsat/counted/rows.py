@@ -14,10 +14,10 @@ from ortools.sat.python import cp_model
 from ...arguments import Key, TooLargeError, Value, as_integer, as_key, members
 from ...horizon.lengths import lengths_of
 from ...rule import Line, Pattern, as_counted, as_symbols, check_named, values_of
-from ..answers import NO_SOLUTION, Solution, catch_up
-from ..builder import TRUE, Assignment, Builder, ones
-from ..hinting import current_hints, write_hints
+from ..compat.answers import NO_SOLUTION, Solution, catch_up
 from ..operands import Solved
+from ..posting.builder import TRUE, Assignment, Builder, ones
+from ..posting.hinting import current_hints, write_hints
 from ..prices import Costs, pricing_of, room_for
 from .layout import Layout
 from .measures import Measure, Occurring, Priced, Starting

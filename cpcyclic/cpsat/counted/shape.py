@@ -27,8 +27,8 @@ from ...rule import (
     check_rotation,
     placed,
 )
-from ..builder import TRUE, Builder, Terms
 from ..operands import as_model, as_variable
+from ..posting.builder import TRUE, Builder, Terms
 
 MAX_ROWS = 10**9
 MAX_RANGE = 2**62

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from itertools import compress, filterfalse
 from typing import TypeAlias
 
-from ..builder import CONSTANTS, FALSE, TRUE, Builder
-from ..dormant import Dormant
+from ..posting.builder import CONSTANTS, FALSE, TRUE, Builder
+from ..posting.dormant import Dormant
 
 _Outline: TypeAlias = tuple[int, ...]
 

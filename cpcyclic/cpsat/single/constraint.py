@@ -10,10 +10,10 @@ from ortools.sat.python import cp_model
 
 from ...arguments import Key, Value, as_key, is_list, members, named
 from ...rule import Line, Pattern, Rule, as_counted, values_of
-from ..answers import NO_SOLUTION, Solution, catch_up
-from ..builder import FALSE, TRUE, Assignment, ones
-from ..hinting import current_hints, write_hints
+from ..compat.answers import NO_SOLUTION, Solution, catch_up
 from ..operands import Solved, as_literal
+from ..posting.builder import FALSE, TRUE, Assignment, ones
+from ..posting.hinting import current_hints, write_hints
 from ..prices import Costs, pricing_of, room_for
 from .encodings import Encoding, choose
 from .encodings.auto import Automatic

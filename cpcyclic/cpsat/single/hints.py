@@ -7,8 +7,8 @@ from typing import Any
 
 from ...arguments import named, shown
 from ...rule import as_ring
-from ..builder import FALSE, TRUE, Assignment
-from ..hinting import current_hints
+from ..posting.builder import FALSE, TRUE, Assignment
+from ..posting.hinting import current_hints
 from .ring import Ring
 
 

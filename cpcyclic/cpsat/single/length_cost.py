@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from ...arguments import TooLargeError
-from ..builder import FALSE, TRUE, ones
 from ..pieces import Piece, pieces_of
+from ..posting.builder import FALSE, TRUE, ones
 from ..prices import Pricing, Room
 from .ring import Group, Ring
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ..builder import Posted
+from ..posting.builder import Posted
 from .encodings.auto import Automatic
 from .ring import Ring
 

@@ -14,7 +14,7 @@ from ...horizon.automaton import Matcher
 from ...horizon.positions import positions_of
 from ...horizon.quotas import may_begin
 from ...rule import Line, Pattern
-from ..builder import FALSE, TRUE, Builder
+from ..posting.builder import FALSE, TRUE, Builder
 
 
 def endings(

@@ -12,8 +12,8 @@ from ...arguments import Value, members
 from ...horizon.lengths import age_at_start, lengths_of
 from ...horizon.quotas import Quota, beginnings, quota_of
 from ...rule import Line, Pattern, Rule, Window, as_line, as_pattern, as_rule, form_of, repeats
-from ..builder import FALSE, Builder
 from ..operands import as_model
+from ..posting.builder import FALSE, Builder
 from .changes import Changes
 from .patterns import check_patterns
 from .repeats import endings

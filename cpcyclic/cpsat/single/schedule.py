@@ -21,9 +21,9 @@ from ...arguments import (
     shown,
 )
 from ...rule import ONLY_ON_OFF, Line, Rule, check_length
-from ..builder import FALSE, TRUE, Assignment, Builder, ones
+from ..compat.protos import listed
 from ..operands import Expression, as_expression, as_literal, as_variable, plain_literals
-from ..protos import listed
+from ..posting.builder import FALSE, TRUE, Assignment, Builder, ones
 from .stated import states_exactly_one
 
 

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from itertools import accumulate, chain, islice, takewhile
 from typing import Any, TypeAlias
 
-from ..builder import CONSTANTS, Builder
-from ..protos import field_test, listed, merging_into
+from ..compat.protos import field_test, listed, merging_into
+from ..posting.builder import CONSTANTS, Builder
 
 _Literals: TypeAlias = tuple[int, ...]
 """Those of which a constraint requires exactly one, ascending. Empty if it says something else."""

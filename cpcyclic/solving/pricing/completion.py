@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from ...cpsat.builder import Builder
+from ...cpsat.posting.builder import Builder
 from ..draft import Draft
 from ..session import Session
 from .person import Person, Schedule

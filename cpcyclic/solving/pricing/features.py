@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...arguments import Value
-from ...cpsat.builder import CONSTANTS, FALSE, TRUE
+from ...cpsat.posting.builder import CONSTANTS, FALSE, TRUE
 from ...cpsat.single.ring import Ring
 from ...cpsat.single.schedule import ByPeriod, ByValue
 from ...rule import Pattern

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...arguments import TooLargeError
-from ...cpsat.builder import TRUE, collected
+from ...cpsat.posting.builder import TRUE, collected
 from ...cpsat.single.record import Record
 from ...cpsat.single.ring import Ring
 from ...cpsat.single.windows import plain_rows

@@ -10,7 +10,7 @@ import numpy as np
 from ortools.linear_solver import pywraplp
 from ortools.sat.python import cp_model
 
-from ...cpsat.builder import INFINITY, Builder
+from ...cpsat.posting.builder import INFINITY, Builder
 from ...horizon.automaton import Array
 
 _LP_ERROR = 1e-6

@@ -15,8 +15,8 @@ from ortools.graph.python import max_flow
 from ....arguments import TooLargeError
 from ....horizon.automaton import compile_rule
 from ....horizon.network import Arc, Network, Node
-from ...builder import Assignment, ones
-from ...flow import Flow
+from ...posting.builder import Assignment, ones
+from ...posting.flow import Flow
 from ..layout import Layout, weight_of
 from ..shape import Sum
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ...builder import TRUE, Assignment, ones
+from ...posting.builder import TRUE, Assignment, ones
 from ...single.constraint import post_rule
 from ...single.encodings import ENCODINGS
 from ...single.ring import Ring

@@ -22,7 +22,7 @@ from itertools import product
 from ortools.sat.python import cp_model
 
 from ....horizon.lengths import Lengths, lengths_of, reach_back
-from ...builder import FALSE, Assignment, ones
+from ...posting.builder import FALSE, Assignment, ones
 from ...single.encodings.starts import LONG
 from ...single.ring import window
 from ...tuning import tune

@@ -14,8 +14,8 @@ from ....horizon.lengths import lengths_of
 from ....horizon.network import Arc
 from ....horizon.quotas import Quota
 from ....rule import Violation, repeated
-from ...builder import INFINITY, TRUE, Assignment, ones
-from ...flow import Flow
+from ...posting.builder import INFINITY, TRUE, Assignment, ones
+from ...posting.flow import Flow
 from ...prices import Pricing
 from ...single.ring import Group
 from ..layout import Layout, weight_of

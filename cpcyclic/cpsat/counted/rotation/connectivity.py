@@ -12,9 +12,9 @@ from collections import Counter
 from itertools import repeat
 
 from ....horizon.network import Node
-from ...builder import INFINITY, Assignment, Builder, ones
-from ...bulk import add_sums
-from ...flow import Flow
+from ...posting.builder import INFINITY, Assignment, Builder, ones
+from ...posting.bulk import add_sums
+from ...posting.flow import Flow
 
 
 class Connection:

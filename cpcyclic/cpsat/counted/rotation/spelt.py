@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from ....rule import Pattern, Violation, Window, repeated
-from ...builder import TRUE, Assignment, ones
+from ...posting.builder import TRUE, Assignment, ones
 from ...single.constraint import post_rule
 from ...single.encodings import ENCODINGS
 from ...single.ring import Ring

@@ -12,7 +12,7 @@ from operator import invert, itemgetter
 from ....arguments import Value, members
 from ....horizon.lengths import Lengths
 from ....rule import as_pattern
-from ...builder import FALSE, TRUE, open_clauses
+from ...posting.builder import FALSE, TRUE, open_clauses
 from ..ring import Group, Ring
 
 _SHARED = 100

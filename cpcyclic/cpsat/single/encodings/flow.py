@@ -9,8 +9,8 @@ from __future__ import annotations
 from functools import partial
 
 from ....horizon.network import Arc
-from ...builder import Assignment, ones
-from ...flow import Flow
+from ...posting.builder import Assignment, ones
+from ...posting.flow import Flow
 from ..coarse import Coarse, coarse_network
 from ..ring import Group, Ring
 from .clauses import post_patterns

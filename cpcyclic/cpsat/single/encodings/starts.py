@@ -12,7 +12,7 @@ linear in `n` whatever the bounds.
 from __future__ import annotations
 
 from ....horizon.lengths import Lengths, reach_back
-from ...builder import TRUE, Terms, ones
+from ...posting.builder import TRUE, Terms, ones
 from ..ring import Group, Ring, window
 from .clauses import post_patterns
 

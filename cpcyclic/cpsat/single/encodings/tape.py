@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from ....arguments import Key
 from ....horizon.automaton import Automaton, compile_rule
 from ....rule import Bounds, Rule
-from ...builder import TRUE, Assignment
+from ...posting.builder import TRUE, Assignment
 from ..ring import Ring
 
 

@@ -12,10 +12,10 @@ from typing import Any, Literal, NamedTuple, NoReturn, TypeAlias
 
 from ortools.sat.python import cp_model
 
+from ..compat.protos import overwrite_each
+from ..registry import registry_of
 from . import bulk
 from .dormant import Dormant, define
-from .protos import overwrite_each
-from .registry import registry_of
 
 TRUE = 1 << 40
 FALSE = ~TRUE

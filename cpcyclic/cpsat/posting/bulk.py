@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from ortools.sat.python import cp_model, cp_model_helper
 
-from .protos import is_wrapped
+from ..compat.protos import is_wrapped
 from .stencils import Blank, Form, add_copies
 
 _OF_LITERALS = {

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 
 from ortools.sat.python import cp_model
 
+from ..compat.protos import has_field
 from .builder import Assignment, Builder
-from .protos import has_field
 
 
 def current_hints(builder: Builder) -> dict[int, int]:

@@ -13,11 +13,11 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from ..arguments import shown
+from ...arguments import shown
+from ..operands import Solved
+from ..posting.builder import Assignment, Builder, Posted
+from ..registry import Registry, known_registry
 from . import internals
-from .builder import Assignment, Builder, Posted
-from .operands import Solved
-from .registry import Registry, known_registry
 
 _ATTRIBUTE = "_cpcyclic_answer"
 

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model_helper
 
-from .protos import is_wrapped
+from ..compat.protos import is_wrapped
 
 _COPIES = 64
 """Of a form, in the largest stencil. A larger one is hardly quicker."""

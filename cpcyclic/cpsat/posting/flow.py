@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Container, Iterable
 
-from ..horizon.network import Arc, Node
+from ...horizon.network import Arc, Node
 from .builder import Builder
 
 

@@ -1,0 +1,1 @@
+"""All that leans on the private parts of OR-Tools, or that differs between its releases."""

@@ -1,0 +1,1 @@
+"""Writes variables, constraints and hints into a CP-SAT model."""
