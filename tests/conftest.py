@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from solvers import require
 
 settings.register_profile(
     "quick",
@@ -26,12 +27,6 @@ def pytest_collection_modifyitems(items):
         by_name = any(isinstance(one, str) and one.startswith("recent") for one in given)
         if by_name or "recent_minizinc" in item.fixturenames:
             item.add_marker(pytest.mark.deep)
-
-
-def require(available, how):
-    """A missing solver skips its tests, except in CI."""
-    if not available:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(how)
 
 
 @pytest.fixture(scope="session")

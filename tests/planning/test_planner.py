@@ -8,7 +8,7 @@ from itertools import product
 
 import pytest
 from harness import ROOT
-from test_shifts import Minutes
+from minutes import Minutes
 
 from cpcyclic.cli import main
 from cpcyclic.planning.figures import figures_of

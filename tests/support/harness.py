@@ -17,7 +17,7 @@ from cpcyclic.mzn.running import run
 from cpcyclic.roster.problem import Problem
 
 ENCODINGS = list(encodings.ENCODINGS)
-ROOT = Path(__file__).resolve().parents[1]
+ROOT = Path(__file__).resolve().parents[2]
 
 
 def bits(text):

@@ -1,4 +1,4 @@
-"""The public interface, spelled out. `python tests/released.py` prints it for released.json."""
+"""The public interface, spelled out. Run as a script, this prints it for released.json."""
 
 import argparse
 import dataclasses

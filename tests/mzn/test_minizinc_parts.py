@@ -9,7 +9,6 @@ from itertools import product
 
 import pytest
 import released
-from conftest import require
 from harness import (
     accepted,
     all_solutions,
@@ -23,6 +22,7 @@ from harness import (
 )
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from solvers import require
 
 from cpcyclic import Line, Pattern, Rule, Window, minizinc_library
 from cpcyclic.crosscheck import crosscheck
