@@ -6,24 +6,18 @@ import time
 from dataclasses import dataclass
 from functools import partial
 from statistics import mean, median
-from unittest import mock
 
 from ortools.sat.python import cp_model
 
 from cpcyclic import solve, tune
 from cpcyclic.horizon.automaton import compile_rule
-from cpcyclic.solving import people
-from cpcyclic.solving.pricing.features import Unusable
+from cpcyclic.solving import solve_with
+from cpcyclic.solving.params import Params
 
-
-def without_pricing(model, solver, callback=None):
-    """`solve` as it falls back on the encoding, where it cannot price whole schedules."""
-    with mock.patch.object(people, "Problem", side_effect=Unusable):
-        return solve(model, solver, callback)
-
+NO_COLUMN_GENERATION = Params().but(portfolio={"use_column_generation": False})
 
 CALLS = {
-    "no pricing": without_pricing,
+    "no pricing": partial(solve_with, NO_COLUMN_GENERATION),
     "plain": lambda model, solver, callback=None: solver.solve(model, callback),
     "tune": lambda model, solver, callback=None: tune(solver).solve(model, callback),
     "solve": solve,

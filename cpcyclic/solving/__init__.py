@@ -1,10 +1,19 @@
-"""`solve`: the plain call's answer, by stages that only a finished model allows."""
+"""`solve`: the plain call's answer, by methods that only a finished model allows.
+
+`strategy` chooses among the components, and `params` holds their tuning.
+
+| Folder | Holds |
+|---|---|
+| `runtime` | The clock, the incumbent and its bound, the log, and the runs of CP-SAT |
+| `model` | Views of the caller's model, and the working copy |
+| `colgen`, `lns` | Column generation and large neighbourhood search, run by the `portfolio` |
+| `rotation`, `fleet` | Subtour elimination, and a restricted master heuristic |
+"""
 
 from __future__ import annotations
 
 import re
 import warnings
-from functools import partial
 from importlib.metadata import version
 from typing import Any
 
@@ -15,11 +24,15 @@ from ..cpsat.compat import internals
 from ..cpsat.compat.answers import noting_solve
 from ..cpsat.compat.protos import fields_set
 from ..cpsat.operands import as_model, as_solver
-from .inventory import Inventory
-from .session import Session
-from .settings import parameters_for
-from .stages import run_stages
-from .threads import supervise
+from .model.inventory import Inventory
+from .model.objective import Objective
+from .params import Params
+from .runtime.clock import Clock
+from .runtime.cpsat_parameters import parameters_for
+from .runtime.runner import Refused
+from .runtime.session import Session
+from .runtime.threads import stopped_by_ctrl_c, supervise
+from .strategy import Strategy, settings_for
 
 _ONE_STAGE = re.compile(
     "enumerate_all|fill_|fix_variables|stop_after_(presolve|root)|search_branching|debug_|"
@@ -40,22 +53,41 @@ def solve(
     covers all stages. The callback sees only true solutions. Parameters that the caller has set
     are respected, and the model and the parameters are left as they were.
     """
+    return solve_with(Params(), model, solver, callback)
+
+
+def solve_with(
+    params: Params,
+    model: cp_model.CpModel,
+    solver: cp_model.CpSolver,
+    callback: cp_model.CpSolverSolutionCallback | None = None,
+) -> cp_model.CpSolverStatus:
+    """`solve` with other tuning, for tests and benchmarks."""
     as_solver(solver)
     if not (callback is None or isinstance(callback, cp_model.CpSolverSolutionCallback)):
         raise TypeError(f"callback is {shown(callback)}; give a CpSolverSolutionCallback or None")
     inventory, given = Inventory(as_model(model)), solver.parameters
-    if _is_one_search(given) or inventory.is_empty or not _can_stage():
-        settings = {} if given.enumerate_all_solutions else inventory.settings
+    clock = Clock(given.max_time_in_seconds)
+    if _is_one_search(given) or inventory.is_empty or not _can_stage() or model.validate():
+        settings = settings_for(model, inventory, params.strategy)
+        settings = {} if given.enumerate_all_solutions else settings
         with internals.shadowed(solver, parameters=parameters_for(given, settings)):
             return solver.solve(model, callback)
 
-    session = Session(model, solver, callback)
-    with noting_solve(model, solver, None), internals.stopping(solver, callback, session.stop):
-        supervise(session, partial(run_stages, session, inventory), given.catch_sigint_signal)
-        response = session.close()
+    with (
+        noting_solve(model, solver, None),
+        internals.stopping(solver, callback, clock.stop),
+        stopped_by_ctrl_c(clock, given.catch_sigint_signal),
+    ):
+        session = Session(model, solver, callback, Objective(model.proto), clock, params)
+        strategy = Strategy(session, inventory)
+        supervise(session, strategy.run)
+        response = session.close(strategy.core)
+        if isinstance(clock.error, Refused):
+            response.status, response.solution_info = cp_model.MODEL_INVALID, str(clock.error)
         internals.install(solver, response)
-    if session.error:
-        raise session.error
+    if clock.error and not isinstance(clock.error, Refused):
+        raise clock.error
     status: cp_model.CpSolverStatus = response.status
     return status
 
@@ -73,6 +105,6 @@ def _can_stage() -> bool:
             f"OR-Tools {version('ortools')} does not behave as cpcyclic expects, so solve makes "
             "one tuned plain call, which is exact but may be slower; upgrade cpcyclic",
             RuntimeWarning,
-            stacklevel=3,
+            stacklevel=4,
         )
     return internals.behave_as_expected()

@@ -41,10 +41,10 @@ from cpcyclic import (
     run_counts,
     sample,
     sequences,
-    solve,
 )
 from cpcyclic.cpsat.compat.protos import has_field
-from cpcyclic.solving import people as stages
+from cpcyclic.solving import solve_with
+from cpcyclic.solving.params import Params
 
 every_encoding = pytest.mark.parametrize("encoding", ENCODINGS)
 
@@ -192,11 +192,11 @@ def small_ward(seed):
 
 
 @pytest.mark.parametrize("fewest", [3, 4])
-def test_solve_with_flows_agrees_with_the_plain_call(monkeypatch, fewest):
-    monkeypatch.setattr(stages, "_FEWEST_SCHEDULES", fewest)
+def test_solve_with_flows_agrees_with_the_plain_call(fewest):
+    params = Params().but(strategy={"min_schedules": fewest})
     (model, rule, people), plain, solver = small_ward(1), cp_model.CpSolver(), cp_model.CpSolver()
     plain.parameters.num_workers, solver.parameters.num_workers = 8, 2
-    assert solve(model, solver) == plain.solve(model) == cp_model.OPTIMAL
+    assert solve_with(params, model, solver) == plain.solve(model) == cp_model.OPTIMAL
     assert solver.objective_value == solver.best_objective_bound == plain.objective_value
     assert len(solver.response_proto.solution) == len(model.proto.variables)
     assert all(rule.accepts(runs.schedule(solver), line=line) for _, runs, line in people)

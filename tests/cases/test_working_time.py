@@ -191,7 +191,7 @@ def test_the_ward_under_36_nights_in_112_days():
     assert (solve(model, solver), solver.objective_value) == (cp_model.OPTIMAL, 18)
     assert rule.accepts(sum(rows.schedules(solver), ()))
     assert check_is_a_solution(model, list(solver.response_proto.solution)) == 18
-    assert stages == ["rotations in pieces", "end"]
+    assert stages == ["subtour elimination", "end"]
 
 
 @pytest.mark.parametrize("call", [solve, lambda model, solver: solver.solve(model)])

@@ -17,13 +17,15 @@ from ortools.sat.python import cp_model
 from solving_harness import Recorder, check_is_a_solution, hard_model, new_solver
 
 from cpcyclic import Pattern, Rule, add_cyclic_runs, add_fleet, add_rotation, solve, tune
-from cpcyclic.solving import rotations
+from cpcyclic.solving import solve_with
+from cpcyclic.solving.params import Params
+from cpcyclic.solving.rotation import subtour_elimination
 
 
 def test_rotations_whose_circulations_fall_apart(monkeypatch):
     """Blocks of nearly one length make rings that seldom meet."""
     rule, statuses, cuts = Rule({0: (2, 3), 1: (1, 3), 2: (2, 3), (1, 2): (3, 4)}), set(), []
-    monkeypatch.setattr(rotations, "_cut", partial(spy, rotations._cut, cuts))
+    monkeypatch.setattr(subtour_elimination, "_cut", partial(spy, subtour_elimination._cut, cuts))
     for seed in range(10):
         rng, model, plain, solver = (
             random.Random(seed),
@@ -189,8 +191,12 @@ def test_a_rotation_without_an_objective_is_solved_just_if_some_ring_meets_it(
     """The first try leaves out the starts that nobody asked for, and the next counts runs."""
     rule, n, size = Rule({0: (1, 2), 1: (1, 3), 2: (2, 3), (1, 2): (2, 4)}), 3, 3
     rings = [ring for ring in itertools.product(range(3), repeat=n * size) if rule.accepts(ring)]
-    monkeypatch.setattr(rotations, "_BARE_EFFORT", first_try)
-    monkeypatch.setattr(rotations, "_count_runs", partial(spy, rotations._count_runs, counts := []))
+    params = Params().but(rotation={"bare_dtime": first_try})
+    monkeypatch.setattr(
+        subtour_elimination,
+        "_count_runs",
+        partial(spy, subtour_elimination._count_runs, counts := []),
+    )
 
     def starts(ring, t, value):
         return sum(ring[i] == value != ring[i - 1] for i in range(t, n * size, n))
@@ -202,7 +208,7 @@ def test_a_rotation_without_an_objective_is_solved_just_if_some_ring_meets_it(
         model.add(rows.count(0, 1) == held)
         model.add(rows.starts(1, value) == begun)
         meeting = [r for r in rings if r[::n].count(1) == held and starts(r, 1, value) == begun]
-        statuses.add(status := solve(model, solver))
+        statuses.add(status := solve_with(params, model, solver))
         assert status == (cp_model.OPTIMAL if meeting else cp_model.INFEASIBLE)
         if meeting:
             assert (ring := sum(rows.schedules(solver), ())) in meeting

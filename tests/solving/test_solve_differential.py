@@ -17,12 +17,11 @@ from cpcyclic import (
     add_fleet,
     add_rotation,
     add_runs,
-    solve,
     tune,
 )
 from cpcyclic.rule import repeated
-from cpcyclic.solving import fleets, people, pooling, rotations
-from cpcyclic.solving.pricing import search
+from cpcyclic.solving import solve_with
+from cpcyclic.solving.params import Params
 
 
 def random_model(data):
@@ -84,17 +83,15 @@ def compare(model, checks, workers, rounds=20, trial=True, pricing=True):
     reached = logged_stages(solver)
     before, status = (str(model.proto), str(solver.parameters)), plain.solve(model)
     recorder = Recorder(lambda callback: check_schedules(checks, callback))
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(fleets, "is_large", lambda fleet: True)
-        patch.setattr(pooling, "_DRAWS", 16)
-        patch.setattr(rotations, "_ROUNDS", rounds)
-        if not pricing:
-            patch.setattr(people._Team, "_price", lambda team: None)
-        if not trial:
-            patch.setattr(people._Team, "_take_turn", lambda team: None)
-            patch.setattr(search, "_PATIENCE", 1)
-            patch.setattr(search, "_RELAXING_SWEEPS", 0)
-        assert solve(model, solver, recorder) == status == solver.response_proto.status
+    params = Params().but(
+        fleet={"large_arcs": 0, "min_copies": 0, "draws": 16},
+        rotation={"cut_rounds": rounds},
+        portfolio={"use_column_generation": pricing},
+    )
+    if not trial:
+        short = {"dive": {"patience": 1, "relaxation_passes": 0}}
+        params = params.but(portfolio={"trial_dtime": 0}, colgen=short)
+    assert solve_with(params, model, solver, recorder) == status == solver.response_proto.status
     assert (str(model.proto), str(solver.parameters)) == before
     if status == cp_model.INFEASIBLE:
         blamed = [
@@ -162,13 +159,13 @@ def test_named_people_reach_every_stage():
     assert reached == {
         "hint",
         "pool of rings",
-        "rotations in pieces",
+        "subtour elimination",
         "first solution",
-        "pricing",
-        "relaxation",
+        "column generation",
+        "Lagrangian relaxation",
         "dives",
-        "linear programme",
-        "neighbourhoods",
+        "restricted master",
+        "large neighbourhood search",
         "whole model",
         "whole model, with flows",
         "assumptions to blame",

@@ -1,5 +1,6 @@
 """What the tests of `solve` share."""
 
+import math
 import random
 import re
 
@@ -8,6 +9,16 @@ from ortools.sat.python import cp_model
 
 from cpcyclic import Pattern, Rule, add_rotation
 from cpcyclic.cpsat.posting.hinting import replace_hints
+from cpcyclic.solving.model.half_reification import HalfReification
+from cpcyclic.solving.model.inventory import Inventory
+from cpcyclic.solving.model.linear import CallersRows
+from cpcyclic.solving.model.objective import Objective
+from cpcyclic.solving.model.working_copy import WorkingCopy
+from cpcyclic.solving.params import Params
+from cpcyclic.solving.runtime.clock import Clock
+from cpcyclic.solving.runtime.runner import Job, Scope
+from cpcyclic.solving.runtime.session import Session
+from cpcyclic.solving.strategy import settings_for
 
 
 def new_solver(workers=1, **parameters):
@@ -15,6 +26,22 @@ def new_solver(workers=1, **parameters):
     for name, value in {"num_workers": workers, **parameters}.items():
         setattr(solver.parameters, name, value)
     return solver
+
+
+def parts_of(model, params=Params(), half_reified=False):
+    """What a component is made of: a session, a working copy, the schedules, the caller's rows."""
+    objective, inventory = Objective(model.proto), Inventory(model)
+    session = Session(model, new_solver(), None, objective, Clock(math.inf), params)
+    schedules = inventory.schedules
+    rows = CallersRows(model, schedules, session.check)
+    halves = HalfReification(schedules, objective, rows.used, session.check)
+    settings = settings_for(model, inventory, params.strategy)
+    working = WorkingCopy(session, settings, halves if half_reified else None)
+    return session, working, schedules, rows
+
+
+def solve_with_fixed(working, literals):
+    return working.run(Job(working.with_fixed(literals), {}, scope=Scope.SUBPROBLEM))
 
 
 class Recorder(cp_model.CpSolverSolutionCallback):

@@ -37,14 +37,6 @@ def overwrite_each(messages: Any, positions: Iterable[int], source: Any) -> None
         copy(message, source)
 
 
-def merging_into(message: Any) -> Callable[[Any], object]:
-    """Each call merges another message into this one."""
-    merge: Callable[[Any], object] = (
-        message.merge_from if is_wrapped(message) else message.MergeFrom
-    )
-    return merge
-
-
 def merge_text(message: Any, text: str) -> None:
     if is_wrapped(message):
         if not message.merge_text_format(text):

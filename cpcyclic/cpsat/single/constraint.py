@@ -22,7 +22,7 @@ from .length_cost import check_size, length_terms
 from .patterns import check_patterns
 from .record import Record
 from .ring import Group, Ring
-from .windows import Row, window_rows
+from .windows import WindowRow, window_rows
 
 Variables: TypeAlias = Iterable[Any] | Mapping[Any, Iterable[Any]]
 
@@ -240,7 +240,9 @@ def _register(ring: Ring, only_if: int, guards: list[int], automatic: Automatic 
     builder.registry.posted[ring] = Record(ring, only_if, guards, builder.here(), automatic)
 
 
-def post_rule(ring: Ring, encoding: Encoding, only_if: int) -> tuple[list[Row], Automatic | None]:
+def post_rule(
+    ring: Ring, encoding: Encoding, only_if: int
+) -> tuple[list[WindowRow], Automatic | None]:
     """Post the rule. Return the rows of its windows, and what `"auto"` chose."""
     ring.schedule.require_well_formed(only_if)
     posted = encoding.post(ring, only_if)

@@ -24,7 +24,7 @@ _MAX_TOTAL = 2**56
 _Terms = list[tuple[int, int]]
 
 
-class Row(NamedTuple):
+class WindowRow(NamedTuple):
     terms: _Terms
     low: int
     high: int
@@ -46,7 +46,7 @@ def check_windows(ring: Ring) -> None:
             )
 
 
-def window_rows(ring: Ring) -> list[Row]:
+def window_rows(ring: Ring) -> list[WindowRow]:
     """The rows that can bind. Their helpers are defined whether or not the rows hold."""
     return [row for quota in ring.quotas for row in _Windows(ring, quota).rows()]
 
@@ -71,7 +71,7 @@ class _Windows:
         """A false guard lets all values hold at once."""
         return (stop - max(first, 0)) * self._quota.heaviest
 
-    def rows(self) -> Iterator[Row]:
+    def rows(self) -> Iterator[WindowRow]:
         quota, ring = self._quota, self._ring
         is_long = min(quota.length or 0, self._n) > LONG * quota.every
         chained = is_long and not quota.placed_weights
@@ -90,7 +90,7 @@ class _Windows:
             if chained:
                 terms, before = [(1, ring.builder.total(terms, 0, top))], (first, stop)
             if binds:
-                yield Row(
+                yield WindowRow(
                     list(terms), min(low, top + 1), top + 1 if high is None else min(high, top + 1)
                 )
 

@@ -8,15 +8,10 @@ from harness import COSTS, accepted, as_function, lines, new_ring, price_of, rul
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model, cp_model_helper
-from solving_harness import Recorder, check_is_a_solution, new_solver
+from solving_harness import Recorder, check_is_a_solution, new_solver, parts_of
 
 from cpcyclic import Line, Pattern, Rule, add_runs, solve
 from cpcyclic.cpsat.posting.builder import Assignment
-from cpcyclic.solving.draft import Draft
-from cpcyclic.solving.inventory import Inventory
-from cpcyclic.solving.reading import Reading
-from cpcyclic.solving.session import Session
-from cpcyclic.solving.slimming import slim
 
 FREE = Rule(on=(None, None))
 TABLES = st.lists(st.integers(-3, 9) | st.sampled_from([0, 0, 0.1, 2.5]), min_size=1, max_size=12)
@@ -147,11 +142,7 @@ def test_the_private_copy_keeps_one_direction():
     model, cells = new_ring(4)
     runs = add_runs(model, cells, FREE, line=None)
     model.minimize(runs.length_cost({1: 5}))
-    session, inventory = Session(model, new_solver(), None), Inventory(model)
-    session.prepare()
-    draft = Draft(session, {})
-    slim(session, draft.builder, inventory.schedules, Reading(session, inventory.schedules))
-    private = draft.copy()
+    private = parts_of(model, half_reified=True)[1].copy()
     priced = [private.get_bool_var_from_proto_index(i) for i in private.proto.objective.vars]
     private.clear_objective()
     for unused in set(range(4, len(private.proto.variables))) - {v.index for v in priced}:

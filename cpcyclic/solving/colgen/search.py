@@ -1,0 +1,228 @@
+"""The order of the work in column generation, and how the time is shared.
+
+1. Passes of block-coordinate descent come near the LP relaxation, and give a first bound.
+2. A dive leads from there to a roster, which CP-SAT completes.
+3. The restricted master takes the bound to that of the relaxation, if time allows.
+4. Further dives start from its solution, until they stop gaining.
+"""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.working_copy import WorkingCopy
+from ..runtime.session import Session
+from .completion import agreed, complete
+from .decomposition import Column, Decomposition
+from .descent import BlockDescent, PassSettings, Roster
+from .lagrangian_bound import price_all
+from .master import TOLERANCE, RestrictedMaster
+from .penalties import Penalties
+
+
+class _DiveSettings(NamedTuple):
+    """A dive's penalty parameter, against the usual one, and its step on the multipliers."""
+
+    penalty: float
+    dual_step: float
+
+
+class ColumnGeneration:
+    def __init__(
+        self,
+        session: Session,
+        working: WorkingCopy,
+        decomposition: Decomposition,
+        on_relaxed: Callable[[Mapping[int, int]], None],
+        may_repair: bool,
+    ) -> None:
+        """Nothing is priced until `start`.
+
+        Args:
+            on_relaxed: is told the cells that the restricted master leaves at an integer.
+            may_repair: whether CP-SAT may search for a solution near a roster that is none.
+        """
+        self._session, self._working, self._decomposition = session, working, decomposition
+        self._clock, self._incumbent = session.clock, session.incumbent
+        self._params = session.params.colgen.dive
+        self._on_relaxed, self._may_repair = on_relaxed, may_repair
+        self._penalties = penalties = Penalties(decomposition)
+        self._descent = BlockDescent(session, decomposition, penalties)
+        self._rng = random.Random(session.seed)
+        self._usual_penalty = math.sqrt(penalties.unit * penalties.dearest) / 2
+        self._pass_seconds = 0.0
+        self._reserve = session.params.colgen.completion.seconds_per_variable * session.variables
+        """The seconds that are kept for the last completion."""
+        self._relaxed = self._descent.snapshot()
+        self._best: Roster | None = None
+        self._dive_costs: dict[_DiveSettings, float] = {}
+
+    def start(self) -> bool:
+        """Make one greedy pass. Whether that gave a solution, as it does unless cover is hard."""
+        greedy = PassSettings(2 * self._usual_penalty, primal_step=1, commitment=1, dual_step=0.5)
+        roster = self._make_pass(greedy)
+        return not roster.violation and self._offer(roster) < math.inf
+
+    def run(self, when_idle: Callable[[], None]) -> None:
+        """`when_idle` is called after each dive that gains nothing."""
+        session, params = self._session, self._params
+        session.announce("Lagrangian relaxation")
+        self._relax()
+        columns = [(who, c) for who, recent in enumerate(self._descent.recent) for c in recent]
+        session.announce("dives")
+        affordable = self._affordable_passes()
+        is_ample = affordable > 3 * params.first_length
+        self._offer(self._dive(params.first_length if is_ample else affordable))
+        if self._is_master_worthwhile():
+            session.announce("restricted master")
+            self._solve_master(columns)
+            session.announce("dives")
+        self._keep_diving(when_idle)
+
+    def _keep_diving(self, when_idle: Callable[[], None]) -> None:
+        params, incumbent = self._params, self._incumbent
+        length, idle = params.first_length, 0
+        while idle < params.patience:
+            affordable, before = self._affordable_passes(), incumbent.cost
+            if affordable <= -params.polishing_passes:
+                return
+            roster = self._dive(length if affordable > params.growth * length else affordable)
+            if self._offer(roster) < before:
+                idle = 0
+                continue
+            near = max(self._penalties.dearest, incumbent.cost - incumbent.bound)
+            is_far = roster.cost - incumbent.cost > near
+            idle += params.far_miss if is_far or self._best is None else 1
+            length = min(params.max_length, round(params.growth * length))
+            when_idle()
+
+    def _affordable_passes(self) -> int:
+        """Those that there is time for, besides polishing and completion."""
+        passes = min(1e9, (self._clock.left - self._reserve) / self._pass_seconds)
+        return math.floor(passes) - self._params.polishing_passes
+
+    def _make_pass(self, settings: PassSettings) -> Roster:
+        began = self._clock.elapsed
+        roster = self._descent.make_pass(settings)
+        spent = max(1e-6, self._clock.elapsed - began)
+        self._pass_seconds = ((self._pass_seconds or spent) + 2 * spent) / 3
+        return roster
+
+    def _relax(self) -> None:
+        """Take ever shorter Frank-Wolfe steps, and average the multipliers, since they swing."""
+        params, descent = self._params, self._descent
+        duals, (first, last) = descent.duals.copy(), params.relaxation_penalties
+        affordable = params.relaxation_share * self._affordable_passes()
+        passes = int(min(params.relaxation_passes, affordable))
+        for number in range(passes):
+            step = max(params.min_primal_step, 2 / (number + 3))
+            penalty = first * (last / first) ** (number / passes) * self._usual_penalty
+            self._make_pass(PassSettings(penalty, step, 0, params.relaxation_dual_step))
+            duals += (descent.duals - duals) * max(params.dual_averaging_share, step)
+            if number + 1 == params.early_roster_pass < passes / 2 and self._best is None:
+                state = descent.snapshot()
+                self._offer(self._polish([]))
+                descent.restore(state)
+        if self._decomposition.is_exact and passes:
+            price_all(self._session, self._decomposition, duals)
+        self._relaxed = descent.snapshot()._replace(duals=duals)
+
+    def _is_master_worthwhile(self) -> bool:
+        linking_rows = (self._decomposition.owners < 0).sum()
+        is_small = linking_rows <= self._session.params.colgen.master.max_rows
+        has_time = self._affordable_passes() > self._params.min_length
+        return bool(self._decomposition.is_exact and is_small and has_time)
+
+    def _solve_master(self, columns: list[tuple[int, Column]]) -> None:
+        session, clock, objective = self._session, self._clock, self._session.objective
+        params = session.params.colgen.master
+        deadline = clock.elapsed + params.time_share * (clock.left - self._reserve)
+        artificial_cost = params.artificial_cost * self._penalties.dearest
+        master = RestrictedMaster(
+            session, self._decomposition, self._relaxed.duals, artificial_cost
+        )
+        master.add([*columns, *enumerate(self._best.columns if self._best else [])])
+        while clock.elapsed < deadline and master.improve(deadline):
+            size = abs(objective.shown(master.value) / objective.unit)
+            is_close = master.value - master.bound < params.close_gap * size
+            may_prove = self._incumbent.cost - master.value < 1
+            if math.ceil(master.bound) >= master.value - TOLERANCE or (is_close and not may_prove):
+                break
+        if master.combinations and master.value <= (self._best.cost if self._best else math.inf):
+            self._descent.hold(master.combinations, master.best_duals)
+            self._relaxed = self._descent.snapshot()
+            self._dive_costs.clear()
+            self._on_relaxed(agreed(self._decomposition, master.combinations))
+
+    def _dive(self, length: int) -> Roster:
+        """Go from the relaxation to a roster, by raising the commitment and the penalty."""
+        params, descent, settings = self._params, self._descent, self._next_settings()
+        if length >= params.min_length:
+            descent.restore(self._relaxed)
+        step = min(1, max(params.min_dive_step, params.min_length / max(1, length)))
+        rosters: list[Roster] = []
+        for number in range(length):
+            progress, most = (number + 1) / length, params.max_commitment
+            commitment = min(most, step + most * progress) if step < 1 else 1
+            penalty = settings.penalty * self._usual_penalty
+            penalty *= params.penalty_growth ** (progress - 0.5)
+            roster = self._make_pass(PassSettings(penalty, step, commitment, settings.dual_step))
+            rosters.append(roster)
+            is_done = _is_settled(rosters, params.settled_passes) and not roster.violation
+            if is_done or self._affordable_passes() < 0:
+                break
+        if rosters:
+            start = min(rosters, key=self._penalised_cost)
+            duals = np.where(self._decomposition.owners < 0, descent.duals, 0)
+            descent.hold({who: [(column, 1)] for who, column in enumerate(start.columns)}, duals)
+        best = self._polish(rosters)
+        self._dive_costs[settings] = self._penalised_cost(best)
+        return best
+
+    def _polish(self, rosters: list[Roster]) -> Roster:
+        """The best of these rosters and of a few passes of plain descent."""
+        passes = self._params.polishing_passes
+        penalty = self._params.polishing_penalty * self._penalties.dearest
+        settings = PassSettings(penalty, primal_step=1, commitment=1, dual_step=0)
+        for number in range(passes):
+            rosters = [*rosters, self._make_pass(settings)]
+            if (number and _is_settled(rosters, 1)) or self._affordable_passes() <= -passes:
+                break
+        return min(rosters, key=lambda roster: (roster.violation, roster.cost))
+
+    def _penalised_cost(self, roster: Roster) -> float:
+        return roster.cost + roster.violation * self._penalties.dearest
+
+    def _next_settings(self) -> _DiveSettings:
+        """The first ones in turn, and then variations on the best."""
+        params = self._params
+        for settings in map(_DiveSettings._make, params.first_settings):
+            if settings not in self._dive_costs:
+                return settings
+        best = min(self._dive_costs, key=self._dive_costs.__getitem__)
+        on_penalty, on_step = (most ** self._rng.uniform(-1, 1) for most in params.settings_scatter)
+        dual_step = min(params.max_dual_step, best.dual_step * on_step)
+        return _DiveSettings(best.penalty * on_penalty, dual_step)
+
+    def _offer(self, roster: Roster) -> float:
+        """Complete a roster that may gain. Return what it then cost, or infinity."""
+        if roster.cost >= self._incumbent.cost:
+            self._best = self._best or (None if roster.violation else roster)
+            return math.inf
+        began = self._clock.elapsed
+        cost = complete(self._session, self._working, self._decomposition, roster, self._may_repair)
+        if not roster.violation:
+            factor = self._session.params.colgen.completion.reserve_factor
+            self._reserve = factor * (self._clock.elapsed - began)
+            self._best = roster if cost < math.inf else self._best
+        return cost
+
+
+def _is_settled(rosters: list[Roster], passes: int) -> bool:
+    latest = {(roster.cost, roster.violation) for roster in rosters[-passes - 1 :]}
+    return len(rosters) > passes and len(latest) == 1

@@ -1,0 +1,1 @@
+"""Large fleets, by a restricted master heuristic over a `ring_pool`."""

@@ -1,0 +1,1 @@
+"""Views of the caller's model, and the working copy that the components solve."""

@@ -1,0 +1,47 @@
+"""What a model holds of the library's."""
+
+from __future__ import annotations
+
+from ortools.sat.python import cp_model
+
+from ...cpsat.counted.fleet.expanded import Expanded
+from ...cpsat.counted.layout import Layout
+from ...cpsat.counted.placement import Placement
+from ...cpsat.counted.rotation.circulation import Rotation
+from ...cpsat.counted.rotation.spelt import SpeltOut
+from ...cpsat.registry import registry_of
+from ...cpsat.single.record import Record
+from ...rule import Pattern, repeats
+
+
+class Inventory:
+    """Taking it is quick: it builds nothing and reads no constraint.
+
+    Attributes:
+        schedules: the single schedules.
+        placements: the fleets and rotations.
+        rotations, fleets: those of them that have a component of their own.
+        own_share: the share of the constraints that are the library's.
+    """
+
+    def __init__(self, model: cp_model.CpModel) -> None:
+        registry, rows = registry_of(model), len(model.proto.constraints)
+        placements, self.schedules = registry.records(Placement), registry.records(Record)
+        ends = [*(placed.posted.rows.stop for placed in placements), *registry.own_rows.values()]
+        if max(ends, default=0) > rows:  # The caller has cut the library's constraints off.
+            placements, self.schedules = [], []
+        self.placements, self.is_empty = placements, not placements and not self.schedules
+        self.rotations = {flowing: p for p in placements if (flowing := _circulation(p.layout))}
+        self.fleets = {p.layout: p for p in placements if isinstance(p.layout, Expanded)}
+        own = sum(len(placed.posted.rows) for placed in placements)
+        own += sum(stop - first for first, stop in registry.own_rows.items())
+        self.own_share = own / max(1, rows - sum(placement.erased for placement in placements))
+
+
+def _circulation(layout: Layout) -> Rotation | None:
+    """That of a rotation, if it has every total and reordering can see to the rest."""
+    if not isinstance(layout, SpeltOut):
+        return layout if isinstance(layout, Rotation) else None
+    is_whole = len(layout.rotation.measures) == len(layout.measures)
+    is_plain = not any(isinstance(part, Pattern) and repeats(part) for part in layout.loose)
+    return layout.rotation if is_whole and is_plain else None

@@ -1,0 +1,506 @@
+"""Every tuning constant of `solve`, by component, with its unit and its reason.
+
+None of them can make an answer wrong. Tests and benchmarks pass other values to `solve_with`.
+
+A `dtime` is in CP-SAT's deterministic seconds. It counts work, so a seed fixes the result.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields, replace
+from typing import Any, TypeVar
+
+_Own = TypeVar("_Own", bound="_Checked")
+
+
+@dataclass(frozen=True)
+class _Checked:
+    """No number may be negative, and a field whose name ends in `share` is at most 1."""
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            value, is_share = getattr(self, field.name), field.name.endswith("share")
+            if isinstance(value, int | float) and not (value >= 0 and (value <= 1 or not is_share)):
+                wanted = "a share from 0 to 1" if is_share else "a number of 0 or more"
+                raise ValueError(f"{type(self).__name__}.{field.name} is {value}; give {wanted}")
+
+    def but(self: _Own, **changes: Any) -> _Own:
+        """A copy with these values. A dict holds changes to a component's parameters."""
+        for name, value in changes.items():
+            if isinstance(value, dict):
+                changes[name] = getattr(self, name).but(**value)
+        return replace(self, **changes)
+
+
+@dataclass(frozen=True)
+class RuntimeParams(_Checked):
+    poll_seconds: float = 0.02
+    """How often a stop is repeated, in case it came just before a run of CP-SAT began."""
+
+    grace_seconds: float = 0.2
+    """How long a component may take to end. CP-SAT cannot be stopped while it loads a large
+    model, so after this it is left to wind down on its private copy."""
+
+    slow_read_seconds: float = 0.002
+    """A solution that takes longer to read holds up the search, so not every one is read."""
+
+    reading_share: float = 0.1
+    """The share of the time that reading such solutions may take."""
+
+
+@dataclass(frozen=True)
+class StrategyParams(_Checked):
+    own_share: float = 0.25
+    """A model in which fewer of the constraints are the library's keeps CP-SAT's defaults."""
+
+    min_schedules: int = 3
+    """With fewer schedules, CP-SAT does as well on the whole model as the portfolio."""
+
+    max_head_count_sizes: int = 4
+    """Distinct coefficients in a row that still counts heads, such as full and part time."""
+
+
+@dataclass(frozen=True)
+class WholeModelParams(_Checked):
+    hint_dtime: float = 0.1
+    """For checking the caller's hint, which needs propagation alone."""
+
+    first_solution_dtime: float = 0.3
+    """For the first try at a solution. Each further try has twice as much."""
+
+    max_clause_terms: int = 100
+    """Terms a period, up to which clauses find a solution sooner than start literals."""
+
+    max_flow_periods: int = 600
+    """Periods of all schedules with windows, past which their flows are too slow to be of use."""
+
+    max_flow_arcs: int = 6_000
+    """The same for the arcs of one schedule."""
+
+
+@dataclass(frozen=True)
+class PortfolioParams(_Checked):
+    use_column_generation: bool = True
+    use_lns: bool = True
+    use_whole_model: bool = True
+    """Switches, for measuring a component alone. Without the whole model a gap may stay open."""
+
+    max_threads: int = 8
+    """LNS iterations in further threads would mostly undo each other."""
+
+    trial_seconds: float = 2.0
+    """The least that the whole model gets beside other threads. Small models are proved in it."""
+
+    trial_dtime: float = 0.5
+    """The same for its first turn with one worker. Each further turn has twice as much."""
+
+    near_gap: float = 0.03
+    """The relative gap within which a proof is worth a worker."""
+
+    small_variables: int = 2_000
+    """The size of a model up to which a proof is worth a worker at any gap."""
+
+    huge_variables: int = 250_000
+    """CP-SAT takes seconds and gigabytes to search more, so it waits for column generation."""
+
+    wake_seconds: float = 0.05
+    """How often a thread with nothing to do looks for work."""
+
+
+@dataclass(frozen=True)
+class PricingParams(_Checked):
+    """Work is arcs times the cells of the table of resources. A million takes 1 to 2 ms."""
+
+    round_work: int = 250_000_000
+    """Of exact pricing of everybody once: under 1 s. Past it, resource windows are narrowed."""
+
+    small_work: int = 1_000_000
+    """Of one person. Up to here a further resource is kept whether or not it binds."""
+
+    max_work: int = 100_000_000
+    """Of one person, past which even a narrowed resource is left out. It needs about 400 MB."""
+
+    cap_growth: float = 6
+    """The factor by which caps that get broken may raise a person's work."""
+
+    main_resources: int = 3
+    """The longest hard totals, which are narrowed if need be. Others are kept while cheap."""
+
+    corridor: float = 2.5
+    """How far a narrowed window reaches to each side of a path, in the most that a period adds."""
+
+    window_states: int = 40
+    """The factor by which a rule's sliding windows may grow its automaton. Others are rows."""
+
+
+@dataclass(frozen=True)
+class MasterParams(_Checked):
+    time_share: float = 0.5
+    """The most of the remaining time that the restricted master gets. Dives need the rest."""
+
+    max_rows: int = 2_000
+    """With more linking rows, GLOP takes longer than it is worth."""
+
+    close_gap: float = 0.002
+    """The relative gap to the Lagrangian bound at which it is left, since it then tails off."""
+
+    smoothing_share: float = 0.7
+    """Wentges smoothing: the weight of the best duals so far against the LP's, which jump about."""
+
+    artificial_cost: float = 10
+    """Of breaking a row, in the dearest cost: high enough that the LP seldom chooses to."""
+
+
+@dataclass(frozen=True)
+class DescentParams(_Checked):
+    noise_share: float = 0.02
+    """Of a typical small cost: the most that is added to a symbol's price, to break ties."""
+
+    own_row_penalty: float = 8
+    """The penalty parameter of a row on one person, over its entries: they all move at once."""
+
+    retries: int = 6
+    """How often the price on a broken row of a person's own is doubled in one turn."""
+
+    strict_commitment: float = 0.5
+    """The commitment from which no schedule may break its person's caps, since it may be kept."""
+
+    remembered_columns: int = 10
+    """The latest of each person, from which the restricted master starts."""
+
+
+@dataclass(frozen=True)
+class DiveParams(_Checked):
+    """Lengths are in passes of block-coordinate descent, each of which prices everybody once."""
+
+    relaxation_passes: int = 40
+    """They bring the bound within a few per cent of the LP relaxation's."""
+
+    relaxation_share: float = 0.3
+    """The most of the remaining time that those passes get."""
+
+    relaxation_penalties: tuple[float, float] = 2, 0.8
+    """Their first and last penalty parameter, in the usual one. A lower one settles the duals."""
+
+    relaxation_dual_step: float = 0.6
+    """Their step on the multipliers. A whole step makes those swing."""
+
+    min_primal_step: float = 0.1
+    """The floor under their Frank-Wolfe steps, which would otherwise stall."""
+
+    dual_averaging_share: float = 0.2
+    """The least weight of the latest multipliers in the average that gives the bound."""
+
+    early_roster_pass: int = 4
+    """After this pass a roster is polished, if there is none yet and time to spare."""
+
+    first_length: int = 24
+    max_length: int = 200
+    growth: float = 1.5
+    """Dives grow by this factor while they gain nothing, since slower ones end cheaper."""
+
+    min_length: int = 6
+    """With time for fewer passes, the search goes on from its last roster instead."""
+
+    min_dive_step: float = 0.2
+    """The least share of a person's convex combination that a pass of a dive moves."""
+
+    max_commitment: float = 1.3
+    """Above 1, what a person holds attracts them, which ends a dive's last swings."""
+
+    penalty_growth: float = 4
+    """The factor by which the penalty parameter grows during a dive."""
+
+    first_settings: tuple[tuple[float, float], ...] = (1, 0.3), (1, 0.02), (2, 0.1)
+    """The penalty parameter, in the usual one, and the dual step of the first dives. Hard cover
+    wants multipliers that move fast, and tight rosters want the relaxation's to stay."""
+
+    settings_scatter: tuple[float, float] = 2, 3
+    """Later dives vary the best settings by up to these factors."""
+
+    max_dual_step: float = 0.8
+    """With a larger step, the multipliers swing and a dive never settles."""
+
+    settled_passes: int = 5
+    """Passes that change nothing, after which a dive ends."""
+
+    patience: int = 8
+    """Dives in a row without a gain, after which column generation gives way."""
+
+    far_miss: int = 4
+    """A dive counts as so many of those if it ends far above the best, or leads to no solution."""
+
+    polishing_passes: int = 3
+    """The most at the end of a dive, in which nobody takes a schedule that costs more."""
+
+    polishing_penalty: float = 100
+    """In those, breaking a hard row costs this many times the dearest cost."""
+
+
+@dataclass(frozen=True)
+class CompletionParams(_Checked):
+    dtime: float = 0.5
+    """For the variables that a roster leaves open, after presolve."""
+
+    dtime_per_variable: float = 2e-5
+    """For the presolve."""
+
+    seconds_per_variable: float = 3e-6
+    """What a completion is taken to need, until one has been timed."""
+
+    reserve_factor: float = 1.5
+    """The time that is kept for the last completion, in what the latest took."""
+
+    repairs: int = 10
+    """Conflicts with the caller's constraints that are resolved in one roster."""
+
+    pieces: int = 4
+    """Each schedule is cut into so many pieces, and those in a conflict are set free."""
+
+
+@dataclass(frozen=True)
+class ColumnGenerationParams(_Checked):
+    pricing: PricingParams = PricingParams()
+    master: MasterParams = MasterParams()
+    descent: DescentParams = DescentParams()
+    dive: DiveParams = DiveParams()
+    completion: CompletionParams = CompletionParams()
+
+
+@dataclass(frozen=True)
+class RepairParams(_Checked):
+    """The time of one way to solve a subproblem."""
+
+    dtime: float
+    """While iterations gain."""
+
+    idle_to_double: int
+    """Iterations without a better solution, after which it gets twice as much."""
+
+
+@dataclass(frozen=True)
+class OperatorParams(_Checked):
+    by_lp: RepairParams = RepairParams(dtime=0.03, idle_to_double=10)
+
+    by_cores: RepairParams = RepairParams(dtime=0.03, idle_to_double=40)
+    """More time buys core-based search little more size, so it keeps to short iterations."""
+
+    by_proximity: RepairParams = RepairParams(dtime=0.1, idle_to_double=100)
+    """Such a neighbourhood takes time to find, and is hard for its size."""
+
+    thin_share: float = 0.4
+    """The share of a thin neighbourhood's outline that is free."""
+
+    first_size: int = 100
+    """Schedules times periods that an operator frees at first. A thin one frees more."""
+
+    first_sparing_size: int = 400
+    """The same for an operator that fixes most of them again, by RINS or to two values."""
+
+    min_size: int = 4
+    """Fewer cells allow no exchange between two people."""
+
+    max_growth: float = 1.4
+    shrinkage: float = 0.75
+    """Factors on an operator's size after an iteration that took no time, or was unfinished."""
+
+    decay_share: float = 0.8
+    """The weight of an operator's earlier gains against its last."""
+
+    slow_decay_share: float = 0.95
+    """The same for a way to repair, which has far more iterations."""
+
+    floor_share: float = 0.04
+    """The time that goes to what gains nothing, as a share of that for the best."""
+
+    proximity_floor_share: float = 0.5
+    """The same between the proximity operator and all others, which open ways for each other."""
+
+
+@dataclass(frozen=True)
+class NeighbourhoodParams(_Checked):
+    draws: int = 4
+    """Choices of periods that are tried for a neighbourhood that keeps clear of the others."""
+
+    min_weight_share: float = 0.3
+    """A period's change in the LP counts by a random share from this up, so that choices vary."""
+
+    adjacent_share: float = 0.05
+    """The most of that change that counts for the periods before and after."""
+
+    spill_share: float = 0.25
+    """A sparing operator may outgrow the roster. This share of its excess is then wholly free."""
+
+
+@dataclass(frozen=True)
+class TargetingParams(_Checked):
+    aimed_share: float = 0.6
+    """Of the iterations: those that lie around something that is being paid for."""
+
+    free_share: float = 0.3
+    """The chance that an unpaid term stays free if it has the target's price. At twice that
+    price, the chance is the square."""
+
+    far_dearer: float = 4
+    """Times the target's price, from which a term is held even if it is being paid."""
+
+    cost_power: float = 0.5
+    """A target is drawn by its cost to this power. Below 1, cheap terms get their turn beside
+    dear ones that may be unavoidable."""
+
+    max_distance: int = 5
+    """Rows between a target and a cell that still count as linking them."""
+
+
+@dataclass(frozen=True)
+class GuidedLocalSearchParams(_Checked):
+    idle_before: int = 4
+    idle_during: int = 4
+    """Iterations in a row without a gain, after which penalties are put on, and taken off."""
+
+    max_penalty_share: float = 1.0
+    """The largest share by which a price is raised."""
+
+
+@dataclass(frozen=True)
+class RelaxationParams(_Checked):
+    """For PDLP, a first-order LP method that is several times as fast as the simplex here."""
+
+    max_variables: int = 30_000
+    """Of the model. Up to here the relaxation takes a few seconds at most."""
+
+    fine: tuple[float, int] = 1e-4, 8_000
+    rough: tuple[float, int] = 3e-3, 4_000
+    """The tolerance and the most iterations for RINS, and with a proximity term, under which a
+    few hundred are usual."""
+
+    integrality_tolerance: float = 0.1
+    """How far from an integer a value may be and still count as it."""
+
+    noise: float = 0.02
+    """A smaller change under a proximity term is the method's error."""
+
+    first_weight_share: float = 0.1
+    min_weight_share: float = 0.03
+    """The proximity term's weight, as a share of a middling price, and of the lowest."""
+
+    scatter: float = 3.3
+    """The most that one iteration's weight differs from the usual one, as a factor."""
+
+    filling_share: float = 0.8
+    """The share of a neighbourhood that the LP should change. The usual weight follows that."""
+
+    damping: float = 0.7
+    max_adjustment: float = 2.6
+    """After an iteration the weight follows this power of the miss, by at most this factor."""
+
+    max_price: float = 300
+    """In the proximity term's weight. Higher prices are lowered to it, since they slow PDLP."""
+
+    dtime_per_entry: float = 2e-9
+    loading_iterations: int = 180
+    """What an iteration of PDLP is worth, and the iterations that loading the LP is worth."""
+
+
+@dataclass(frozen=True)
+class LnsParams(_Checked):
+    """An iteration is idle if it finds no better solution."""
+
+    patience: int = 100
+    """Idle iterations in a row, after which the search ends."""
+
+    stalled: int = 50
+    """Those after which other work is a better use of one thread."""
+
+    slowing: int = 5
+    """Those after which the LP relaxation is worth building."""
+
+    pause_every: int = 5
+    """After each so many of those, a thread looks whether it has other work."""
+
+    whole_model_factor: float = 1.7
+    """On the time of an iteration on the whole model, which takes longer to begin."""
+
+    dtime_per_variable: float = 2e-6
+    dtime_per_free_variable: float = 5e-5
+    """What copying and presolve are worth. CP-SAT does not count them."""
+
+    operators: OperatorParams = OperatorParams()
+    neighbourhoods: NeighbourhoodParams = NeighbourhoodParams()
+    targeting: TargetingParams = TargetingParams()
+    guided_local_search: GuidedLocalSearchParams = GuidedLocalSearchParams()
+    relaxation: RelaxationParams = RelaxationParams()
+
+
+@dataclass(frozen=True)
+class RotationParams(_Checked):
+    cut_rounds: int = 20
+    """Of subtour elimination. After them the full model, with its connectivity, does better."""
+
+    dtime: float = 1.0
+    """For one circulation, with all workers."""
+
+    glance_dtime: float = 0.02
+    """One worker settles most rotations in this, sooner than a portfolio starts."""
+
+    bare_dtime: float = 0.006
+    """For a first try without presolve or cuts. Without an objective, those mostly take longer."""
+
+    small_dtime: float = 0.2
+    """For one worker with presolve after that try, in place of a glance."""
+
+    bare_variables: int = 3_000
+    """Of the model. With more, presolve is needed to drop those of the rows that were left out."""
+
+    patching_steps: int = 3_000
+    """After these, the search for one exchange between subtours is given up, and they are cut."""
+
+    other_circulations: int = 12
+    """Of the same cost, which are tried where reordering fails."""
+
+    swap_patience: int = 100
+    """Swaps in a row without a gain, and one more a period, after which reordering gives up."""
+
+    max_swapped_rows: int = 3
+    """The length of a swapped stretch. Short ones change little at a time."""
+
+    turning_share: float = 0.02
+    """Of the tries: those that begin the tour with another row, for windows at fixed places."""
+
+
+@dataclass(frozen=True)
+class FleetParams(_Checked):
+    large_arcs: int = 4_000
+    min_copies: float = 2
+    """The arcs, and the copies of the network, from which the full model is slow to solve."""
+
+    relaxation_dtime: float = 3.0
+    """For the single circulation, which gives the bound."""
+
+    rounds: int = 5
+    """Pools that are drawn, each near the best solution of the one before."""
+
+    dtime: float = 1.0
+    """For choosing from a pool. It doubles while there is no solution."""
+
+    draws: int = 1_000
+    origins: int = 8
+    """The rings that are drawn for a pool, and the periods in which they begin."""
+
+    max_cells: int = 4_000_000
+    """The most arcs times draws that are worked on at once: 32 MB."""
+
+    detours: tuple[float, ...] = 2, 0.4
+    """What an unused arc adds to a length from 0 to 1. The lower serves if few rings are found."""
+
+
+@dataclass(frozen=True)
+class Params(_Checked):
+    runtime: RuntimeParams = RuntimeParams()
+    strategy: StrategyParams = StrategyParams()
+    whole_model: WholeModelParams = WholeModelParams()
+    portfolio: PortfolioParams = PortfolioParams()
+    colgen: ColumnGenerationParams = ColumnGenerationParams()
+    lns: LnsParams = LnsParams()
+    rotation: RotationParams = RotationParams()
+    fleet: FleetParams = FleetParams()

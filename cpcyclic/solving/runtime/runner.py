@@ -1,0 +1,258 @@
+"""Runs CP-SAT on private models, and passes their solutions and bounds to the incumbent."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import partial
+from typing import Any, TypeAlias
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from ...cpsat.compat.protos import listed
+from ...horizon.automaton import Array
+from ..model.objective import Objective
+from ..params import RuntimeParams
+from .clock import Clock
+from .cpsat_parameters import parameters_for
+from .incumbent import Incumbent
+from .log import Log
+from .reporting import Statistics
+
+Completion: TypeAlias = Callable[[list[int]], list[int] | None]
+"""Turns a solution of a private model into one of the caller's, if it stands for one."""
+
+
+class Scope(Enum):
+    """How a private model relates to the caller's."""
+
+    RELAXATION = auto()
+    """It has every true solution and the same objective, so its bounds hold."""
+
+    RESTRICTION = auto()
+    """It lacks some true solutions, so it bounds nothing."""
+
+    SUBPROBLEM = auto()
+    """A restriction for one worker and a short time. It writes no log, only its last solution is
+    read, and it may have an objective of its own. It goes on when it cannot gain, since an equal
+    solution lets the next subproblem move."""
+
+
+@dataclass
+class RunResult:
+    """What a run has found so far.
+
+    Attributes:
+        solution: its best, which need not be one of the caller's model.
+        is_finished: whether its model holds nothing better.
+        core: assumptions under which it has no solution.
+    """
+
+    solution: list[int] | None = None
+    cost: float = math.inf
+    is_finished: bool = False
+    dtime: float = 0.0
+    core: Sequence[int] = ()
+
+
+@dataclass(frozen=True)
+class Job:
+    """A private model with the caller's variables first, and how to solve it.
+
+    Attributes:
+        settings: CP-SAT's parameters, where the caller has set none.
+        dtime: the limit, in deterministic seconds.
+        one_worker: whether one is enough.
+        until: ends the run early once it is true. Another thread asks it.
+    """
+
+    model: cp_model.CpModel
+    settings: Mapping[str, Any]
+    dtime: float = math.inf
+    scope: Scope = Scope.RELAXATION
+    one_worker: bool = False
+    complete: Completion = list
+    until: Callable[[RunResult], bool] | None = None
+
+
+@dataclass(eq=False)
+class _Run:
+    job: Job
+    solver: cp_model.CpSolver
+    make_exact: Callable[[Array], Array]
+    result: RunResult
+
+
+class _Watcher(cp_model.CpSolverSolutionCallback):
+    def __init__(self, hear: Callable[[Any], None]) -> None:
+        super().__init__()
+        self._hear = hear
+
+    def on_solution_callback(self) -> None:
+        self._hear(self.response_proto)
+
+
+class Runner:
+    """Several threads may each run one model at a time."""
+
+    def __init__(
+        self,
+        given: Any,
+        objective: Objective,
+        clock: Clock,
+        incumbent: Incumbent,
+        log: Log,
+        statistics: Statistics,
+        params: RuntimeParams,
+    ) -> None:
+        """`given` is the caller's parameters."""
+        self._given, self._objective, self._params = given, objective, params
+        self._clock, self._incumbent, self._log = clock, incumbent, log
+        self._statistics = statistics
+        self._under_way: set[_Run] = set()
+        self._unread: dict[_Run, Any] = {}
+        """The latest response of each run, if it has not been read."""
+        self._next_read = 0.0
+
+    def run(self, job: Job, make_exact: Callable[[Array], Array]) -> RunResult:
+        """`make_exact` works out, in place, the helpers that the model leaves loose."""
+        self._clock.check()
+        is_subproblem = job.scope is Scope.SUBPROBLEM
+        solver = self._new_solver(job.settings, job.dtime, job.one_worker or is_subproblem)
+        run, name, watcher = _Run(job, solver, make_exact, RunResult()), object(), None
+        if is_subproblem:
+            solver.parameters.log_search_progress = False
+        else:
+            watcher = _Watcher(partial(self._heed, run, partial(self._on_solution, name)))
+            if self._objective.exists:
+                solver.best_bound_callback = partial(self._heed, run, self._on_bound)
+        self._under_way.add(run)
+        response = self._solve(solver, job.model, watcher)
+        self._under_way.remove(run)
+        self._statistics.note(name, response)
+        if is_subproblem and len(response.solution):
+            with self._incumbent.lock:
+                self._read(run, response)
+        self._read_unread()
+        self._conclude(run, response)
+        return run.result
+
+    def run_aside(
+        self, model: cp_model.CpModel, settings: Mapping[str, Any], dtime: float
+    ) -> RunResult:
+        """Solve a subproblem with other variables, so that nothing is offered or costed."""
+        self._clock.check()
+        solver = self._new_solver(settings, dtime, one_worker=True)
+        solver.parameters.log_search_progress = False
+        response = self._solve(solver, model)
+        self._statistics.note(object(), response)
+        is_solved = response.status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+        return RunResult(
+            listed(response.solution) if is_solved else None,
+            is_finished=response.status in (cp_model.OPTIMAL, cp_model.INFEASIBLE),
+            dtime=response.deterministic_time,
+        )
+
+    def find_core(self, model: cp_model.CpModel, settings: Mapping[str, Any]) -> list[int] | None:
+        """Assumptions under which the model has no solution, unless time runs out."""
+        response = self._solve(self._new_solver(settings), model)
+        is_found = response.status == cp_model.INFEASIBLE
+        return listed(response.sufficient_assumptions_for_infeasibility) if is_found else None
+
+    def poll(self, is_ending: bool) -> None:
+        """What the waiting thread does for the runs."""
+        self._read_unread(only_if_due=not is_ending)
+        for run in list(self._under_way):
+            if run.job.until and run.job.until(run.result):
+                run.solver.stop_search()
+
+    def _solve(
+        self, solver: cp_model.CpSolver, model: cp_model.CpModel, watcher: Any = None
+    ) -> Any:
+        with self._clock.interrupting(solver.stop_search):
+            solver.solve(model, watcher)
+        solver.best_bound_callback = None  # It refers to the run, and so to a large model.
+        return solver.response_proto
+
+    def _heed(self, run: _Run, handle: Callable[[_Run, Any], None], news: Any) -> None:
+        """No error may escape into CP-SAT's threads."""
+        try:
+            handle(run, news)
+        except BaseException as error:
+            self._clock.fail(error)
+        if run.result.is_finished or self._clock.is_stopped:
+            run.solver.stop_search()
+
+    def _on_solution(self, name: object, run: _Run, response: Any) -> None:
+        self._statistics.note(name, response)
+        with self._incumbent.lock:
+            self._unread[run] = response
+            self._read_unread(only_if_due=True)
+
+    def _on_bound(self, run: _Run, shown: float) -> None:
+        incumbent, bound = self._incumbent, self._objective.cost_at_least(shown)
+        if run.job.scope is Scope.RELAXATION:
+            incumbent.raise_bound(bound)
+        run.result.is_finished |= incumbent.closes_gap(incumbent.cost, max(incumbent.bound, bound))
+
+    def _read_unread(self, only_if_due: bool = False) -> None:
+        """Large solutions come faster than is worth reading, so only the latest is kept."""
+        with self._incumbent.lock:
+            while self._unread and not (only_if_due and self._clock.elapsed < self._next_read):
+                self._read(*self._unread.popitem())
+
+    def _read(self, run: _Run, response: Any) -> None:
+        incumbent, objective, result = self._incumbent, self._objective, run.result
+        began = self._clock.elapsed
+        values = np.array(listed(response.solution), np.int64)
+        result.solution = solution = run.make_exact(values).tolist()
+        result.cost = objective.cost(solution)
+        if (spent := self._clock.elapsed - began) > self._params.slow_read_seconds:
+            self._next_read = self._clock.elapsed + spent / self._params.reading_share
+        if run.job.scope is Scope.RELAXATION and objective.exists:
+            incumbent.raise_bound(objective.cost_at_least(response.best_objective_bound))
+        if result.cost < incumbent.cost and (true := run.job.complete(solution)):
+            incumbent.offer(true)
+        result.is_finished |= objective.exists and incumbent.closes_gap(
+            result.cost, incumbent.bound
+        )
+
+    def _conclude(self, run: _Run, response: Any) -> None:
+        result, status = run.result, response.status
+        result.core = listed(response.sufficient_assumptions_for_infeasibility)
+        result.dtime = response.deterministic_time
+        result.is_finished |= status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
+        if status == cp_model.MODEL_INVALID:
+            raise Refused(response.solution_info)
+        if run.job.scope is not Scope.RELAXATION:
+            return
+        if status == cp_model.INFEASIBLE:
+            self._incumbent.raise_bound(math.inf)
+        elif status != cp_model.UNKNOWN and self._objective.exists:
+            gapless = response.best_objective_bound == response.objective_value
+            bound = self._objective.cost_at_least(response.best_objective_bound)
+            self._incumbent.raise_bound(
+                result.cost if status == cp_model.OPTIMAL and gapless else bound
+            )
+
+    def _new_solver(
+        self, settings: Mapping[str, Any], dtime: float = math.inf, one_worker: bool = False
+    ) -> cp_model.CpSolver:
+        solver = cp_model.CpSolver()
+        solver.parameters = parameters = parameters_for(self._given, settings)
+        parameters.catch_sigint_signal = False
+        parameters.stop_after_first_solution = settings.get("stop_after_first_solution", False)
+        parameters.max_time_in_seconds = max(0.0, self._clock.left)
+        parameters.max_deterministic_time = dtime
+        if one_worker and parameters.num_workers >= 0 and not len(parameters.subsolvers):
+            parameters.num_workers, parameters.num_search_workers = 1, 0
+        if self._log.is_on:
+            solver.log_callback = self._log.relay
+        return solver
+
+
+class Refused(Exception):
+    """CP-SAT has found a private model or its parameters invalid."""

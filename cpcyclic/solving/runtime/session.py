@@ -1,0 +1,68 @@
+"""One call of `solve`: the parts that its components share."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from ...cpsat.tuning import workers_of
+from ..model.objective import Objective
+from ..params import Params
+from .clock import Clock
+from .cpsat_parameters import parameters_for
+from .incumbent import Incumbent
+from .log import Log, standing
+from .reporting import Reporter
+from .runner import Runner
+
+
+class Session:
+    """Threads may share it.
+
+    Attributes:
+        model: the caller's, which is only read.
+        variables: how many it has.
+    """
+
+    def __init__(
+        self,
+        model: cp_model.CpModel,
+        solver: cp_model.CpSolver,
+        callback: Any,
+        objective: Objective,
+        clock: Clock,
+        params: Params,
+    ) -> None:
+        given = parameters_for(solver.parameters, {})
+        self.model, self.objective, self.clock, self.params = model, objective, clock, params
+        self.seed: int = abs(given.random_seed)
+        self.workers, self.variables = workers_of(given), len(model.proto.variables)
+        self.log = Log(solver, clock)
+        self._reporter = reporter = Reporter(model, solver, callback, objective, clock)
+        self.incumbent = Incumbent(objective, self.variables, given, clock, reporter)
+        self.runner = Runner(
+            given, objective, clock, self.incumbent, self.log, reporter.statistics, params.runtime
+        )
+
+    def check(self) -> None:
+        """Raise `Over` if the search has ended."""
+        self.clock.check()
+
+    def announce(self, component: str) -> None:
+        """Log the component that begins, unless the search has ended."""
+        self.check()
+        self.log_standing(component)
+
+    def log_standing(self, event: str) -> None:
+        if self.log.is_on:
+            self.log.say(f"{event}: {standing(self.incumbent, self.objective)}")
+
+    def close(self, core: Sequence[int]) -> Any:
+        """The final response. A component that is still winding down reaches the caller no more."""
+        self.incumbent.close()
+        self.log_standing("end")
+        self.log.close()
+        self.clock.stop()
+        return self._reporter.response(self.incumbent, core)

@@ -1,0 +1,73 @@
+"""Runs the components in threads, so that the caller's own can keep the clock and hear Ctrl-C."""
+
+from __future__ import annotations
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+
+from .clock import Clock, Over
+from .session import Session
+
+
+def supervise(session: Session, work: Callable[[], None]) -> None:
+    """Return when the work is done, or soon after a stop or the time limit."""
+    clock, params = session.clock, session.params.runtime
+    done, give_up = _start(clock, work), math.inf
+    while time.monotonic() < give_up:
+        try:
+            if done.wait(params.poll_seconds):
+                return
+            session.runner.poll(is_ending=give_up < math.inf)
+            if clock.is_stopped or clock.left < 0:
+                give_up = min(give_up, time.monotonic() + params.grace_seconds)
+                clock.stop()
+        except BaseException as error:
+            clock.fail(error)
+
+
+def side_by_side(clock: Clock, works: Sequence[Callable[[], None]]) -> None:
+    """Do the first work in this thread and each other in its own, and wait for all."""
+    others = [_start(clock, work) for work in works[1:]]
+    _guarded(clock, works[0], threading.Event())
+    for done in others:
+        done.wait()
+    clock.check()
+
+
+def _start(clock: Clock, work: Callable[[], None]) -> threading.Event:
+    done = threading.Event()
+    guarded = partial(_guarded, clock, work, done)
+    try:
+        threading.Thread(target=guarded, name="cpcyclic.solve").start()
+    except RuntimeError:  # Python 3.12 starts no thread once the main one has ended.
+        guarded()
+    return done
+
+
+def _guarded(clock: Clock, work: Callable[[], None], done: threading.Event) -> None:
+    try:
+        work()
+    except Over:
+        pass
+    except BaseException as error:
+        clock.fail(error)
+    done.set()
+
+
+@contextmanager
+def stopped_by_ctrl_c(clock: Clock, wanted: bool) -> Iterator[None]:
+    """CP-SAT's own handler would stop one run only. This one takes no lock."""
+    before = signal.getsignal(signal.SIGINT)
+    in_main = threading.current_thread() is threading.main_thread()
+    if catching := wanted and in_main and before is not None:
+        signal.signal(signal.SIGINT, lambda *_: setattr(clock, "is_stopped", True))
+    try:
+        yield
+    finally:
+        if catching:
+            signal.signal(signal.SIGINT, before)

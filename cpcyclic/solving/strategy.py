@@ -1,0 +1,123 @@
+"""Which components a model gets, in which order, and why."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from ..cpsat.compat.internals import private_copy
+from ..cpsat.compat.protos import listed
+from ..cpsat.counted.fleet.tallies import Tallies
+from ..cpsat.single.record import Record
+from ..cpsat.tuning import TUNED
+from .fleet.restricted_master import is_large, solve_fleets
+from .model import reformulation
+from .model.half_reification import HalfReification
+from .model.inventory import Inventory
+from .model.linear import CallersRows
+from .model.working_copy import WorkingCopy
+from .params import StrategyParams
+from .portfolio import Portfolio
+from .rotation.subtour_elimination import solve_rotations
+from .runtime.clock import Over
+from .runtime.session import Session
+from .whole_model import search_whole, try_hint
+
+
+def settings_for(
+    model: cp_model.CpModel, inventory: Inventory, params: StrategyParams
+) -> dict[str, Any]:
+    """The parameters of CP-SAT that suit the model."""
+    if inventory.own_share <= params.own_share:
+        return {}
+    settings = dict(TUNED)
+    if any(isinstance(placement.layout, Tallies) for placement in inventory.placements):
+        del settings["add_lp_constraints_lazily"]  # Most of their windows never bind.
+    elif not inventory.placements and not model.has_objective():
+        del settings["linearization_level"]
+    return settings
+
+
+class Strategy:
+    """Each component builds what it needs when its turn comes, and `Over` ends them all.
+
+    Attributes:
+        core: assumptions that are enough to leave no solution, if there is none.
+    """
+
+    def __init__(self, session: Session, inventory: Inventory) -> None:
+        self._session, self._inventory, self._params = session, inventory, session.params
+        self._settings = settings_for(session.model, inventory, session.params.strategy)
+        self.core: list[int] = listed(session.model.proto.assumptions)
+
+    def run(self) -> None:
+        with suppress(Over):
+            self._session.check()
+            if self._session.objective.exists and self._inventory.schedules:
+                self._optimise_schedules()
+            else:
+                self._solve_otherwise()
+        self._shrink_core()
+
+    def _optimise_schedules(self) -> None:
+        session, schedules = self._session, self._inventory.schedules
+        rows = CallersRows(session.model, schedules, session.check)
+        half_reification = HalfReification(schedules, session.objective, rows.used, session.check)
+        working = WorkingCopy(session, self._settings, half_reification)
+        self._solve_counted_rows(working)
+        flows = reformulation.flows_for(session, schedules)
+        is_many = len(schedules) >= self._params.strategy.min_schedules
+        if is_many and self._settings and not self._is_knapsack(schedules, rows):
+            try_hint(session, working)
+            Portfolio(session, working, schedules, rows, flows).run()
+        if self._params.portfolio.use_whole_model:
+            search_whole(session, working, flows)
+
+    def _solve_otherwise(self) -> None:
+        """With no objective, or no single schedule for one to act on."""
+        session = self._session
+        working = WorkingCopy(session, self._settings)
+        for record in self._inventory.schedules:
+            if reformulation.prefers_clauses(record, self._params.whole_model):
+                session.check()
+                reformulation.swap_for_clauses(record, working.builder)
+        self._solve_counted_rows(working)
+        search_whole(session, working)
+
+    def _solve_counted_rows(self, working: WorkingCopy) -> None:
+        session, rotations = self._session, self._inventory.rotations
+        fleets = {
+            fleet: placement
+            for fleet, placement in self._inventory.fleets.items()
+            if is_large(fleet, self._params.fleet)
+        }
+        if fleets or rotations:
+            try_hint(session, working)
+        if fleets:
+            session.announce("pool of rings")
+            solve_fleets(session, working, fleets)
+        if rotations:
+            session.announce("subtour elimination")
+            solve_rotations(session, working, rotations)
+
+    def _is_knapsack(self, schedules: Sequence[Record], rows: CallersRows) -> bool:
+        """Whether on/off machines of many sizes share a load. Their encoding is then as tight as
+        column generation, and what is hard is the rows, for which CP-SAT has cuts."""
+        if not all(record.ring.rule.on_off and not record.ring.quotas for record in schedules):
+            return False
+        wide = [row for row in rows.rows if 2 * len(row.terms) > len(schedules)]
+        sizes = [len({abs(weight) for weight in row.terms.values()}) for row in wide]
+        loads = sum(size > self._params.strategy.max_head_count_sizes for size in sizes)
+        return 2 * loads > len(wide)
+
+    def _shrink_core(self) -> None:
+        """If there is no solution under all assumptions, find fewer that suffice."""
+        session = self._session
+        if session.incumbent.bound == math.inf and self.core and not session.clock.is_stopped:
+            session.log_standing("assumptions to blame")
+            core = session.runner.find_core(private_copy(session.model), self._settings)
+            self.core = self.core if core is None else core
