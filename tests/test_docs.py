@@ -100,6 +100,9 @@ def test_the_reference_has_every_public_name():
 
 def test_the_table_of_the_structure_matches_the_tree():
     table = (ROOT / "docs/development.md").read_text(encoding="utf-8").split("## Structure")[1]
+    table, inside_solve = table.split("## Adding")[0].split("## Inside `solve`")
+    rooms = {path.stem for path in (ROOT / "cpcyclic/solving").glob("[a-z]*")}
+    assert set(re.findall(r"`(\w+)(?:/|\.py)`", inside_solve)) == rooms | {"solving"}
     listed = re.findall(r"^\| `(\w+)(?:/|\.py)` \|", table, re.M)
     package = ROOT / "cpcyclic"
     modules = [path.relative_to(package).with_suffix("").parts for path in package.rglob("*.py")]

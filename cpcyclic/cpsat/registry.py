@@ -3,13 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any, TypeVar
 from weakref import WeakValueDictionary
 
 from ortools.sat.python import cp_model
 
+from .ledger import Ledger
+
 _Kind = TypeVar("_Kind")
 _ATTRIBUTE = "_cpcyclic"
+
+
+@dataclass(eq=False)
+class Growth:
+    """How many variables a model had when the library last added to it.
+
+    Solvers hold this in place of the model, which they must not keep alive.
+    """
+
+    variables: int = 0
 
 
 class Registry:
@@ -31,6 +44,7 @@ class Registry:
         self.exactly_ones: dict[tuple[int, ...], int] = {}
         self.rows_searched: dict[str, int] = {}
         self.searches = 0
+        self.ledger, self.growth = Ledger(), Growth()
 
     def callers_rows(self, stop: int, row: int = 0) -> Iterator[int]:
         """The positions of the constraints from `row` up to `stop`, less `own_rows`."""

@@ -12,33 +12,26 @@
 
 from __future__ import annotations
 
-import re
-import warnings
-from importlib.metadata import version
+import math
+from contextlib import suppress
 from typing import Any
 
 from ortools.sat.python import cp_model
 
 from ..arguments import shown
-from ..cpsat.compat import internals
-from ..cpsat.compat.answers import noting_solve
-from ..cpsat.compat.protos import fields_set
+from ..cpsat.compat import answers, internals
 from ..cpsat.operands import as_model, as_solver
+from ..cpsat.registry import registry_of
 from .model.inventory import Inventory
 from .model.objective import Objective
 from .params import Params
-from .runtime.clock import Clock
-from .runtime.cpsat_parameters import parameters_for
-from .runtime.runner import Refused
+from .plain_call import call_plainly, reason_for_plain_call
+from .runtime.callers_thread import CallersThread
+from .runtime.clock import Clock, Over, Refused
+from .runtime.log import Log
 from .runtime.session import Session
 from .runtime.threads import stopped_by_ctrl_c, supervise
 from .strategy import Strategy, settings_for
-
-_ONE_STAGE = re.compile(
-    "enumerate_all|fill_|fix_variables|stop_after_(presolve|root)|search_branching|debug_|"
-    "log_to_response|max_(deterministic|number_of_conflicts|num_deterministic)"
-)
-"""Parameters whose meaning is tied to one search of the caller's very model."""
 
 
 def solve(
@@ -66,45 +59,48 @@ def solve_with(
     as_solver(solver)
     if not (callback is None or isinstance(callback, cp_model.CpSolverSolutionCallback)):
         raise TypeError(f"callback is {shown(callback)}; give a CpSolverSolutionCallback or None")
-    inventory, given = Inventory(as_model(model)), solver.parameters
-    clock = Clock(given.max_time_in_seconds)
-    if _is_one_search(given) or inventory.is_empty or not _can_stage() or model.validate():
-        settings = settings_for(model, inventory, params.strategy)
-        settings = {} if given.enumerate_all_solutions else settings
-        with internals.shadowed(solver, parameters=parameters_for(given, settings)):
-            return solver.solve(model, callback)
+    clock, inventory = Clock(solver.parameters.max_time_in_seconds), Inventory(as_model(model))
+    if not inventory.is_empty:
+        answers.watch()
+    reason, seconds_spent = reason_for_plain_call(model, solver.parameters, inventory), 0.0
+    if not reason:
+        try:
+            return _search(params, model, solver, callback, inventory, clock)
+        except Refused as refusal:
+            was_stopped = clock.is_stopped and clock.error is None
+            reason, seconds_spent = str(refusal), math.inf if was_stopped else clock.elapsed
+    Log(solver, clock, CallersThread(is_required=False)).say(f"plain call: {reason}")
+    settings = settings_for(model, inventory, params.strategy)
+    return call_plainly(model, solver, callback, settings, seconds_spent)
 
+
+def _search(
+    params: Params,
+    model: cp_model.CpModel,
+    solver: cp_model.CpSolver,
+    callback: Any,
+    inventory: Inventory,
+    clock: Clock,
+) -> cp_model.CpSolverStatus:
+    """Run the strategy, and give the solver its answer. Raises `Refused` if that is unsound."""
+    given = solver.parameters
     with (
-        noting_solve(model, solver, None),
+        answers.noting_solve(model, solver, None),
         internals.stopping(solver, callback, clock.stop),
         stopped_by_ctrl_c(clock, given.catch_sigint_signal),
     ):
-        session = Session(model, solver, callback, Objective(model.proto), clock, params)
+        objective = Objective(model.proto)
+        with suppress(Over):  # No component will then begin.
+            if not registry_of(model).ledger.is_intact(model.proto, clock.check):
+                raise Refused("a constraint or a variable of the library's has been changed")
+            if 2 * objective.error > max(given.absolute_gap_limit, given.mip_wanted_precision):
+                raise Refused("no integers stand for the objective's weights on these domains")
+        session = Session(model, solver, callback, objective, clock, params)
         strategy = Strategy(session, inventory)
         supervise(session, strategy.run)
         response = session.close(strategy.core)
-        if isinstance(clock.error, Refused):
-            response.status, response.solution_info = cp_model.MODEL_INVALID, str(clock.error)
         internals.install(solver, response)
-    if clock.error and not isinstance(clock.error, Refused):
+    if clock.error:
         raise clock.error
     status: cp_model.CpSolverStatus = response.status
     return status
-
-
-def _is_one_search(given: Any) -> bool:
-    defaults = type(given)()
-    tied = (name for name in fields_set(given) if _ONE_STAGE.match(name))
-    is_tied = any(getattr(given, name) != getattr(defaults, name) for name in tied)
-    return is_tied or not given.max_time_in_seconds >= 0  # The plain call reports the latter.
-
-
-def _can_stage() -> bool:
-    if not internals.behave_as_expected():
-        warnings.warn(
-            f"OR-Tools {version('ortools')} does not behave as cpcyclic expects, so solve makes "
-            "one tuned plain call, which is exact but may be slower; upgrade cpcyclic",
-            RuntimeWarning,
-            stacklevel=4,
-        )
-    return internals.behave_as_expected()

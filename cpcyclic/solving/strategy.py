@@ -12,13 +12,14 @@ from ortools.sat.python import cp_model
 from ..cpsat.compat.internals import private_copy
 from ..cpsat.compat.protos import listed
 from ..cpsat.counted.fleet.tallies import Tallies
+from ..cpsat.registry import registry_of
 from ..cpsat.single.record import Record
 from ..cpsat.tuning import TUNED
 from .fleet.restricted_master import is_large, solve_fleets
 from .model import reformulation
 from .model.half_reification import HalfReification
 from .model.inventory import Inventory
-from .model.linear import CallersRows
+from .model.linear import CallersRows, read_constraints
 from .model.working_copy import WorkingCopy
 from .params import StrategyParams
 from .portfolio import Portfolio
@@ -95,6 +96,9 @@ class Strategy:
             for fleet, placement in self._inventory.fleets.items()
             if is_large(fleet, self._params.fleet)
         }
+        if (fleets or rotations) and self._mentions_networks():
+            session.log.say("no component for counted rows: the model uses their inner variables")
+            return
         if fleets or rotations:
             try_hint(session, working)
         if fleets:
@@ -103,6 +107,18 @@ class Strategy:
         if rotations:
             session.announce("subtour elimination")
             solve_rotations(session, working, rotations)
+
+    def _mentions_networks(self) -> bool:
+        """Whether the caller has reached past the handles, as a cut on all variables does."""
+        session, placements = self._session, self._inventory.placements
+        proto = session.model.proto
+        positions = registry_of(session.model).callers_rows(len(proto.constraints))
+        callers = (row for row in positions if not any(row in p.posted.rows for p in placements))
+        used = {*session.objective.variables, *(max(v, ~v) for v in self.core)}
+        for constraint in read_constraints(proto, callers, session.check):
+            used.update(constraint.variables())
+        inner = [part for p in placements for part in (p.posted, *p.unasked_starts())]
+        return any(not used.isdisjoint(part.variables) for part in inner)
 
     def _is_knapsack(self, schedules: Sequence[Record], rows: CallersRows) -> bool:
         """Whether on/off machines of many sizes share a load. Their encoding is then as tight as

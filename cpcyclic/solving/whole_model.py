@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import count, islice
 
 from ..cpsat.posting.builder import Assignment, Builder
@@ -66,4 +67,7 @@ def search_whole(
         builder.complete(known)
         replace_hints(builder.model, known)
     settings = working.settings | (FEW_CUTS if flows else {})
-    working.run(Job(builder.model, settings, dtime, one_worker=one_worker, until=until))
+    job = Job(builder.model, settings, dtime, one_worker=one_worker, until=until)
+    if working.run(job).is_finished:
+        # CP-SAT measures its gap in floats, which may have taken it for closed too soon.
+        working.run(replace(job, ignores_gap_limits=True))

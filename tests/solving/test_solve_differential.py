@@ -1,6 +1,8 @@
 """`solve` against the plain call, on seeded random models that reach every stage."""
 
+import math
 import random
+from fractions import Fraction
 
 import pytest
 from harness import accepted, patterns, rules
@@ -21,6 +23,7 @@ from cpcyclic import (
 )
 from cpcyclic.rule import repeated
 from cpcyclic.solving import solve_with
+from cpcyclic.solving.model.objective import Objective
 from cpcyclic.solving.params import Params
 
 
@@ -80,7 +83,8 @@ def test_solve_answers_as_the_plain_call_does(data, workers, rounds):
 def compare(model, checks, workers, rounds=20, trial=True, pricing=True):
     """Solve both ways, check each solution against the model, and return the stages reached."""
     plain, solver = tune(new_solver()), new_solver(workers)
-    reached = logged_stages(solver)
+    reached, bounds = logged_stages(solver), []
+    solver.best_bound_callback = bounds.append
     before, status = (str(model.proto), str(solver.parameters)), plain.solve(model)
     recorder = Recorder(lambda callback: check_schedules(checks, callback))
     params = Params().but(
@@ -106,6 +110,8 @@ def compare(model, checks, workers, rounds=20, trial=True, pricing=True):
     assert (solver.objective_value, solver.best_objective_bound) == (best, best)
     assert check_is_a_solution(model, check_schedules(checks, solver)) == best
     assert recorder.seen[-1][0] == best
+    sense = math.copysign(1, Objective(model.proto).unit)
+    assert all(sense * (bound - plain.objective_value) <= 1e-6 for bound in bounds)
     for objective, bound, values in recorder.seen:
         assert check_is_a_solution(model, values) == pytest.approx(objective)
         assert min(objective, bound) - 1e-6 <= plain.objective_value <= max(objective, bound) + 1e-6
@@ -165,9 +171,82 @@ def test_named_people_reach_every_stage():
         "Lagrangian relaxation",
         "dives",
         "restricted master",
+        "LP relaxation",
         "large neighbourhood search",
         "whole model",
         "whole model, with flows",
         "assumptions to blame",
         "end",
     }
+
+
+CENTS = [1, 7, 25, 100, 300, 10**4, 10**7, 10**11, 10**12, 10**14]
+"""Weights in hundredths, from 0.01 to 10**12."""
+
+
+def badly_scaled_ward(rng):
+    """People with slacks on their totals and on the cover. Returns terms in hundredths."""
+    model, n, terms, rows = cp_model.CpModel(), rng.choice([6, 7]), [], []
+    weights = rng.sample(CENTS if rng.random() < 0.5 else CENTS[3:], 3)
+    widest = rng.choice([9, 1000, 2**31 - 1])
+
+    def slack():
+        weight = rng.choice(weights)
+        variable = model.new_int_var(0, min(widest, max(9, 10**17 // weight // 40)), "")
+        if rng.random() < 0.5:
+            model.add(variable <= rng.randint(2, 9))
+        terms.append((weight, variable))
+        return variable
+
+    for _ in range(rng.choice([1, 3, 4])):
+        rows.append(row := [model.new_bool_var("") for _ in range(n)])
+        line = rng.choice([None, Line(), Line([0])])
+        runs = add_runs(model, row, Rule(on=(2, 4), off=(1, 3)), line=line)
+        over = rng.choice([1, 2, 8]) * slack() + slack()
+        model.add(sum(row) + slack() - over == rng.randint(1, 5))
+        terms += [(rng.choice([-1, 1]) * min(weights), cell) for cell in rng.sample(row, 3)]
+        terms.append((rng.choice(weights), runs.length_cost({2: 1, 4: rng.randint(-1, 2)})))
+    for column in zip(*rows):
+        model.add(sum(column) + slack() >= rng.randint(1, 3))
+    return model, terms
+
+
+@pytest.mark.parametrize(
+    "seed", [*range(40), *(pytest.param(k, marks=pytest.mark.deep) for k in range(40, 400))]
+)
+def test_every_cost_and_bound_holds_under_any_weights_domains_and_cut_offs(seed):
+    """The optimum comes from the plain call on integers, with no gap."""
+    rng, exact = random.Random(seed), tune(new_solver(absolute_gap_limit=0))
+    model, terms = badly_scaled_ward(rng)
+    cents, sense = sum(weight * term for weight, term in terms), rng.choice([1, -1])
+    is_whole = all(weight % 100 == 0 for weight, _ in terms)
+    model.minimize(cents)
+    status = exact.solve(model)
+    total = sum(sense * (w // 100 if is_whole else w / 100) * term for w, term in terms)
+    cut_off = None
+    if status == cp_model.OPTIMAL and is_whole and rng.random() < 0.6:
+        nearest = exact.value(cents) // 100 + rng.randint(-1, 2)
+        cut_off = rng.choice([(-(10**16), nearest), (nearest, 10**16)])
+        (cut := model.clone()).add_linear_constraint(cents, *(100 * end for end in cut_off))
+        status = exact.solve(cut)
+    (model.minimize if sense > 0 else model.maximize)(total)
+    if cut_off:
+        offset = int(model.proto.objective.offset)
+        model.proto.objective.domain.extend([end - offset for end in cut_off])
+
+    solver, bounds = new_solver(1 + seed % 2), []
+    solver.best_bound_callback = bounds.append
+    recorder = Recorder(lambda c: (c.value(cents), list(c.response_proto.solution)))
+    params = Params().but(portfolio={"trial_dtime": rng.choice([0, 0.5])})
+    assert solve_with(params, model, solver, recorder) == status
+    if status == cp_model.INFEASIBLE:
+        assert recorder.seen == []
+        return
+    assert solver.value(cents) == exact.value(cents)
+    optimum = float(Fraction(exact.value(cents), 100))
+    rounding = 0 if is_whole else 1e-15 * sum(abs(w * solver.value(v)) for w, v in terms) / 100
+    bounds += [bound for _, bound, _ in recorder.seen]
+    assert max(sense * b for b in [*bounds, solver.best_objective_bound]) <= optimum + rounding
+    for objective, _, (cost, values) in recorder.seen:
+        check_is_a_solution(model, values)
+        assert sense * objective == pytest.approx(cost / 100, rel=1e-12, abs=rounding)

@@ -284,7 +284,7 @@ def test_other_private_parts_give_a_warning_and_the_tuned_plain_call(monkeypatch
     assert internals.behave_as_expected()
     for renamed in [name, *["_RESPONSE_WRAPPER"] * (name == "_RESPONSE")]:
         monkeypatch.setattr(internals, renamed, "_CpSolver__renamed" + renamed)
-    monkeypatch.setattr(internals, "behave_as_expected", internals.behave_as_expected.__wrapped__)
+    monkeypatch.setattr(internals, "_tried_solve", [None])
     (model, rows, work), solver = rotation(), new_solver()
     model.minimize(work)
     stages, log = logged_stages(solver), []
@@ -292,7 +292,7 @@ def test_other_private_parts_give_a_warning_and_the_tuned_plain_call(monkeypatch
     solver.log_callback = lambda line: (record(line), log.append(line))
     with pytest.warns(RuntimeWarning, match="one tuned plain call"):
         assert solve(model, solver) == cp_model.OPTIMAL
-    assert (solver.objective_value, len(rows.schedules(solver)), stages) == (26, 9, [])
+    assert (solver.objective_value, len(rows.schedules(solver)), stages) == (26, 9, ["plain call"])
     assert "linearization_level: 2" in "".join(log)
     with pytest.raises(ValueError, match="solve the model again"):
         solver.value(rows.length_cost({2: 1}))

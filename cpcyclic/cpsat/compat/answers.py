@@ -7,17 +7,19 @@ solvers still hold gain its values, and reading any other young variable raises.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
-from ortools.sat.python import cp_model
+from ortools.sat.python import cp_model, cp_model_helper
 
 from ...arguments import shown
+from ..ledger import Posted
 from ..operands import Solved
-from ..posting.builder import Assignment, Builder, Posted
-from ..registry import Registry, known_registry
+from ..posting.builder import Assignment, Builder
+from ..registry import Growth, Registry, known_registry
 from . import internals
+from .wrapping import watch_reads, watch_solves
 
 _ATTRIBUTE = "_cpcyclic_answer"
 
@@ -27,19 +29,20 @@ NO_SOLUTION = (
 )
 
 
-class _Answer:
+class _Answer(NamedTuple):
     """What a solver or a callback knows of one model. It lapses at their next solve.
 
+    It never changes, so a copy of the solver may share it.
+
     Attributes:
+        growth: the model's, which also tells it from other models.
         solved: the model's extent when it was solved.
         derived: the younger variables that have been given their values since.
-        outgrown: whether the library has added to the model since.
     """
 
-    def __init__(self, registry: Registry, solved: Posted) -> None:
-        self.registry, self.solved = registry, solved
-        self.derived: set[int] = set()
-        self.outgrown = False
+    growth: Growth
+    solved: Posted
+    derived: frozenset[int] = frozenset()
 
     def covers(self, extent: Posted) -> bool:
         return all(len(now) <= len(then) for now, then in zip(extent, self.solved))
@@ -104,22 +107,28 @@ def noting_solve(model: Any, solver: Any, callback: Any) -> Iterator[None]:
 def note_holder(model: cp_model.CpModel, holder: Solved) -> None:
     """Note that what a solver or a callback holds is a solution of the model as it is now."""
     builder = Builder(model)
-    vars(holder)[_ATTRIBUTE] = _Answer(builder.registry, builder.here())
+    vars(holder)[_ATTRIBUTE] = _Answer(builder.registry.growth, builder.here())
     builder.registry.holders[id(holder)] = holder
 
-    def is_outgrown() -> bool:
-        answer = vars(holder).get(_ATTRIBUTE)
-        return answer is not None and answer.outgrown
 
-    def check(variable: int) -> None:
-        if not vars(holder)[_ATTRIBUTE].has(variable):
-            raise ValueError(
-                f"the expression holds variable {variable}, which the model gained after this "
-                "solution was found; solve the model again, or make the expression before"
-            )
+def watch() -> None:
+    """See plain calls and reads from now on."""
+    watch_solves(noting_solve)
+    watch_reads(_check_read)
 
-    # Now, since in `solver.value(runs.measure())` the method is looked up before the model grows.
-    internals.guard_reads(holder, is_outgrown, check)
+
+def _check_read(holder: Solved, expressions: Iterable[Any]) -> None:
+    answer = vars(holder).get(_ATTRIBUTE)
+    if answer is None or answer.growth.variables <= answer.solved.variables.stop:
+        return
+    for expression in expressions:
+        is_constant = not isinstance(expression, cp_model.LinearExpr)
+        for variable in () if is_constant else cp_model_helper.FlatFloatExpr(expression).vars:
+            if not answer.has(variable.index):
+                raise ValueError(
+                    f"the expression holds variable {variable.index}, which the model gained after "
+                    "this solution was found; solve the model again, or make the expression before"
+                )
 
 
 def catch_up(
@@ -131,7 +140,8 @@ def catch_up(
         extent: the model's when the handle was made, if there is a `fill`.
         fill: gives the handle's new variables their values in a solution that covers the handle.
     """
-    internals.watch_solves(noting_solve)
+    watch()
+    builder.registry.growth.variables = len(builder.proto.variables)
     holders = builder.registry.holders
     for holder in list(holders.values()) if holders else ():
         answer = _answer_of(holder, builder.registry)
@@ -139,13 +149,13 @@ def catch_up(
             continue
         if _solved_response(holder) is None:
             continue
-        answer.outgrown = True
         can_write = isinstance(holder, cp_model.CpSolver) and internals.behave_as_expected()
         if extent and fill and can_write and answer.covers(extent):
             solution = Solution(holder, builder, extent)
             fill(solution)
             _write(holder, builder, solution)
-            answer.derived.update(solution.keys())
+            derived = answer.derived.union(solution.keys())
+            vars(holder)[_ATTRIBUTE] = answer._replace(derived=derived)
 
 
 def _write(solver: cp_model.CpSolver, builder: Builder, solution: Solution) -> None:
@@ -159,7 +169,7 @@ def _write(solver: cp_model.CpSolver, builder: Builder, solution: Solution) -> N
 
 def _answer_of(holder: object, registry: Registry) -> _Answer | None:
     answer: _Answer | None = getattr(holder, _ATTRIBUTE, None)
-    return answer if answer and answer.registry is registry else None
+    return answer if answer and answer.growth is registry.growth else None
 
 
 def _solved_response(holder: Solved) -> Any:

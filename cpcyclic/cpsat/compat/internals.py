@@ -8,8 +8,7 @@ callback gives out copies of its own. Since 9.15 both hold a response that can b
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager
-from functools import cache, wraps
+from contextlib import contextmanager, suppress
 from types import SimpleNamespace
 from typing import Any
 
@@ -35,19 +34,20 @@ _FIGURES = {
 }
 """The methods behind a callback's properties, and the field of the response that each reads."""
 
-_SOLVER_READS = "value", "float_value", "boolean_value", "values", "float_values", "boolean_values"
-_CALLBACK_READS = "Value", "FloatValue", "BooleanValue"
-
 _OVERRIDDEN = "_cpcyclic_overridden"
 
 
-@cache
+_tried_solve: list[Any] = [None]
+"""The `CpSolver.solve` under which all last went well. Tests of a program may replace it."""
+
+
 def behave_as_expected() -> bool:
     """Whether `install`, `report` and `stopping` do their jobs on this release of OR-Tools."""
-    try:
-        return _try_out()
-    except Exception:
-        return False
+    if _tried_solve[0] is not cp_model.CpSolver.solve:
+        with suppress(Exception):
+            if _try_out():
+                _tried_solve[0] = cp_model.CpSolver.solve
+    return _tried_solve[0] is cp_model.CpSolver.solve
 
 
 def _try_out() -> bool:
@@ -114,46 +114,10 @@ def stopping(solver: cp_model.CpSolver, callback: Any, stop: Callable[[], None])
         yield
 
 
-def watch_solves(around: Callable[[Any, Any, Any], AbstractContextManager[None]]) -> None:
-    """Run every plain call inside `around(model, solver, callback)`. It changes no result."""
-    plain = cp_model.CpSolver.solve
-    if getattr(plain, "_cpcyclic", False):
-        return
-
-    @wraps(plain)
-    def solve(
-        self: Any, model: Any, solution_callback: Any = None, *more: Any, **named: Any
-    ) -> Any:
-        with around(model, self, solution_callback):
-            return plain(self, model, solution_callback, *more, **named)
-
-    vars(solve)["_cpcyclic"] = True
-    cp_model.CpSolver.solve = solve  # type: ignore[method-assign]
-
-
-def guard_reads(holder: Any, needed: Callable[[], bool], check: Callable[[int], None]) -> None:
-    """While `needed`, let `check` see each variable that a solver or callback is asked for."""
-
-    def guarded(read: Any, of_many: bool) -> Any:
-        def checked(*given: Any, **named: Any) -> Any:
-            for asked in (*given, *named.values()) if needed() else ():
-                for expression in asked if of_many else [asked]:
-                    if isinstance(expression, cp_model.LinearExpr):
-                        for variable in cp_model_helper.FlatFloatExpr(expression).vars:
-                            check(variable.index)
-            return read(*given, **named)
-
-        return checked
-
-    names = _SOLVER_READS if isinstance(holder, cp_model.CpSolver) else _CALLBACK_READS
-    present = (name for name in names if hasattr(holder, name) and name not in vars(holder))
-    _override(holder, {name: guarded(getattr(holder, name), name[-1] == "s") for name in present})
-
-
-def release(holder: Any) -> None:
-    """Undo what `report` and `guard_reads` have left on a solver or callback."""
-    for name in vars(holder).pop(_OVERRIDDEN, ()):
-        del vars(holder)[name]
+def release(callback: Any) -> None:
+    """Undo what `report` has left on a callback."""
+    for name in vars(callback).pop(_OVERRIDDEN, ()):
+        del vars(callback)[name]
 
 
 class PrivateModel(cp_model.CpModel):

@@ -37,6 +37,15 @@ def overwrite_each(messages: Any, positions: Iterable[int], source: Any) -> None
         copy(message, source)
 
 
+def merge(message: Any, other: Any) -> None:
+    (message.merge_from if is_wrapped(message) else message.MergeFrom)(other)
+
+
+def are_equal(message: Any, other: Any) -> bool:
+    """The wrappers compare by identity, and have no form but text to compare instead."""
+    return str(message) == str(other) if is_wrapped(message) else bool(message == other)
+
+
 def merge_text(message: Any, text: str) -> None:
     if is_wrapped(message):
         if not message.merge_text_format(text):

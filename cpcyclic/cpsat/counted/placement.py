@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from ..posting.builder import Assignment, Posted
+from ..ledger import Posted
+from ..posting.builder import Assignment
 from .layout import Layout
 
 
@@ -20,12 +21,15 @@ class Placement:
         self, layout: Layout, variables: Sequence[int], replaced: Placement | None = None
     ) -> None:
         self.erased: int = replaced.erased + len(replaced.posted.rows) if replaced else 0
+        builder = layout.builder
         if replaced:
-            layout.builder.erase(replaced.posted)
-        builder, before = layout.builder, layout.builder.here()
+            builder.erase(replaced.posted)
+            builder.registry.ledger.amend(builder.proto, replaced.posted)
+        before = builder.here()
         self.layout, self.totals = layout, dict(zip(variables, layout.post(), strict=True))
         builder.linear_each(([*terms, (-1, total)], 0, 0) for total, terms in self.totals.items())
         self.posted: Posted = builder.since(before)
+        builder.registry.ledger.note(builder.proto, self.posted)
         self.last_variable = max([*variables, *self.posted.variables[-1:]])
 
     def unasked_starts(self) -> Iterator[Posted]:

@@ -8,11 +8,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from itertools import chain, repeat
-from typing import Any, Literal, NamedTuple, NoReturn, TypeAlias
+from typing import Any, Literal, NoReturn, TypeAlias
 
 from ortools.sat.python import cp_model
 
-from ..compat.protos import overwrite_each
+from ..compat.protos import is_wrapped, overwrite_each
+from ..ledger import Posted
 from ..registry import registry_of
 from . import bulk
 from .dormant import Dormant, define
@@ -42,13 +43,6 @@ class Assignment(dict[int, int]):
 
 Definition: TypeAlias = Callable[[Assignment], int] | tuple[int, ...]
 """A function, or the inputs of a gate: literals that are all true exactly when the gate is."""
-
-
-class Posted(NamedTuple):
-    """A stretch of a model's variables, and one of its constraints."""
-
-    variables: range
-    rows: range
 
 
 class Builder:
@@ -94,7 +88,13 @@ class Builder:
     def free_each(self, number: int, low: int, high: int) -> range:
         self.check_idle()
         first = len(self._variables)
-        bulk.add_variables(self.model, number, low, high)
+        if is_wrapped(self.proto):
+            self.registry.ledger.variables.add_batch(self.proto, bulk.variables(number, low, high))
+        else:
+            for _ in range(number):
+                self.model.new_int_var(
+                    low, high, ""
+                )  # Older models keep a list of their variables.
         return range(first, first + number)
 
     def helper(self, low: int, high: int, definition: Definition) -> int:
@@ -122,14 +122,12 @@ class Builder:
         variables, rows = map(len, before)
         return Posted(range(variables, len(self._variables)), range(rows, len(self._rows)))
 
-    @property
-    def next_row(self) -> int:
-        return len(self._rows)
-
-    def own_from(self, first: int) -> None:
-        """Mark the rows from that one on as those of a single schedule."""
-        if (stop := len(self._rows)) > first:
-            self.registry.own_rows[first] = stop
+    def own_since(self, before: Posted) -> None:
+        """Mark all that the model has gained as that of a single schedule."""
+        posted = self.since(before)
+        self.registry.ledger.note(self.proto, posted)
+        if posted.rows:
+            self.registry.own_rows[posted.rows.start] = posted.rows.stop
 
     def erase(self, posted: Posted) -> None:
         """Empty these constraints and fix these variables to 0. The others keep their positions."""
@@ -142,6 +140,12 @@ class Builder:
     def erase_rows(self, rows: Sequence[int]) -> None:
         if rows:
             overwrite_each(self._rows, rows, type(self._rows[0])())
+
+    def _post(self, write: Callable[..., None], *arguments: Any) -> None:
+        """Add the rows that a function of `bulk` writes."""
+        batch = type(self.proto)()
+        write(batch, *arguments)
+        self.registry.ledger.rows.add_batch(self.proto, batch)
 
     def clause(self, literals: Iterable[int]) -> None:
         kept = dict.fromkeys(literals)
@@ -172,7 +176,7 @@ class Builder:
                     plain.append(row)
                 else:
                     getattr(self, kind)(row, only_if)
-        bulk.add_rows(self.proto, kind, plain)
+        self._post(bulk.add_rows, kind, plain)
 
     def imply(self, terms: list[tuple[int, int]]) -> None:
         """Tell the linear relaxation that these literals come to at most 0, as they always do."""
@@ -221,7 +225,7 @@ class Builder:
             if left or right:
                 variables.append(left + right)
                 signs.append((1,) * len(left) + (-1,) * len(right))
-        bulk.add_sums(self.proto, variables, signs, repeat((0, 0)))
+        self._post(bulk.add_sums, variables, signs, repeat((0, 0)))
 
     def linear_each(self, rows: Iterable[tuple[Terms, int, int]], only_if: int = TRUE) -> None:
         """`linear` for many rows, each with its terms and its bounds."""
@@ -232,7 +236,7 @@ class Builder:
                 plain.append((coefficients, low - constant, high - constant))
             else:
                 self.linear(terms, low, high, [only_if])
-        bulk.add_linear(self.proto, plain)
+        self._post(bulk.add_linear, plain)
 
     def all_of(self, literals: Iterable[int]) -> int:
         """A literal that is true exactly when all of `literals` are."""
@@ -258,7 +262,7 @@ class Builder:
     def _post_gates(self, gates: range, inputs: Sequence[tuple[int, ...]]) -> None:
         first = len(self._rows)
         self.gate_rows[gates] = range(first, first + 2 * len(gates), 2)
-        bulk.add_gates(self.proto, gates, inputs)
+        self._post(bulk.add_gates, gates, inputs)
 
     def reserve(self, batches: Iterable[tuple[Sequence[int], Sequence[int]]]) -> list[Dormant]:
         """Gates for pairs of distinct variables, now and before, for `wake` to hand out."""
@@ -273,7 +277,7 @@ class Builder:
             reserved.append(dormant := Dormant(gates, *batch, rows))
             self.dormant[gates[0]] = dormant
         if now:
-            define(self.proto, self.free_each(len(now), 0, 1), now, before)
+            self._post(define, self.free_each(len(now), 0, 1), now, before)
         return reserved
 
     def wake(self, dormant: Dormant) -> range:
@@ -283,6 +287,7 @@ class Builder:
         if not self.registry.searches and dormant.gates[0] in self.dormant:
             del self.dormant[dormant.gates[0]]
             self.erase_rows(dormant.rows)
+            self.registry.ledger.amend(self.proto, Posted(range(0), dormant.rows))
             self._post_gates(dormant.gates, list(definitions.values()))
         return dormant.gates
 

@@ -26,17 +26,13 @@ _GATE = Form(
     rows=2,
 )
 
-_BATCH = 128
-"""Variables that are copied from a template at a time."""
 
-
-def add_variables(model: cp_model.CpModel, number: int, low: int, high: int) -> None:
-    if not is_wrapped(proto := model.proto):
-        for _ in range(number):
-            model.new_int_var(low, high, "")  # Older models keep a list of their variables.
-        return
-    for left in range(number, 0, -_BATCH):
-        proto.merge_from(_template(min(left, _BATCH), low, high))
+def variables(number: int, low: int, high: int) -> Any:
+    """A spare model with so many variables, for releases of OR-Tools that wrap their messages."""
+    spare, variable = cp_model_helper.CpModelProto(), cp_model_helper.IntegerVariableProto()
+    variable.domain.extend((low, high))
+    spare.variables.extend([variable] * number)
+    return spare
 
 
 def add_linear(proto: Any, rows: list[tuple[dict[int, int], int, int]]) -> None:
@@ -108,11 +104,3 @@ def weighted_sum(model: cp_model.CpModel, terms: dict[int, Any], constant: Any) 
 def _alike(weights: tuple[int, ...], low: int, high: int) -> Form:
     given = ("linear.coeffs", weights), ("linear.domain", (low, high))
     return Form(_LINEAR.blanks[:1], given=given)
-
-
-@lru_cache(maxsize=256)
-def _template(number: int, low: int, high: int) -> Any:
-    template, variable = cp_model_helper.CpModelProto(), cp_model_helper.IntegerVariableProto()
-    variable.domain.extend((low, high))
-    template.variables.extend([variable] * number)
-    return template

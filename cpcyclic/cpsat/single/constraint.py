@@ -127,9 +127,9 @@ class CyclicRuns:
     def _growing(self) -> Iterator[None]:
         """Give new helpers their values in the solutions that solvers hold, and in the hint."""
         builder = self._ring.builder
-        first = builder.next_row
+        before = builder.here()
         yield
-        builder.own_from(first)
+        builder.own_since(before)
         catch_up(builder, self._extent, builder.complete)
         if self._hint is None:
             return
@@ -189,12 +189,12 @@ def _require(ring: Ring, encoding: str, only_enforce_if: Any) -> CyclicRuns:
     else:
         guards = [as_literal(model, only_enforce_if, "only_enforce_if")]
     chosen, builder = choose(ring, encoding), ring.builder
-    first = builder.next_row
+    before = builder.here()
     only_if = builder.all_of(guards) if guards else TRUE
     _, automatic = post_rule(ring, chosen, only_if)
     _register(ring, only_if, guards, automatic)
     ring.reserve_changes()
-    builder.own_from(first)
+    builder.own_since(before)
     catch_up(builder)
     return CyclicRuns(ring, guards)
 
@@ -223,14 +223,14 @@ def reify_runs(
 
 def _reify(ring: Ring, encoding: str) -> cp_model.IntVar:
     chosen, builder = choose(ring, encoding), ring.builder
-    first, obeys = builder.next_row, builder.model.new_bool_var("obeys_runs")
+    before, obeys = builder.here(), builder.model.new_bool_var("obeys_runs")
     rows, automatic = post_rule(ring, chosen, obeys.index)
     violations = list(ring.violations())
     violations += [~builder.at_least(row.terms, row.low) for row in rows if row.low]
     violations += [builder.at_least(row.terms, row.high + 1) for row in rows]
     builder.clause([obeys.index, *violations])
     _register(ring, obeys.index, [], automatic)
-    builder.own_from(first)
+    builder.own_since(before)
     catch_up(builder)
     return obeys
 

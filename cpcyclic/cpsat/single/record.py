@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ..posting.builder import Posted
+from ..ledger import Posted
 from .encodings.auto import Automatic
 from .ring import Ring
 

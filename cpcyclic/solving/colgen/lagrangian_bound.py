@@ -1,11 +1,18 @@
 """The Lagrangian bound, which any duals give with the cheapest schedules under them.
 
 It rests on no LP, but only on sums of floats, whose rounding is taken off.
+
+A sum of k terms, each a product of two rounded numbers, is off by at most (k + 3) / 2 epsilons
+times the sum of their sizes. No sum here has more terms than its block has entries and charges.
+The shortest path compares such sums, so the length that it finds is at most that of the cheapest
+schedule plus that schedule's error. The sizes of a path's terms come to at most its length plus
+twice its negative terms, and those are among the prices and the negative charges.
 """
 
 from __future__ import annotations
 
 import math
+import sys
 
 import numpy as np
 
@@ -14,35 +21,40 @@ from ..runtime.session import Session
 from .decomposition import Column, Decomposition
 from .features import Unusable
 
-_ROUNDING = 1e-11
-"""Relative to the sizes of its terms, more than floats lose in a sum over 100,000 periods."""
-
 
 def price_all(
     session: Session, decomposition: Decomposition, duals: Array
 ) -> tuple[float, list[Column]]:
     """The bound, which the incumbent is told of, and each person's cheapest schedule."""
     assert decomposition.is_exact
-    bounds = np.where(duals > 0, decomposition.low, decomposition.high)
-    duals = np.where(np.isfinite(bounds), duals, 0)
-    free, used = decomposition.free, np.flatnonzero(duals)
-    prices = free.priced(duals)
-    ends = np.where(prices > 0, *decomposition.free_ranges)
-    terms = [*(duals[used] * bounds[used]).tolist(), *(prices * ends).tolist()]
-    is_sure = np.abs(prices) > _ROUNDING * free.sizes(duals)
-    size = float(
-        free.sizes(duals)
-        @ np.where(is_sure, np.abs(ends), np.abs(decomposition.free_ranges).max(axis=0))
-    )
+    sides = np.where(duals > 0, decomposition.low, decomposition.high)
+    duals = np.where(np.isfinite(sides), duals, 0)
+    used = np.flatnonzero(duals)
+    terms, margin = (duals[used] * sides[used]).tolist(), 0.0
+
+    free, ranges = decomposition.free, decomposition.free_ranges
+    prices, errors = free.priced(duals), _error(len(free.row)) * free.sizes(duals)
+    ends = np.where(prices > 0, *ranges)
+    terms += (prices * ends).tolist()
+    is_sign_sure = np.abs(prices) > errors
+    margin += float(errors @ np.where(is_sign_sure, np.abs(ends), 2 * np.abs(ranges).max(axis=0)))
+
     columns = []
     for who, (person, block) in enumerate(zip(decomposition.people, decomposition.blocks)):
         session.check()
         found = person.cheapest(block.priced(duals), decomposition.scratch)
         if found is None:
             raise Unusable
-        terms.append(found[0])
-        size += float(block.sizes(duals).sum()) * person.features.largest + abs(found[1].charges)
-        columns.append(decomposition.column(who, found[1]))
-    bound = math.fsum(terms) - _ROUNDING * (size + sum(map(abs, terms)))
+        length, schedule = found
+        rewards = float(block.sizes(duals).sum()) * person.features.largest + person.rewards
+        terms.append(length)
+        margin += _error(len(block.row) + person.charge_terms) * (abs(length) + 3 * rewards)
+        columns.append(decomposition.column(who, schedule))
+    bound = math.fsum(terms) - margin - _error(1) * math.fsum(map(abs, terms))
     session.incumbent.raise_bound(math.ceil(bound))
     return bound, columns
+
+
+def _error(terms: int) -> float:
+    """Twice the relative error of a sum of so many terms, which also covers the margin's own."""
+    return (terms + 3) * sys.float_info.epsilon

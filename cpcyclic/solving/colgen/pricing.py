@@ -41,6 +41,7 @@ class Person:
 
     Attributes:
         left_out: the rows of totals that the walk does not keep at first.
+        charge_terms, rewards: how many charges there are, and the size of the negative ones.
         is_exact: whether `cheapest` searches all schedules, and so gives a bound.
     """
 
@@ -92,6 +93,8 @@ class Person:
         )
         left = (resource for resource in resources if resource not in self._kept)
         self.left_out: list[Group] = [group for resource in left for group in resource.total.groups]
+        charges = np.concatenate([self._charges.ravel(), *(total.costs for total in sums)])
+        self.charge_terms, self.rewards = len(charges), -float(charges[charges < 0].sum())
         self.is_exact = all(resource.reach is None for resource in self._kept)
 
     def _trellis_for(self, kept: Sequence[Sum]) -> Trellis:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
@@ -13,8 +14,8 @@ from ortools.sat.python import cp_model
 from ...cpsat.posting.builder import INFINITY, Builder
 from ...horizon.automaton import Array
 
-_LP_ERROR = 1e-6
-"""Relative. What is taken off the relaxation's cost before it is rounded up."""
+_INTEGRALITY = 1e-6
+"""How far from an integer GLOP leaves a value that is one."""
 
 _EFFORT = 0.002
 """Deterministic seconds for the whole cost, where the relaxation's solution is not whole."""
@@ -50,15 +51,36 @@ def least_costs(rows: Rows, free: tuple[Free, ...], sums: tuple[tuple[int, ...],
     for added in sums:
         for constraint, (_, low, high), number in zip(constraints, rows, added):
             constraint.SetBounds(low - number, high - number)
-        status, least = lp.Solve(), float(sum(min(a * cost, b * cost) for a, b, cost in free))
-        if status == lp.OPTIMAL:
-            relaxed = lp.Objective().Value()
-            least = math.ceil(relaxed - _LP_ERROR * (1 + abs(relaxed)))
-            values = np.array([variable.solution_value() for variable in variables])
-            if np.abs(values - np.rint(values)).max() > _LP_ERROR and searches < _MOST_SEARCHES:
-                least, searches = max(least, _whole_cost(rows, free, added)), searches + 1
-        costs.append(math.inf if status == lp.INFEASIBLE else least)
+        is_solved = lp.Solve() == lp.OPTIMAL
+        duals = [constraint.dual_value() if is_solved else 0 for constraint in constraints]
+        least = _lagrangian_bound(rows, free, added, duals)
+        values = np.array(
+            [variable.solution_value() if is_solved else 0.5 for variable in variables]
+        )
+        is_fractional = np.abs(values - np.rint(values)).max() > _INTEGRALITY
+        if is_fractional and least < math.inf and searches < _MOST_SEARCHES:
+            least, searches = max(least, _whole_cost(rows, free, added)), searches + 1
+        costs.append(least)
     return np.array(costs, float)
+
+
+def _lagrangian_bound(
+    rows: Rows, free: tuple[Free, ...], added: tuple[int, ...], duals: list[float]
+) -> float:
+    """It holds for any duals, and is worked out in fractions, so GLOP's errors cannot spoil it."""
+    bound, prices = Fraction(0), [Fraction(variable.cost) for variable in free]
+    for (terms, low, high), number, dual in zip(rows, added, duals):
+        reaches = [sorted((a * free[i].low, a * free[i].high)) for i, a in terms]
+        least, most = (number + sum(reach[end] for reach in reaches) for end in (0, 1))
+        if most < low or high < least:
+            return math.inf
+        side = low if dual > 0 else high
+        if dual and math.isfinite(side):
+            bound += Fraction(dual) * (int(side) - number)
+            for i, coefficient in terms:
+                prices[i] -= Fraction(dual) * coefficient
+    bound += sum(min(price * low, price * high) for price, (low, high, _) in zip(prices, free))
+    return math.ceil(bound)
 
 
 @lru_cache(maxsize=4096)
@@ -73,5 +95,5 @@ def _whole_cost(rows: Rows, free: tuple[Free, ...], added: tuple[int, ...]) -> f
     solver.parameters.max_deterministic_time = _EFFORT
     status = solver.solve(builder.model)
     if status == cp_model.OPTIMAL:
-        return solver.objective_value
+        return int(solver.response_proto.inner_objective_lower_bound)
     return math.inf if status == cp_model.INFEASIBLE else -math.inf

@@ -36,8 +36,7 @@ class GuidedLocalSearch:
         self.prices = self.true_prices = np.array(objective.coefficients, np.int64)
         terms = list(zip(objective.coefficients, map(rows.range_of, objective.variables)))
         self._cheapest = np.array([ends[a < 0] for a, ends in terms])
-        reach = sum(abs(a) * max(-low, high, 1) for a, (low, high) in terms)
-        self._is_safe = reach <= _MAX_OBJECTIVE and not objective.has_domain
+        self._is_safe = objective.reach <= _MAX_OBJECTIVE
 
     def paid(self, terms: Array) -> Array:
         """What each variable costs beyond its least, if they have these values."""

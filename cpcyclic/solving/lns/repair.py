@@ -62,7 +62,7 @@ class Repairer:
         """`None` if no subproblem can be cut out of this model."""
         session, proto = self._session, self._working.builder.proto
         with suppress(Unreadable):
-            if len(proto.variables) == session.variables and not session.objective.has_domain:
+            if len(proto.variables) == session.variables:
                 return ConstraintMatrix(proto, session.check)
         return None
 
@@ -99,9 +99,10 @@ class Repairer:
         is_fixed_number = task.is_fixed & is_number
         numbers = zip(variables[is_fixed_number].tolist(), task.values[is_fixed_number].tolist())
         model = self._working.with_fixed(literals.tolist(), numbers)
-        if is_penalised := task.prices is not self._guidance.true_prices:
+        if task.prices is not self._guidance.true_prices:
             session.objective.write(model, task.prices.tolist())
-        scope = Scope.SUBPROBLEM if is_penalised or task.is_fixed.any() else Scope.RELAXATION
-        result = self._working.run(Job(model, settings, task.dtime, scope, one_worker=True))
+        # Even with nothing fixed it bounds nothing: on weights near 10**12, core-based search has
+        # been seen to call a solution optimal that is not.
+        result = self._working.run(Job(model, settings, task.dtime, Scope.SUBPROBLEM))
         solution = np.array(result.solution) if result.solution else None
         return Repaired(solution, result.is_finished, result.dtime, session.variables)

@@ -35,7 +35,7 @@ class HalfReification:
     ) -> None:
         """`used` holds the variables of the caller's own constraints."""
         costs = objective.cost_of_each()
-        exact = {*used, *costs} if objective.has_domain else set(used)
+        exact = {*used, *costs} if objective.domain else set(used)
         for record in schedules:
             leaned_on = record.ring.schedule.inputs().union(record.ring.pinned(), record.guards)
             exact.update(max(literal, ~literal) for literal in leaned_on)

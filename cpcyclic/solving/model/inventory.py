@@ -27,9 +27,6 @@ class Inventory:
     def __init__(self, model: cp_model.CpModel) -> None:
         registry, rows = registry_of(model), len(model.proto.constraints)
         placements, self.schedules = registry.records(Placement), registry.records(Record)
-        ends = [*(placed.posted.rows.stop for placed in placements), *registry.own_rows.values()]
-        if max(ends, default=0) > rows:  # The caller has cut the library's constraints off.
-            placements, self.schedules = [], []
         self.placements, self.is_empty = placements, not placements and not self.schedules
         self.rotations = {flowing: p for p in placements if (flowing := _circulation(p.layout))}
         self.fleets = {p.layout: p for p in placements if isinstance(p.layout, Expanded)}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from operator import mul
 from typing import Any
@@ -13,70 +13,69 @@ from ortools.sat.python import cp_model
 
 from ...cpsat.compat.protos import has_field, listed
 
-_EXACT_IN_FLOATS = 2**53
-"""The largest integer cost that a float objective is scaled to, as in CP-SAT itself."""
+_EPSILON = sys.float_info.epsilon
+"""Twice the most that one operation on floats loses, relative to its result."""
 
-_ROUNDING = 4 * sys.float_info.epsilon
-"""The relative error of a short decimal, or of a bound that CP-SAT gives as a float."""
+_MAX_DECIMAL_COST, _MAX_BINARY_COST = 2**60, 2**53
+"""The largest cost that a float objective is scaled to: exactly, by a power of ten, which must only
+stay clear of overflow; or roughly, by a power of two, as far as CP-SAT itself would."""
 
-_MOST_DECIMALS = 9
+_MAX_DECIMALS = 9
 """Digits. Coefficients that need more are scaled by a power of two instead."""
+
+_DECIMAL_ERROR = 4 * _EPSILON
+"""Relative. A weight this near to a short decimal, as 0.1 * 3 is, stands for that decimal."""
 
 _NEGLIGIBLE = 1e-9
 """In the objective's unit. A finer scaling would only make the coefficients large."""
 
 
 class Objective:
-    """The objective is `offset + unit * cost`, give or take `_error`. A maximum has `unit < 0`.
+    """The objective is `offset + unit * cost`, give or take `error`. A maximum has `unit < 0`.
 
     Attributes:
         variables, coefficients: the terms of the cost. Variables are never negated.
-        has_domain: whether the model also restricts the objective's value.
+        domain: the intervals to which the model restricts the cost; empty if it does not.
         least: the bound that the variables' ranges give.
+        reach: the most that the sizes of the terms can come to.
     """
 
     def __init__(self, proto: Any) -> None:
         self._floats: list[float] | None = None
         self.variables: list[int] = []
         self.coefficients: list[int] = []
-        self.unit, self.offset, self._error = 1.0, 0.0, 0.0
-        self.has_domain = has_field(proto, "objective") and len(proto.objective.domain) > 0
+        self.domain: list[int] = []
+        self.unit, self.offset, self.error = 1.0, 0.0, 0.0
+        self.least = self.reach = 0
+        self._model_variables = len(proto.variables)
         in_floats = has_field(proto, "floating_point_objective")
         self.exists = in_floats or has_field(proto, "objective")
         if not self.exists:
-            self.least = 0
             return
         given = proto.floating_point_objective if in_floats else proto.objective
         references = listed(given.vars)
         self.variables = [max(reference, ~reference) for reference in references]
-        terms = [a if v >= 0 else -a for a, v in zip(listed(given.coeffs), references)]
+        weights = [a if v >= 0 else -a for a, v in zip(listed(given.coeffs), references)]
         domains = (proto.variables[variable].domain for variable in self.variables)
         ranges = [(domain[0], domain[len(domain) - 1]) for domain in domains]
+        sizes = [max(-low, high, 1) for low, high in ranges]
         if in_floats:
-            self._floats, self.offset = terms, given.offset
-            self._scale(terms, [max(-low, high) for low, high in ranges], given.maximize)
+            self._floats, self.offset = weights, given.offset
+            size_by_weight: dict[float, int] = {}
+            for weight, size in zip(weights, sizes):
+                size_by_weight[weight] = size_by_weight.get(weight, 0) + size
+            scale, self.error = _scaling(size_by_weight)
+            sense = -1 if given.maximize else 1
+            scaled = {weight: sense * round(Fraction(weight) * scale) for weight in size_by_weight}
+            self.coefficients, self.unit = (
+                list(map(scaled.__getitem__, weights)),
+                float(sense / scale),
+            )
         else:
-            self.coefficients, self.unit = terms, given.scaling_factor or 1.0
-            self.offset = self.unit * given.offset
+            self.coefficients, self.unit = weights, given.scaling_factor or 1.0
+            self.offset, self.domain = self.unit * given.offset, listed(given.domain)
         self.least = sum(a * ends[a < 0] for a, ends in zip(self.coefficients, ranges))
-
-    def _scale(self, terms: list[float], reaches: list[int], maximize: bool) -> None:
-        reach_of: dict[float, int] = {}
-        for term, reach in zip(terms, reaches):
-            reach_of[term] = reach_of.get(term, 0) + max(1, reach)
-        most = _EXACT_IN_FLOATS / (sum(abs(a) * reach for a, reach in reach_of.items()) or 1)
-        fine_enough = sum(reach_of.values()) / _NEGLIGIBLE
-        smallest = min((abs(a) for a in reach_of if a), default=1)
-        scale: float = 2.0 ** math.floor(math.log2(min(most, fine_enough / min(1, smallest))))
-        for decimal in (10**digits for digits in range(_MOST_DECIMALS + 1) if 10**digits <= most):
-            scaled = (a * decimal for a in reach_of)
-            if all(abs(a - round(a)) <= _ROUNDING * abs(a) for a in scaled):
-                scale = decimal
-                break
-        else:
-            self._error = sum(abs(a - round(a * scale) / scale) * k for a, k in reach_of.items())
-        sense = -1 if maximize else 1
-        self.coefficients, self.unit = [sense * round(a * scale) for a in terms], sense / scale
+        self.reach = sum(map(mul, map(abs, self.coefficients), sizes))
 
     @property
     def is_in_floats(self) -> bool:
@@ -90,7 +89,7 @@ class Objective:
         return costs
 
     def write(self, model: cp_model.CpModel, coefficients: list[int]) -> None:
-        """Give a private copy these integer coefficients, in place of its objective's."""
+        """Give a private copy these integer coefficients, in place of its objective."""
         model.clear_objective()  # type: ignore[no-untyped-call]
         written = model.proto.objective
         written.vars.extend(self.variables)
@@ -99,6 +98,12 @@ class Objective:
 
     def cost(self, solution: Sequence[int]) -> int:
         return sum(map(mul, self.coefficients, map(solution.__getitem__, self.variables)))
+
+    def least_allowed(self, cost: float) -> float:
+        """The least cost in the domain that is no lower; infinite if there is none."""
+        intervals = zip(self.domain[::2], self.domain[1::2])
+        allowed = (max(low, cost) for low, high in intervals if cost <= high)
+        return next(allowed, math.inf) if self.domain else cost
 
     def value(self, solution: Sequence[int]) -> float:
         """The caller's objective in this solution, rounded once."""
@@ -115,14 +120,42 @@ class Objective:
 
     def shown_bound(self, cost: float, best: Sequence[int] | None) -> float:
         """A bound on the cost as one on the objective. Rounding never takes it past `best`."""
-        if best is not None and not self._error and cost == self.cost(best):
+        if best is not None and not self.error and cost == self.cost(best):
             return self.value(best)
-        bound = self.shown(cost) - math.copysign(self._error, self.unit) + 0.0
+        bound = self.shown(cost) - math.copysign(self.error, self.unit) + 0.0
         return bound if best is None else (min if self.unit > 0 else max)(bound, self.value(best))
 
-    def cost_at_least(self, bound: float) -> float:
-        """The cost that follows from a bound of CP-SAT's, whatever that lost to rounding."""
-        if not math.isfinite(bound):
+    def cost_at_least(self, shown: float) -> float:
+        """The cost that follows from a bound which CP-SAT gives only as a float.
+
+        That float is an integer plus an offset, times a factor. Presolve adds to the offset when it
+        fixes, shifts or replaces a variable, and divides it by common divisors: allow four such
+        operations for each variable of the model, and eight for the conversions. No operand is
+        larger than `size`, twice all that the terms and the offset can come to, unless presolve
+        brings in a variable of far larger values. So each operation loses at most `size` times half
+        an epsilon. Because of that exception, no proof of optimality rests on the result.
+        """
+        if not math.isfinite(shown):
             return -math.inf
-        doubt = _ROUNDING * (abs(bound) + abs(self.offset)) / abs(self.unit)
-        return math.ceil((bound - self.offset) / self.unit - doubt)
+        size = 2 * (self.reach + abs(self.offset / self.unit))
+        margin = (4 * self._model_variables + 8) * size * _EPSILON / 2
+        return math.ceil((shown - self.offset) / self.unit - margin)
+
+
+def _scaling(size_by_weight: Mapping[float, int]) -> tuple[Fraction, float]:
+    """A factor that makes the weights integers, or nearly so, and the most that rounding loses.
+
+    Each weight comes with the sum of the largest sizes of its variables.
+    """
+    reach = sum(abs(weight) * size for weight, size in size_by_weight.items()) or 1
+    for digits in range(_MAX_DECIMALS + 1):
+        scaled = [weight * 10**digits for weight in size_by_weight]
+        is_whole = all(abs(a - round(a)) <= _DECIMAL_ERROR * abs(a) for a in scaled)
+        if is_whole and reach * 10**digits <= _MAX_DECIMAL_COST:
+            return Fraction(10**digits), 0.0
+    smallest = min((abs(weight) for weight in size_by_weight if weight), default=1)
+    fine_enough = sum(size_by_weight.values()) / _NEGLIGIBLE / min(1, smallest)
+    most = min(_MAX_BINARY_COST / reach, fine_enough, 1 / sys.float_info.min)
+    scale = 2.0 ** math.floor(math.log2(most))
+    lost = (abs(a - round(a * scale) / scale) * size for a, size in size_by_weight.items())
+    return Fraction(scale), math.fsum(lost)

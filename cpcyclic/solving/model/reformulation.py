@@ -7,7 +7,8 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from ...arguments import TooLargeError
-from ...cpsat.posting.builder import Builder, Posted
+from ...cpsat.ledger import Posted
+from ...cpsat.posting.builder import Builder
 from ...cpsat.single.coarse import Coarse, coarse_network
 from ...cpsat.single.encodings import clauses
 from ...cpsat.single.encodings.flow import post_network

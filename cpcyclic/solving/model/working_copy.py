@@ -18,7 +18,8 @@ from .half_reification import HalfReification
 
 
 class WorkingCopy:
-    """Its assumptions are constraints, so that presolve and all workers can be used.
+    """Its assumptions are constraints, so that presolve and all workers can be used. So is the
+    objective's domain, which then outlives any change of objective.
 
     Attributes:
         settings: the parameters of CP-SAT that suit it.
@@ -77,8 +78,13 @@ class WorkingCopy:
 
     def _fresh(self) -> cp_model.CpModel:
         model, objective = private_copy(self._session.model), self._session.objective
-        if objective.is_in_floats:
+        if objective.is_in_floats or objective.domain:
             objective.write(model, objective.coefficients)
+        if objective.domain:
+            row = model.proto.constraints.add().linear
+            row.vars.extend(objective.variables)
+            row.coeffs.extend(objective.coefficients)
+            row.domain.extend(objective.domain)
         for literal in listed(model.proto.assumptions):
             Builder(model).clause([literal])
         model.clear_assumptions()

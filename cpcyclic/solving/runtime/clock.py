@@ -12,6 +12,10 @@ class Over(Exception):
     """The search has been stopped, is out of time or has its proof. It ends any component."""
 
 
+class Refused(Exception):
+    """The components cannot answer for this model, so it gets the plain call. The text says why."""
+
+
 class Clock:
     """Any thread may use it.
 

@@ -35,12 +35,16 @@ class Incumbent:
         self.lock, self._is_closed = threading.RLock(), False
         self.solution: list[int] | None = None
         self.cost: float = math.inf
-        self.bound: float = objective.least
+        self.bound: float = objective.least_allowed(objective.least)
+        self._exact_bound = self.bound
+        """The best of those that were not read from a float. Proofs rest on it alone."""
+        if self.is_proved:
+            clock.decide()
 
     @property
     def is_proved(self) -> bool:
         """Whether the solution is optimal, or there is none."""
-        return self.bound == math.inf or self.closes_gap(self.cost, self.bound)
+        return self.bound == math.inf or self.closes_gap(self.cost, self._exact_bound)
 
     def closes_gap(self, cost: float, bound: float) -> bool:
         """Whether the gap between the two is nothing, or within what the caller allows."""
@@ -48,7 +52,7 @@ class Incumbent:
             return False
         given, objective = self._given, self._objective
         relative = given.relative_gap_limit * max(1, abs(objective.shown(cost)))
-        gap = (cost - bound) * abs(objective.unit)
+        gap = (cost - bound) * abs(objective.unit) + 2 * objective.error
         return bool(cost <= bound or gap <= given.absolute_gap_limit or gap < relative)
 
     def offer(self, solution: list[int]) -> None:
@@ -67,22 +71,32 @@ class Incumbent:
         elif wants_one:
             self._clock.stop()
 
-    def raise_bound(self, bound: float) -> None:
-        """No solution costs less than this. It is infinite if there is no solution."""
+    def raise_bound(self, bound: float, is_exact: bool = True) -> None:
+        """No solution costs less than this. It is infinite if there is no solution.
+
+        One that the incumbent refutes, as a solver's numerical trouble can cause, is ignored.
+        """
         with self.lock:
-            if self._is_closed or min(bound, self.cost) <= self.bound:
+            if self._is_closed or bound > self.cost:
                 return
-            self.bound = min(bound, self.cost)
-            if self.bound < math.inf:
-                self._listener.on_bound(self)
+            if is_exact:
+                bound = self._objective.least_allowed(bound)
+                self._exact_bound = max(self._exact_bound, bound)
+            if bound > self.bound:
+                self.bound = bound
+                if bound < math.inf:
+                    self._listener.on_bound(self)
         if self.is_proved:
             self._clock.decide()
 
-    def close(self) -> None:
-        """From now on, a component that is still winding down changes nothing."""
-        with self.lock:
+    def close(self) -> bool:
+        """Take no more from a component that is still winding down. False if one has the lock."""
+        if self.lock.acquire(blocking=False):
             self._is_closed = True
+            self.lock.release()
+        return self._is_closed
 
     def shown_bound(self) -> float:
         """The bound in the caller's terms."""
-        return self._objective.shown_bound(self.bound, self.solution if self.is_proved else None)
+        is_near = self.closes_gap(self.cost, self.bound)
+        return self._objective.shown_bound(self.bound, self.solution if is_near else None)

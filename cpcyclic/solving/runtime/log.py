@@ -1,40 +1,46 @@
-"""The lines that `solve` adds to the log under `log_search_progress`."""
+"""The log under `log_search_progress`: the lines of `solve` itself, and those of CP-SAT's runs."""
 
 from __future__ import annotations
 
 import math
+import threading
+from functools import partial
 
 from ortools.sat.python import cp_model
 
 from ..model.objective import Objective
+from .callers_thread import CallersThread
 from .clock import Clock
 from .incumbent import Incumbent
 
 
 class Log:
-    """It writes where the caller's solver would."""
+    """It writes where the caller's solver would, one line at a time. Threads may share it."""
 
-    def __init__(self, solver: cp_model.CpSolver, clock: Clock) -> None:
-        self._solver, self._clock = solver, clock
-        self._to_stdout = solver.parameters.log_to_stdout
+    def __init__(self, solver: cp_model.CpSolver, clock: Clock, caller: CallersThread) -> None:
+        self._solver, self._clock, self._caller = solver, clock, caller
+        self._to_stdout, self._lock = solver.parameters.log_to_stdout, threading.RLock()
         self.is_on = bool(solver.parameters.log_search_progress)
 
     def say(self, text: str) -> None:
-        """A line of the library's own."""
-        if self.is_on:
-            line = f"cpcyclic {self._clock.elapsed:7.2f}s  {text}"
-            if self._to_stdout:
-                print(line, flush=True)
-            self.relay(line)
+        """Write a line of the library's own."""
+        self.write(f"cpcyclic {self._clock.elapsed:7.2f}s  {text}")
 
-    def relay(self, line: str) -> None:
-        """A line of CP-SAT's."""
-        if self.is_on and self._solver.log_callback:
-            self._solver.log_callback(line)
+    def write(self, line: str) -> None:
+        if self.is_on:
+            self._caller.call(partial(self._write, line))
 
     def close(self) -> None:
         """From now on, a component that is still winding down writes nothing."""
-        self.is_on = False
+        with self._lock:
+            self.is_on = False
+
+    def _write(self, line: str) -> None:
+        with self._lock:
+            if self.is_on and self._to_stdout:
+                print(line + "\n", end="", flush=True)
+            if self.is_on and self._solver.log_callback:
+                self._solver.log_callback(line)
 
 
 def standing(incumbent: Incumbent, objective: Objective) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from ortools.sat.python import cp_model
@@ -12,6 +13,7 @@ from ...cpsat.compat.answers import note_holder
 from ...cpsat.compat.internals import report
 from ...cpsat.compat.protos import new_response
 from ..model.objective import Objective
+from .callers_thread import CallersThread
 from .clock import Clock
 from .incumbent import Incumbent
 
@@ -58,22 +60,26 @@ class Reporter:
         callback: Any,
         objective: Objective,
         clock: Clock,
+        caller: CallersThread,
     ) -> None:
         self._model, self._solver, self._callback = model, solver, callback
-        self._objective, self._clock = objective, clock
+        self._objective, self._clock, self._caller = objective, clock, caller
         self.statistics = Statistics()
 
     def on_solution(self, incumbent: Incumbent) -> None:
         if self._callback is not None:
             response = self.response(incumbent)
             response.status = cp_model.FEASIBLE
-            report(self._callback, response)
-            note_holder(self._model, self._callback)
-            self._callback.OnSolutionCallback()
+            self._caller.call(partial(self._call_back, response))
+
+    def _call_back(self, response: Any) -> None:
+        report(self._callback, response)
+        note_holder(self._model, self._callback)
+        self._callback.OnSolutionCallback()
 
     def on_bound(self, incumbent: Incumbent) -> None:
-        if self._solver.best_bound_callback:
-            self._solver.best_bound_callback(incumbent.shown_bound())
+        if callback := self._solver.best_bound_callback:
+            self._caller.call(partial(callback, incumbent.shown_bound()))
 
     def response(self, incumbent: Incumbent, core: Sequence[int] = ()) -> Any:
         """What the plain call would answer now. `core` has the assumptions to blame."""

@@ -13,10 +13,11 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from ...cpsat.compat.protos import listed
+from ...cpsat.tuning import workers_of
 from ...horizon.automaton import Array
 from ..model.objective import Objective
 from ..params import RuntimeParams
-from .clock import Clock
+from .clock import Clock, Refused
 from .cpsat_parameters import parameters_for
 from .incumbent import Incumbent
 from .log import Log
@@ -76,6 +77,7 @@ class Job:
     one_worker: bool = False
     complete: Completion = list
     until: Callable[[RunResult], bool] | None = None
+    ignores_gap_limits: bool = False
 
 
 @dataclass(eq=False)
@@ -84,6 +86,8 @@ class _Run:
     solver: cp_model.CpSolver
     make_exact: Callable[[Array], Array]
     result: RunResult
+    bound: float | None = None
+    """The latest that CP-SAT has announced, as a float."""
 
 
 class _Watcher(cp_model.CpSolverSolutionCallback):
@@ -116,6 +120,7 @@ class Runner:
         self._unread: dict[_Run, Any] = {}
         """The latest response of each run, if it has not been read."""
         self._next_read = 0.0
+        self._is_reproducible = workers_of(given) == 1
 
     def run(self, job: Job, make_exact: Callable[[Array], Array]) -> RunResult:
         """`make_exact` works out, in place, the helpers that the model leaves loose."""
@@ -123,6 +128,8 @@ class Runner:
         is_subproblem = job.scope is Scope.SUBPROBLEM
         solver = self._new_solver(job.settings, job.dtime, job.one_worker or is_subproblem)
         run, name, watcher = _Run(job, solver, make_exact, RunResult()), object(), None
+        if job.ignores_gap_limits:
+            solver.parameters.absolute_gap_limit = solver.parameters.relative_gap_limit = 0
         if is_subproblem:
             solver.parameters.log_search_progress = False
         else:
@@ -164,9 +171,13 @@ class Runner:
 
     def poll(self, is_ending: bool) -> None:
         """What the waiting thread does for the runs."""
-        self._read_unread(only_if_due=not is_ending)
+        if self._incumbent.lock.acquire(blocking=False):  # Its holder may be waiting for us.
+            try:
+                self._read_unread(only_if_due=not is_ending)
+            finally:
+                self._incumbent.lock.release()
         for run in list(self._under_way):
-            if run.job.until and run.job.until(run.result):
+            if self._cannot_gain(run) or (run.job.until and run.job.until(run.result)):
                 run.solver.stop_search()
 
     def _solve(
@@ -193,10 +204,21 @@ class Runner:
             self._read_unread(only_if_due=True)
 
     def _on_bound(self, run: _Run, shown: float) -> None:
-        incumbent, bound = self._incumbent, self._objective.cost_at_least(shown)
+        run.bound = self._objective.cost_at_least(shown)
         if run.job.scope is Scope.RELAXATION:
-            incumbent.raise_bound(bound)
-        run.result.is_finished |= incumbent.closes_gap(incumbent.cost, max(incumbent.bound, bound))
+            self._incumbent.raise_bound(run.bound, is_exact=False)
+        run.result.is_finished |= self._cannot_gain(run)
+
+    def _cannot_gain(self, run: _Run) -> bool:
+        """The run should then stop, since only its response has its bound as an integer."""
+        incumbent = self._incumbent
+        return run.bound is not None and incumbent.closes_gap(incumbent.cost, run.bound)
+
+    def _relay(self, line: str) -> None:
+        try:
+            self._log.write(line)
+        except BaseException as error:
+            self._clock.fail(error)
 
     def _read_unread(self, only_if_due: bool = False) -> None:
         """Large solutions come faster than is worth reading, so only the latest is kept."""
@@ -210,10 +232,11 @@ class Runner:
         values = np.array(listed(response.solution), np.int64)
         result.solution = solution = run.make_exact(values).tolist()
         result.cost = objective.cost(solution)
-        if (spent := self._clock.elapsed - began) > self._params.slow_read_seconds:
+        spent = self._clock.elapsed - began
+        if spent > self._params.slow_read_seconds and not self._is_reproducible:
             self._next_read = self._clock.elapsed + spent / self._params.reading_share
         if run.job.scope is Scope.RELAXATION and objective.exists:
-            incumbent.raise_bound(objective.cost_at_least(response.best_objective_bound))
+            incumbent.raise_bound(response.inner_objective_lower_bound)
         if result.cost < incumbent.cost and (true := run.job.complete(solution)):
             incumbent.offer(true)
         result.is_finished |= objective.exists and incumbent.closes_gap(
@@ -226,17 +249,14 @@ class Runner:
         result.dtime = response.deterministic_time
         result.is_finished |= status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
         if status == cp_model.MODEL_INVALID:
-            raise Refused(response.solution_info)
+            raise Refused(f"CP-SAT refuses the working copy: {response.solution_info[:80]}")
         if run.job.scope is not Scope.RELAXATION:
             return
         if status == cp_model.INFEASIBLE:
             self._incumbent.raise_bound(math.inf)
-        elif status != cp_model.UNKNOWN and self._objective.exists:
-            gapless = response.best_objective_bound == response.objective_value
-            bound = self._objective.cost_at_least(response.best_objective_bound)
-            self._incumbent.raise_bound(
-                result.cost if status == cp_model.OPTIMAL and gapless else bound
-            )
+        elif self._objective.exists and (status != cp_model.UNKNOWN or run.bound is not None):
+            # A run that was stopped before it had any bound leaves the field at 0.
+            self._incumbent.raise_bound(response.inner_objective_lower_bound)
 
     def _new_solver(
         self, settings: Mapping[str, Any], dtime: float = math.inf, one_worker: bool = False
@@ -247,12 +267,8 @@ class Runner:
         parameters.stop_after_first_solution = settings.get("stop_after_first_solution", False)
         parameters.max_time_in_seconds = max(0.0, self._clock.left)
         parameters.max_deterministic_time = dtime
-        if one_worker and parameters.num_workers >= 0 and not len(parameters.subsolvers):
+        if one_worker and not len(parameters.subsolvers):
             parameters.num_workers, parameters.num_search_workers = 1, 0
         if self._log.is_on:
-            solver.log_callback = self._log.relay
+            parameters.log_to_stdout, solver.log_callback = False, self._relay
         return solver
-
-
-class Refused(Exception):
-    """CP-SAT has found a private model or its parameters invalid."""

@@ -10,6 +10,7 @@ from ortools.sat.python import cp_model
 from ...cpsat.tuning import workers_of
 from ..model.objective import Objective
 from ..params import Params
+from .callers_thread import CallersThread
 from .clock import Clock
 from .cpsat_parameters import parameters_for
 from .incumbent import Incumbent
@@ -39,8 +40,9 @@ class Session:
         self.model, self.objective, self.clock, self.params = model, objective, clock, params
         self.seed: int = abs(given.random_seed)
         self.workers, self.variables = workers_of(given), len(model.proto.variables)
-        self.log = Log(solver, clock)
-        self._reporter = reporter = Reporter(model, solver, callback, objective, clock)
+        self.caller = CallersThread(is_required=self.workers == 1)
+        self.log = Log(solver, clock, self.caller)
+        self._reporter = reporter = Reporter(model, solver, callback, objective, clock, self.caller)
         self.incumbent = Incumbent(objective, self.variables, given, clock, reporter)
         self.runner = Runner(
             given, objective, clock, self.incumbent, self.log, reporter.statistics, params.runtime
@@ -61,8 +63,10 @@ class Session:
 
     def close(self, core: Sequence[int]) -> Any:
         """The final response. A component that is still winding down reaches the caller no more."""
-        self.incumbent.close()
+        self.clock.stop()
+        while not self.incumbent.close():
+            self.caller.serve(self.params.runtime.poll_seconds)
+        self.caller.close()
         self.log_standing("end")
         self.log.close()
-        self.clock.stop()
         return self._reporter.response(self.incumbent, core)

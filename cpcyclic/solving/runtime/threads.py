@@ -8,7 +8,6 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import partial
 
 from .clock import Clock, Over
 from .session import Session
@@ -17,10 +16,11 @@ from .session import Session
 def supervise(session: Session, work: Callable[[], None]) -> None:
     """Return when the work is done, or soon after a stop or the time limit."""
     clock, params = session.clock, session.params.runtime
-    done, give_up = _start(clock, work), math.inf
+    done, give_up = _start(clock, work, session.caller.wake), math.inf
     while time.monotonic() < give_up:
         try:
-            if done.wait(params.poll_seconds):
+            session.caller.serve(params.poll_seconds)
+            if done.is_set():
                 return
             session.runner.poll(is_ending=give_up < math.inf)
             if clock.is_stopped or clock.left < 0:
@@ -33,15 +33,22 @@ def supervise(session: Session, work: Callable[[], None]) -> None:
 def side_by_side(clock: Clock, works: Sequence[Callable[[], None]]) -> None:
     """Do the first work in this thread and each other in its own, and wait for all."""
     others = [_start(clock, work) for work in works[1:]]
-    _guarded(clock, works[0], threading.Event())
+    _guarded(clock, works[0])
     for done in others:
         done.wait()
     clock.check()
 
 
-def _start(clock: Clock, work: Callable[[], None]) -> threading.Event:
+def _start(
+    clock: Clock, work: Callable[[], None], then: Callable[[], object] = bool
+) -> threading.Event:
     done = threading.Event()
-    guarded = partial(_guarded, clock, work, done)
+
+    def guarded() -> None:
+        _guarded(clock, work)
+        done.set()
+        then()
+
     try:
         threading.Thread(target=guarded, name="cpcyclic.solve").start()
     except RuntimeError:  # Python 3.12 starts no thread once the main one has ended.
@@ -49,14 +56,13 @@ def _start(clock: Clock, work: Callable[[], None]) -> threading.Event:
     return done
 
 
-def _guarded(clock: Clock, work: Callable[[], None], done: threading.Event) -> None:
+def _guarded(clock: Clock, work: Callable[[], None]) -> None:
     try:
         work()
     except Over:
         pass
     except BaseException as error:
         clock.fail(error)
-    done.set()
 
 
 @contextmanager

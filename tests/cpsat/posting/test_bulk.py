@@ -1,18 +1,14 @@
 """Rows that are posted many at a time are those that one would post singly."""
 
 from concurrent.futures import ThreadPoolExecutor
-from unittest.mock import patch
 
 import pytest
-from harness import lines, rules
 from hypothesis import given
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model, cp_model_helper
 
-from cpcyclic import add_runs
 from cpcyclic.cpsat.operands import as_literal
 from cpcyclic.cpsat.posting import bulk
-from cpcyclic.cpsat.single.encodings import clauses
 
 LITERALS = st.lists(st.integers(-5_000, 5_000), min_size=1, max_size=5).map(tuple)
 ROWS = st.builds(
@@ -97,28 +93,3 @@ def test_a_weighted_sum_has_its_terms_on_the_models_own_variables(terms, constan
     indices = [as_literal(model, variable, "a term") for variable in flat.vars]
     assert dict(zip(indices, flat.coeffs)) == {v: weight for v, weight in terms.items() if weight}
     assert flat.offset == constant
-
-
-@given(st.booleans(), st.booleans(), st.data())
-def test_shared_shapes_give_the_clauses_that_are_written_afresh(on_line, is_guarded, data):
-    rule, n = data.draw(rules(on_line=on_line))
-    line = data.draw(lines(rule)) if on_line else None
-    rows = st.lists(
-        st.sampled_from(["free", "free", "negated", True, False]), min_size=n, max_size=n
-    )
-    kinds = {value: data.draw(rows) for value in rule.values}
-
-    def posted(shared):
-        model = cp_model.CpModel()
-
-        def cell(kind):
-            variable = model.new_bool_var("")
-            return {"free": variable, "negated": ~variable}.get(kind, kind)
-
-        x = {value: list(map(cell, row)) for value, row in kinds.items()}
-        guard = cell("free") if is_guarded else None
-        with patch.object(clauses, "_SHARED", shared):
-            add_runs(model, x, rule, line=line, encoding="clauses", only_enforce_if=guard)
-        return str(model.proto)
-
-    assert posted(n + 1) == posted(0)

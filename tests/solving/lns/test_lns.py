@@ -212,11 +212,9 @@ def test_penalty_makes_dearer_only_what_is_paid_and_only_for_a_while():
     assert -2000 <= missed < -1000
 
 
-@pytest.mark.parametrize(("price", "domain"), [(2**61, []), (1000, [1, 2000])])
-def test_no_penalty_is_put_on_an_objective_that_is_huge_or_has_bounds(price, domain):
-    model, rows = ward(3, 12, 0)
+def test_no_penalty_is_put_on_an_objective_that_could_overflow():
+    (model, rows), price = ward(3, 12, 0), 2**61
     model.minimize(price * rows[0][0])
-    model.proto.objective.domain.extend(domain)
     assert prices_in_turn(model, [1], 20) == [[price]] * 20
 
 
@@ -273,9 +271,7 @@ def test_nothing_is_held_if_nothing_is_paid_nor_what_a_guess_has_changed():
 
 
 @pytest.mark.parametrize(("is_held", "cost"), [(True, 12), (False, 3)])
-def test_an_iteration_that_frees_every_cell_keeps_a_held_term_and_then_proves_nothing(
-    is_held, cost
-):
+def test_an_iteration_that_frees_every_cell_keeps_a_held_term_and_proves_nothing(is_held, cost):
     """Each day needs one person, unless a fine is paid. Everyone works at least four days."""
     model, rows = ward(3, 12, 0)
     fine = model.new_bool_var("")
@@ -290,7 +286,7 @@ def test_an_iteration_that_frees_every_cell_keeps_a_held_term_and_then_proves_no
     step = lns._repairer.repair(task, lns._repairer.matrix)
     assert step.is_finished
     assert check_is_a_solution(model, step.solution.tolist()) == session.incumbent.cost == cost
-    assert session.incumbent.is_proved != is_held
+    assert not session.incumbent.is_proved
 
 
 def relaxation_of(model):

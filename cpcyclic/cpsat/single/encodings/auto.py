@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ...posting.builder import Posted
+from ...ledger import Posted
 from ..ring import Ring
 from . import clauses, starts
 

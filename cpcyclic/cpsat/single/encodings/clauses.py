@@ -5,18 +5,13 @@ No helper variables. The size is `n` times the sum of the bounds, and the linear
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from functools import lru_cache, partial
-from operator import invert, itemgetter
+from collections.abc import Sequence
 
 from ....arguments import Value, members
 from ....horizon.lengths import Lengths
 from ....rule import as_pattern
-from ...posting.builder import FALSE, TRUE, open_clauses
+from ...posting.builder import FALSE, TRUE
 from ..ring import Group, Ring
-
-_SHARED = 100
-"""Periods. People with the same bounds share the shape of their clauses, unless it is large."""
 
 
 def size(ring: Ring) -> int:
@@ -37,31 +32,9 @@ def post_runs(ring: Ring, only_if: int) -> None:
     rows: list[Sequence[int]] = []
     for allowed in ring.lengths:
         inside = ring.inside(allowed.group)
-        if ring.n <= _SHARED:
-            literals = [*inside, *map(invert, reversed(inside))]
-            rows += [pick(literals) for pick in _picks(allowed, ring.periods)]
-        else:
-            rows += _against(inside, allowed)
+        outside = [~literal for literal in inside]
+        rows += _against_short(inside, outside, allowed) + _against_long(inside, outside, allowed)
     ring.builder.each("bool_or", rows, only_if)
-
-
-@lru_cache(maxsize=32)
-def _picks(allowed: Lengths, periods: int) -> list[Callable[[list[int]], Sequence[int]]]:
-    """Each takes a clause from a list that has period `t` at `t`, and its negation at `~t`."""
-    places = [*range(periods), *[FALSE] * (allowed.length - periods)]
-    return [
-        itemgetter(*row) if len(row) > 1 else partial(_picked, row)
-        for row in open_clauses(_against(places, allowed))
-    ]
-
-
-def _picked(places: Sequence[int], literals: list[int]) -> list[int]:
-    return [literals[place] for place in places]
-
-
-def _against(inside: list[int], allowed: Lengths) -> list[list[int]]:
-    outside = [~literal for literal in inside]
-    return _against_short(inside, outside, allowed) + _against_long(inside, outside, allowed)
 
 
 def _against_short(inside: list[int], outside: list[int], allowed: Lengths) -> list[list[int]]:

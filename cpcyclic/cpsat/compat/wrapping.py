@@ -1,0 +1,62 @@
+"""The only changes that the library makes to OR-Tools' classes, from when it is first used.
+
+They let it see plain calls, and refuse a read that would give garbage. They change no result.
+"""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager
+from functools import wraps
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+_READS = {
+    cp_model.CpSolver: ("value", "float_value", "boolean_value"),
+    cp_model.CpSolverSolutionCallback: ("Value", "FloatValue", "BooleanValue"),
+}
+"""The methods that read one expression. A solver's have a plural too."""
+
+_MARK = "_cpcyclic_wrapper"
+
+
+def watch_solves(around: Callable[[Any, Any, Any], AbstractContextManager[None]]) -> None:
+    """Run every plain call inside `around(model, solver, callback)`."""
+    plain = cp_model.CpSolver.solve
+    if not inspect.isfunction(plain) or _MARK in vars(plain):
+        return
+
+    def solve(
+        self: Any, model: Any, solution_callback: Any = None, *more: Any, **named: Any
+    ) -> Any:
+        with around(model, self, solution_callback):
+            return plain(self, model, solution_callback, *more, **named)
+
+    _replace(cp_model.CpSolver, "solve", solve)
+
+
+def watch_reads(check: Callable[[Any, Iterable[Any]], None]) -> None:
+    """Call `check(holder, expressions)` before a solver or a callback reads their values."""
+    if hasattr(cp_model.CpSolverSolutionCallback.Value, _MARK):
+        return
+    for kind, names in _READS.items():
+        for name in (*names, *(name + "s" for name in names)):
+            if read := getattr(kind, name, None):
+                _replace(kind, name, _checked(read, check, is_plural=name.endswith("s")))
+
+
+def _checked(read: Any, check: Callable[[Any, Iterable[Any]], None], is_plural: bool) -> Any:
+    def checked(self: Any, *given: Any, **named: Any) -> Any:
+        for asked in (*given, *named.values()) if named else given:
+            check(self, asked if is_plural else (asked,))
+        return read(self, *given, **named)
+
+    return checked
+
+
+def _replace(kind: type, name: str, wrapper: Any) -> None:
+    wraps(getattr(kind, name))(wrapper)
+    setattr(wrapper, _MARK, True)
+    setattr(kind, name, wrapper)

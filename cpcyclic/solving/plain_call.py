@@ -1,0 +1,96 @@
+"""When `solve` leaves all to one plain call of CP-SAT, and that call."""
+
+from __future__ import annotations
+
+import inspect
+import re
+import warnings
+from collections.abc import Mapping
+from importlib.metadata import version
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from ..cpsat.compat import internals
+from ..cpsat.compat.protos import fields_set, has_field, listed
+from .model.inventory import Inventory
+from .runtime.cpsat_parameters import parameters_for
+
+_ONE_SEARCH = re.compile(
+    "enumerate_all|fill_|fix_variables|stop_after_(presolve|root)|search_branching|debug_|"
+    "log_to_response|interleave_search|max_(deterministic|number_of_conflicts|num_deterministic)"
+)
+"""Parameters whose meaning is tied to one search of the caller's very model."""
+
+
+def reason_for_plain_call(model: cp_model.CpModel, given: Any, inventory: Inventory) -> str:
+    """One that is quick to find, under the caller's parameters `given`; empty if there is none."""
+    defaults = type(given)()
+    for name in sorted(filter(_ONE_SEARCH.match, fields_set(given))):
+        if getattr(given, name) != getattr(defaults, name):
+            return f"{name} is set"
+    if inventory.is_empty:
+        return "the model has no rule that was added to it; a clone has none"
+    if not inspect.isfunction(inspect.unwrap(cp_model.CpSolver.solve)):
+        return "CpSolver.solve has been replaced"
+    if not internals.behave_as_expected():
+        warnings.warn(
+            f"OR-Tools {version('ortools')} does not behave as cpcyclic expects, so solve makes "
+            "one tuned plain call, which is exact but may be slower; upgrade cpcyclic",
+            RuntimeWarning,
+            stacklevel=4,
+        )
+        return "OR-Tools does not behave as expected"
+    if not _are_valid(given) or model.validate() or not _has_valid_weights(model.proto, given):
+        return "the model or a parameter is invalid"
+    return ""
+
+
+def call_plainly(
+    model: cp_model.CpModel,
+    solver: cp_model.CpSolver,
+    callback: Any,
+    settings: Mapping[str, Any],
+    seconds_spent: float = 0.0,
+) -> cp_model.CpSolverStatus:
+    """Solve with these settings where the caller has set none, in what is left of the time."""
+    given = solver.parameters
+    parameters = parameters_for(given, {} if given.enumerate_all_solutions else settings)
+    if seconds_spent:
+        parameters.max_time_in_seconds = max(0.0, given.max_time_in_seconds - seconds_spent)
+    with internals.shadowed(solver, parameters=parameters):
+        if _is_within_solve_of(solver):
+            return cp_model.CpSolver.solve(solver, model, callback)
+        return solver.solve(model, callback)
+
+
+def _is_within_solve_of(solver: cp_model.CpSolver) -> bool:
+    """Whether the `solve` of a subclass has called ours, which must then not call it back."""
+    methods = [vars(kind).get("solve") for kind in type(solver).__mro__]
+    overrides = [
+        *methods[: type(solver).__mro__.index(cp_model.CpSolver)],
+        vars(solver).get("solve"),
+    ]
+    codes = {getattr(inspect.unwrap(method), "__code__", None) for method in overrides if method}
+    frame = inspect.currentframe() if codes else None
+    while frame and frame.f_code not in codes:
+        frame = frame.f_back
+    return frame is not None
+
+
+def _are_valid(given: Any) -> bool:
+    """Only a solve checks parameters, so an empty model is given to one, with no time."""
+    probe = cp_model.CpSolver()
+    probe.parameters = parameters = parameters_for(given, {})
+    parameters.log_search_progress = parameters.catch_sigint_signal = False
+    parameters.max_time_in_seconds = min(given.max_time_in_seconds, 0)
+    return bool(probe.solve(internals.PrivateModel()) != cp_model.MODEL_INVALID)
+
+
+def _has_valid_weights(proto: Any, given: Any) -> bool:
+    """`validate` leaves this check out, since it depends on a parameter."""
+    if not has_field(proto, "floating_point_objective"):
+        return True
+    objective = proto.floating_point_objective
+    numbers = [objective.offset, *listed(objective.coeffs)]
+    return all(abs(number) <= given.mip_max_valid_magnitude for number in numbers)

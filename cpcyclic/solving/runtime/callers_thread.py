@@ -1,0 +1,54 @@
+"""Runs the caller's callbacks where the plain call would.
+
+With one worker that is the caller's own thread, on which a database connection or a context
+variable may depend. With several it is whichever thread has the news.
+"""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from queue import Empty, SimpleQueue
+
+
+class CallersThread:
+    """The thread that makes it must `serve` it until `close`."""
+
+    def __init__(self, is_required: bool) -> None:
+        self._ident, self._is_required = threading.get_ident(), is_required
+        self._requests: SimpleQueue[tuple[Callable[[], object], Future[object]]] = SimpleQueue()
+        self._lock, self._is_closed = threading.Lock(), False
+
+    def call(self, function: Callable[[], object]) -> None:
+        """Return when it has run, and raise what it raised. After `close` it is dropped."""
+        if not self._is_required or threading.get_ident() == self._ident:
+            function()
+            return
+        answer: Future[object] = Future()
+        with self._lock:
+            if self._is_closed:
+                return
+            self._requests.put((function, answer))
+        answer.result()
+
+    def wake(self) -> None:
+        """End a wait in `serve`."""
+        self._requests.put((bool, Future()))
+
+    def serve(self, seconds: float) -> None:
+        """Run one request, if one comes in that time."""
+        try:
+            function, answer = self._requests.get(timeout=seconds)
+        except Empty:
+            return
+        try:
+            answer.set_result(function())
+        except BaseException as error:
+            answer.set_exception(error)
+
+    def close(self) -> None:
+        with self._lock:
+            self._is_closed = True
+        while not self._requests.empty():
+            self._requests.get()[1].set_result(None)
