@@ -16,6 +16,7 @@ from . import (
     rings,
     rosters,
     soft_nurses,
+    spellings,
     tasks,
     wards,
     weekly,
@@ -43,6 +44,8 @@ PARTS = {
     "tasks": tasks.instances,
     "repeating-ward": wards.repeating,
     "three-weeks": wards.example,
+    "spellings": spellings.spellings,
+    "fair-shares": spellings.fair_shares,
     "building": building.models,
     "exact": building.exact,
     "mip-sizes": formulations.sizes,
@@ -94,7 +97,8 @@ def main():
         "--seconds",
         type=float,
         nargs="+",
-        help="for named people: the times at which costs are read; 0 only builds; default: 10 30",
+        help="for named people: the times at which costs are read; 0 only builds; "
+        "default: 10 30, or the part's own",
     )
     parser.add_argument("--plot", type=Path, help="draw each part to this file")
     options = parser.parse_args()

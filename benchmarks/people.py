@@ -77,29 +77,37 @@ def summary(traces, moments):
     return shown if run.bound is None else f"{shown}, bound {run.bound:.0f}"
 
 
-def race(title, cases, by_hand, by_library, options):
-    """Each case is a function of a poster and a model, which returns a check of the answer."""
-    moments = [s for s in options.seconds or ([2] if options.quick else [10, 30]) if s]
-    ways = {"by hand": (by_hand, "plain"), "by hand, tune": (by_hand, "tune")}
-    ways |= {"tune": (by_library, "tune"), "solve": (by_library, "solve")}
-    ways["no pricing"] = by_library, "no pricing"
-    chosen = options.ways or ["by hand", "by hand, tune", "no pricing", "solve"]
-    ways = {name: way for name, way in ways.items() if name in chosen and moments}
+def race(title, cases, by_hand, by_library, options, seconds=(10, 30)):
+    """Each case is a function of a poster and a model, which returns a check of the answer.
 
-    def rows():
-        for name, case in cases.items():
-            if re.search(options.cases, name):
-                built = building(case, by_hand, by_library)
-                results = [
-                    [
-                        trace(case, *way, options.workers, max(moments), seed)
+    `by_library` is a poster, or a mapping from names to posters, each of which gets a row.
+    Costs are read after `seconds`, unless the options say otherwise.
+    """
+    moments = [s for s in options.seconds or ([2] if options.quick else seconds) if s]
+    spellings = by_library if isinstance(by_library, dict) else {"": by_library}
+    hand_calls = {"by hand": "plain", "by hand, tune": "tune"}
+    calls = hand_calls | {call: call for call in ("tune", "solve", "no pricing")}
+    chosen = options.ways or ["by hand", "by hand, tune", "no pricing", "solve"]
+    ways = [way for way in calls if way in chosen and moments]
+
+    def rows_of(case_name, case):
+        results = {}  # By poster and call, so that the rows share the runs by hand.
+        for spelling, post in spellings.items():
+            name = f"{case_name}, {spelling}" if spelling else case_name
+            if not re.search(options.cases, name):
+                continue
+            built = building(case, by_hand, post)
+            columns = [(by_hand if way in hand_calls else post, calls[way]) for way in ways]
+            for column in columns:
+                if column not in results:
+                    results[column] = [
+                        trace(case, *column, options.workers, max(moments), seed)
                         for seed in range(options.seeds)
                     ]
-                    for way in ways.values()
-                ]
-                check_agreement([trace.run for traces in results for trace in traces])
-                yield [name, built, *(summary(traces, moments) for traces in results)]
+            check_agreement([trace.run for traces in results.values() for trace in traces])
+            yield [name, built, *(summary(results[column], moments) for column in columns)]
 
+    rows = (row for name, case in cases.items() for row in rows_of(name, case))
     after = " / ".join(f"{moment:g}" for moment in moments)
     heading = f"{title}: cost after {after} s of solving" if moments else title
-    table(heading, ["case", "building, against by hand", *ways], rows())
+    table(heading, ["case", "building, against by hand", *ways], rows)

@@ -73,3 +73,8 @@ def run_lengths(values, group, ring=False):
     text = "".join("x" if value in group else " " for value in values)
     cut = max(0, text.find(" ")) if ring else 0
     return [len(run) for run in (text[cut:] + text[:cut]).split()]
+
+
+def check_cost(solver, cost):
+    """A roster's true cost lies between the bound and the objective, which may hold slack."""
+    assert solver.best_objective_bound - 1e-6 <= cost <= solver.objective_value + 1e-6
