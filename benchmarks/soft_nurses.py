@@ -107,14 +107,41 @@ def by_hand(model, x, instance, nurse):
     return Sum(costs), Sum(worked)
 
 
-def by_library(model, x, instance, nurse):
+def priced_runs(model, x, instance, nurse):
+    """Post the rule. Return its handle, and the cost of the runs."""
     forbid = [(first, tuple(later)) for first, later in instance.banned.items() if later]
     rule = Rule(dict.fromkeys(nurse.soft, (None, None)), forbid=forbid)
     runs, costs = add_runs(model, x, rule, line=Line(nurse.past)), []
     for key, soft in nurse.soft.items():
         costs.append(runs.length_cost(soft, key, unfinished=soft.unfinished))
         costs.append(-soft.unfinished(age_of(nurse, key)))  # An excess in the past is free.
-    return Sum(costs), instance.n // 7 - runs.occurrences(Pattern(OFF, OFF, at=5, every=7))
+    return runs, Sum(costs)
+
+
+def by_library(model, x, instance, nurse):
+    runs, cost = priced_runs(model, x, instance, nurse)
+    return cost, instance.n // 7 - runs.occurrences(Pattern(OFF, OFF, at=5, every=7))
+
+
+def by_library_with_weekends(model, x, instance, nurse):
+    """With a Boolean for each worked weekend. It also returns the number of half weekends."""
+    _, cost = priced_runs(model, x, instance, nurse)
+    worked, halves = [], []
+    for saturday in range(5, instance.n, 7):
+        days = [1 - off for off in x[OFF][saturday : saturday + 2]]
+        worked.append(model.new_bool_var(""))
+        model.add_max_equality(worked[-1], days)
+        halves.append(2 * worked[-1] - Sum(days))
+    return cost, Sum(worked), Sum(halves)
+
+
+def half_weekends(model, off):
+    """A penalty literal for each weekend of which just one day is worked."""
+    for saturday in range(5, len(off), 7):
+        half, first, second = model.new_bool_var(""), *off[saturday : saturday + 2]
+        model.add_bool_or(first, ~second, half)
+        model.add_bool_or(~first, second, half)
+        yield half
 
 
 def ward(instance, post, model):
@@ -135,17 +162,14 @@ def ward(instance, post, model):
                     model.add(Sum(parts) == cell)
                 for skill, part in zip(nurse.skills, parts):
                     staffed[shift, skill, t].append(part)
-        runs, weekends = post(model, x, instance, nurse)
+        runs, weekends, *halves = post(model, x, instance, nurse)
         under, over, extra = (model.new_int_var(0, n, "") for _ in range(3))
         model.add_linear_constraint(n - Sum(x[OFF]) + under - over, *nurse.total)
         model.add(weekends - extra <= nurse.most_weekends)
         costs += [runs, TOTAL * (under + over), WEEKEND * extra]
         costs += [WISH * (1 - x[OFF][t] if s == "Any" else x[s][t]) for s, t in nurse.unwanted]
-        for saturday in range(5, n, 7) if nurse.whole_weekends else ():
-            half, first, second = model.new_bool_var(""), *x[OFF][saturday : saturday + 2]
-            model.add_bool_or(first, ~second, half)
-            model.add_bool_or(~first, second, half)
-            costs.append(HALF_WEEKEND * half)
+        if nurse.whole_weekends:
+            costs += [HALF_WEEKEND * half for half in halves or half_weekends(model, x[OFF])]
     for place, (least, wanted) in instance.cover.items():
         if wanted:
             short = model.new_int_var(0, wanted - least, "")
@@ -193,4 +217,5 @@ def instances(options):
         f"{name}, best known {cost}": partial(ward, read(listing.parent, name))
         for name, cost in best
     }
-    race("soft nurses", cases, by_hand, by_library, options)
+    spellings = {"patterns": by_library, "weekend Booleans": by_library_with_weekends}
+    race("soft nurses", cases, by_hand, spellings, options)
