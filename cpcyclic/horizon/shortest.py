@@ -36,6 +36,7 @@ class Step:
             states,
             target[order],
         )
+        self.target = target
         self._firsts = np.flatnonzero(np.diff(target, prepend=-1))
         self._targets = target[self._firsts]
         self._bounds = [*self._firsts.tolist(), len(target)]

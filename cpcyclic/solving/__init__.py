@@ -70,7 +70,7 @@ def solve_with(
             was_stopped = clock.is_stopped and clock.error is None
             reason, seconds_spent = str(refusal), math.inf if was_stopped else clock.elapsed
     Log(solver, clock, CallersThread(is_required=False)).say(f"plain call: {reason}")
-    settings = settings_for(model, inventory, params.strategy)
+    settings = settings_for(model, inventory)
     return call_plainly(model, solver, callback, settings, seconds_spent)
 
 

@@ -50,9 +50,6 @@ class RuntimeParams(_Checked):
 
 @dataclass(frozen=True)
 class StrategyParams(_Checked):
-    own_share: float = 0.25
-    """A model in which fewer of the constraints are the library's keeps CP-SAT's defaults."""
-
     min_schedules: int = 3
     """With fewer schedules, CP-SAT does as well on the whole model as the portfolio."""
 
@@ -88,6 +85,9 @@ class PortfolioParams(_Checked):
     max_threads: int = 8
     """LNS iterations in further threads would mostly undo each other."""
 
+    first_search_seconds: float = 6.0
+    """The most that the plain call gets for a first solution. It slows the others by a third."""
+
     trial_seconds: float = 2.0
     """The least that the whole model gets beside other threads. Small models are proved in it."""
 
@@ -105,6 +105,47 @@ class PortfolioParams(_Checked):
 
     wake_seconds: float = 0.05
     """How often a thread with nothing to do looks for work."""
+
+
+@dataclass(frozen=True)
+class DecompositionParams(_Checked):
+    max_schedules: int = 12
+    """Of one person: one for each of many shifts. More that are tied together are a team."""
+
+    short_periods: int = 4
+    """A sum over more periods is a resource, which costs no nodes."""
+
+    sliding_periods: int = 14
+    """Up to this length, overlapping sums go into the graph, where their states merge."""
+
+    window_states: int = 40
+    """The factor by which a rule's sliding windows may grow its automaton. Others are sums."""
+
+
+@dataclass(frozen=True)
+class GraphParams(_Checked):
+    """Limits on compiling one person. Each is reached in under a second."""
+
+    max_symbols: int = 300
+    """Ways to fill a period, or to choose the helpers on one arc."""
+
+    max_search_steps: int = 300_000
+    """Propagations of a relation, in finding those or the costs of a total."""
+
+    max_factor_work: int = 1_000_000
+    """Variables that are gone through in the frontier-based search of one factor."""
+
+    max_nodes: int = 4_000
+    """After any one period, before merging. Pricing then takes about 10 ms a week."""
+
+    max_ring_nodes: int = 250_000
+    """The same times the nodes at the seam, from each of which a ring is searched."""
+
+    max_priced_values: int = 2_000
+    """Of a sum for each of whose values a cost is searched for."""
+
+    max_total_values: int = 1_000_000
+    """Of any sum. Its table of costs then takes 8 MB."""
 
 
 @dataclass(frozen=True)
@@ -129,8 +170,8 @@ class PricingParams(_Checked):
     corridor: float = 2.5
     """How far a narrowed window reaches to each side of a path, in the most that a period adds."""
 
-    window_states: int = 40
-    """The factor by which a rule's sliding windows may grow its automaton. Others are rows."""
+    loose_share: float = 0.35
+    """A cap on helpers, such as starts, that excludes fewer of its values is seldom broken."""
 
 
 @dataclass(frozen=True)
@@ -260,6 +301,7 @@ class CompletionParams(_Checked):
 
 @dataclass(frozen=True)
 class ColumnGenerationParams(_Checked):
+    graph: GraphParams = GraphParams()
     pricing: PricingParams = PricingParams()
     master: MasterParams = MasterParams()
     descent: DescentParams = DescentParams()
@@ -500,6 +542,7 @@ class Params(_Checked):
     strategy: StrategyParams = StrategyParams()
     whole_model: WholeModelParams = WholeModelParams()
     portfolio: PortfolioParams = PortfolioParams()
+    decomposition: DecompositionParams = DecompositionParams()
     colgen: ColumnGenerationParams = ColumnGenerationParams()
     lns: LnsParams = LnsParams()
     rotation: RotationParams = RotationParams()

@@ -15,22 +15,20 @@ from __future__ import annotations
 import math
 import threading
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from functools import partial
 
-from ..arguments import TooLargeError
-from ..cpsat.single.record import Record
-from .colgen.decomposition import Decomposition
-from .colgen.features import Unusable
+from .colgen.decomposition import CompiledPeople, Decomposition
+from .colgen.person import Unusable
+from .colgen.report import describe
 from .colgen.search import ColumnGeneration
 from .lns.search import LargeNeighbourhoodSearch
-from .model.linear import CallersRows
+from .model.people import People
 from .model.reformulation import FlowPlan
 from .model.working_copy import WorkingCopy
 from .runtime.runner import RunResult
 from .runtime.session import Session
 from .runtime.threads import side_by_side
-from .whole_model import find_solution, search_whole
+from .whole_model import FirstSearch, find_solution, search_whole
 
 
 class Portfolio:
@@ -38,16 +36,16 @@ class Portfolio:
         self,
         session: Session,
         working: WorkingCopy,
-        schedules: Sequence[Record],
-        rows: CallersRows,
+        people: People,
         flows: Sequence[FlowPlan],
+        first_search: FirstSearch,
     ) -> None:
         self._session, self._working, self._flows = session, working, flows
-        self._schedules, self._rows = schedules, rows
+        self._people, self._first_search = people, first_search
         self._params, self._incumbent = session.params.portfolio, session.incumbent
         self._colgen_ended = threading.Event()
         self._lns = LargeNeighbourhoodSearch(
-            session, working, schedules, rows, lambda: not self._colgen_ended.is_set()
+            session, working, people, lambda: not self._colgen_ended.is_set()
         )
         self._is_huge = session.variables > self._params.huge_variables
         self._is_alone = session.workers == 1
@@ -67,8 +65,9 @@ class Portfolio:
         lns = self._lns
         try:
             if self._params.use_column_generation:
-                with suppress(Unusable, TooLargeError):
-                    self._generate_columns()
+                self._generate_columns()
+        except Unusable as reason:
+            self._session.log.say(f"skipped column generation: {reason}")
         finally:
             self._colgen_ended.set()
         find_solution(self._session, self._working, skipped=0 if self._is_alone else 1)
@@ -81,8 +80,7 @@ class Portfolio:
     def _prove(self) -> None:
         if not self._may_assist():
             return
-        if not self._is_proof_near():
-            find_solution(self._session, self._working, attempts=1)
+        find_solution(self._session, self._working, attempts=1)
         if self._is_proof_near() or self._incumbent.solution is None:
             self._give_trial()  # If there is no solution, its relaxation may be needed to show it.
         while True:
@@ -103,14 +101,20 @@ class Portfolio:
 
     def _may_assist(self) -> bool:
         """A huge model gets a second thread only if column generation ends with no solution."""
+        self._first_search.wait()
         if self._is_huge:
+            self._session.log.say("skipped LNS beside column generation: the model is huge")
             self._colgen_ended.wait()
         return not self._is_huge or self._incumbent.solution is None
 
     def _generate_columns(self) -> None:
         session = self._session
         session.announce("column generation")
-        decomposition = Decomposition(session, self._schedules, self._rows)
+        compiled = CompiledPeople(session, self._people)
+        decomposition = Decomposition(session, compiled)
+        if session.log.is_on:
+            for line in describe(self._people, compiled.graphs.values(), decomposition.leftovers):
+                session.log.say(line)
         search = ColumnGeneration(
             session, self._working, decomposition, self._lns.add_rins, may_repair=not self._is_huge
         )

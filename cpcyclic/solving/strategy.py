@@ -17,23 +17,24 @@ from ..cpsat.single.record import Record
 from ..cpsat.tuning import TUNED
 from .fleet.restricted_master import is_large, solve_fleets
 from .model import reformulation
+from .model.callers import CallersModel, read_constraints
 from .model.half_reification import HalfReification
 from .model.inventory import Inventory
-from .model.linear import CallersRows, read_constraints
+from .model.people import People
 from .model.working_copy import WorkingCopy
-from .params import StrategyParams
 from .portfolio import Portfolio
 from .rotation.subtour_elimination import solve_rotations
 from .runtime.clock import Over
 from .runtime.session import Session
-from .whole_model import search_whole, try_hint
+from .whole_model import FirstSearch, search_whole, try_hint
 
 
-def settings_for(
-    model: cp_model.CpModel, inventory: Inventory, params: StrategyParams
-) -> dict[str, Any]:
-    """The parameters of CP-SAT that suit the model."""
-    if inventory.own_share <= params.own_share:
+def settings_for(model: cp_model.CpModel, inventory: Inventory) -> dict[str, Any]:
+    """The parameters of CP-SAT that suit the whole model.
+
+    `TUNED` spares the presolve that the library's encodings do not need, and the caller's may.
+    """
+    if inventory.is_empty or (inventory.is_mostly_callers and not inventory.placements):
         return {}
     settings = dict(TUNED)
     if any(isinstance(placement.layout, Tallies) for placement in inventory.placements):
@@ -52,7 +53,7 @@ class Strategy:
 
     def __init__(self, session: Session, inventory: Inventory) -> None:
         self._session, self._inventory, self._params = session, inventory, session.params
-        self._settings = settings_for(session.model, inventory, session.params.strategy)
+        self._settings = settings_for(session.model, inventory)
         self.core: list[int] = listed(session.model.proto.assumptions)
 
     def run(self) -> None:
@@ -65,22 +66,34 @@ class Strategy:
         self._shrink_core()
 
     def _optimise_schedules(self) -> None:
-        session, schedules = self._session, self._inventory.schedules
-        rows = CallersRows(session.model, schedules, session.check)
-        half_reification = HalfReification(schedules, session.objective, rows.used, session.check)
-        working = WorkingCopy(session, self._settings, half_reification)
+        session, schedules, params = self._session, self._inventory.schedules, self._params
+        is_many = len(schedules) >= params.strategy.min_schedules
+        first_search = FirstSearch(session) if is_many else None
+        callers = CallersModel(session.model, session.check)
+        halves = HalfReification(schedules, session.objective, callers.used, session.check)
+        working = WorkingCopy(session, TUNED if is_many else self._settings, halves)
         self._solve_counted_rows(working)
         flows = reformulation.flows_for(session, schedules)
-        is_many = len(schedules) >= self._params.strategy.min_schedules
-        if is_many and self._settings and not self._is_knapsack(schedules, rows):
+        if first_search is None:
+            self._skip_portfolio(f"there are fewer than {params.strategy.min_schedules} schedules")
+        elif self._is_knapsack(schedules, callers):
+            self._skip_portfolio("on/off machines of many sizes share a load")
+            first_search.stop()
+        else:
             try_hint(session, working)
-            Portfolio(session, working, schedules, rows, flows).run()
-        if self._params.portfolio.use_whole_model:
+            people = People(session, schedules, callers)
+            Portfolio(session, working, people, flows, first_search).run()
+        if params.portfolio.use_whole_model:
             search_whole(session, working, flows)
+
+    def _skip_portfolio(self, reason: str) -> None:
+        self._session.log.say(f"skipped column generation and LNS: {reason}")
 
     def _solve_otherwise(self) -> None:
         """With no objective, or no single schedule for one to act on."""
         session = self._session
+        if self._inventory.schedules:
+            self._skip_portfolio("the model has no objective")
         working = WorkingCopy(session, self._settings)
         for record in self._inventory.schedules:
             if reformulation.prefers_clauses(record, self._params.whole_model):
@@ -97,7 +110,7 @@ class Strategy:
             if is_large(fleet, self._params.fleet)
         }
         if (fleets or rotations) and self._mentions_networks():
-            session.log.say("no component for counted rows: the model uses their inner variables")
+            session.log.say("skipped subtour elimination and pools: the model uses inner variables")
             return
         if fleets or rotations:
             try_hint(session, working)
@@ -120,13 +133,18 @@ class Strategy:
         inner = [part for p in placements for part in (p.posted, *p.unasked_starts())]
         return any(not used.isdisjoint(part.variables) for part in inner)
 
-    def _is_knapsack(self, schedules: Sequence[Record], rows: CallersRows) -> bool:
+    def _is_knapsack(self, schedules: Sequence[Record], callers: CallersModel) -> bool:
         """Whether on/off machines of many sizes share a load. Their encoding is then as tight as
         column generation, and what is hard is the rows, for which CP-SAT has cuts."""
         if not all(record.ring.rule.on_off and not record.ring.quotas for record in schedules):
             return False
-        wide = [row for row in rows.rows if 2 * len(row.terms) > len(schedules)]
-        sizes = [len({abs(weight) for weight in row.terms.values()}) for row in wide]
+        sums = (
+            one.form.parts[0]
+            for one in callers.relations
+            if one.form.kind == "linear" and one.form.parts
+        )
+        wide = [terms for terms, _ in sums if 2 * len(terms) > len(schedules)]
+        sizes = [len({abs(weight) for _, weight in terms}) for terms in wide]
         loads = sum(size > self._params.strategy.max_head_count_sizes for size in sizes)
         return 2 * loads > len(wide)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import threading
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import count, islice
@@ -14,9 +15,43 @@ from .model.working_copy import WorkingCopy
 from .runtime.cpsat_parameters import FEW_CUTS
 from .runtime.runner import Job, RunResult, Scope
 from .runtime.session import Session
+from .runtime.threads import start
 
 _FIRST_SEARCHES = {"use_ls_only": True}, {"use_ls_only": False}
 """Local search mostly finds a solution soonest, and clause learning where few exist."""
+
+
+class FirstSearch:
+    """The plain call up to its first solution, in a thread of its own while the model is read.
+
+    So a solution, or a proof that there is none, comes about as soon as it would without `solve`.
+    It ends when any component has a solution, or after some seconds. With one worker or a huge
+    model it does not run.
+    """
+
+    def __init__(self, session: Session) -> None:
+        self._session, self._is_stopped, params = session, False, session.params.portfolio
+        self._done: threading.Event | None = None
+        is_wanted = session.workers > 1 and params.use_whole_model
+        if is_wanted and session.variables <= params.huge_variables:
+            self._done = start(session.clock, self._search)
+
+    def wait(self) -> None:
+        if self._done:
+            self._done.wait()
+
+    def stop(self) -> None:
+        self._is_stopped = True
+        self.wait()
+
+    def _search(self) -> None:
+        self._session.announce("first solution, as the plain call")
+        plain = WorkingCopy(self._session, {"stop_after_first_solution": True})
+        plain.run(Job(plain.copy(), plain.settings, until=self._is_needless))
+
+    def _is_needless(self, _: RunResult) -> bool:
+        is_late = self._session.clock.elapsed > self._session.params.portfolio.first_search_seconds
+        return self._is_stopped or is_late or self._session.incumbent.solution is not None
 
 
 def try_hint(session: Session, working: WorkingCopy) -> None:

@@ -167,6 +167,7 @@ def test_named_people_reach_every_stage():
         "pool of rings",
         "subtour elimination",
         "first solution",
+        "first solution, as the plain call",
         "column generation",
         "Lagrangian relaxation",
         "dives",

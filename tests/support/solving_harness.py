@@ -9,16 +9,21 @@ from ortools.sat.python import cp_model
 
 from cpcyclic import Pattern, Rule, add_rotation
 from cpcyclic.cpsat.posting.hinting import replace_hints
+from cpcyclic.cpsat.tuning import TUNED
+from cpcyclic.solving.colgen.decomposition import CompiledPeople, Decomposition
+from cpcyclic.solving.colgen.report import Reason
+from cpcyclic.solving.model.callers import CallersModel
 from cpcyclic.solving.model.half_reification import HalfReification
 from cpcyclic.solving.model.inventory import Inventory
-from cpcyclic.solving.model.linear import CallersRows
 from cpcyclic.solving.model.objective import Objective
+from cpcyclic.solving.model.people import People
 from cpcyclic.solving.model.working_copy import WorkingCopy
 from cpcyclic.solving.params import Params
 from cpcyclic.solving.runtime.clock import Clock
 from cpcyclic.solving.runtime.runner import Job, Scope
 from cpcyclic.solving.runtime.session import Session
-from cpcyclic.solving.strategy import settings_for
+
+STAGE = r"^cpcyclic .*?s  (?!people|left to|skipped)(.*?):"
 
 
 def new_solver(workers=1, **parameters):
@@ -29,15 +34,24 @@ def new_solver(workers=1, **parameters):
 
 
 def parts_of(model, params=Params(), half_reified=False):
-    """What a component is made of: a session, a working copy, the schedules, the caller's rows."""
+    """What a component is made of: a session, a working copy and the people."""
     objective, inventory = Objective(model.proto), Inventory(model)
     session = Session(model, new_solver(), None, objective, Clock(math.inf), params)
-    schedules = inventory.schedules
-    rows = CallersRows(model, schedules, session.check)
-    halves = HalfReification(schedules, objective, rows.used, session.check)
-    settings = settings_for(model, inventory, params.strategy)
-    working = WorkingCopy(session, settings, halves if half_reified else None)
-    return session, working, schedules, rows
+    callers = CallersModel(model, session.check)
+    halves = HalfReification(inventory.schedules, objective, callers.used, session.check)
+    working = WorkingCopy(session, TUNED, halves if half_reified else None)
+    return session, working, People(session, inventory.schedules, callers)
+
+
+def decomposed(model, params=Params()):
+    session, _, people = parts_of(model, params)
+    return session, Decomposition(session, CompiledPeople(session, people))
+
+
+def left_over(decomposition):
+    """The reasons for which some person's own constraints are not in their pricing problem."""
+    reasons = {reason for reason, some in decomposition.leftovers.by_reason.items() if some}
+    return reasons - {Reason.LINKING, Reason.CAP}
 
 
 def solve_with_fixed(working, literals):
@@ -76,5 +90,5 @@ def logged_stages(solver):
     """The list to which the solver's log will add each stage."""
     stages = []
     solver.parameters.log_search_progress, solver.parameters.log_to_stdout = True, False
-    solver.log_callback = lambda line: stages.extend(re.findall(r"^cpcyclic .*?s  (.*?):", line))
+    solver.log_callback = lambda line: stages.extend(re.findall(STAGE, line))
     return stages

@@ -184,6 +184,10 @@ class ByPeriod:
         """For each period its variable or literal, unless it is a constant, and its domain."""
         return [(c if c is None else self._stand_ins[c], domain) for c, domain in self._cells]
 
+    def comparisons(self) -> dict[int, tuple[int, int]]:
+        """For each literal that says that a variable has a value, those two."""
+        return {literal: compared for compared, literal in self._equals.items()}
+
     def can_hold(self, value: Value) -> bool:
         return any(_within(domain, value) for domain in self._domains)
 

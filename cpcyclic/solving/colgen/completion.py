@@ -2,81 +2,83 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+import math
+from collections.abc import Mapping
+
+import numpy as np
 
 from ...cpsat.posting.builder import Builder
+from ...horizon.automaton import Array
 from ..model.working_copy import WorkingCopy
 from ..runtime.runner import Job, Scope
 from ..runtime.session import Session
 from .decomposition import Decomposition
 from .descent import Combinations, Roster
-from .pricing import Person, Schedule
 
 
-def complete(
-    session: Session,
-    working: WorkingCopy,
-    decomposition: Decomposition,
-    roster: Roster,
-    may_repair: bool,
-) -> float:
-    """The cost of the solution that the roster led to; infinite if it led to none."""
-    params = session.params.colgen.completion
-    pieces: dict[tuple[int, int], list[tuple[int, int]]] = defaultdict(list)
-    for who, (person, column) in enumerate(zip(decomposition.people, roster.columns)):
-        for t, variable, value in _settings(person, column.schedule):
-            pieces[who, params.pieces * t // person.features.n].append((variable, value))
-    numbers = {cell for person in decomposition.people for cell in person.features.numbers}
-    dtime = params.dtime + params.dtime_per_variable * session.variables
+class Completion:
+    """One roster. Each schedule is cut into pieces, and those in a conflict are set free."""
 
-    def attempt() -> float:
-        fixed = [setting for piece in pieces.values() for setting in piece]
-        model = working.with_fixed(
-            [v if value else ~v for v, value in fixed if v not in numbers],
-            [setting for setting in fixed if setting[0] in numbers] if numbers else [],
-        )
-        return working.run(Job(model, working.settings, dtime, Scope.SUBPROBLEM)).cost
+    def __init__(
+        self, session: Session, working: WorkingCopy, decomposition: Decomposition, roster: Roster
+    ) -> None:
+        self._working, self._params = working, session.params.colgen.completion
+        self._dtime = self._params.dtime + self._params.dtime_per_variable * session.variables
+        self._is_violated, pieces, parts = roster.violation > 0, self._params.pieces, []
+        for who, (pricer, column) in enumerate(zip(decomposition.people, roster.columns)):
+            periods, variables, values = pricer.person.settings(column.path.symbols)
+            piece = who * pieces + pieces * periods // pricer.person.n
+            parts.append([piece, variables, values, np.isin(variables, pricer.person.numbers)])
+        settings = np.hstack(parts)
+        self._settings = settings[:, settings[1] < session.variables]
+        """For each variable that the roster sets: its piece, it, its value, if it is a number."""
 
-    cost = float("inf") if roster.violation else attempt()
-    for _ in range(params.repairs if may_repair and cost == float("inf") else 0):
-        model = working.copy()
-        model.clear_objective()  # type: ignore[no-untyped-call]
-        builder, keeping = Builder(model), {}
-        for key, piece in pieces.items():
-            keeping[kept := builder.free(0, 1)] = key
-            builder.each(
-                "bool_or", [[v if value else ~v] for v, value in piece if v not in numbers], kept
-            )
-            for variable, value in piece:
-                if variable in numbers:
-                    builder.linear([(1, variable)], value, value, [kept])
-        model.proto.assumptions.extend(list(keeping))
-        quick = working.settings | {"linearization_level": 0, "cp_model_presolve": False}
-        result = working.run(Job(model, quick, dtime, Scope.SUBPROBLEM))
-        if not result.core:
-            return min(result.cost, attempt()) if result.solution else cost
-        for literal in result.core:
-            del pieces[keeping[literal]]
-    return cost
+    def cost(self, may_repair: bool) -> float:
+        """That of the solution that the roster led to; infinite if it led to none."""
+        cost = math.inf if self._is_violated else self._complete()
+        return self._repair() if may_repair and cost == math.inf else cost
 
+    def _complete(self) -> float:
+        model = self._working.with_fixed(*_literals_and_numbers(self._settings))
+        return self._working.run(
+            Job(model, self._working.settings, self._dtime, Scope.SUBPROBLEM)
+        ).cost
 
-def _settings(person: Person, schedule: Schedule) -> list[tuple[int, int, int]]:
-    """The period and the value of each cell, and of the parts that are 1."""
-    features, symbols = person.features, schedule.symbols.tolist()
-    flags = (features.flags[cell] for cell in features.cells if cell not in features.numbers)
-    found = [(t, cell, held >> symbols[t] & 1) for cell, (t, held) in zip(features.cells, flags)]
-    found += [(t, cell, features.values[symbols[t]]) for cell, t in features.numbers.items()]
-    return found + [(features.flags[cell][0], part, 1) for cell, part in person.parts_in(schedule)]
+    def _repair(self) -> float:
+        """Assume every piece, and free those of each unsatisfiable core in turn."""
+        quick = self._working.settings | {"linearization_level": 0, "cp_model_presolve": False}
+        for _ in range(self._params.repairs):
+            model, pieces = self._working.copy(), self._settings[0]
+            model.clear_objective()  # type: ignore[no-untyped-call]
+            builder, piece_of = Builder(model), {}
+            for piece in np.unique(pieces).tolist():
+                piece_of[is_kept := builder.free(0, 1)] = piece
+                literals, numbers = _literals_and_numbers(self._settings[:, pieces == piece])
+                builder.each("bool_or", [[literal] for literal in literals], is_kept)
+                for variable, value in numbers:
+                    builder.linear([(1, variable)], value, value, [is_kept])
+            model.proto.assumptions.extend(list(piece_of))
+            result = self._working.run(Job(model, quick, self._dtime, Scope.SUBPROBLEM))
+            if not result.core:
+                return min(result.cost, self._complete()) if result.solution else math.inf
+            is_blamed = np.isin(pieces, [piece_of[literal] for literal in result.core])
+            self._settings = self._settings[:, ~is_blamed]
+        return math.inf
 
 
-def agreed(decomposition: Decomposition, combinations: Combinations) -> dict[int, int]:
-    """The cells that have one value in all schedules of their person's combination, with it."""
-    found = {}
+def _literals_and_numbers(settings: Array) -> tuple[list[int], list[tuple[int, int]]]:
+    _, variables, values, is_number = settings
+    literals = np.where(values, variables, ~variables)[is_number == 0]
+    return literals.tolist(), list(zip(*settings[1:3, is_number == 1].tolist()))
+
+
+def agreed(decomposition: Decomposition, combinations: Combinations) -> Mapping[int, int]:
+    """The variables that have one value in all schedules of their person's combination, with it."""
+    found: dict[int, int] = {}
     for who, combination in combinations.items():
-        person = decomposition.people[who]
-        each = (
-            {(v, value) for _, v, value in _settings(person, column.schedule)}
-            for column, _ in combination
-        )
-        found.update(dict(set.intersection(*each)))
+        person = decomposition.people[who].person
+        each = [person.settings(column.path.symbols) for column, _ in combination]
+        _, variables, values = each[0]
+        is_agreed = np.all([other == values for _, _, other in each], axis=0)
+        found.update(zip(variables[is_agreed].tolist(), values[is_agreed].tolist()))
     return found

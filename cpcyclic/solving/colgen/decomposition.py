@@ -1,43 +1,36 @@
 """Dantzig-Wolfe decomposition: the caller's model as people, and the rows that link them.
 
-It is a relaxation: what neither a person's graph nor a row can say is left out.
+It is a relaxation: what neither a person's pricing problem nor a row can say is left to CP-SAT.
 """
 
 from __future__ import annotations
 
-import math
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
-from functools import cache, partial
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Mapping
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
 from ...arguments import TooLargeError
-from ...cpsat.posting.builder import TRUE, collected
-from ...cpsat.single.record import Record
-from ...cpsat.single.ring import Ring
-from ...cpsat.single.windows import plain_rows
-from ...horizon.automaton import Array, Automaton, compile_rule
-from ...horizon.quotas import states_for
+from ...horizon.automaton import Array
 from ...horizon.totals import Scratch
-from ...rule import Rule
-from ..model.cells import parts_of
-from ..model.linear import CallersRows, LinearRow
+from ..model.linear import LinearRow
+from ..model.people import People
+from ..model.relations import Relation, substituted
 from ..runtime.session import Session
-from .features import Features, Unusable
-from .pricing import Person, Schedule
-from .private import Group, absorb
-from .slack import Free
-from .trellis import Trellis
+from .linking import MAX_COEFFICIENT, LinkingRows
+from .person import Compiler, Person, Unusable
+from .pricing import Path, Pricer
+from .report import Leftovers, Reason
+from .sums import CostTables, Group
+from .totals import totals_of
 
-_LARGEST = 10**12
-"""A row or a cost with a larger coefficient is beyond the precision of floats."""
+_FREE, _ALWAYS_ZERO = -1, -2
+"""In place of a person: for a variable of the master's own, and one that no symbol sets."""
 
 
 class Block(NamedTuple):
-    """The entries of some variables in the rows."""
+    """The entries of some variables in the rows, and the costs of those variables."""
 
     row: Array
     variable: Array
@@ -45,7 +38,7 @@ class Block(NamedTuple):
     costs: Array
 
     def priced(self, duals: Array) -> Array:
-        """Each variable's cost, less what it earns in the rows."""
+        """Each variable's reduced cost: its cost, less what it earns in the rows."""
         earned = np.bincount(self.variable, self.coefficient * duals[self.row], len(self.costs))
         return self.costs - earned
 
@@ -61,216 +54,185 @@ class Block(NamedTuple):
 class Column(NamedTuple):
     """A person's schedule, its whole cost, and what it adds to which rows."""
 
-    schedule: Schedule
+    path: Path
     cost: float
     rows: Array
     amounts: Array
 
     @property
-    def key(self) -> bytes:
-        return self.schedule.symbols.tobytes() + self.rows.tobytes() + self.amounts.tobytes()
+    def key(self) -> tuple[float, bytes]:
+        return self.cost, self.path.symbols.tobytes() + self.rows.tobytes() + self.amounts.tobytes()
+
+
+class CompiledPeople:
+    """The graphs of all people, which serve every decomposition. Raises `Unusable`.
+
+    Attributes:
+        graphs: by position in `people`, unless a person's periods can hold too much.
+    """
+
+    def __init__(self, session: Session, people: People) -> None:
+        self.people, self.costs = people, session.objective.cost_of_each()
+        if max(map(abs, self.costs.values()), default=0) > MAX_COEFFICIENT:
+            raise Unusable(f"the objective's integer weights pass {MAX_COEFFICIENT:,}")
+        params = session.params.colgen.graph
+        self.tables, self.scratch = CostTables(people.ranges, params), Scratch()
+        compiler = Compiler(people.ranges, self.costs, params, session.check)
+        linked = _variables_of(people.linking)
+        self.graphs: dict[int, Person] = {}
+        for who, layering in enumerate(people.layerings):
+            session.check()
+            seen = _variables_of([*layering.sums, *people.parametric[who]])
+            try:
+                self.graphs[who] = Person(
+                    layering, seen | (layering.period.keys() & linked), compiler
+                )
+            except TooLargeError:
+                continue
+        if 2 * len(self.graphs) <= len(people.layerings):
+            raise Unusable(
+                f"most people have periods with over {params.max_symbols} ways to fill them"
+            )
 
 
 class Decomposition:
-    """Raises `Unusable` if too little of the model is people.
+    """Raises `Unusable` if a person has no schedule.
 
     Attributes:
-        blocks: for each person. `free` is that of the other variables, within `free_ranges`.
-        low, high: the bounds of the rows.
+        people, blocks: the pricing problem and the entries of each.
+        free: the entries of the other variables, which lie within `free_ranges`.
+        low, high, row_keys: for each row.
         owners: for each row, the one person that it is about, or -1.
-        is_exact: whether the cheapest schedules give a bound.
+        is_exact: whether pricing finds the cheapest schedules, so that they give a bound.
+        is_relaxation: whether that bound holds for the caller's model.
+        hidden_costs: those of the helpers that lie in the graphs.
     """
 
-    def __init__(self, session: Session, schedules: Sequence[Record], callers: CallersRows) -> None:
-        self._session, self._callers, self.scratch = session, callers, Scratch()
-        self._costs: dict[int, int] = defaultdict(int)
-        for variable, cost in zip(session.objective.variables, session.objective.coefficients):
-            self._costs[variable] += cost
-        if max(map(abs, self._costs.values()), default=0) > _LARGEST:
-            raise Unusable
-        self._owner: dict[int, int] = {}
-        self._features: list[Features] = []
-        automata, rows = [], list(callers.rows)
-        for record in schedules:
-            session.check()
-            with suppress(Unusable, TooLargeError):
-                automaton, window_rows = self._admit(record)
-                automata.append(automaton)
-                rows += window_rows
-        if 2 * len(self._features) <= len(schedules):
-            raise Unusable
-        self._parts = parts_of({cell for f in self._features for cell in f.cells}, rows)
-        self._parts = {
-            cell: parts for cell, parts in self._parts.items() if self._can_split(cell, parts)
-        }
-        self._cell_of = {part: cell for cell, parts in self._parts.items() for part in parts}
-        self._owner.update({part: self._owner[cell] for part, cell in self._cell_of.items()})
-        rows = [row for row in rows if max(map(abs, row.terms.values()), default=0) <= _LARGEST]
-        self._resolve({*self._costs}.union(*(row.terms for row in rows)))
-        private, shared = self._grouped(rows)
-        trellis_of, absorbed = cache(partial(Trellis, check=session.check)), set[int]()
-        self.people: list[Person] = []
-        params = session.params.colgen.pricing
-        most_work = params.round_work / len(automata)
-        for features, automaton, groups in zip(self._features, automata, private):
-            session.check()
-            sums, left = absorb(features, groups)
-            person = Person(features, automaton, sums, most_work, trellis_of, params)
-            self.people.append(person)
-            left += person.left_out
-            shared += [row for group in left for row in group.rows]
-            absorbed.update({v for g in groups for v in g.free} - {v for g in left for v in g.free})
-        self.is_exact = all(person.is_exact for person in self.people)
-        self._tabulate(shared, absorbed)
+    def __init__(
+        self, session: Session, compiled: CompiledPeople, band: Mapping[int, int] | None = None
+    ) -> None:
+        """`band` fixes the parameters, such as the most nights, which makes it a restriction."""
+        self._session, self._compiled, self._band = session, compiled, band or {}
+        self.scratch, self.is_relaxation, self.leftovers = compiled.scratch, not band, Leftovers()
+        people, self._costs = compiled.people, dict[int, float](compiled.costs)
+        self.hidden_costs = [
+            cost
+            for one in compiled.graphs.values()
+            for v in one.absorbed
+            if (cost := self._costs.pop(v, 0))
+        ]
+        self._master: list[Relation] = []
+        self._to_master(self._in_band(people.linking), Reason.LINKING)
+        for who, layering in enumerate(people.layerings):
+            if who not in compiled.graphs:
+                own = [*layering.short, *layering.sums, *self._in_band(people.parametric[who])]
+                self._to_master(own, Reason.TOO_MANY_SYMBOLS)
+                continue
+            self._to_master(compiled.graphs[who].dropped, Reason.GRAPH_TOO_LARGE)
+            self._to_master([] if band else people.parametric[who], Reason.LINKING)
+        self._linked = _variables_of(self._master)
+        self.people = [self._pricer(who) for who in compiled.graphs]
+        self.is_exact = all(pricer.is_exact for pricer in self.people)
+        self._tabulate()
 
-    def column(self, who: int, schedule: Schedule) -> Column:
+    def column(self, who: int, path: Path) -> Column:
         block = self.blocks[who]
-        activity = block.activity(schedule.values, len(self.low))
+        activity = block.activity(path.values, len(self.low))
         rows = np.flatnonzero(activity)
-        cost = float((block.costs * schedule.values).sum() + schedule.charges)
-        return Column(schedule, cost, rows, activity[rows])
+        cost = float((block.costs * path.values).sum() + path.charges)
+        return Column(path, cost, rows, activity[rows])
 
-    def _admit(self, record: Record) -> tuple[Automaton, list[LinearRow]]:
-        """Make the schedule a person, unless it is conditional or shares cells with another."""
-        if record.only_if != TRUE:
-            raise Unusable
-        features = Features(record.ring)
-        if not self._owner.keys().isdisjoint(features.cells):
-            raise Unusable
-        found = _automaton_and_rows(record.ring, self._session.params.colgen.pricing.window_states)
-        self._owner.update(
-            dict.fromkeys([*features.cells, *features.helpers()], len(self._features))
+    def _in_band(self, relations: list[Relation]) -> list[Relation]:
+        band, ranges = self._band, self._compiled.people.ranges
+        found = (
+            one if band.keys().isdisjoint(one.variables) else substituted(one, band, ranges)
+            for one in relations
         )
-        self._features.append(features)
-        return found
+        return list(filter(None, found)) if band else relations
 
-    def _can_split(self, cell: int, parts: list[int]) -> bool:
-        is_boolean = all(self._callers.range_of(variable) == (0, 1) for variable in (cell, *parts))
-        return is_boolean and self._owner.keys().isdisjoint(parts)
+    def _to_master(self, relations: list[Relation], reason: Reason) -> None:
+        self._master += relations
+        self.leftovers.add(relations, reason)
 
-    def _resolve(self, used: Iterable[int]) -> None:
-        """A helper whose meaning is not known is as free as a variable of the caller's."""
-        for variable in sorted(self._owner.keys() & used):
-            if variable not in self._cell_of and not self._features[self._owner[variable]].resolve(
-                variable
-            ):
-                del self._owner[variable]
+    def _pricer(self, who: int) -> Pricer:
         self._session.check()
+        compiled, params = self._compiled, self._session.params.colgen.pricing
+        person, sums = compiled.graphs[who], compiled.people.layerings[who].sums
+        sums = [*sums, *self._in_band(compiled.people.parametric[who] if self._band else [])]
+        totals, others = totals_of(person, sums, compiled.costs, self._linked, compiled.tables)
+        pricer = Pricer(person, totals, params.round_work / len(compiled.graphs), params)
+        self._to_master(_relations_of(others), Reason.SEVERAL_SUMS)
+        without_axis = {cap.total: Reason.CAP for cap in pricer.caps}
+        without_axis |= {resource.total: Reason.NO_ROOM for resource in pricer.left_out}
+        for total in totals:
+            if total in without_axis:
+                self._to_master(_relations_of(total.groups), without_axis[total])
+                continue
+            for group in total.groups:
+                hidden = set(group.helpers) - self._linked
+                for helper in hidden:
+                    self._costs.pop(helper, None)
+                if len(hidden) < len(group.helpers):  # The master needs what defines the others.
+                    defining = [one for one in group.relations if hidden.isdisjoint(one.variables)]
+                    self._to_master(defining, Reason.LINKING)
+        return pricer
 
-    def _free(self, variable: int) -> Free:
-        return Free(*self._callers.range_of(variable), self._costs.get(variable, 0))
-
-    def _grouped(self, rows: list[LinearRow]) -> tuple[list[list[Group]], list[LinearRow]]:
-        """By person, the groups of rows that concern them alone; and all other rows."""
-        private: list[list[Group]] = [[] for _ in self._features]
-        shared: list[LinearRow] = []
-        for linked, free in _linked(rows, self._owner):
-            self._session.check()
-            owners = {owner for row in linked for owner in map(self._owner.get, row.terms)} - {None}
-            own = [self._on_cells(row) for row in linked] if len(owners) == 1 else [None]
-            if None in own or (free and not any(own)):
-                shared += linked
-            elif any(own):
-                variables = {variable: self._free(variable) for variable in free}
-                private[owners.pop()].append(Group(linked, own, variables))  # type: ignore[index, arg-type]
-        return private, shared
-
-    def _on_cells(self, row: LinearRow) -> dict[int, int] | None:
-        """The row's part on a person, with cells for parts; `None` if it tells parts apart."""
-        terms = row.terms
-        if self._owner.keys() >= terms.keys() and self._cell_of.keys().isdisjoint(terms):
-            return terms
-        own = {v: a for v, a in terms.items() if v in self._owner and v not in self._cell_of}
-        for cell in {self._cell_of[v] for v in terms if v in self._cell_of}:
-            coefficients = {terms.get(part, 0) for part in self._parts[cell]}
-            if len(coefficients) > 1:
-                return None
-            own[cell] = own.get(cell, 0) + coefficients.pop()
-        return {variable: coefficient for variable, coefficient in own.items() if coefficient}
-
-    def _tabulate(self, rows: list[LinearRow], absorbed: set[int]) -> None:
+    def _tabulate(self) -> None:
+        compiled, ranges = self._compiled, list(self._compiled.people.ranges)
+        for variable, value in self._band.items():
+            ranges[variable] = value, value
+        visible = set().union(*(person.visible for person in compiled.graphs.values()))
+        linking = LinkingRows(self._master, visible, ranges, compiled.costs, compiled.tables)
+        self.leftovers.unstated = linking.unstated
+        rows, self.row_keys = linking.rows, linking.keys
         self.low = np.array([row.low for row in rows], float)
         self.high = np.array([row.high for row in rows], float)
-        costed = [
-            variable for variable, cost in self._costs.items() if cost and variable not in absorbed
-        ]
-        variable = np.array([v for row in rows for v in row.terms] + costed, int)
-        coefficient = np.array([a for row in rows for a in row.terms.values()], float)
-        row = np.repeat(np.arange(len(rows)), [len(row.terms) for row in rows])
-        owner = np.array([self._owner.get(v, -1) for v in variable.tolist()], int)
-        order = np.argsort(owner, kind="stable")
-        firsts = np.searchsorted(owner[order], np.arange(-1, len(self.people) + 1))
-        blocks = []
-        for who, person in enumerate([None, *self.people]):
-            self._session.check()
-            entries = order[firsts[who] : firsts[who + 1]]
-            distinct, position = np.unique(variable[entries], return_inverse=True)
-            variables = distinct.tolist()
-            if person is None:
-                self.free_ranges = (
-                    np.array(list(map(self._callers.range_of, variables)), float).reshape(-1, 2).T
-                )
-            else:
-                person.attach(variables, self._parts)
-                variables = person.variables
-            costs, in_rows = (
-                np.array([self._costs.get(v, 0) for v in variables], float),
-                entries < len(row),
-            )
-            entries = entries[in_rows]
-            blocks.append(Block(row[entries], position[in_rows], coefficient[entries], costs))
-        self.free, *self.blocks = blocks
-        self.owners = np.full(len(rows), -1)
-        people_in = np.zeros(len(rows), int)
+        costs = np.zeros(len(ranges))
+        for some in self._costs, dict.fromkeys(linking.replaced, 0.0), linking.costs:
+            costs[list(some)] = list(some.values())
+
+        owner = np.full(len(ranges), _FREE)
+        owner[list(visible)] = _ALWAYS_ZERO
+        for who, pricer in enumerate(self.people):
+            owner[pricer.variables] = who
+        entries = _entries(rows)
+        is_used = costs != 0
+        is_used[entries.variable] = True
+        free = np.flatnonzero(is_used & (owner == _FREE))
+        owned = [free, *(pricer.variables for pricer in self.people)]
+        self.free, *self.blocks = _split(entries._replace(costs=costs), owner, owned)
+        self.free_ranges = np.array([ranges[v] for v in free.tolist()], float).reshape(-1, 2).T
+        self.owners, people_in = np.full(len(rows), -1), np.zeros(len(rows), int)
         for who, block in enumerate(self.blocks):
             people_in[block.row] += 1
             self.owners[block.row] = who
         self.owners[people_in != 1] = -1
 
 
-def _automaton_and_rows(ring: Ring, max_growth: int) -> tuple[Automaton, list[LinearRow]]:
-    """Runs, patterns and the sliding windows that add few states; and rows for other windows."""
-    rule, kept, rows, states = ring.rule, [], [], 1
-    for quota in sorted(ring.quotas, key=lambda quota: states_for(quota, ring.periods)):
-        slides = quota.length is not None and quota.length > quota.every
-        if quota.window and slides and states * states_for(quota, ring.periods) <= max_growth:
-            states *= states_for(quota, ring.periods)
-            kept.append(quota.window)
-        else:
-            for terms, low, high in plain_rows(ring, quota):
-                coefficients, constant = collected(terms)
-                rows.append(
-                    LinearRow(
-                        coefficients, low - constant, math.inf if high is None else high - constant
-                    )
-                )
-    runs: dict[Any, Any] = {**dict.fromkeys(rule.values, (None, None)), **rule.runs}
-    less = Rule(runs, forbid=rule.forbid, windows=kept, durations=rule.durations)
-    return compile_rule(less, ring.periods, ring.schedule.others, None, ring.line, True), rows
+def _entries(rows: list[LinearRow]) -> Block:
+    """All of them, on the model's variables and without costs."""
+    return Block(
+        np.repeat(np.arange(len(rows)), [len(row.terms) for row in rows]),
+        np.fromiter(chain.from_iterable(row.terms for row in rows), int),
+        np.fromiter(chain.from_iterable(row.terms.values() for row in rows), float),
+        np.zeros(0),
+    )
 
 
-def _linked(
-    rows: list[LinearRow], owned: dict[int, int]
-) -> Iterator[tuple[list[LinearRow], list[int]]]:
-    """The sets of rows that are connected through variables of nobody's, with those variables."""
-    free_in = [
-        [] if owned.keys() >= row.terms.keys() else [v for v in row.terms if v not in owned]
-        for row in rows
-    ]
-    rows_of = defaultdict(list)
-    for i, variables in enumerate(free_in):
-        for variable in variables:
-            rows_of[variable].append(i)
-    seen: set[int] = set()
-    for first in range(len(rows)):
-        if first not in seen:
-            seen.add(first)
-            reached, free = [first], []
-            for i in reached:
-                for variable in free_in[i]:
-                    if variable in rows_of:
-                        free.append(variable)
-                        new = [other for other in rows_of.pop(variable) if other not in seen]
-                        seen.update(new)
-                        reached += new
-            yield [rows[i] for i in reached], free
+def _split(whole: Block, owner: Array, owned: list[Array]) -> Iterator[Block]:
+    """The block of the free variables and of each person, each numbered by its `owned` ones."""
+    owner_of_entry = owner[whole.variable]
+    order = np.argsort(owner_of_entry, kind="stable")
+    firsts = np.searchsorted(owner_of_entry[order], np.arange(_FREE, len(owned)))
+    for variables, first, stop in zip(owned, firsts, firsts[1:]):
+        entries = order[first:stop]
+        places = np.searchsorted(variables, whole.variable[entries])
+        yield Block(whole.row[entries], places, whole.coefficient[entries], whole.costs[variables])
+
+
+def _variables_of(relations: list[Relation]) -> set[int]:
+    return set(chain.from_iterable(relation.variables for relation in relations))
+
+
+def _relations_of(groups: list[Group]) -> list[Relation]:
+    return [relation for group in groups for relation in group.relations]

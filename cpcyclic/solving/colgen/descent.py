@@ -20,8 +20,8 @@ import numpy as np
 from ...horizon.automaton import Array
 from ..runtime.session import Session
 from .decomposition import Column, Decomposition
-from .features import Unusable
 from .penalties import Penalties
+from .person import Unusable
 
 Combinations = Mapping[int, Sequence[tuple[Column, float]]]
 """For each person, a convex combination: schedules and their shares."""
@@ -122,7 +122,7 @@ class BlockDescent:
             self._penalties,
             self._rows[who],
         )
-        person, block, before = (
+        pricer, block, before = (
             decomposition.people[who],
             decomposition.blocks[who],
             self.latest.get(who),
@@ -135,22 +135,22 @@ class BlockDescent:
         if len(private):
             is_hard = (penalties.room[:, rows] == 0).all(axis=0) & self._is_own[rows]
             row_prices = np.where(is_hard, self.duals[rows], row_prices)
-        noise = self._rng.random(person.features.charges.shape) * (
+        noise = self._rng.random(pricer.person.charges.shape) * (
             self._params.noise_share * penalties.unit
         )
         self._surcharges[private] /= 2
         find = (
-            person.within_caps
+            pricer.within_caps
             if settings.commitment >= self._params.strict_commitment
-            else person.cheapest
+            else pricer.cheapest
         )
         for _ in range(self._params.retries + 1):
             earned = block.coefficient * (row_prices + is_whole * self._surcharges[rows])
             prices = block.costs - np.bincount(block.variable, earned, len(block.costs))
-            near = before.schedule if before else None
+            near = before.path if before else None
             found = find(prices, decomposition.scratch, noise, near, np.float32)
             if found is None:
-                raise Unusable
+                raise Unusable("a person has no schedule")
             column = decomposition.column(who, found[1])
             excess = self._excess(column, private)
             if not excess.any():
@@ -190,4 +190,4 @@ class BlockDescent:
 
 
 def _price(column: Column, prices: Array) -> float:
-    return float((prices * column.schedule.values).sum() + column.schedule.charges)
+    return float((prices * column.path.values).sum() + column.path.charges)

@@ -19,7 +19,7 @@ import numpy as np
 from ...horizon.automaton import Array
 from ..runtime.session import Session
 from .decomposition import Column, Decomposition
-from .features import Unusable
+from .person import Unusable
 
 
 def price_all(
@@ -33,25 +33,31 @@ def price_all(
     terms, margin = (duals[used] * sides[used]).tolist(), 0.0
 
     free, ranges = decomposition.free, decomposition.free_ranges
-    prices, errors = free.priced(duals), _error(len(free.row)) * free.sizes(duals)
+    prices, errors = (
+        free.priced(duals),
+        _error(np.bincount(free.variable).max(initial=0)) * free.sizes(duals),
+    )
     ends = np.where(prices > 0, *ranges)
     terms += (prices * ends).tolist()
     is_sign_sure = np.abs(prices) > errors
     margin += float(errors @ np.where(is_sign_sure, np.abs(ends), 2 * np.abs(ranges).max(axis=0)))
 
     columns = []
-    for who, (person, block) in enumerate(zip(decomposition.people, decomposition.blocks)):
+    for who, (pricer, block) in enumerate(zip(decomposition.people, decomposition.blocks)):
         session.check()
-        found = person.cheapest(block.priced(duals), decomposition.scratch)
+        found = pricer.cheapest(block.priced(duals), decomposition.scratch)
         if found is None:
-            raise Unusable
-        length, schedule = found
-        rewards = float(block.sizes(duals).sum()) * person.features.largest + person.rewards
+            raise Unusable("a person has no schedule")
+        length, path = found
+        rewards = float(block.sizes(duals) @ pricer.largest) + pricer.rewards
         terms.append(length)
-        margin += _error(len(block.row) + person.charge_terms) * (abs(length) + 3 * rewards)
-        columns.append(decomposition.column(who, schedule))
+        margin += _error(len(block.row) + len(block.costs) + pricer.charge_terms) * (
+            abs(length) + 3 * rewards
+        )
+        columns.append(decomposition.column(who, path))
     bound = math.fsum(terms) - margin - _error(1) * math.fsum(map(abs, terms))
-    session.incumbent.raise_bound(math.ceil(bound))
+    if decomposition.is_relaxation:
+        session.incumbent.raise_bound(math.ceil(bound))
     return bound, columns
 
 

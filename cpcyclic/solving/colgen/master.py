@@ -45,7 +45,7 @@ class RestrictedMaster:
         self._lp.SetSolverSpecificParametersAsString(_GLOP)
         self._objective = self._lp.Objective()
         self._convexity = [self._lp.Constraint(1, 1) for _ in decomposition.people]
-        self._columns: list[dict[bytes, tuple[Column, Any]]] = [{} for _ in decomposition.people]
+        self._columns: list[dict[object, tuple[Column, Any]]] = [{} for _ in decomposition.people]
         self._rows: dict[int, Any] = {}
         self._add_rows(np.union1d(decomposition.free.row, np.flatnonzero(self._broken(0 * duals))))
         free = [self._lp.NumVar(*ends, "") for ends in decomposition.free_ranges.T.tolist()]

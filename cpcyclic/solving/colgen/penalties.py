@@ -7,39 +7,45 @@ import numpy as np
 from ...horizon.automaton import Array
 from .decomposition import Decomposition
 
+_MAX_PIECES = 64
+"""On one side of a row. Further slacks are joined to the last, since each piece costs time."""
+
 
 class Penalties:
-    """A row is free between `low` and `high`. On each side its slack has some room, at a slope.
+    """A row is free between `low` and `high`. On each side its cost is convex and piecewise linear.
 
-    That is exact for a row with a slack of its own on each side. A variable in several rows is
-    split among them, which makes it an estimate.
+    That is exact for a row with slacks of its own. A variable in several rows is split among them,
+    which makes it an estimate.
 
     Attributes:
-        room, slope: by side, below and then above, and by row.
+        room: by side, below and then above, and by row: how far its slacks reach.
         scale: for each row, the largest coefficient of a person's variable.
-        unit: a typical small cost.
+        unit, dearest: a typical small cost, and the largest.
     """
 
     def __init__(self, decomposition: Decomposition) -> None:
         (row, variable, coefficient, costs), rows = decomposition.free, len(decomposition.low)
         least, most = decomposition.free_ranges
         resting = np.where(costs < 0, most, least)
-        self.constant = float(costs @ resting)
+        self._constant = float(costs @ resting)
         shift = np.bincount(row, coefficient * resting[variable], rows)
-        self.low, self.high = decomposition.low - shift, decomposition.high - shift
         room = np.abs(coefficient) * (most - least)[variable]
         slope = np.abs(costs[variable] / coefficient) / np.bincount(variable)[variable]
-        is_below = (coefficient > 0) == (costs[variable] >= 0)
-        self.room, self.slope = np.zeros((2, rows)), np.zeros((2, rows))
-        for side, (bound, sign) in enumerate(((self.low, -1), (self.high, 1))):
-            free, priced = (is_below != side) & (slope == 0), (is_below != side) & (slope > 0)
-            bound += sign * np.bincount(row[free], room[free], rows)
-            self.room[side] = np.bincount(row[priced], room[priced], rows)
-            np.maximum.at(self.slope[side], row[priced], slope[priced])
+        side = np.where((coefficient > 0) == (costs[variable] >= 0), 0, 1)
+        is_priced, widening = slope > 0, np.zeros((2, rows))
+        np.add.at(widening, (side[~is_priced], row[~is_priced]), room[~is_priced])
+        self.low = decomposition.low - shift - widening[0]
+        self.high = decomposition.high - shift + widening[1]
+        pieces = _pieces(side[is_priced], row[is_priced], slope[is_priced], room[is_priced], rows)
+        self._slopes, lengths = pieces
+        self._starts, self.room = np.cumsum(lengths, axis=1) - lengths, lengths.sum(axis=1)
+
         self.scale = np.ones(rows)
         for block in decomposition.blocks:
             np.maximum.at(self.scale, block.row, np.abs(block.coefficient))
-        prices = np.abs(np.concatenate([costs, *(block.costs for block in decomposition.blocks)]))
+        first_slopes = self._slopes[:, 0].ravel() if len(lengths[0]) > 1 else costs[most > least]
+        each = [first_slopes, decomposition.hidden_costs, *(b.costs for b in decomposition.blocks)]
+        prices = np.abs(np.concatenate(each))
         prices = prices[prices > 0] if prices.any() else np.ones(1)
         self.unit, self.dearest = float(np.quantile(prices, 0.25)), float(prices.max())
 
@@ -48,7 +54,9 @@ class Penalties:
         return np.maximum(0, [self.low - activity, activity - self.high])
 
     def cost(self, activity: Array) -> float:
-        return self.constant + float((self.slope * self.outside(activity)).sum())
+        past_start = np.maximum(0, self.outside(activity)[:, None] - self._starts)
+        steepening = np.diff(self._slopes, axis=1, prepend=0)
+        return self._constant + float((steepening * past_start).sum())
 
     def violation(self, activity: Array) -> Array:
         """For each row, how far it is broken, in its largest coefficients."""
@@ -58,15 +66,28 @@ class Penalties:
     def row_prices(
         self, rows: Array | slice, activity: Array, duals: Array, penalty: Array
     ) -> Array:
-        """The dual that these rows would have at this activity: an augmented Lagrangian's slope."""
-        low, high, room, slope = (
-            self.low[rows],
-            self.high[rows],
-            self.room[:, rows],
-            self.slope[:, rows],
-        )
-        up, down = duals + penalty * (low - activity), penalty * (activity - high) - duals
-        up = np.maximum(np.clip(up, 0, slope[0]), up - penalty * room[0])
-        down = np.maximum(np.clip(down, 0, slope[1]), down - penalty * room[1])
+        """The slope of the augmented Lagrangian of these rows at this activity.
+
+        On each side it rises with the quadratic term, and rests at each piece's slope for that
+        piece's length. Past the last piece the row is hard.
+        """
+        below = duals + penalty * (self.low[rows] - activity)
+        above = penalty * (activity - self.high[rows]) - duals
+        rising = np.array([below, above])
+        on_pieces = rising[:, None] - penalty * self._starts[:, :, rows]
+        soft = np.minimum(on_pieces, self._slopes[:, :, rows]).max(axis=1)
+        up, down = np.maximum(np.maximum(soft, 0), rising - penalty * self.room[:, rows])
         found: Array = up - down
         return found
+
+
+def _pieces(side: Array, row: Array, slope: Array, room: Array, rows: int) -> tuple[Array, Array]:
+    """The slopes and the lengths, by side, piece and row. The cheapest slack is used first."""
+    order = np.lexsort((slope, row, side))
+    side, row, slope, room = side[order], row[order], slope[order], room[order]
+    key = side * rows + row
+    piece = np.minimum(np.arange(len(key)) - np.searchsorted(key, key), _MAX_PIECES - 1)
+    slopes, lengths = np.zeros((2, 2, piece.max(initial=0) + 1, rows))
+    np.maximum.at(slopes, (side, piece, row), slope)
+    np.add.at(lengths, (side, piece, row), room)
+    return np.maximum.accumulate(slopes, axis=1), lengths

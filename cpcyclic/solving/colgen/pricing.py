@@ -1,291 +1,216 @@
 """The pricing problem: one person's cheapest schedule, under any prices on their variables.
 
-It is a resource-constrained shortest path through the layered graph of their rule.
+It is a resource-constrained shortest path through their layered graph.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...horizon.automaton import Array, Automaton, Matcher
-from ...horizon.totals import Grid, Scratch, Total
+from ...horizon import totals as labels
+from ...horizon.automaton import Array
+from ...horizon.totals import Grid, Scratch
 from ..params import PricingParams
-from .features import Features, Unusable
-from .private import Group, Sum
-from .resources import Resource, choose_resources, size_of, with_resource
-from .trellis import Layout, Trellis
+from .person import Person, Unusable
+from .resources import Axes, Resource, choose_resources, size_of, with_resource
+from .totals import Total, ban_excess
 
 
 @dataclass(frozen=True, eq=False)
-class Schedule:
-    """A schedule that obeys what the person's walk holds.
+class Path:
+    """A schedule that obeys what the person's graph and resources hold.
 
     Attributes:
-        values: of the person's variables.
-        charges: what it costs beyond those, such as the slack of a soft total.
-        paths: each kept total after each of its periods.
+        values: of the priced variables.
+        charges: what it costs beyond those, such as its penalties and the slack of a soft total.
+        totals: each resource after each of its periods.
+        excesses: the caps without an axis that it breaks, and by how much.
     """
 
     symbols: Array
     values: Array
     charges: float
-    paths: dict[Resource, Array]
+    totals: dict[Resource, Array]
+    excesses: dict[Resource, int]
 
 
-class Person:
-    """Making one decides what the walk holds. `attach` then says which variables have a price.
+class Pricer:
+    """Making one decides which totals are resources. Prices are in the order of `variables`.
 
     Attributes:
-        left_out: the rows of totals that the walk does not keep at first.
-        charge_terms, rewards: how many charges there are, and the size of the negative ones.
+        variables, largest: the person's visible ones, and the largest size of each.
+        caps: totals that get an axis only once they are broken. Most never are.
+        left_out: those that have no axis for want of room.
         is_exact: whether `cheapest` searches all schedules, and so gives a bound.
+        charge_terms, rewards: how many charges there are, and the size of the negative ones.
     """
 
     def __init__(
-        self,
-        features: Features,
-        automaton: Automaton,
-        sums: Sequence[Sum],
-        most_work: float,
-        trellis_of: Callable[[Layout], Trellis],
-        params: PricingParams,
+        self, person: Person, totals: Sequence[Total], most_work: float, params: PricingParams
     ) -> None:
-        self.features, ring = features, features.ring
-        named = ring.rule.values
-        reads = tuple(named.index(v) if v in named else len(named) for v in features.values)
-        events = tuple(features.shapes), tuple(features.beginning)
-        matcher = None
-        if features.tracked:
-            matcher = Matcher(
-                list(features.tracked), features.values, features.n, ring.line, ring.lengths, True
-            )
-        self._layout = Layout(
-            automaton, not ring.line, reads, (), tuple(features.allowed), *events, matcher
-        )
-        self._trellis_of = trellis_of
-        self._charges = np.zeros((features.n, features.column(~len(features.tracked))))
-        self._charges[:, : len(reads)] = features.charges
-        for (t, shape), charge in features.event_charges.items():
-            self._charges[t, features.column(shape)] = charge
-        resources = [Resource.of(total, features, self._reachable(total, sums)) for total in sums]
-        if any((resource.low > resource.high).any() for resource in resources):
-            raise Unusable
-        for resource in resources:
-            self._charges[0, : len(reads)] += (
-                0 if resource.sides or resource.is_priced else resource.costs[0]
-            )
-        resources = [resource for resource in resources if resource.sides or resource.is_priced]
-        self._caps = [resource for resource in resources if resource.is_cap]
-        self._loose_caps: list[Resource] = []
-        others = [resource for resource in resources if not resource.is_cap]
-        trellis = self._trellis_for([resource.total for resource in others])
-        if not len(trellis.starts):
-            raise Unusable
+        self.person, self._charges = person, person.charges.copy()
+        self.variables, self._variable = np.unique(person.variable, return_inverse=True)
+        self.largest = np.array([max(-low, high) for low, high in person.ranges_of(self.variables)])
+        for total in totals:
+            ban_excess(person, total, self._charges)
+        resources = self._resources(totals)
+        self.caps = [
+            one
+            for one in resources
+            if one.is_cap and (not one.has_outputs or one.excluded_share < params.loose_share)
+        ]
+        self._untried_caps = set(self.caps)
+        others = [resource for resource in resources if resource not in self.caps]
+        graph = person.graph(resource.total.weights for resource in others)
         self._keep(
-            choose_resources(others, len(trellis.period) * len(trellis.starts), most_work, params)
+            choose_resources(others, len(graph.period) * len(graph.starts), most_work, params)
         )
-        self._most_work = min(
-            most_work, max(params.small_work, params.cap_growth * self._work(self._axes))
-        )
-        left = (resource for resource in resources if resource not in self._kept)
-        self.left_out: list[Group] = [group for resource in left for group in resource.total.groups]
-        charges = np.concatenate([self._charges.ravel(), *(total.costs for total in sums)])
-        self.charge_terms, self.rewards = len(charges), -float(charges[charges < 0].sum())
+        grown = max(params.small_work, params.cap_growth * self._work(self._axes))
+        self._most_work, self._max_work = min(most_work, grown), params.max_work
+        self.left_out = [resource for resource in others if resource not in self._kept]
         self.is_exact = all(resource.reach is None for resource in self._kept)
-
-    def _trellis_for(self, kept: Sequence[Sum]) -> Trellis:
-        nothing = np.zeros(len(self.features.values), int)
-        weights = np.vstack([nothing, *(total.weights for total in kept)])
-        numbers: dict[bytes, int] = {}
-        classes = tuple(numbers.setdefault(own.tobytes(), len(numbers)) for own in weights.T)
-        return self._trellis_of(self._layout._replace(classes=classes))
-
-    def _reachable(self, total: Sum, sums: Sequence[Sum]) -> tuple[float, float]:
-        """Bounds on a total of events, which exclude each other more than one period can tell."""
-        if not total.events or len(set(total.costs[total.costs < math.inf].tolist())) < 2:
-            return -math.inf, math.inf
-        # Any trellis would do. This one is mostly needed anyway.
-        trellis = self._trellis_for([one for one in sums if one.events])
-        table = self._table_of(total)
-        if not len(trellis.starts):
-            raise Unusable
-        return trellis.shortest(table), -trellis.shortest(-table)
-
-    def _table_of(self, total: Sum) -> Array:
-        table, symbols = np.zeros(self._charges.shape), len(self.features.values)
-        table[total.first : total.first + len(total.weights), :symbols] = total.weights
-        for (t, shape), weight in total.events.items():
-            table[t, self.features.column(shape)] = weight
-        return table
-
-    def _work(self, axes: list[list[Resource]]) -> int:
-        return len(self._trellis.period) * len(self._trellis.starts) * size_of(axes)
-
-    def _keep(self, axes: list[list[Resource]]) -> None:
-        self._axes, self._kept = axes, [resource for axis in axes for resource in axis]
-        self._trellis = self._trellis_for([resource.total for resource in self._kept])
-        self._adds = [self._adds_of(resource) for resource in self._kept]
-        self._grid = self._grid_around({resource: resource.even for resource in self._kept})
-
-    def _keeps_another_cap(self, symbols: Array) -> bool:
-        """Most caps never bind. One that is broken gets an axis, if there is room for it."""
-        for cap in [cap for cap in self._caps if self.is_exact and cap.is_broken_by(symbols)]:
-            self._caps.remove(cap)
-            self._loose_caps.append(cap)
-            if self._work(wider := with_resource(self._axes, cap)) <= self._most_work:
-                self._keep(wider)
-                self._loose_caps.pop()
-                return True
-        return False
-
-    def parts_in(self, schedule: Schedule) -> list[tuple[int, int]]:
-        """Each split cell that holds, and its part that does."""
-        cells, parts = np.nonzero(schedule.values[self._parts])
-        pairs = zip(self._split[cells].tolist(), self._parts[cells, parts].tolist())
-        return [(self.variables[cell], self.variables[part]) for cell, part in set(pairs)]
-
-    def attach(self, variables: Sequence[int], parts: Mapping[int, list[int]]) -> None:
-        """Prices and values are then in the order of `self.variables`, which begins with these."""
-        features, width = self.features, self._charges.shape[1]
-        split = [cell for cell in features.cells if cell in parts]
-        self.variables = list(
-            dict.fromkeys([*variables, *split, *(v for c in split for v in parts[c])])
-        )
-        position = {variable: i for i, variable in enumerate(self.variables)}
-        symbols, flags = len(features.values), features.flags
-        own = np.array([(*flags[v], i) for v, i in position.items() if v in flags], int).reshape(
-            -1, 3
-        )
-        rows, bits = np.nonzero(own[:, 1:2] >> np.arange(symbols) & 1)
-        entries = [
-            (t * width + features.column(shape), position[gate], 1)
-            for gate, (t, shape) in features.events.items()
-            if gate in position
-        ]
-        entries += [
-            (t * width + symbol, position[cell], value)  # type: ignore[misc]
-            for cell, t in features.numbers.items()
-            if cell in position
-            for symbol, value in enumerate(features.values)
-        ]
-        flagged = np.column_stack([own[rows, 0] * width + bits, own[rows, 2], np.ones_like(rows)])
-        self._feature, self._variable, self._value = np.vstack(
-            [flagged, np.array(entries, int).reshape(-1, 3)]
-        ).T.copy()
-        most = max((len(parts[cell]) for cell in split), default=1)
-        self._split = np.array([position[cell] for cell in split], int)
-        padded = [(parts[cell] * most)[:most] for cell in split]
-        self._parts = np.array([[position[v] for v in row] for row in padded], int).reshape(
-            -1, most
-        )
+        charges = np.concatenate([self._charges.ravel(), *(total.costs for total in totals)])
+        self.charge_terms = len(charges) + 2 * person.n
+        self.rewards = graph.rewards - float(charges[charges < 0].sum())
 
     def cheapest(
         self,
         prices: Array,
         scratch: Scratch,
         extra: Array | None = None,
-        near: Schedule | None = None,
+        near: Path | None = None,
         dtype: type = np.float64,
-    ) -> tuple[float, Schedule] | None:
-        """The least of prices, charges and `extra` together, and the schedule that has it.
+    ) -> tuple[float, Path] | None:
+        """The least of prices, charges and `extra` together, and the path that has it.
 
         Args:
             extra: by period and symbol; infinite to ban one.
-            near: the schedule round which narrowed totals are searched.
+            near: the path round which narrowed resources are searched.
         """
-        trellis, symbols = self._trellis, len(self.features.values)
-        table, parts = self._table(prices, extra)
-        grid = self._grid if self.is_exact or near is None else self._grid_around(near.paths)
-        lengths: Array = trellis.lengths(table).astype(dtype, copy=False)
-        found = grid.shortest(trellis.starts, trellis.ends, lengths, scratch)
+        graph, table = self._graph, self._table(prices, extra)
+        grid = self._grid if self.is_exact or near is None else self._grid_around(near.totals)
+        lengths = (graph.lengths(table) + graph.cost).astype(dtype, copy=False)
+        found = grid.shortest(graph.starts, graph.ends, lengths, scratch)
         if found is None:
-            return None
-        length, arcs = found
-        chosen = np.where(
-            trellis.choices[trellis.choice[arcs]], table[:, :symbols], math.inf
-        ).argmin(axis=1)
-        if self._keeps_another_cap(chosen):
+            is_wider = near is None and self._widen()
+            return self.cheapest(prices, scratch, extra, near, dtype) if is_wider else None
+        path = self._path_of(found[1], table)
+        if self.is_exact and self._keeps_another_cap(path):
             return self.cheapest(prices, scratch, extra, near, dtype)
-        is_on = np.hstack(
-            [chosen[:, None] == np.arange(symbols), trellis.firings[trellis.firing[arcs]]]
-        )
-        values = np.bincount(
-            self._variable, self._value * is_on.ravel()[self._feature], len(prices)
-        )
-        values[parts] = values[self._split]
-        charges, paths = self._charges[is_on].sum(), {}
-        for resource, (first, adds) in zip(self._kept, self._adds):
-            paths[resource] = np.cumsum(
-                adds[arcs[resource.periods.start : resource.periods.stop] - first]
-            )
-            charges += resource.costs[paths[resource][-1] - resource.low[-1]]
-        return length, Schedule(chosen, values.astype(np.float32), charges, paths)
+        return found[0], path
 
     def within_caps(
-        self, prices: Array, scratch: Scratch, extra: Array, near: Schedule | None, dtype: type
-    ) -> tuple[float, Schedule] | None:
-        """A cheap schedule that also keeps the caps that have no axis, if bans lead to one.
+        self, prices: Array, scratch: Scratch, extra: Array, near: Path | None, dtype: type
+    ) -> tuple[float, Path] | None:
+        """A cheap path that also keeps the caps that have no axis, if bans lead to one.
 
         A higher price would not do: where every night is worth the same, it takes all or none.
         """
         found, extra = self.cheapest(prices, scratch, extra, near, dtype), extra.copy()
-        caps = [*self._caps, *self._loose_caps]
-        while found and (broken := [cap for cap in caps if cap.is_broken_by(found[1].symbols)]):
-            symbols, table = found[1].symbols, self._table(prices, extra)[0][:, : extra.shape[1]]
+        unrationed = {cap for cap in self.caps if not cap.has_outputs}
+        while found and (broken := [cap for cap in found[1].excesses if cap in unrationed]):
+            symbols, table = found[1].symbols, self._table(prices, extra)[:, : extra.shape[1]]
             held, usable = (np.arange(len(table)), symbols), table < math.inf
             own, table[held] = table[held], math.inf
             worth = table.min(axis=1) - own
             if near is not None:
                 worth += np.ptp(own) * (near.symbols == symbols)
             for cap in broken:
-                caps.remove(cap)
-                extra[cap.periods.start : cap.periods.stop][cap.ration(symbols, worth, usable)] = (
-                    math.inf
-                )
+                unrationed.remove(cap)
+                banned = cap.ration(symbols, found[1].excesses[cap], worth, usable)
+                extra[cap.periods.start : cap.periods.stop][banned] = math.inf
             if not (rationed := self.cheapest(prices, scratch, extra, near, dtype)):
                 break
             found = rationed
         return found
 
-    def _table(self, prices: Array, extra: Array | None) -> tuple[Array, Array]:
-        """The price of each feature, and the cheapest part of each split cell."""
-        parts = self._parts[np.arange(len(self._parts)), prices[self._parts].argmin(axis=1)]
-        prices = prices.copy()
-        prices[self._split] += prices[parts]
-        priced = np.bincount(
-            self._feature, self._value * prices[self._variable], self._charges.size
-        )
-        table = priced.reshape(self._charges.shape) + self._charges
-        if extra is not None:
-            table[:, : extra.shape[1]] += extra
-        return table, parts
+    def _resources(self, totals: Sequence[Total]) -> list[Resource]:
+        """Those of the totals that can matter. The others cost a constant."""
+        person, charges = self.person, self._charges
+        rough = [Resource(total, person, charges) for total in totals]
+        needs_graph = [r for r in rough if r.can_matter and (r.has_outputs or not r.is_cap)]
+        graph = person.graph(resource.total.weights for resource in needs_graph)
+        if not len(graph.starts):
+            raise Unusable("a person has no schedule")
+        found = [
+            Resource(r.total, person, charges, graph) if r in needs_graph else r for r in rough
+        ]
+        if any((resource.low > resource.high).any() for resource in found):
+            raise Unusable("a person has no schedule")
+        charges[0] += sum(resource.costs[0] for resource in found if not resource.can_matter)
+        return [resource for resource in found if resource.can_matter]
+
+    def _work(self, axes: Axes) -> int:
+        return len(self._graph.period) * len(self._graph.starts) * size_of(axes)
+
+    def _keep(self, axes: Axes) -> None:
+        self._axes, self._kept = axes, [resource for axis in axes for resource in axis]
+        self._graph = self.person.graph(resource.total.weights for resource in self._kept)
+        self._adds = [self._adds_of(resource) for resource in self._kept]
+        self._grid = self._grid_around({resource: resource.even for resource in self._kept})
+
+    def _keeps_another_cap(self, path: Path) -> bool:
+        """Give an axis to a cap that the path breaks, if there is room for it."""
+        for cap in filter(self._untried_caps.__contains__, path.excesses):
+            self._untried_caps.remove(cap)
+            if self._work(wider := with_resource(self._axes, cap)) <= self._most_work:
+                self._keep(wider)
+                return True
+        return False
+
+    def _widen(self) -> bool:
+        """Double the narrowed windows, for where no path stays near the even one."""
+        narrowed = [r for r in self._kept if r.reach and r.reach < (r.high - r.low).max()]
+        if not narrowed or self._work(self._axes) * 2 ** len(narrowed) > self._max_work:
+            return False
+        for resource in narrowed:
+            resource.reach = 2 * (resource.reach or 1)
+        self._keep(self._axes)
+        return True
+
+    def _table(self, prices: Array, extra: Array | None) -> Array:
+        """By period, the price of each feature."""
+        person = self.person
+        size = person.n * (person.symbols + person.columns)
+        priced = np.bincount(person.feature, person.value * prices[self._variable], size)
+        table = priced.astype(float, copy=False).reshape(person.n, -1)
+        table[:, : person.symbols] += self._charges if extra is None else self._charges + extra
+        return table
+
+    def _path_of(self, arcs: Array, table: Array) -> Path:
+        person, graph = self.person, self._graph
+        may_take = graph.choices[graph.choice[arcs]]
+        symbols = np.where(may_take, table[:, : person.symbols], math.inf).argmin(axis=1)
+        is_taken = symbols[:, None] == np.arange(person.symbols)
+        features = np.hstack([is_taken, graph.outputs[graph.output[arcs]]])
+        amounts = person.value * features.ravel()[person.feature]
+        values = np.bincount(self._variable, amounts, len(self.variables))
+        charges, totals = self._charges[is_taken].sum() + graph.cost[arcs].sum(), {}
+        for resource, (first, adds) in zip(self._kept, self._adds):
+            own = arcs[resource.periods.start : resource.periods.stop] - first
+            totals[resource] = np.cumsum(adds[own])
+            charges += resource.costs[totals[resource][-1] - resource.low[-1]]
+        loose = ((cap, cap.excess(features)) for cap in self.caps if cap not in totals)
+        return Path(symbols, values, charges, totals, {cap: by for cap, by in loose if by})
 
     def _adds_of(self, resource: Resource) -> tuple[int, Array]:
-        """The first arc of the total's periods, and what each from there adds."""
-        trellis, table = self._trellis, self._table_of(resource.total)
-        first, stop = np.searchsorted(
-            trellis.period, [resource.periods.start, resource.periods.stop]
-        )
-        return first, trellis.lengths(table)[first:stop].astype(np.int32)
+        """The first arc of its periods, and what each from there adds."""
+        graph, periods = self._graph, resource.periods
+        first, stop = np.searchsorted(graph.period, [periods.start, periods.stop])
+        return first, graph.lengths(resource.total.weights)[first:stop].astype(np.int32)
 
-    def _grid_around(self, paths: Mapping[Resource, Array]) -> Grid:
-        totals = []
+    def _grid_around(self, middles: Mapping[Resource, Array]) -> Grid:
+        windows = {}
         for resource, (_, adds) in zip(self._kept, self._adds):
-            low, high = resource.low, resource.high
-            if resource.reach is not None:
-                middle = np.clip(paths[resource], low, high)
-                low, high = (
-                    np.maximum(low, middle - resource.reach),
-                    np.minimum(high, middle + resource.reach),
-                )
-            costs = resource.total.costs[
-                low[-1] - resource.total.least : high[-1] - resource.total.least + 1
-            ]
-            totals.append(Total(resource.total.first, adds, low, high, costs))
-        each, trellis = iter(totals), self._trellis
-        axes = [[next(each) for _ in axis] for axis in self._axes]
-        return Grid(trellis.steps, len(trellis.starts), axes, len(trellis.starts))
+            low, high, reach = resource.low, resource.high, resource.reach
+            if reach is not None:
+                middle = np.clip(middles[resource], low, high)
+                low, high = np.maximum(low, middle - reach), np.minimum(high, middle + reach)
+            costs = resource.costs_from(low[-1], high[-1])
+            windows[resource] = labels.Total(resource.periods.start, adds, low, high, costs)
+        axes, graph = [[windows[resource] for resource in axis] for axis in self._axes], self._graph
+        return Grid(graph.steps, len(graph.starts), axes, len(graph.starts))

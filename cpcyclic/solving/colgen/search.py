@@ -17,7 +17,7 @@ import numpy as np
 
 from ..model.working_copy import WorkingCopy
 from ..runtime.session import Session
-from .completion import agreed, complete
+from .completion import Completion, agreed
 from .decomposition import Column, Decomposition
 from .descent import BlockDescent, PassSettings, Roster
 from .lagrangian_bound import price_all
@@ -215,7 +215,8 @@ class ColumnGeneration:
             self._best = self._best or (None if roster.violation else roster)
             return math.inf
         began = self._clock.elapsed
-        cost = complete(self._session, self._working, self._decomposition, roster, self._may_repair)
+        completion = Completion(self._session, self._working, self._decomposition, roster)
+        cost = completion.cost(self._may_repair)
         if not roster.violation:
             factor = self._session.params.colgen.completion.reserve_factor
             self._reserve = factor * (self._clock.elapsed - began)

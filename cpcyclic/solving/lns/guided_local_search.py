@@ -11,8 +11,8 @@ import random
 import numpy as np
 
 from ...horizon.automaton import Array
-from ..model.linear import CallersRows
 from ..model.objective import Objective
+from ..model.relations import Ranges
 from ..params import GuidedLocalSearchParams
 
 _MAX_OBJECTIVE = 2**60
@@ -29,12 +29,12 @@ class GuidedLocalSearch:
     """
 
     def __init__(
-        self, objective: Objective, rows: CallersRows, params: GuidedLocalSearchParams
+        self, objective: Objective, ranges: Ranges, params: GuidedLocalSearchParams
     ) -> None:
         self._params, self._idle = params, 0
         self.variables = np.array(objective.variables, np.int64)
         self.prices = self.true_prices = np.array(objective.coefficients, np.int64)
-        terms = list(zip(objective.coefficients, map(rows.range_of, objective.variables)))
+        terms = list(zip(objective.coefficients, map(ranges.__getitem__, objective.variables)))
         self._cheapest = np.array([ends[a < 0] for a, ends in terms])
         self._is_safe = objective.reach <= _MAX_OBJECTIVE
 

@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from itertools import chain
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ...cpsat.single.record import Record
+from ...cpsat.single.schedule import ByValue
 from ...horizon.automaton import Array
-from ..model.cells import cells_of, parts_of, values_of
-from ..model.linear import CallersRows
+from ..model.people import People
 from ..params import NeighbourhoodParams
 
 Neighbourhood: TypeAlias = Array
@@ -42,32 +41,28 @@ class Outline(NamedTuple):
 
 
 class Cells:
-    """Those of all schedules. A cell that is split, as by skills, comes with its parts.
+    """The variables that decide each period of each person, such as shifts and skills.
 
     Attributes:
         variables: each one once.
         is_number: for each, whether it may be no literal.
         values: how many values have variables of their own.
-        total: the periods of all schedules.
+        total: the periods of all people.
     """
 
-    def __init__(
-        self, schedules: Sequence[Record], rows: CallersRows, params: NeighbourhoodParams
-    ) -> None:
+    def __init__(self, people: People, variables: int, params: NeighbourhoodParams) -> None:
+        """The model has so many `variables`. Any others are the decomposition's own."""
         self._params = params
-        cells = list(map(cells_of, schedules))
+        cells = [
+            [[v for v in period if v < variables] for period in layering.deciding]
+            for layering in people.layerings
+        ]
         periods = [period for own in cells for period in own]
-        parts = parts_of(set(chain.from_iterable(periods)), rows.rows)
-        lone = (period[0] for period in periods if len(period) == 1)
-        numbers = [v for v in chain(lone, *parts.values()) if rows.range_of(v) != (0, 1)]
-        if parts:
-            periods = [[v for cell in one for v in (cell, *parts.get(cell, ()))] for one in periods]
         entries = np.fromiter(chain.from_iterable(periods), int)
         self.variables, self._position = np.unique(entries, return_inverse=True)
-        self.is_number = np.isin(self.variables, numbers)
-        value_of = values_of(schedules)
-        value_of |= {part: value_of.get(cell, -1) for cell, own in parts.items() for part in own}
-        self._value = np.array([value_of.get(v, -1) for v in self.variables.tolist()], int)
+        each, value_of = self.variables.tolist(), _values_of(people)
+        self.is_number = np.array([people.ranges[v] != (0, 1) for v in each], bool)
+        self._value = np.array([value_of.get(v, -1) for v in each], int)
         self.values = int(self._value.max(initial=-1)) + 1
         lengths, self.total = list(map(len, cells)), len(periods)
         self._schedules, self._sizes = range(len(cells)), np.array(list(map(len, periods)))
@@ -162,3 +157,16 @@ class Cells:
         found = np.zeros(len(self.variables), bool)
         found[self._position[np.repeat(neighbourhood, self._sizes)]] = True
         return found
+
+
+def _values_of(people: People) -> dict[int, int]:
+    """For each variable that stands for one value of a mapping, a number for that value, from 0."""
+    numbers: dict[object, int] = {}
+    found: dict[int, int] = {}
+    for layering in people.layerings:
+        given = next(iter(layering.cells)).ring.schedule
+        for value, row in given.rows.items() if isinstance(given, ByValue) else ():
+            number = numbers.setdefault(value, len(numbers))
+            found.update((max(literal, ~literal), number) for literal in row)
+        found |= {part: found.get(whole, -1) for part, whole in layering.part_of.items()}
+    return found

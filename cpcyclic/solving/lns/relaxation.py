@@ -15,8 +15,10 @@ import numpy as np
 from ortools.linear_solver import pywraplp
 
 from ...horizon.automaton import Array
-from ..model.linear import LinearRows, read_constraints
+from ..model.callers import read_constraints, read_domains
+from ..model.linear import linear_rows
 from ..model.reformulation import FlowPlan, with_flows
+from ..model.relations import LIBRARY, relations_of
 from ..model.working_copy import WorkingCopy
 from ..runtime.session import Session
 from .neighbourhoods import Cells
@@ -36,15 +38,17 @@ class Relaxation:
         self._session, self._cells = session, cells
         self._params = params = session.params.lns.relaxation
         proto = with_flows(session, working, flows).proto
+        ranges, _ = read_domains(proto, session.check)
         constraints = read_constraints(proto, range(len(proto.constraints)), session.check)
-        linear = LinearRows(proto, constraints)
+        relations = (one for constraint in constraints for one in relations_of(constraint, LIBRARY))
+        rows = [row for relation in relations for row in linear_rows(relation, ranges)]
         self._lp = lp = pywraplp.Solver.CreateSolver("PDLP")
-        self._variables = [lp.NumVar(*linear.range_of(v), "") for v in range(linear.variables)]
-        for row in linear.rows:
+        self._variables = [lp.NumVar(low, high, "") for low, high in ranges]
+        for row in rows:
             constraint = lp.Constraint(row.low, row.high)
             for variable, coefficient in row.terms.items():
                 constraint.SetCoefficient(self._variables[variable], coefficient)
-        self._entries, self.dtime = sum(len(row.terms) for row in linear.rows), 0.0
+        self._entries, self.dtime = sum(len(row.terms) for row in rows), 0.0
         sizes = [abs(price) for price in session.objective.coefficients if price] or [1]
         self._min_weight, self._max_weight = params.min_weight_share * min(sizes), max(sizes)
         self._weight = params.first_weight_share * math.sqrt(min(sizes) * max(sizes))

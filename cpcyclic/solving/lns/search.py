@@ -15,10 +15,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...cpsat.single.record import Record
 from ...horizon.automaton import Array
-from ..model.linear import CallersRows
 from ..model.matrix import ConstraintMatrix
+from ..model.people import People
 from ..model.reformulation import FlowPlan
 from ..model.working_copy import WorkingCopy
 from ..runtime.session import Session
@@ -67,14 +66,13 @@ class LargeNeighbourhoodSearch:
         self,
         session: Session,
         working: WorkingCopy,
-        schedules: Sequence[Record],
-        rows: CallersRows,
+        people: People,
         is_interpreter_busy: Callable[[], bool] = bool,
     ) -> None:
         """While `is_interpreter_busy`, CP-SAT's presolve finds each subproblem in the whole model,
         since cutting one out is work in Python."""
         self._session, self._working, self._params = session, working, session.params.lns
-        self._schedules, self._rows = schedules, rows
+        self._people = people
         self._is_interpreter_busy = is_interpreter_busy
         self._best_seen, self._idle = math.inf, 0
         self._lock = threading.Lock()
@@ -86,7 +84,7 @@ class LargeNeighbourhoodSearch:
 
     @cached_property
     def _cells(self) -> Cells:
-        return Cells(self._schedules, self._rows, self._params.neighbourhoods)
+        return Cells(self._people, self._session.variables, self._params.neighbourhoods)
 
     @cached_property
     def _operators(self) -> Operators:
@@ -95,7 +93,7 @@ class LargeNeighbourhoodSearch:
     @cached_property
     def _guidance(self) -> GuidedLocalSearch:
         params = self._params.guided_local_search
-        return GuidedLocalSearch(self._session.objective, self._rows, params)
+        return GuidedLocalSearch(self._session.objective, self._people.callers.ranges, params)
 
     @cached_property
     def _targeting(self) -> Targeting:

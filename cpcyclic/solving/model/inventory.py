@@ -21,7 +21,7 @@ class Inventory:
         schedules: the single schedules.
         placements: the fleets and rotations.
         rotations, fleets: those of them that have a component of their own.
-        own_share: the share of the constraints that are the library's.
+        is_mostly_callers: whether the caller has written more constraints than the library.
     """
 
     def __init__(self, model: cp_model.CpModel) -> None:
@@ -32,7 +32,8 @@ class Inventory:
         self.fleets = {p.layout: p for p in placements if isinstance(p.layout, Expanded)}
         own = sum(len(placed.posted.rows) for placed in placements)
         own += sum(stop - first for first, stop in registry.own_rows.items())
-        self.own_share = own / max(1, rows - sum(placement.erased for placement in placements))
+        callers = rows - own - sum(placement.erased for placement in placements)
+        self.is_mostly_callers = callers > own
 
 
 def _circulation(layout: Layout) -> Rotation | None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...cpsat.reader import REFERENCE, Constraint
 from ...horizon.automaton import Array
-from .linear import read_constraints
+from .callers import read_constraints
 
 _FAR = 2**62
 """CP-SAT refuses a model in which a linear row can reach this."""

@@ -16,7 +16,7 @@ from .session import Session
 def supervise(session: Session, work: Callable[[], None]) -> None:
     """Return when the work is done, or soon after a stop or the time limit."""
     clock, params = session.clock, session.params.runtime
-    done, give_up = _start(clock, work, session.caller.wake), math.inf
+    done, give_up = start(clock, work, session.caller.wake), math.inf
     while time.monotonic() < give_up:
         try:
             session.caller.serve(params.poll_seconds)
@@ -32,16 +32,17 @@ def supervise(session: Session, work: Callable[[], None]) -> None:
 
 def side_by_side(clock: Clock, works: Sequence[Callable[[], None]]) -> None:
     """Do the first work in this thread and each other in its own, and wait for all."""
-    others = [_start(clock, work) for work in works[1:]]
+    others = [start(clock, work) for work in works[1:]]
     _guarded(clock, works[0])
     for done in others:
         done.wait()
     clock.check()
 
 
-def _start(
+def start(
     clock: Clock, work: Callable[[], None], then: Callable[[], object] = bool
 ) -> threading.Event:
+    """Do the work in a new thread. The event is set when it has ended."""
     done = threading.Event()
 
     def guarded() -> None:

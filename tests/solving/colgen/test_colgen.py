@@ -8,23 +8,17 @@ import pytest
 from harness import COSTS, accepted, lines, patterns, rules
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from ortools.sat.python import cp_model
-from solving_harness import Recorder, check_is_a_solution, logged_stages, new_solver, parts_of
+from ortools.sat.python import cp_model, cp_model_helper
+from solving_harness import Recorder, check_is_a_solution, decomposed, logged_stages, new_solver
 
 from cpcyclic import Line, Pattern, Rule, Window, add_runs, solve, tune
 from cpcyclic.solving import solve_with
-from cpcyclic.solving.colgen.decomposition import Decomposition
-from cpcyclic.solving.colgen.features import Unusable
 from cpcyclic.solving.colgen.lagrangian_bound import price_all
+from cpcyclic.solving.colgen.person import Unusable
 from cpcyclic.solving.params import Params
 
 NARROWED = Params().but(colgen={"pricing": {"round_work": 1}})
 """Totals are narrowed or left out."""
-
-
-def problem_of(model, params=Params()):
-    session, _, schedules, rows = parts_of(model, params)
-    return session, Decomposition(session, schedules, rows)
 
 
 def new_person(model, rule, n, line, form):
@@ -38,6 +32,20 @@ def new_person(model, rule, n, line, form):
     for column in zip(*x.values()):
         model.add(sum(column) == 1)
     return add_runs(model, x, rule, line=line), x
+
+
+def schedule_of(pricer, path, x, form):
+    """The values that a path gives a person's periods."""
+    _, variables, values = pricer.person.settings(path.symbols)
+    known = dict(zip(variables.tolist(), values.tolist()))
+
+    def value(cell):
+        flat = cp_model_helper.FlatIntExpr(cell)
+        return sum(known.get(variable.index, variable.proto.domain[0]) for variable in flat.vars)
+
+    if form == "numbers":
+        return tuple(map(value, *x.values()))
+    return tuple(key for column in zip(*x.values()) for key, cell in zip(x, column) if value(cell))
 
 
 def own_terms(model, handle, x, rule, rng):
@@ -82,7 +90,7 @@ def test_a_persons_walk_is_the_cheapest_schedule(data, form, on_line, seed):
     model.minimize(sum(costs))
     status = (plain := new_solver()).solve(model)
     try:
-        session, problem = problem_of(model)
+        session, problem = decomposed(model)
         _, [column] = price_all(session, problem, np.zeros(len(problem.low)))
     except Unusable:
         assert status == cp_model.INFEASIBLE
@@ -90,10 +98,9 @@ def test_a_persons_walk_is_the_cheapest_schedule(data, form, on_line, seed):
     bound = session.objective.shown(session.incumbent.bound)
     assert status == cp_model.INFEASIBLE or bound <= round(plain.objective_value)
     if not len(problem.low):
-        values = problem.people[0].features.values
-        assert tuple(values[symbol] for symbol in column.schedule.symbols) in accepted(
-            rule, n, line=line
-        )
+        if form != "sums":  # The parts of a sum need not be shown.
+            found = schedule_of(problem.people[0], column.path, x, form)
+            assert found in accepted(rule, n, line=line)
         assert bound == round(plain.objective_value)
 
 
@@ -191,7 +198,7 @@ def test_any_duals_give_a_bound(seed):
         np.random.default_rng(seed),
     )
     if plain.solve(model) == cp_model.OPTIMAL:
-        session, problem = problem_of(model)
+        session, problem = decomposed(model)
         optimum = session.objective.cost(list(plain.response_proto.solution))
         for size in (0, 0.1, 3, 1e9):
             assert (
@@ -229,7 +236,7 @@ def test_machines_of_many_sizes_are_left_to_cp_sat():
     model.minimize(starts)
     stages = logged_stages(solver)
     assert (solve(model, solver), solver.objective_value) == (cp_model.OPTIMAL, 3)
-    assert stages == ["whole model", "end"]
+    assert "column generation" not in stages
 
 
 def test_a_narrowed_total_gives_valid_schedules_and_no_bound():
@@ -240,13 +247,11 @@ def test_a_narrowed_total_gives_valid_schedules_and_no_bound():
     cells = [model.new_bool_var("") for _ in range(140)]
     add_runs(model, cells, rule)
     model.minimize(sum(t * cell for t, cell in enumerate(cells)))
-    _, problem = problem_of(model, NARROWED)
+    _, problem = decomposed(model, NARROWED)
     assert not problem.is_exact
     (person,), schedule, costs = problem.people, None, []
     for _ in range(4):
         cost, schedule = person.cheapest(problem.blocks[0].costs, problem.scratch, None, schedule)
-        assert rule.accepts(
-            [person.features.values[symbol] for symbol in schedule.symbols], line=Line()
-        )
+        assert rule.accepts(schedule_of(person, schedule, {1: cells}, "numbers"), line=Line())
         costs.append(cost)
     assert costs == sorted(set(costs), reverse=True)

@@ -26,6 +26,7 @@ from cpcyclic.solving.lns.operators import Operators, RepairMethod
 from cpcyclic.solving.lns.relaxation import Relaxation
 from cpcyclic.solving.lns.repair import RepairTask
 from cpcyclic.solving.lns.search import LargeNeighbourhoodSearch
+from cpcyclic.solving.model.inventory import Inventory
 from cpcyclic.solving.model.reformulation import flows_for
 from cpcyclic.solving.params import Params, RepairParams
 from cpcyclic.solving.runtime.clock import Over
@@ -51,7 +52,8 @@ def ward(size, n, least):
 
 
 def cells_of(model):
-    return Cells(*parts_of(model)[2:], LNS.neighbourhoods)
+    session, _, people = parts_of(model)
+    return Cells(people, session.variables, LNS.neighbourhoods)
 
 
 def drawn(outline, size, seed):
@@ -100,11 +102,11 @@ def test_each_outline_frees_about_its_size_in_its_own_way(seed):
 def test_an_aimed_neighbourhood_holds_a_cell_of_the_run_that_is_paid_for(rng, outline):
     model, rows = ward(6, 12, 0)
     model.minimize(add_cyclic_runs(model, rows[4], RULE).length_cost({2: 5}))
-    session, working, schedules, callers = parts_of(model)
+    session, working, people = parts_of(model)
     weeks = ["111000" * 2] * 4 + ["001100111100", "111000" * 2]
     held = [c.index if b == "1" else ~c.index for r, w in zip(rows, weeks) for c, b in zip(r, w)]
     solve_with_fixed(working, held)
-    lns = LargeNeighbourhoodSearch(session, working, schedules, callers)
+    lns = LargeNeighbourhoodSearch(session, working, people)
     lns._follow_incumbent()
     aim = lns._targeting.draw(lns._current.terms, lns._current.solution, rng)
     around, cells = lns._cell_near(aim, lns._repairer.matrix, rng), lns._cells
@@ -157,8 +159,8 @@ def test_two_iterations_from_one_roster_are_joined_unless_that_breaks_the_cover(
     """All work two days in four. In each step, another of them drops to two in six."""
     model, rows = ward(8, 12, 0)
     model.add(sum(row[4] for row in rows[:4]) >= least)
-    session, working, schedules, callers = parts_of(model)
-    lns = LargeNeighbourhoodSearch(session, working, schedules, callers)
+    session, working, people = parts_of(model)
+    lns = LargeNeighbourhoodSearch(session, working, people)
 
     def outcome(lighter):
         weeks = ["110000" * 2 if i in lighter else "1100" * 3 for i in range(len(rows))]
@@ -189,9 +191,9 @@ def test_two_iterations_from_one_roster_are_joined_unless_that_breaks_the_cover(
 
 
 def prices_in_turn(model, terms, steps):
-    session, _, _, callers = parts_of(model)
+    session, _, people = parts_of(model)
     pressed, rng, seen = (
-        GuidedLocalSearch(session.objective, callers, GUIDANCE),
+        GuidedLocalSearch(session.objective, people.ranges, GUIDANCE),
         random.Random(0),
         [],
     )
@@ -226,9 +228,9 @@ def test_iterations_under_penalty_claim_no_cost_or_bound_that_is_untrue(seed, un
     cost = sum(rng.randint(10, 90) * unit * cell for row in rows for cell in row) + 5
     (model.minimize if unit > 0 else model.maximize)(cost)
     (plain := new_solver()).solve(model)
-    session, working, schedules, callers = parts_of(model)
+    session, working, people = parts_of(model)
     find_solution(session, working)
-    lns = LargeNeighbourhoodSearch(session, working, schedules, callers)
+    lns = LargeNeighbourhoodSearch(session, working, people)
     lns._follow_incumbent()
     for _ in range(GUIDANCE.idle_before):
         lns._guidance.note(False, lns._current.terms, rng)
@@ -278,9 +280,9 @@ def test_an_iteration_that_frees_every_cell_keeps_a_held_term_and_proves_nothing
     for column in zip(*rows):
         model.add(sum(column) + fine >= 1)
     model.minimize(sum(map(sum, rows)) - 9 * fine)
-    session, working, schedules, callers = parts_of(model)
+    session, working, people = parts_of(model)
     solve_with_fixed(working, [~fine.index])
-    lns = LargeNeighbourhoodSearch(session, working, schedules, callers)
+    lns = LargeNeighbourhoodSearch(session, working, people)
     lns._follow_incumbent()
     task = task_from(lns._current, False, lns._guidance.prices, [fine.index] * is_held)
     step = lns._repairer.repair(task, lns._repairer.matrix)
@@ -290,12 +292,16 @@ def test_an_iteration_that_frees_every_cell_keeps_a_held_term_and_proves_nothing
 
 
 def relaxation_of(model):
-    session, working, schedules, callers = parts_of(model)
+    session, working, people = parts_of(model)
     cells, prices = (
-        Cells(schedules, callers, LNS.neighbourhoods),
+        Cells(people, session.variables, LNS.neighbourhoods),
         np.array(session.objective.coefficients),
     )
-    return Relaxation(session, working, flows_for(session, schedules), cells), cells, prices
+    return (
+        Relaxation(session, working, flows_for(session, Inventory(model).schedules), cells),
+        cells,
+        prices,
+    )
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -356,9 +362,9 @@ def test_proximity_and_holding_iterations_offer_only_true_solutions_and_bounds(s
         costs.append(100 * short)
     (model.minimize if unit > 0 else model.maximize)(unit * sum(costs))
     (plain := new_solver()).solve(model)
-    session, working, schedules, callers = parts_of(model, half_reified=True)
+    session, working, people = parts_of(model, half_reified=True)
     find_solution(session, working)
-    lns = LargeNeighbourhoodSearch(session, working, schedules, callers)
+    lns = LargeNeighbourhoodSearch(session, working, people)
     with suppress(Over):
         lns.add_relaxation([])
         for _ in range(12):

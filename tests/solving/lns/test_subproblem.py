@@ -4,11 +4,12 @@ import random
 
 import numpy as np
 import pytest
+from constraint_kinds import KINDS, LITERALS, NUMBERS, every_solution
 from hypothesis import given
 from hypothesis import strategies as st
 from ortools.sat import cp_model_pb2
 from ortools.sat.python import cp_model
-from solving_harness import Recorder, check_is_a_solution, new_solver
+from solving_harness import check_is_a_solution, new_solver
 
 from cpcyclic import Rule, add_cyclic_runs, solve
 from cpcyclic.cpsat.reader import REFERENCE
@@ -16,39 +17,6 @@ from cpcyclic.solving import solve_with
 from cpcyclic.solving.lns.subproblem import Subproblem
 from cpcyclic.solving.model.matrix import ConstraintMatrix, Unreadable
 from cpcyclic.solving.params import Params
-
-LITERALS, NUMBERS = 7, 3
-
-KINDS = [
-    lambda m, b, x: m.add_bool_or(b[:3]),
-    lambda m, b, x: m.add_bool_or(b[:2]).only_enforce_if(b[2]),
-    lambda m, b, x: m.add_bool_and(b[:2]).only_enforce_if(b[2:4]),
-    lambda m, b, x: m.add_exactly_one(b[:3]),
-    lambda m, b, x: m.add_at_most_one(b[:3]),
-    lambda m, b, x: m.add_bool_xor(b[:3]),
-    lambda m, b, x: m.add(2 * b[0] - 3 * b[1] + x[0] <= 1),
-    lambda m, b, x: m.add(x[0] + b[0] == x[1]),
-    lambda m, b, x: m.add(x[0] + b[0] != x[1]),
-    lambda m, b, x: m.add(x[0] >= x[1]).only_enforce_if(b[0]).with_name("100%d\nvars: 1"),
-    lambda m, b, x: m.add_max_equality(x[0], [x[1] - 1, b[0]]),
-    lambda m, b, x: m.add_multiplication_equality(x[0], [x[1], b[0]]),
-    lambda m, b, x: m.add_element(x[0], [1, x[2], 0], x[1]),
-    lambda m, b, x: m.add_all_different([x[0], x[1] + 1]),
-    lambda m, b, x: m.add_forbidden_assignments(x[:2], [(0, 0), (1, 2), (-1, 0)]),
-    lambda m, b, x: m.add_division_equality(x[0], x[1] + 1, 2),
-    lambda m, b, x: m.add_modulo_equality(x[0], x[1] + 1, x[2] + 2),
-    lambda m, b, x: m.add_automaton(x, 0, [0, 1], [(0, 0, 0), (0, 1, 1), (1, 2, 0), (1, 1, 1)]),
-    lambda m, b, x: m.add_inverse(x[:2], [x[0], x[2]]),
-    lambda m, b, x: m.add_circuit(list(zip([0, 1, 1, 2, 2], [1, 0, 2, 0, 2], b))),
-]
-"""No reservoir: OR-Tools 9.15 itself can abort while it enumerates a model with one."""
-
-
-def every_solution(model):
-    recorder = Recorder(lambda callback: tuple(callback.response_proto.solution))
-    status = new_solver(enumerate_all_solutions=True).solve(model, recorder)
-    assert status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
-    return [found for _, _, found in recorder.seen]
 
 
 def matrix_of(model):

@@ -1,0 +1,71 @@
+"""What the log says about the decomposition: the people, and what was left to whom and why."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from enum import Enum
+
+from ...arguments import plural
+from ..model.people import People
+from ..model.relations import LIBRARY, Relation
+from .person import Person
+
+_NAMES = 5
+"""The constraints that a line names. More would not be read."""
+
+
+class Reason(Enum):
+    """Why a relation is not in a person's pricing problem."""
+
+    LINKING = "they are not about one person alone"
+    CAP = "they cap a count, which pricing takes on once it is broken"
+    NO_ROOM = "one more total would make a person's pricing too slow"
+    SEVERAL_SUMS = "they tie several totals together, or a total with too many values"
+    GRAPH_TOO_LARGE = "they would make a person's graph too large"
+    TOO_MANY_SYMBOLS = "their person's periods can be filled in too many ways"
+
+
+class Leftovers:
+    """Attributes:
+    unstated: those of them that the master's rows do not say in full.
+    """
+
+    def __init__(self) -> None:
+        self.by_reason: dict[Reason, list[Relation]] = {reason: [] for reason in Reason}
+        self.unstated: list[Relation] = []
+
+    def add(self, relations: Iterable[Relation], reason: Reason) -> None:
+        self.by_reason[reason] += relations
+
+
+def describe(people: People, graphs: Iterable[Person], leftovers: Leftovers) -> Iterator[str]:
+    """The lines of the log."""
+    schedules = [schedule for layering in people.layerings for schedule in layering.cells]
+    yield f"people: {len(people.layerings)}, with {plural(len(schedules), 'schedule')}"
+    unstated = set(leftovers.unstated)
+    for reason, relations in leftovers.by_reason.items():
+        stated = [relation for relation in relations if relation not in unstated]
+        yield from _line("the master", stated, reason.value, people)
+        not_linear = [relation for relation in relations if relation in unstated]
+        yield from _line("CP-SAT", not_linear, f"{reason.value}, and are not linear", people)
+    yield from _line("CP-SAT", people.opaque, "they are of a kind that is not read", people)
+    for number, why in (
+        (len(people.across), "they run across people"),
+        (sum(schedule.rule is None for schedule in schedules), "they are conditional"),
+        (sum(len(person.dropped_rules) for person in graphs), "their automata are too large"),
+    ):
+        if number:
+            yield f"left to CP-SAT: {plural(number, 'rule')}, since {why}"
+
+
+def _line(whom: str, relations: list[Relation], why: str, people: People) -> Iterator[str]:
+    """One line, unless there are no relations. Constraints that have names come first."""
+    origins = sorted({relation.origin for relation in relations} - {LIBRARY})
+    own = sum(relation.origin == LIBRARY for relation in relations)
+    ordered = sorted(origins, key=lambda origin: not people.callers.has_name(origin))
+    names = list(map(people.callers.name_of, ordered[:_NAMES]))
+    names += [f"{len(origins) - _NAMES:,} more"] * (len(origins) > _NAMES)
+    names += [f"{own:,} from rules, measures and domains"] * (own > 0)
+    if relations:
+        number = plural(len(origins) + own, "constraint")
+        yield f"left to {whom}: {number}, since {why} ({', '.join(names)})"

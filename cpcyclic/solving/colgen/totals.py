@@ -1,0 +1,99 @@
+"""A person's long sums, each with the cost of every value that it can have."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Mapping, Sequence, Set
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from ...horizon.automaton import Array
+from ..model.relations import Relation
+from .person import Person
+from .sums import CostTables, Group, Multiple, Terms, groups_of, on_one_sum
+
+
+@dataclass(eq=False)
+class Total:
+    """Two ways to write one total, as by work or by rest, are one.
+
+    Attributes:
+        weights: by period and feature. Those outside `periods` are 0.
+        costs: for each value from `least` on.
+        groups: the relations that those costs stand for.
+    """
+
+    weights: Array
+    periods: range
+    least: int = 0
+    costs: Array = field(default_factory=lambda: np.zeros(0))
+    groups: list[Group] = field(default_factory=list)
+
+    def steps(self, person: Person, charges: Array) -> tuple[Array, Array]:
+        """The least and the most that each of its periods can add."""
+        span = slice(self.periods.start, self.periods.stop)
+        by_symbol, by_column = np.hsplit(self.weights[span], [person.symbols])
+        usable = charges[span] < math.inf
+        usable[~usable.any(axis=1), 0] = True
+        least = np.where(usable, by_symbol, by_symbol.max()).min(axis=1)
+        most = np.where(usable, by_symbol, by_symbol.min()).max(axis=1)
+        ends = by_column * person.output_ranges[:, span]
+        return least + ends.min(axis=0).sum(axis=1), most + ends.max(axis=0).sum(axis=1)
+
+
+def totals_of(
+    person: Person,
+    relations: Sequence[Relation],
+    costs: Mapping[int, int],
+    linked: Set[int],
+    tables: CostTables,
+) -> tuple[list[Total], list[Group]]:
+    """The totals that these relations are about, and the groups that are about none or several.
+
+    Args:
+        linked: the variables of the master's rows. Their costs stay in the master.
+    """
+    totals: dict[Hashable, Total] = {}
+    left = []
+    for group in groups_of(relations, person.visible):
+        found = on_one_sum(group, partial(_as_multiple, person, totals))
+        if found is None:
+            left.append(group)
+            continue
+        total, rewritten = totals[found[0]], found[1]
+        least, most = (int(ends.sum()) for ends in total.steps(person, person.charges))
+        own_costs = {v: costs.get(v, 0) for v in group.helpers if v not in linked}
+        table = tables.of(rewritten, least, most, own_costs)
+        if table is None:
+            left.append(group)
+            continue
+        total.least, total.costs = least, total.costs + table if total.groups else table
+        total.groups.append(group)
+    return [total for total in totals.values() if total.groups], left
+
+
+def ban_excess(person: Person, total: Total, charges: Array) -> None:
+    """Ban each symbol that alone would take the total out of bounds, as under a cap of 0."""
+    feasible = total.least + np.flatnonzero(total.costs < math.inf)
+    if len(feasible) and not total.weights[:, person.symbols :].any():
+        span = slice(total.periods.start, total.periods.stop)
+        weights, (least, most) = total.weights[span, : person.symbols], total.steps(person, charges)
+        too_much = weights - least[:, None] > feasible[-1] - least.sum()
+        too_little = most[:, None] - weights > most.sum() - feasible[0]
+        charges[span][too_much | too_little] = math.inf
+
+
+def _as_multiple(person: Person, totals: dict[Hashable, Total], terms: Terms) -> Multiple:
+    """In a total, symbol 0 weighs nothing, the weights are coprime, and the first is positive."""
+    weights = person.table_of(terms)
+    constant = int(weights[:, 0].sum())
+    weights[:, : person.symbols] -= weights[:, :1] * person.is_symbol
+    numbers, periods = weights[weights != 0], np.flatnonzero(weights.any(axis=1))
+    factor = int(np.gcd.reduce(numbers) * np.sign(numbers[0])) if len(numbers) else 1
+    weights //= factor
+    span = range(periods[0], periods[-1] + 1) if len(periods) else range(1)
+    key = span, weights[span.start : span.stop].tobytes()
+    totals.setdefault(key, Total(weights, span))
+    return Multiple(key, factor, constant)

@@ -1,0 +1,74 @@
+"""The caller's own part of the model, read once for all components."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from operator import attrgetter
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from ...cpsat.compat.protos import listed
+from ...cpsat.reader import Constraint, read_constraint, references_in
+from ...cpsat.registry import registry_of
+from .relations import UNBOUNDED, Relation, linear, relations_of
+
+_BETWEEN_CHECKS = 2_000
+"""Constraints or variables: about 10 ms of reading."""
+
+
+class CallersModel:
+    """Attributes:
+    relations: the caller's constraints, the assumptions, and the holes in domains.
+    ranges: for each variable, its least and greatest value.
+    used: the variables that those relations or the search strategy mention.
+    """
+
+    def __init__(self, model: cp_model.CpModel, check: Callable[[], None]) -> None:
+        self._proto = proto = model.proto
+        self.ranges, self.relations = read_domains(proto, check)
+        self.relations += [linear([one], [1], (1, UNBOUNDED)) for one in listed(proto.assumptions)]
+        self.used = {v for relation in self.relations for v in relation.variables}
+        positions = list(registry_of(model).callers_rows(len(proto.constraints)))
+        for position, constraint in zip(positions, read_constraints(proto, positions, check)):
+            self.relations += relations_of(constraint, position)
+            self.used.update(constraint.variables())
+        for strategy in listed(proto.search_strategy):
+            references = references_in(str(strategy).replace("variables:", "vars:"))
+            self.used.update(max(reference, ~reference) for reference in references)
+
+    def has_name(self, origin: int) -> bool:
+        return bool(self._proto.constraints[origin].name)
+
+    def name_of(self, origin: int) -> str:
+        """The name of the caller's constraint at this position, or else its kind and position."""
+        message = self._proto.constraints[origin]
+        return repr(message.name) if message.name else f"{read_constraint(message).kind} #{origin}"
+
+
+def read_constraints(
+    proto: Any, positions: Iterable[int], check: Callable[[], None]
+) -> Iterator[Constraint]:
+    """Those at these positions. `check` may end the reading by raising."""
+    messages = proto.constraints
+    for number, position in enumerate(positions):
+        if number % _BETWEEN_CHECKS == 0:
+            check()
+        yield read_constraint(messages[position])
+
+
+def read_domains(
+    proto: Any, check: Callable[[], None]
+) -> tuple[list[tuple[int, int]], list[Relation]]:
+    """The range of each variable, and a relation for each domain that has holes."""
+    variables, ranges, holes = proto.variables, list[tuple[int, int]](), []
+    known: dict[tuple[int, int], tuple[int, int]] = {}
+    domains = map(attrgetter("domain"), map(variables.__getitem__, range(len(variables))))
+    for variable, domain in enumerate(domains):
+        if variable % _BETWEEN_CHECKS == 0:
+            check()
+        ends = domain[0], domain[(size := len(domain)) - 1]
+        ranges.append(known.setdefault(ends, ends))
+        if size > 2:
+            holes.append(linear([variable], [1], listed(domain)))
+    return ranges, holes

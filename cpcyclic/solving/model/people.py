@@ -1,0 +1,137 @@
+"""The model as people, each laid over the periods, and the relations that are nobody's alone."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from ...cpsat.reader import Affine
+from ...cpsat.single.record import Record
+from ..runtime.session import Session
+from .callers import CallersModel
+from .layering import Layering, lay_out
+from .ownership import SHARED, find_ownership
+from .relations import UNBOUNDED, Relation, relation, substituted, within
+from .schedules import definitions, literals_of, schedule_of
+
+
+class People:
+    """Fixed variables are substituted first, so that a constant ties nobody together.
+
+    Attributes:
+        layerings: one for each person.
+        linking: the relations on several people, on shared variables or on nobody.
+        opaque: those whose meaning is not known.
+        parameters: shared variables that bound a total of each person, such as the most nights.
+        parametric: for each person, the linking relations on them and those variables alone.
+        across: the schedules whose cells are those of several people.
+        ranges: of the model's variables, and then of any that were added here.
+        fixed: the variables that have one value, and that.
+    """
+
+    def __init__(self, session: Session, records: Sequence[Record], callers: CallersModel) -> None:
+        self._session, self.callers = session, callers
+        params = session.params.decomposition
+        self.ranges = _tightened(callers, literals_of(records))
+        self.fixed = {v: low for v, (low, high) in enumerate(self.ranges) if low == high}
+        schedules = []
+        for record in records:
+            session.check()
+            schedules.append(schedule_of(record, self.fixed, params.window_states))
+        relations = [one for schedule in schedules for one in schedule.relations]
+        wanted = callers.used.union(session.objective.variables, *(r.variables for r in relations))
+        for record in records:
+            session.check()
+            relations += definitions(record.ring, wanted)
+        relations = list(self._simplified([*relations, *callers.relations]))
+        self.opaque = [one for one in relations if not one.form.parts]
+        people, self._owner, self.across = find_ownership(
+            schedules, relations, self.ranges, params, session.check
+        )
+
+        own: list[list[Relation]] = [[] for _ in people]
+        self.linking: list[Relation] = []
+        for one in relations:
+            owners = set(map(self._owner.get, one.variables))
+            who = owners.pop() if len(owners) == 1 else None
+            if one.form.parts:
+                (self.linking if who is None or who == SHARED else own[who]).append(one)
+        linked = {variable for one in self.linking for variable in one.variables}
+        self.layerings: list[Layering] = []
+        for person, relations in zip(people, own):
+            session.check()
+            self.layerings.append(lay_out(person, relations, linked, self.ranges, params))
+        self.parametric: list[list[Relation]] = [[] for _ in people]
+        self.parameters = self._take_parameters()
+
+    def _simplified(self, relations: list[Relation]) -> Iterator[Relation]:
+        """Without fixed variables, and each once."""
+        is_open, seen = self.fixed.keys().isdisjoint, set()
+        for given in relations:
+            left = given
+            if not (given.variables and is_open(given.variables)):
+                self._session.check()
+                if (found := substituted(given, self.fixed, self.ranges)) is None:
+                    continue
+                left = found
+            if (key := left[:2]) not in seen or not left.form.parts:
+                seen.add(key)
+                yield left
+
+    def _take_parameters(self) -> list[int]:
+        """Move each relation that bounds people's totals by a shared variable to `parametric`."""
+        candidates, people_of = {}, defaultdict(set)
+        for one in self.linking:
+            pieces = [(piece, self._bounded_total(piece)) for piece in _inequalities(one)]
+            bounds = [(piece, *found) for piece, found in pieces if found]
+            if bounds and len(bounds) == len(pieces):
+                candidates[one] = bounds
+                for _, who, parameter in bounds:
+                    people_of[parameter].add(who)
+        parameters = {variable for variable, people in people_of.items() if len(people) > 1}
+        taken = {one for one, bounds in candidates.items() if bounds[0][2] in parameters}
+        for one in filter(taken.__contains__, self.linking):
+            for piece, who, _ in candidates[one]:
+                self.parametric[who].append(piece)
+        self.linking = [one for one in self.linking if one not in taken]
+        return sorted(parameters)
+
+    def _bounded_total(self, one: Relation) -> tuple[int, int] | None:
+        """The person and the shared variable, if it is linear in just those, and on a total."""
+        owners = list(map(self._owner.get, one.variables))
+        people = {who for who in owners if who is not None and who != SHARED}
+        if len(people) != 1 or one.form.kind != "linear" or one.form.conditions:
+            return None
+        who = people.pop()
+        shared = [variable for variable, owner in zip(one.variables, owners) if owner != who]
+        periods = set(map(self.layerings[who].period.get, set(one.variables).difference(shared)))
+        is_total = None in periods or len(periods) > 1
+        return (who, shared[0]) if len(shared) == 1 and is_total else None
+
+
+def _inequalities(one: Relation) -> list[Relation]:
+    """For a maximum, that it is at least each of its parts; for any other relation, itself."""
+    if one.form.kind != "lin_max" or one.form.conditions:
+        return [one]
+    target, *parts = one.parts()
+    differences = (
+        Affine((*target.terms, *((v, -w) for v, w in part.terms)), target.offset - part.offset)
+        for part in parts
+        if part.terms
+    )
+    return [relation("linear", (), [part], (0, UNBOUNDED), one.origin) for part in differences]
+
+
+def _tightened(callers: CallersModel, cells: set[int]) -> list[tuple[int, int]]:
+    """The ranges under the relations on one variable. Cells keep theirs, so that people who differ
+    only in their fixed days share a graph."""
+    ranges = list(callers.ranges)
+    for form, variables, _ in callers.relations:
+        if len(variables) != 1 or variables[0] in cells or form.kind != "linear" or form.conditions:
+            continue
+        ((_, weight),) = form.parts[0].terms
+        ends = within(form.data, *sorted(weight * end for end in ranges[variables[0]]))
+        if ends and abs(weight) == 1:
+            low, high = sorted((weight * ends[0], weight * ends[-1]))
+            ranges[variables[0]] = low, high
+    return ranges

@@ -1,0 +1,91 @@
+"""One person under random constraints of every kind: the shortest path is the optimum."""
+
+import random
+
+import numpy as np
+import pytest
+from constraint_kinds import KINDS, LITERALS, NUMBERS
+from ortools.sat.python import cp_model
+from solving_harness import decomposed, left_over, new_solver
+
+from cpcyclic import Line, Rule, add_runs
+from cpcyclic.solving.colgen.lagrangian_bound import price_all
+from cpcyclic.solving.colgen.person import Unusable
+from cpcyclic.solving.colgen.report import Reason
+from cpcyclic.solving.params import Params
+
+
+def random_person(rng):
+    """Cells, helpers and numbers under constraints that lie anywhere, with a second rule."""
+    model, n = cp_model.CpModel(), rng.randint(7, 9)
+    cells = [model.new_bool_var("") for _ in range(n)]
+    helpers = [model.new_bool_var("") for _ in range(4)]
+    numbers = [model.new_int_var(-1, 2, "") for _ in range(4)]
+    lines = [None, Line(), Line([1], closed_end=True)]
+    x = [rng.choice([cell] * 12 + [~cell, cells[0], 1]) for cell in cells]
+    runs = add_runs(model, x, Rule(on=(rng.randint(1, 2), 4), off=(1, 3)), line=rng.choice(lines))
+    if rng.random() < 0.5:
+        row = rng.sample(rng.choice([cells, helpers, runs.starts(), cells + helpers]), 4)
+        add_runs(model, row, Rule(on=(1, 2)), line=rng.choice(lines))
+    flags = cells + helpers + rng.choice([[], runs.starts(), runs.ends(0)])
+    for kind in rng.sample(KINDS[:-2], rng.randint(1, 4)):
+        literals = [rng.choice([flag, ~flag]) for flag in rng.sample(flags, LITERALS)]
+        kind(model, literals, rng.sample(numbers, NUMBERS))
+    if rng.random() < 0.5:
+        model.add(sum(rng.sample(flags, 6)) - numbers[0] == 3).only_enforce_if(
+            rng.choice([True, flags[-1]])
+        )
+    model.minimize(sum(rng.randint(-5, 5) * one for one in flags + numbers))
+    return model
+
+
+def check(seed, params):
+    """Whether all was in the person's pricing problem, and the reasons for what was not."""
+    model = random_person(random.Random(seed))
+    plain = new_solver(cp_model_presolve=False)  # In 9.15 it loses the optimum of a few of these.
+    status = plain.solve(model)
+    try:
+        session, decomposition = decomposed(model, params)
+        price_all(session, decomposition, np.zeros(len(decomposition.low)))
+    except Unusable:
+        assert status == cp_model.INFEASIBLE or params != Params(), seed
+        return False, set()
+    bound, is_whole = (
+        session.objective.shown(session.incumbent.bound),
+        not any(decomposition.leftovers.by_reason.values()),
+    )
+    is_whole &= not any(pricer.person.dropped_rules for pricer in decomposition.people)
+    assert status == cp_model.INFEASIBLE or bound <= round(plain.objective_value), seed
+    assert not is_whole or (status, bound) == (cp_model.OPTIMAL, round(plain.objective_value)), seed
+    return is_whole, left_over(decomposition)
+
+
+@pytest.mark.parametrize(
+    "first", [0, *(pytest.param(k, marks=pytest.mark.deep) for k in range(150, 1500, 150))]
+)
+def test_the_bound_is_the_optimum_where_nothing_is_left_over(first):
+    whole = [check(seed, Params())[0] for seed in range(first, first + 150)]
+    assert 30 < sum(whole) < 150
+
+
+@pytest.mark.parametrize(
+    "limit", [{"max_nodes": 12}, {"max_factor_work": 60}, {"max_symbols": 3}], ids=str
+)
+def test_what_is_too_large_is_dropped_and_the_bound_still_holds(limit):
+    params = Params().but(colgen={"graph": limit})
+    assert Reason.GRAPH_TOO_LARGE in set().union(*(check(seed, params)[1] for seed in range(60)))
+
+
+def test_the_costliest_constraints_are_dropped_first():
+    model = cp_model.CpModel()
+    x = [model.new_bool_var("") for _ in range(60)]
+    add_runs(model, x, Rule(on=(2, 5)))
+    for t in range(20):
+        model.add(x[t] == x[t + 25])
+    for t in range(57):
+        model.add_bool_or(x[t : t + 4])
+    model.minimize(sum(x))
+    _, decomposition = decomposed(model)
+    dropped = decomposition.leftovers.by_reason[Reason.GRAPH_TOO_LARGE]
+    assert [relation.variables for relation in dropped] == [(t, t + 25) for t in range(20)]
+    assert len(decomposition.low) == 20

@@ -1,0 +1,245 @@
+"""A ward means the same to column generation however it is spelt."""
+
+import math
+import random
+from itertools import product
+
+import numpy as np
+import pytest
+from ortools.sat.python import cp_model
+from solving_harness import decomposed, left_over, new_solver
+
+from cpcyclic import Line, Pattern, Rule, Window, add_runs, solve
+from cpcyclic.solving.colgen.master import RestrictedMaster
+
+OFF, DAY, NIGHT = VALUES = 0, 1, 2
+
+
+class Speller:
+    """Writes a ward, and picks a spelling for each of its parts. `meaning` picks the numbers."""
+
+    def __init__(self, meaning, spelling):
+        self.model, self.costs = cp_model.CpModel(), []
+        self.numbers, self.pick = random.Random(meaning), random.Random(spelling).choice
+        self.n, self.on_ring = 14, meaning % 2
+        self.line = None if self.on_ring else Line([], closed_end=True)
+        parts = [self.longest, self.succession, self.lone_days, self.weekends, self.total]
+        parts += [self.window, self.starts]
+        chosen = self.numbers.sample(parts, 4)
+        cells = self.pick(
+            [self.booleans, self.integers, self.no_off_row, self.reified, self.skills]
+        )
+        people = [self.person(cells, chosen) for _ in range(3)]
+        for t, shift in product(range(self.n), (DAY, NIGHT)):
+            wanted, short = self.numbers.randint(0, 2), self.number(0, self.pick([2, 2**31 - 1]))
+            self.model.add(sum(x[shift][t] for x in people) + short >= wanted)
+            self.costs.append(9 * short)
+        self.model.minimize(sum(self.costs))
+
+    def flag(self):
+        return self.model.new_bool_var("")
+
+    def number(self, low, high):
+        return self.model.new_int_var(low, high, "")
+
+    def stretches(self, length):
+        firsts = range(self.n if self.on_ring else self.n - length + 1)
+        return [[(first + step) % self.n for step in range(length)] for first in firsts]
+
+    def add(self, x, rule):
+        return add_runs(self.model, x, rule, line=self.line)
+
+    def person(self, cells, parts):
+        self.leave = self.numbers.randrange(self.n)
+        x = cells()
+        self.model.add(x[OFF][self.leave] == 1)
+        for t in self.numbers.sample(range(self.n), 6):
+            self.costs.append(self.numbers.randint(1, 5) * x[self.numbers.choice(VALUES)][t])
+        for part in parts:
+            part(x)
+        return x
+
+    def shifts(self):
+        """The day of leave has variables, or constants of either kind."""
+        x = {shift: [self.flag() for _ in range(self.n)] for shift in (DAY, NIGHT)}
+        x[NIGHT][self.leave] = self.pick([x[NIGHT][self.leave], self.model.new_constant(0)])
+        return x
+
+    def register(self, x):
+        free = Rule(dict.fromkeys(VALUES, (None, None)))
+        self.add(
+            *self.pick([(x, free), (x[OFF], Rule(on=(1, None))), (x[DAY], Rule(on=(1, None)))])
+        )
+        return x
+
+    def booleans(self):
+        x = {OFF: [self.flag() for _ in range(self.n)], **self.shifts()}
+        for column in zip(*x.values()):
+            self.pick([self.model.add_exactly_one, lambda c: self.model.add(sum(c) == 1)])(column)
+        return self.register(x)
+
+    def integers(self):
+        days = [self.number(0, 2) for _ in range(self.n)]
+        x = {value: [self.flag() for _ in days] for value in VALUES}
+        for t, value in product(range(self.n), VALUES):
+            self.model.add(days[t] == value).only_enforce_if(x[value][t])
+            self.model.add(days[t] != value).only_enforce_if(~x[value][t])
+        self.add(days, Rule(dict.fromkeys(VALUES, (None, None))))
+        return x
+
+    def no_off_row(self):
+        x, off = self.shifts(), [self.flag() for _ in range(self.n)]
+        for free, column in zip(off, zip(*x.values())):
+            self.model.add_at_most_one(column)
+            self.model.add(free == 1 - sum(column))
+        self.add([sum(column) for column in zip(*x.values())], Rule(on=(1, None)))
+        return {OFF: off, **x}
+
+    def reified(self):
+        x, off = self.shifts(), [self.flag() for _ in range(self.n)]
+        for free, column in zip(off, zip(*x.values())):
+            self.model.add(sum(column) <= 1)
+            self.model.add(sum(column) == 0).only_enforce_if(free)
+            self.model.add(sum(column) != 0).only_enforce_if(~free)
+        return self.register({OFF: off, **x})
+
+    def skills(self):
+        x = self.booleans()
+        for cell in x[DAY]:
+            self.model.add(self.flag() + self.flag() == cell)
+        return x
+
+    def longest(self, x):
+        """At most three nights in a row."""
+        row, way = x[NIGHT], self.pick(["rule", "clauses", "sums", "automaton", "counter"])
+        if way == "rule":
+            self.add(row, Rule(on=(1, 3)))
+        elif way == "automaton":
+            arcs = [(k, 0, 0) for k in range(4)] + [(k, 1, k + 1) for k in range(3)]
+            self.model.add_automaton(row + row[:3] * self.on_ring, 0, range(4), arcs)
+        elif way == "counter":
+            ages = [self.number(0, 3) for _ in row]
+            for t, (age, cell) in enumerate(zip(ages, row)):
+                before = ages[t - 1] if t or self.on_ring else 0
+                self.model.add(age == before + 1).only_enforce_if(cell)
+                self.model.add(age == 0).only_enforce_if(~cell)
+        for days in self.stretches(4) if way in ("clauses", "sums") else ():
+            if way == "sums":
+                self.model.add(sum(row[t] for t in days) <= 3)
+            else:
+                self.model.add_bool_or(~row[t] for t in days)
+
+    def succession(self, x):
+        way = self.pick(["rule", "implication", "table", "product"])
+        if way == "rule":
+            self.add(x, Rule(dict.fromkeys(VALUES, (None, None)), forbid=[(NIGHT, DAY)]))
+        for today, tomorrow in self.stretches(2) if way != "rule" else ():
+            night, day = x[NIGHT][today], x[DAY][tomorrow]
+            if way == "implication":
+                self.model.add_implication(night, ~day)
+            elif way == "table":
+                self.model.add_forbidden_assignments([night, day], [(1, 1)])
+            else:
+                self.model.add_multiplication_equality(0, [night, day])
+
+    def lone_days(self, x):
+        """A day of work between two days off costs 3."""
+        off, way = x[OFF], self.pick(["pattern", "penalty", "reified", "slack"])
+        if way == "pattern":
+            return self.costs.append(
+                3 * self.add(off, Rule(on=(1, None))).occurrences(Pattern(1, 0, 1))
+            )
+        for a, b, c in self.stretches(3):
+            self.costs.append(3 * (lone := self.number(0, 9) if way == "slack" else self.flag()))
+            if way == "slack":
+                self.model.add(off[a] - off[b] + off[c] - lone <= 1)
+                continue
+            self.model.add_bool_or(~off[a], off[b], ~off[c], lone)
+            if way == "reified":
+                self.model.add_bool_and(off[a], ~off[b], off[c]).only_enforce_if(lone)
+
+    def weekends(self, x):
+        """Each worked weekend costs 2, and two in a row cost 5 more."""
+        worked, way = [self.flag(), self.flag()], self.pick(["max", "clauses", "sum"])
+        for literal, saturday in zip(worked, (5, 12)):
+            first, second = x[OFF][saturday : saturday + 2]
+            if way == "max":
+                self.model.add_max_equality(literal, [1 - first, 1 - second])
+            elif way == "clauses":
+                self.model.add_implication(~first, literal)
+                self.model.add_implication(~second, literal)
+            else:
+                self.model.add(first + second == 2).only_enforce_if(~literal)
+                self.model.add(first + second < 2).only_enforce_if(literal)
+        if self.pick([True, False]):
+            runs = add_runs(self.model, worked, Rule(on=(1, None)), line=Line([], closed_end=True))
+            self.costs.append(runs.length_cost({1: 2, 2: 9}))
+        else:
+            self.model.add(sum(worked) - (both := self.flag()) <= 1)
+            self.costs.append(2 * sum(worked) + 5 * both)
+
+    def total(self, x):
+        """The square of the days off, less 5."""
+        days = self.pick([sum(x[OFF]), self.n - sum(x[DAY]) - sum(x[NIGHT])])
+        square, way = self.number(0, 81), self.pick(["product", "abs", "table", "tangents"])
+        if way == "table":
+            self.model.add_element(
+                days_off := self.number(0, 14), [(k - 5) ** 2 for k in range(15)], square
+            )
+            self.model.add(days_off == days)
+        elif way == "tangents":
+            for k in range(-5, 9):
+                self.model.add(square >= k * k + (2 * k + 1) * (days - 5 - k))
+        else:
+            gap = self.number(-5 * (way == "product"), 9)
+            self.model.add(gap == days - 5) if way == "product" else self.model.add_abs_equality(
+                gap, days - 5
+            )
+            self.model.add_multiplication_equality(square, [gap, gap])
+        self.costs.append(square)
+
+    def window(self, x):
+        """At least two days off in any six."""
+        if self.pick([True, False]):
+            return self.add(x[OFF], Rule(windows=[Window(1, min=2, length=6)]))
+        for days in self.stretches(6):
+            self.model.add(sum(x[OFF][t] for t in days) >= 2)
+
+    def starts(self, x):
+        """No block of nights starts on day 4, and each that starts after day 0 costs 1."""
+        row = x[NIGHT]
+        if self.pick([True, False]):
+            starts = self.add(row, Rule(on=(1, None))).starts()
+        else:
+            starts = [self.flag() for _ in row]
+            for t in range(1, self.n):
+                self.model.add(starts[t] >= row[t] - row[t - 1])
+        self.model.add(starts[4] == 0)
+        self.costs.append(sum(starts[1:]))
+
+
+def bound_of_the_master(session, decomposition):
+    master = RestrictedMaster(session, decomposition, np.zeros(len(decomposition.low)), 1e4)
+    while master.improve(math.inf):
+        pass
+    return session.objective.shown(master.bound)
+
+
+@pytest.mark.parametrize(
+    "meaning", [*range(8), *(pytest.param(k, marks=pytest.mark.deep) for k in range(8, 40))]
+)
+def test_every_spelling_has_the_same_optimum_and_bound_and_leaves_nothing_over(meaning):
+    optima, bounds = set(), []
+    for spelling in range(5):
+        model = Speller(meaning, 100 * meaning + spelling).model
+        session, decomposition = decomposed(model)
+        assert (len(decomposition.people), left_over(decomposition)) == (3, set()), spelling
+        bounds.append(bound_of_the_master(session, decomposition))
+        solver = new_solver(2)
+        assert solve(model, solver) == cp_model.OPTIMAL
+        optima.add(solver.objective_value)
+    plain = new_solver(8)
+    assert plain.solve(model) == cp_model.OPTIMAL
+    assert optima == {plain.objective_value}
+    assert max(bounds) <= plain.objective_value
+    assert bounds == pytest.approx([bounds[0]] * len(bounds), abs=0.01)
