@@ -7,11 +7,10 @@ those constraints, and the domains of their helper variables, are as the library
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Callable
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from .compat.protos import are_equal, merge, overwrite_each
+from .compat.protos import merge, native, overwrite_each
 
 
 class Posted(NamedTuple):
@@ -35,9 +34,9 @@ class Ledger:
         self.variables.amend(proto, posted.variables)
         self.rows.amend(proto, posted.rows)
 
-    def is_intact(self, proto: Any, check: Callable[[], None]) -> bool:
-        """Whether the model still holds it all. `check` may end the comparison by raising."""
-        return self.variables.match(proto, check) and self.rows.match(proto, check)
+    def is_intact(self, proto: Any) -> bool:
+        """Whether the model, as a `native` message, still holds it all."""
+        return self.variables.match(proto) and self.rows.match(proto)
 
 
 class _Copies:
@@ -83,12 +82,17 @@ class _Copies:
             inside = range(first - positions.start, stop - positions.start)
             overwrite_each(self._messages(copy), inside, blank)
 
-    def match(self, proto: Any, check: Callable[[], None]) -> bool:
-        size = len(self._messages(proto))
-        for positions, copy in self._copies:
-            check()
-            if positions.stop > size or not are_equal(self._copied(proto, positions), copy):
+    def match(self, proto: Any) -> bool:
+        if not self._copies:
+            return True
+        joined = type(self._copies[0][1])()
+        for _, copy in self._copies:
+            merge(joined, copy)
+        now, then, first = self._messages(proto), self._messages(native(joined)), 0
+        for positions, _ in self._copies:
+            if now[positions.start : positions.stop] != then[first : first + len(positions)]:
                 return False
+            first += len(positions)
         return self._is_in_order
 
     def _copied(self, proto: Any, positions: range) -> Any:

@@ -6,20 +6,14 @@ import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from .compat.protos import field_test, listed
+from .compat.protos import kind_of, listed
 
 REFERENCE = re.compile(
     r"^ *(?P<field>vars|\w*literals?|index|target|f_\w+): (?P<reference>-?\d+)$", re.MULTILINE
 )
 """A variable or literal in the text of any constraint."""
 
-_KIND = re.compile(r"^(\w+) {", re.MULTILINE)
-
-_COMMON_KINDS = [
-    (kind, field_test(kind))
-    for kind in ("bool_or", "linear", "bool_and", "exactly_one", "at_most_one")
-]
-"""These are read field by field, the commonest first. Other kinds are read from their text."""
+_OF_LITERALS = frozenset(["bool_or", "bool_and", "exactly_one", "at_most_one", "bool_xor"])
 
 
 class Constraint(NamedTuple):
@@ -57,19 +51,18 @@ class Affine(NamedTuple):
 
 
 def read_constraint(message: Any) -> Constraint:
-    conditions = message.enforcement_literal
-    enforcement = listed(conditions) if len(conditions) else []
-    for kind, is_of_kind in _COMMON_KINDS:
-        if is_of_kind(message):
-            body = getattr(message, kind)
-            if kind != "linear":
-                return Constraint(kind, enforcement, listed(body.literals), (), (), message)
-            references, weights = listed(body.vars), listed(body.coeffs)
-            return Constraint(kind, enforcement, references, weights, listed(body.domain), message)
-    text = str(message)
-    found = _KIND.search(text)
-    references = references_in(text)[len(enforcement) :]
-    return Constraint(found[1] if found else "", enforcement, references, (), (), message)
+    """It reads wrapped messages too, but those of a `native` model are quicker."""
+    kind, enforcement = kind_of(message), listed(message.enforcement_literal)
+    if kind in _OF_LITERALS:
+        return Constraint(
+            kind, enforcement, listed(getattr(message, kind).literals), (), (), message
+        )
+    if kind == "linear":
+        body = message.linear
+        references, weights, domain = listed(body.vars), listed(body.coeffs), listed(body.domain)
+        return Constraint(kind, enforcement, references, weights, domain, message)
+    references = references_in(str(message))[len(enforcement) :] if kind else []
+    return Constraint(kind, enforcement, references, (), (), message)
 
 
 def read_affine(message: Any) -> Affine:

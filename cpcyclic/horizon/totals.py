@@ -1,6 +1,6 @@
-"""Shortest walks that also keep totals, such as minutes or weekends, within bounds or at a price.
+"""Resource-constrained shortest walks: totals, such as minutes, have bounds or a price.
 
-Each total is an axis of the table of distances, and holds only the band of values that can still
+Each total is an axis of the table of distances, and holds only the window of values that can still
 end well. Totals whose periods do not overlap, such as those of each week, share an axis. The axes
 are padded with infinities and laid out flat, so that an arc moves a whole row by one offset.
 """
@@ -23,7 +23,7 @@ class Total(NamedTuple):
 
     Attributes:
         adds: what each arc of those periods adds, in the order of the steps.
-        low, high: the band of the sum after each of the periods.
+        low, high: the window of the sum after each of the periods.
         costs: for each sum from the last `low` to the last `high`.
     """
 
@@ -32,6 +32,15 @@ class Total(NamedTuple):
     low: Array
     high: Array
     costs: Array
+
+
+class Distances(NamedTuple):
+    """What a search has found. `last` has the length to each last state, by column."""
+
+    last: Array
+    cells: Array
+    lengths: Array
+    before_ending: dict[tuple[int, int], Array]
 
 
 class Scratch:
@@ -85,18 +94,12 @@ class Grid:
             for row in widths.tolist()
         ]
 
-    def shortest(
-        self, start: Array, ends: Array, lengths: Array, scratch: Scratch
-    ) -> tuple[float, Array] | None:
-        """The length and the arcs of the shortest walk.
-
-        Args:
-            start: for each column, the state in which its walks begin.
-            ends: for each last state, the column whose walks may end there, or -1.
-        """
+    def search(self, starts: Array, lengths: Array, scratch: Scratch) -> Distances:
+        """`starts` says for each first state and column whether that column's walks begin there."""
         row, tables, firsts = self._row, self._tables, self._firsts
         cells = scratch.infinite(tables[-1] + self._margin, lengths.dtype.type)
-        cells[tables[0] + row * start + np.arange(self._columns)] = 0
+        states, columns = np.nonzero(starts)
+        cells[tables[0] + row * states + columns] = 0
         rows_from = as_strided(cells, (len(cells) - row + 1, row), cells.strides * 2)
         column_of_lengths, before_ending = lengths[:, None], {}
         for t, step in enumerate(self._steps):
@@ -110,12 +113,13 @@ class Grid:
                 shaped[outside] = math.inf
             for axis, costs in self._ending.get(t, ()):
                 before_ending[t, axis] = _end(shaped, axis + 1, costs)
-        last = np.flatnonzero(ends >= 0)
-        finals = cells[tables[-2] + row * last + ends[last]]
-        if not len(finals) or finals.min() == math.inf:
-            return None
-        state = int(last[finals.argmin()])
-        place, walk = int(ends[state]), []
+        last = cells[tables[-2] : tables[-1]].reshape(-1, row)[:, : self._columns]
+        return Distances(last.copy(), cells, lengths, before_ending)
+
+    def walk_to(self, distances: Distances, state: int, column: int) -> Array:
+        """The arcs of that column's shortest walk to a last state. Ask before the next search."""
+        _, cells, lengths, before_ending = distances
+        firsts, place, walk = self._firsts, column, []
         for t in reversed(range(len(self._steps))):
             for axis, _ in reversed(self._ending.get(t, ())):
                 at: list[int | slice] = [state, *map(int, np.unravel_index(place, self._shape))]
@@ -127,7 +131,7 @@ class Grid:
             walk.append(arcs.start + best)
             place -= int(self._moves[arcs.start + best])
             state = int(self._steps[t].source[entering.start + best])
-        return float(finals.min()), np.array(walk[::-1])
+        return np.array(walk[::-1])
 
 
 def _end(table: Array, axis: int, costs: Array) -> Array:

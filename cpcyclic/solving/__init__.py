@@ -13,7 +13,6 @@
 from __future__ import annotations
 
 import math
-from contextlib import suppress
 from typing import Any
 
 from ortools.sat.python import cp_model
@@ -23,11 +22,10 @@ from ..cpsat.compat import answers, internals
 from ..cpsat.operands import as_model, as_solver
 from ..cpsat.registry import registry_of
 from .model.inventory import Inventory
-from .model.objective import Objective
 from .params import Params
 from .plain_call import call_plainly, reason_for_plain_call
 from .runtime.callers_thread import CallersThread
-from .runtime.clock import Clock, Over, Refused
+from .runtime.clock import Clock, Refused
 from .runtime.log import Log
 from .runtime.session import Session
 from .runtime.threads import stopped_by_ctrl_c, supervise
@@ -89,13 +87,9 @@ def _search(
         internals.stopping(solver, callback, clock.stop),
         stopped_by_ctrl_c(clock, given.catch_sigint_signal),
     ):
-        objective = Objective(model.proto)
-        with suppress(Over):  # No component will then begin.
-            if not registry_of(model).ledger.is_intact(model.proto, clock.check):
-                raise Refused("a constraint or a variable of the library's has been changed")
-            if 2 * objective.error > max(given.absolute_gap_limit, given.mip_wanted_precision):
-                raise Refused("no integers stand for the objective's weights on these domains")
-        session = Session(model, solver, callback, objective, clock, params)
+        session = Session(model, solver, callback, clock, params)
+        if not clock.is_over:  # If it is, no component will begin.
+            _check_sound(session, given)
         strategy = Strategy(session, inventory)
         supervise(session, strategy.run)
         response = session.close(strategy.core)
@@ -104,3 +98,10 @@ def _search(
         raise clock.error
     status: cp_model.CpSolverStatus = response.status
     return status
+
+
+def _check_sound(session: Session, given: Any) -> None:
+    if not registry_of(session.model).ledger.is_intact(session.proto):
+        raise Refused("a constraint or a variable of the library's has been changed")
+    if 2 * session.objective.error > max(given.absolute_gap_limit, given.mip_wanted_precision):
+        raise Refused("no integers stand for the objective's weights on these domains")

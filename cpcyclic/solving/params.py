@@ -170,6 +170,9 @@ class PricingParams(_Checked):
     corridor: float = 2.5
     """How far a narrowed window reaches to each side of a path, in the most that a period adds."""
 
+    seam_columns: int = 2
+    """Nodes at a ring's seam that are searched at once where all do not fit: 2 or more."""
+
     loose_share: float = 0.35
     """A cap on helpers, such as starts, that excludes fewer of its values is seldom broken."""
 
@@ -300,12 +303,34 @@ class CompletionParams(_Checked):
 
 
 @dataclass(frozen=True)
+class BandParams(_Checked):
+    opening_share: float = 0.25
+    """Of the time: the most for the model without a band, which gives the bound."""
+
+    time_share: float = 0.55
+    """The most of the remaining time for choosing a band. Dives in that band need the rest."""
+
+    band_share: float = 0.2
+    """The same for the restricted master of any one band."""
+
+    passes: int = 10
+    """Of descent in each band, for the columns that its restricted master starts from."""
+
+    close_gap: float = 0.03
+    """The relative gap at which that master is left. Bands that matter differ by more."""
+
+    strides: int = 8
+    """The first stride crosses the spread of the people's totals in about so many steps."""
+
+
+@dataclass(frozen=True)
 class ColumnGenerationParams(_Checked):
     graph: GraphParams = GraphParams()
     pricing: PricingParams = PricingParams()
     master: MasterParams = MasterParams()
     descent: DescentParams = DescentParams()
     dive: DiveParams = DiveParams()
+    bands: BandParams = BandParams()
     completion: CompletionParams = CompletionParams()
 
 

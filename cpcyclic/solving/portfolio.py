@@ -17,6 +17,7 @@ import threading
 from collections.abc import Callable, Sequence
 from functools import partial
 
+from .colgen.bands import Band, BandSearch
 from .colgen.decomposition import CompiledPeople, Decomposition
 from .colgen.person import Unusable
 from .colgen.report import describe
@@ -115,12 +116,26 @@ class Portfolio:
         if session.log.is_on:
             for line in describe(self._people, compiled.graphs.values(), decomposition.leftovers):
                 session.log.say(line)
-        search = ColumnGeneration(
-            session, self._working, decomposition, self._lns.add_rins, may_repair=not self._is_huge
+        new_search = partial(
+            ColumnGeneration,
+            session,
+            self._working,
+            on_relaxed=self._lns.add_rins,
+            may_repair=not self._is_huge,
         )
+        search = new_search(decomposition)
         if not search.start() and self._is_alone and not self._is_huge:
             find_solution(session, self._working, attempts=1)
-        search.run(when_idle=self._take_turn)
+        search.open(session.params.colgen.bands.opening_share if self._people.parameters else 1)
+        if self._people.parameters and (solution := self._incumbent.solution):
+            session.announce("search over bands")
+
+            def in_band(band: Band) -> ColumnGeneration:
+                return new_search(Decomposition(session, compiled, band))
+
+            if banded := BandSearch(session, self._people, solution, in_band).best(search):
+                banded.keep_diving(when_idle=self._take_turn)
+        search.keep_diving(when_idle=self._take_turn)
 
     def _take_turn(self) -> None:
         """With one worker, the whole model gets it first, and again while a proof may be near."""

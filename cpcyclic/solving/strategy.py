@@ -69,7 +69,7 @@ class Strategy:
         session, schedules, params = self._session, self._inventory.schedules, self._params
         is_many = len(schedules) >= params.strategy.min_schedules
         first_search = FirstSearch(session) if is_many else None
-        callers = CallersModel(session.model, session.check)
+        callers = CallersModel(session)
         halves = HalfReification(schedules, session.objective, callers.used, session.check)
         working = WorkingCopy(session, TUNED if is_many else self._settings, halves)
         self._solve_counted_rows(working)
@@ -124,7 +124,7 @@ class Strategy:
     def _mentions_networks(self) -> bool:
         """Whether the caller has reached past the handles, as a cut on all variables does."""
         session, placements = self._session, self._inventory.placements
-        proto = session.model.proto
+        proto = session.proto
         positions = registry_of(session.model).callers_rows(len(proto.constraints))
         callers = (row for row in positions if not any(row in p.posted.rows for p in placements))
         used = {*session.objective.variables, *(max(v, ~v) for v in self.core)}

@@ -15,7 +15,6 @@ from cpcyclic.solving.colgen.report import Reason
 from cpcyclic.solving.model.callers import CallersModel
 from cpcyclic.solving.model.half_reification import HalfReification
 from cpcyclic.solving.model.inventory import Inventory
-from cpcyclic.solving.model.objective import Objective
 from cpcyclic.solving.model.people import People
 from cpcyclic.solving.model.working_copy import WorkingCopy
 from cpcyclic.solving.params import Params
@@ -33,12 +32,15 @@ def new_solver(workers=1, **parameters):
     return solver
 
 
+def new_session(model, params=Params()):
+    return Session(model, new_solver(), None, Clock(math.inf), params)
+
+
 def parts_of(model, params=Params(), half_reified=False):
     """What a component is made of: a session, a working copy and the people."""
-    objective, inventory = Objective(model.proto), Inventory(model)
-    session = Session(model, new_solver(), None, objective, Clock(math.inf), params)
-    callers = CallersModel(model, session.check)
-    halves = HalfReification(inventory.schedules, objective, callers.used, session.check)
+    session, inventory = new_session(model, params), Inventory(model)
+    callers = CallersModel(session)
+    halves = HalfReification(inventory.schedules, session.objective, callers.used, session.check)
     working = WorkingCopy(session, TUNED, halves if half_reified else None)
     return session, working, People(session, inventory.schedules, callers)
 

@@ -4,8 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
+from functools import cache
 from importlib import import_module
 from operator import methodcaller
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from ortools.sat.python import cp_model_helper
@@ -41,9 +45,34 @@ def merge(message: Any, other: Any) -> None:
     (message.merge_from if is_wrapped(message) else message.MergeFrom)(other)
 
 
-def are_equal(message: Any, other: Any) -> bool:
-    """The wrappers compare by identity, and have no form but text to compare instead."""
-    return str(message) == str(other) if is_wrapped(message) else bool(message == other)
+def native(proto: Any) -> Any:
+    """A model as protobuf's own message, which is far quicker to read and can be compared.
+
+    The wrappers can be serialised only into a file. Where none can be written, text has to do.
+    """
+    if not is_wrapped(proto):
+        return proto
+    message = import_module("ortools.sat.cp_model_pb2").CpModelProto()
+    with suppress(OSError), TemporaryDirectory() as folder:
+        path = Path(folder, "model.bin")
+        if cp_model_helper.CpSatHelper.write_model_to_file(proto, str(path)):
+            return message.FromString(path.read_bytes())
+    merge_text(message, str(proto))
+    return message
+
+
+def kind_of(constraint: Any) -> str:
+    """The name of the field that holds a constraint's body; empty if it has none."""
+    if not is_wrapped(constraint):
+        return str(constraint.WhichOneof("constraint") or "")
+    return next((kind for kind in _kinds() if has_field(constraint, kind)), "")
+
+
+@cache
+def _kinds() -> list[str]:
+    """Those of a wrapped constraint, with the two that are asked for most in front."""
+    tests = (name for name in dir(cp_model_helper.ConstraintProto) if name.startswith("has_"))
+    return ["exactly_one", "linear", *(name.removeprefix("has_") for name in tests)]
 
 
 def merge_text(message: Any, text: str) -> None:
@@ -66,4 +95,6 @@ def new_response() -> Any:
 
 def listed(field: Any) -> list[Any]:
     """A repeated field as a list. Iterating a wrapper would end in a slow C++ exception."""
+    if hasattr(field, "sort"):
+        return list(field[:])
     return list(map(field.__getitem__, range(len(field))))

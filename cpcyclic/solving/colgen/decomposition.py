@@ -103,8 +103,7 @@ class Decomposition:
         free: the entries of the other variables, which lie within `free_ranges`.
         low, high, row_keys: for each row.
         owners: for each row, the one person that it is about, or -1.
-        is_exact: whether pricing finds the cheapest schedules, so that they give a bound.
-        is_relaxation: whether that bound holds for the caller's model.
+        is_relaxation: whether its bounds hold for the caller's model.
         hidden_costs: those of the helpers that lie in the graphs.
     """
 
@@ -132,8 +131,12 @@ class Decomposition:
             self._to_master([] if band else people.parametric[who], Reason.LINKING)
         self._linked = _variables_of(self._master)
         self.people = [self._pricer(who) for who in compiled.graphs]
-        self.is_exact = all(pricer.is_exact for pricer in self.people)
         self._tabulate()
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether pricing finds the cheapest schedules, so that they give a bound."""
+        return all(pricer.is_exact for pricer in self.people)
 
     def column(self, who: int, path: Path) -> Column:
         block = self.blocks[who]

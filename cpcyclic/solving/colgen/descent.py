@@ -13,6 +13,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -69,6 +70,7 @@ class BlockDescent:
         self._rows = [np.unique(block.row, return_inverse=True) for block in decomposition.blocks]
         """For each person, their rows, and which of those each entry is in."""
         self._held = [np.zeros(len(own)) for own, _ in self._rows]
+        self._held_costs = np.zeros(len(self._held))
         self.latest: dict[int, Column] = {}
         self.recent: list[deque[Column]] = [
             deque(maxlen=params.remembered_columns) for _ in decomposition.people
@@ -88,6 +90,11 @@ class BlockDescent:
             )
             self.latest[who] = combination[-1][0]
 
+    def relaxed_cost(self) -> float:
+        """The cost of the combinations that passes alone have led to, with a price on violation."""
+        violation = self._penalties.violation(self._total).sum() * self._penalties.dearest
+        return float(self._held_costs.sum() + self._penalties.cost(self._total) + violation)
+
     def snapshot(self) -> Snapshot:
         return Snapshot([held.copy() for held in self._held], self.duals.copy())
 
@@ -101,9 +108,9 @@ class BlockDescent:
         for who in self._rng.permutation(len(self._held)).tolist():
             self._session.check()
             column = self._choose(who, settings, penalty)
-            self._move(
-                who, self._amounts(who, column), settings.primal_step if who in self.latest else 1
-            )
+            step = settings.primal_step if who in self.latest else 1
+            self._move(who, self._amounts(who, column), step)
+            self._held_costs[who] += step * (column.cost - self._held_costs[who])
             self.latest[who] = column
             self.recent[who].append(column)
         row_prices = self._penalties.row_prices(slice(None), self._total, self.duals, penalty)
@@ -139,16 +146,13 @@ class BlockDescent:
             self._params.noise_share * penalties.unit
         )
         self._surcharges[private] /= 2
-        find = (
-            pricer.within_caps
-            if settings.commitment >= self._params.strict_commitment
-            else pricer.cheapest
-        )
+        is_strict = settings.commitment >= self._params.strict_commitment
+        find = pricer.within_caps if is_strict else partial(pricer.cheapest, is_rough=True)
         for _ in range(self._params.retries + 1):
             earned = block.coefficient * (row_prices + is_whole * self._surcharges[rows])
             prices = block.costs - np.bincount(block.variable, earned, len(block.costs))
             near = before.path if before else None
-            found = find(prices, decomposition.scratch, noise, near, np.float32)
+            found = find(prices, decomposition.scratch, noise, near)
             if found is None:
                 raise Unusable("a person has no schedule")
             column = decomposition.column(who, found[1])

@@ -11,12 +11,10 @@ from collections.abc import Mapping, Sequence
 
 from ...arguments import TooLargeError
 from ...cpsat.reader import Affine
-from ..model.relations import Ranges, Relation, extent, holds, target_of, within
+from ..model.relations import DEFINING, Ranges, Relation, extent, holds, target_of, within
 
 _Box = dict[int, tuple[int, int]]
 """The range that each variable still has."""
-
-_DEFINING = frozenset(["lin_max", "int_prod", "int_div", "int_mod", "element"])
 
 
 def cheapest_by_values(
@@ -118,7 +116,7 @@ def _enforce(box: _Box, kind: str, parts: list[Affine], data: object) -> bool:
         return bool(ends) and _narrow(box, parts[0], ends[0], ends[-1])
     if all(low == high for low, high in spans):
         return holds(kind, [low for low, _ in spans], data)
-    if kind not in _DEFINING:
+    if kind not in DEFINING:
         return True
     target, inputs = parts[0], spans[1:]
     if all(low == high for low, high in inputs):

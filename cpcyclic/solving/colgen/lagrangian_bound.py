@@ -25,8 +25,8 @@ from .person import Unusable
 def price_all(
     session: Session, decomposition: Decomposition, duals: Array
 ) -> tuple[float, list[Column]]:
-    """The bound, which the incumbent is told of, and each person's cheapest schedule."""
-    assert decomposition.is_exact
+    """The bound and each person's cheapest schedule. The incumbent is told of a valid one."""
+    is_valid = decomposition.is_exact and decomposition.is_relaxation
     sides = np.where(duals > 0, decomposition.low, decomposition.high)
     duals = np.where(np.isfinite(sides), duals, 0)
     used = np.flatnonzero(duals)
@@ -45,7 +45,7 @@ def price_all(
     columns = []
     for who, (pricer, block) in enumerate(zip(decomposition.people, decomposition.blocks)):
         session.check()
-        found = pricer.cheapest(block.priced(duals), decomposition.scratch)
+        found = pricer.cheapest(block.priced(duals), decomposition.scratch, is_rough=not is_valid)
         if found is None:
             raise Unusable("a person has no schedule")
         length, path = found
@@ -56,7 +56,7 @@ def price_all(
         )
         columns.append(decomposition.column(who, path))
     bound = math.fsum(terms) - margin - _error(1) * math.fsum(map(abs, terms))
-    if decomposition.is_relaxation:
+    if is_valid:
         session.incumbent.raise_bound(math.ceil(bound))
     return bound, columns
 

@@ -72,7 +72,7 @@ class LayeredGraph:
     """An arc stands for several symbols where they differ in nothing but their price.
 
     Attributes:
-        starts, ends: see `Grid.shortest`. A ring has a column for each way to cross the seam.
+        starts, ends: the first nodes; and for each last node the first one that it is, or -1.
         period, cost, choice, output: for each arc; the last two are rows of the next two.
         choices: for each set of symbols that an arc stands for, which those are.
         outputs: for each setting of a period's visible helpers, their values by column.

@@ -43,8 +43,11 @@ class Penalties:
         self.scale = np.ones(rows)
         for block in decomposition.blocks:
             np.maximum.at(self.scale, block.row, np.abs(block.coefficient))
-        first_slopes = self._slopes[:, 0].ravel() if len(lengths[0]) > 1 else costs[most > least]
-        each = [first_slopes, decomposition.hidden_costs, *(b.costs for b in decomposition.blocks)]
+        each = [
+            costs[most > least],
+            decomposition.hidden_costs,
+            *(b.costs for b in decomposition.blocks),
+        ]
         prices = np.abs(np.concatenate(each))
         prices = prices[prices > 0] if prices.any() else np.ones(1)
         self.unit, self.dearest = float(np.quantile(prices, 0.25)), float(prices.max())

@@ -17,6 +17,7 @@ from ...horizon.totals import Grid, Scratch
 from ..params import PricingParams
 from .person import Person, Unusable
 from .resources import Axes, Resource, choose_resources, size_of, with_resource
+from .seam import SeamSearch, Walk
 from .totals import Total, ban_excess
 
 
@@ -25,6 +26,7 @@ class Path:
     """A schedule that obeys what the person's graph and resources hold.
 
     Attributes:
+        seam: the node in which it begins and, on a ring, ends.
         values: of the priced variables.
         charges: what it costs beyond those, such as its penalties and the slack of a soft total.
         totals: each resource after each of its periods.
@@ -32,6 +34,7 @@ class Path:
     """
 
     symbols: Array
+    seam: int
     values: Array
     charges: float
     totals: dict[Resource, Array]
@@ -66,13 +69,15 @@ class Pricer:
         self._untried_caps = set(self.caps)
         others = [resource for resource in resources if resource not in self.caps]
         graph = person.graph(resource.total.weights for resource in others)
-        self._keep(
-            choose_resources(others, len(graph.period) * len(graph.starts), most_work, params)
-        )
+        self._columns, arcs = len(graph.starts), len(graph.period)
+        axes = choose_resources(others, arcs * self._columns, most_work, params)
+        if _falls_short(axes, others) and self._columns > 2 * params.seam_columns:
+            self._columns = params.seam_columns
+            axes = choose_resources(others, 2 * arcs * self._columns, most_work, params)
+        self._keep(axes)
         grown = max(params.small_work, params.cap_growth * self._work(self._axes))
         self._most_work, self._max_work = min(most_work, grown), params.max_work
         self.left_out = [resource for resource in others if resource not in self._kept]
-        self.is_exact = all(resource.reach is None for resource in self._kept)
         charges = np.concatenate([self._charges.ravel(), *(total.costs for total in totals)])
         self.charge_terms = len(charges) + 2 * person.n
         self.rewards = graph.rewards - float(charges[charges < 0].sum())
@@ -83,34 +88,37 @@ class Pricer:
         scratch: Scratch,
         extra: Array | None = None,
         near: Path | None = None,
-        dtype: type = np.float64,
+        is_rough: bool = False,
     ) -> tuple[float, Path] | None:
         """The least of prices, charges and `extra` together, and the path that has it.
 
         Args:
             extra: by period and symbol; infinite to ban one.
             near: the path round which narrowed resources are searched.
+            is_rough: whether a cheap path will do, in single precision and from few seams.
         """
         graph, table = self._graph, self._table(prices, extra)
         grid = self._grid if self.is_exact or near is None else self._grid_around(near.totals)
-        lengths = (graph.lengths(table) + graph.cost).astype(dtype, copy=False)
-        found = grid.shortest(graph.starts, graph.ends, lengths, scratch)
+        lengths = graph.lengths(table) + graph.cost
+        lengths = lengths.astype(np.float32) if is_rough else lengths
+        search = SeamSearch(grid, graph.ends, len(graph.starts), self._columns, lengths, scratch)
+        found = search.shortest(near.seam if near else 0, is_rough)
         if found is None:
             is_wider = near is None and self._widen()
-            return self.cheapest(prices, scratch, extra, near, dtype) if is_wider else None
-        path = self._path_of(found[1], table)
+            return self.cheapest(prices, scratch, extra, near, is_rough) if is_wider else None
+        path = self._path_of(found, table)
         if self.is_exact and self._keeps_another_cap(path):
-            return self.cheapest(prices, scratch, extra, near, dtype)
-        return found[0], path
+            return self.cheapest(prices, scratch, extra, near, is_rough)
+        return found.length, path
 
     def within_caps(
-        self, prices: Array, scratch: Scratch, extra: Array, near: Path | None, dtype: type
+        self, prices: Array, scratch: Scratch, extra: Array, near: Path | None
     ) -> tuple[float, Path] | None:
         """A cheap path that also keeps the caps that have no axis, if bans lead to one.
 
         A higher price would not do: where every night is worth the same, it takes all or none.
         """
-        found, extra = self.cheapest(prices, scratch, extra, near, dtype), extra.copy()
+        found, extra = self.cheapest(prices, scratch, extra, near, is_rough=True), extra.copy()
         unrationed = {cap for cap in self.caps if not cap.has_outputs}
         while found and (broken := [cap for cap in found[1].excesses if cap in unrationed]):
             symbols, table = found[1].symbols, self._table(prices, extra)[:, : extra.shape[1]]
@@ -123,7 +131,7 @@ class Pricer:
                 unrationed.remove(cap)
                 banned = cap.ration(symbols, found[1].excesses[cap], worth, usable)
                 extra[cap.periods.start : cap.periods.stop][banned] = math.inf
-            if not (rationed := self.cheapest(prices, scratch, extra, near, dtype)):
+            if not (rationed := self.cheapest(prices, scratch, extra, near, is_rough=True)):
                 break
             found = rationed
         return found
@@ -145,10 +153,11 @@ class Pricer:
         return [resource for resource in found if resource.can_matter]
 
     def _work(self, axes: Axes) -> int:
-        return len(self._graph.period) * len(self._graph.starts) * size_of(axes)
+        return len(self._graph.period) * self._columns * size_of(axes)
 
     def _keep(self, axes: Axes) -> None:
         self._axes, self._kept = axes, [resource for axis in axes for resource in axis]
+        self.is_exact = all(resource.reach is None for resource in self._kept)
         self._graph = self.person.graph(resource.total.weights for resource in self._kept)
         self._adds = [self._adds_of(resource) for resource in self._kept]
         self._grid = self._grid_around({resource: resource.even for resource in self._kept})
@@ -163,12 +172,16 @@ class Pricer:
         return False
 
     def _widen(self) -> bool:
-        """Double the narrowed windows, for where no path stays near the even one."""
-        narrowed = [r for r in self._kept if r.reach and r.reach < (r.high - r.low).max()]
-        if not narrowed or self._work(self._axes) * 2 ** len(narrowed) > self._max_work:
-            return False
+        """For where no path stays near the even one. The total then comes in lumps, such as long
+        shifts, which narrow windows cannot move. So they are kept whole, or else doubled."""
+        narrowed = {r: r.reach for r in self._kept if r.reach and r.reach < (r.high - r.low).max()}
         for resource in narrowed:
-            resource.reach = 2 * (resource.reach or 1)
+            resource.reach = None
+        if self._work(self._axes) > self._max_work:
+            for resource, reach in narrowed.items():
+                resource.reach = 2 * reach
+        if not narrowed or self._work(self._axes) > self._max_work:
+            return False
         self._keep(self._axes)
         return True
 
@@ -181,8 +194,8 @@ class Pricer:
         table[:, : person.symbols] += self._charges if extra is None else self._charges + extra
         return table
 
-    def _path_of(self, arcs: Array, table: Array) -> Path:
-        person, graph = self.person, self._graph
+    def _path_of(self, walk: Walk, table: Array) -> Path:
+        person, graph, arcs = self.person, self._graph, walk.arcs
         may_take = graph.choices[graph.choice[arcs]]
         symbols = np.where(may_take, table[:, : person.symbols], math.inf).argmin(axis=1)
         is_taken = symbols[:, None] == np.arange(person.symbols)
@@ -195,7 +208,9 @@ class Pricer:
             totals[resource] = np.cumsum(adds[own])
             charges += resource.costs[totals[resource][-1] - resource.low[-1]]
         loose = ((cap, cap.excess(features)) for cap in self.caps if cap not in totals)
-        return Path(symbols, values, charges, totals, {cap: by for cap, by in loose if by})
+        return Path(
+            symbols, walk.seam, values, charges, totals, {cap: by for cap, by in loose if by}
+        )
 
     def _adds_of(self, resource: Resource) -> tuple[int, Array]:
         """The first arc of its periods, and what each from there adds."""
@@ -213,4 +228,9 @@ class Pricer:
             costs = resource.costs_from(low[-1], high[-1])
             windows[resource] = labels.Total(resource.periods.start, adds, low, high, costs)
         axes, graph = [[windows[resource] for resource in axis] for axis in self._axes], self._graph
-        return Grid(graph.steps, len(graph.starts), axes, len(graph.starts))
+        return Grid(graph.steps, len(graph.starts), axes, self._columns)
+
+
+def _falls_short(axes: Axes, resources: Sequence[Resource]) -> bool:
+    """Whether any of the resources has been narrowed or left out."""
+    return sum(resource.reach is None for axis in axes for resource in axis) < len(resources)

@@ -117,6 +117,8 @@ def choose_resources(
         wider = with_resource(axes, resource)
         return wider if arcs * size_of(wider) <= most else axes
 
+    for resource in resources:
+        resource.reach = None
     hard = [resource for resource in resources if not resource.is_priced]
     main = sorted(hard, key=lambda one: (-len(one.periods), -one.sides))[: params.main_resources]
     axes: Axes = []

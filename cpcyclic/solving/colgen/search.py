@@ -55,7 +55,7 @@ class ColumnGeneration:
         self._descent = BlockDescent(session, decomposition, penalties)
         self._rng = random.Random(session.seed)
         self._usual_penalty = math.sqrt(penalties.unit * penalties.dearest) / 2
-        self._pass_seconds = 0.0
+        self._pass_seconds = self._spared = 0.0
         self._reserve = session.params.colgen.completion.seconds_per_variable * session.variables
         """The seconds that are kept for the last completion."""
         self._relaxed = self._descent.snapshot()
@@ -68,23 +68,50 @@ class ColumnGeneration:
         roster = self._make_pass(greedy)
         return not roster.violation and self._offer(roster) < math.inf
 
-    def run(self, when_idle: Callable[[], None]) -> None:
-        """`when_idle` is called after each dive that gains nothing."""
+    def open(self, time_share: float = 1.0) -> None:
+        """Relax, dive once and solve the restricted master, in this share of the time left."""
         session, params = self._session, self._params
+        self._spared = (1 - time_share) * self._clock.left if time_share < 1 else 0.0
         session.announce("Lagrangian relaxation")
-        self._relax()
-        columns = [(who, c) for who, recent in enumerate(self._descent.recent) for c in recent]
+        affordable = params.relaxation_share * self._affordable_passes()
+        passes = int(min(params.relaxation_passes, affordable))
+        self._relax(passes, wants_roster=True)
+        if self._decomposition.is_exact and passes > 0:
+            price_all(session, self._decomposition, self._relaxed.duals)
+        columns = self._recent_columns()
         session.announce("dives")
-        affordable = self._affordable_passes()
-        is_ample = affordable > 3 * params.first_length
-        self._offer(self._dive(params.first_length if is_ample else affordable))
+        self.dive()
         if self._is_master_worthwhile():
             session.announce("restricted master")
-            self._solve_master(columns)
-            session.announce("dives")
-        self._keep_diving(when_idle)
+            self._solve_master(columns, session.params.colgen.master.close_gap)
+        self._spared = 0.0
 
-    def _keep_diving(self, when_idle: Callable[[], None]) -> None:
+    def relaxed_cost(self, near: ColumnGeneration, cutoff: float, deadline: float) -> float:
+        """The cost of the LP relaxation, from the multipliers of a similar search.
+
+        It is infinite as soon as it is known to reach `cutoff`, and only an estimate where the
+        restricted master cannot be used.
+        """
+        decomposition, params = self._decomposition, self._session.params.colgen.bands
+        known = dict(zip(near._decomposition.row_keys, near._relaxed.duals.tolist()))
+        duals = np.array([known.get(key, 0.0) for key in decomposition.row_keys])
+        if decomposition.is_exact and price_all(self._session, decomposition, duals)[0] >= cutoff:
+            return math.inf
+        self._descent.duals = duals.copy()
+        self._relax(params.passes, wants_roster=False)
+        if not self._is_master_worthwhile():
+            return self._descent.relaxed_cost()
+        self._relaxed = self._relaxed._replace(duals=duals)
+        return self._solve_master(self._recent_columns(), params.close_gap, cutoff, deadline)
+
+    def dive(self) -> None:
+        """One dive, which is short if time is."""
+        affordable, length = self._affordable_passes(), self._params.first_length
+        self._offer(self._dive(length if affordable > 3 * length else affordable))
+
+    def keep_diving(self, when_idle: Callable[[], None]) -> None:
+        """Until dives stop gaining. `when_idle` is called after each that gains nothing."""
+        self._session.announce("dives")
         params, incumbent = self._params, self._incumbent
         length, idle = params.first_length, 0
         while idle < params.patience:
@@ -101,9 +128,12 @@ class ColumnGeneration:
             length = min(params.max_length, round(params.growth * length))
             when_idle()
 
+    def _seconds_left(self) -> float:
+        return self._clock.left - self._reserve - self._spared
+
     def _affordable_passes(self) -> int:
         """Those that there is time for, besides polishing and completion."""
-        passes = min(1e9, (self._clock.left - self._reserve) / self._pass_seconds)
+        passes = min(1e9, self._seconds_left() / self._pass_seconds)
         return math.floor(passes) - self._params.polishing_passes
 
     def _make_pass(self, settings: PassSettings) -> Roster:
@@ -113,23 +143,21 @@ class ColumnGeneration:
         self._pass_seconds = ((self._pass_seconds or spent) + 2 * spent) / 3
         return roster
 
-    def _relax(self) -> None:
+    def _relax(self, passes: int, wants_roster: bool) -> None:
         """Take ever shorter Frank-Wolfe steps, and average the multipliers, since they swing."""
         params, descent = self._params, self._descent
         duals, (first, last) = descent.duals.copy(), params.relaxation_penalties
-        affordable = params.relaxation_share * self._affordable_passes()
-        passes = int(min(params.relaxation_passes, affordable))
         for number in range(passes):
             step = max(params.min_primal_step, 2 / (number + 3))
             penalty = first * (last / first) ** (number / passes) * self._usual_penalty
             self._make_pass(PassSettings(penalty, step, 0, params.relaxation_dual_step))
             duals += (descent.duals - duals) * max(params.dual_averaging_share, step)
-            if number + 1 == params.early_roster_pass < passes / 2 and self._best is None:
+            is_early = number + 1 == min(params.early_roster_pass, passes)
+            is_needed = self._incumbent.solution is None or 2 * params.early_roster_pass < passes
+            if wants_roster and is_early and is_needed and self._best is None:
                 state = descent.snapshot()
                 self._offer(self._polish([]))
                 descent.restore(state)
-        if self._decomposition.is_exact and passes:
-            price_all(self._session, self._decomposition, duals)
         self._relaxed = descent.snapshot()._replace(duals=duals)
 
     def _is_master_worthwhile(self) -> bool:
@@ -138,26 +166,36 @@ class ColumnGeneration:
         has_time = self._affordable_passes() > self._params.min_length
         return bool(self._decomposition.is_exact and is_small and has_time)
 
-    def _solve_master(self, columns: list[tuple[int, Column]]) -> None:
+    def _recent_columns(self) -> list[tuple[int, Column]]:
+        return [(who, column) for who, own in enumerate(self._descent.recent) for column in own]
+
+    def _solve_master(
+        self,
+        columns: list[tuple[int, Column]],
+        close_gap: float,
+        cutoff: float = math.inf,
+        deadline: float = math.inf,
+    ) -> float:
+        """Its value, which is infinite if its bound reaches `cutoff`. Dives then start from it."""
         session, clock, objective = self._session, self._clock, self._session.objective
-        params = session.params.colgen.master
-        deadline = clock.elapsed + params.time_share * (clock.left - self._reserve)
+        params, decomposition = session.params.colgen.master, self._decomposition
+        deadline = min(deadline, clock.elapsed + params.time_share * self._seconds_left())
         artificial_cost = params.artificial_cost * self._penalties.dearest
-        master = RestrictedMaster(
-            session, self._decomposition, self._relaxed.duals, artificial_cost
-        )
+        master = RestrictedMaster(session, decomposition, self._relaxed.duals, artificial_cost)
         master.add([*columns, *enumerate(self._best.columns if self._best else [])])
-        while clock.elapsed < deadline and master.improve(deadline):
+        while clock.elapsed < deadline and master.bound < cutoff and master.improve(deadline):
             size = abs(objective.shown(master.value) / objective.unit)
-            is_close = master.value - master.bound < params.close_gap * size
-            may_prove = self._incumbent.cost - master.value < 1
+            is_close = master.value - master.bound < close_gap * size
+            may_prove = decomposition.is_relaxation and self._incumbent.cost - master.value < 1
             if math.ceil(master.bound) >= master.value - TOLERANCE or (is_close and not may_prove):
                 break
-        if master.combinations and master.value <= (self._best.cost if self._best else math.inf):
+        best_cost = self._best.cost if self._best else math.inf
+        if master.combinations and master.value <= min(best_cost, cutoff):
             self._descent.hold(master.combinations, master.best_duals)
             self._relaxed = self._descent.snapshot()
             self._dive_costs.clear()
-            self._on_relaxed(agreed(self._decomposition, master.combinations))
+            self._on_relaxed(agreed(decomposition, master.combinations))
+        return master.value if master.bound < cutoff else math.inf
 
     def _dive(self, length: int) -> Roster:
         """Go from the relaxation to a roster, by raising the commitment and the penalty."""

@@ -14,6 +14,7 @@ from collections.abc import Sequence
 import numpy as np
 from ortools.linear_solver import pywraplp
 
+from ...cpsat.compat.protos import native
 from ...horizon.automaton import Array
 from ..model.callers import read_constraints, read_domains
 from ..model.linear import linear_rows
@@ -37,7 +38,7 @@ class Relaxation:
         session.announce("LP relaxation")
         self._session, self._cells = session, cells
         self._params = params = session.params.lns.relaxation
-        proto = with_flows(session, working, flows).proto
+        proto = native(with_flows(session, working, flows).proto)
         ranges, _ = read_domains(proto, session.check)
         constraints = read_constraints(proto, range(len(proto.constraints)), session.check)
         relations = (one for constraint in constraints for one in relations_of(constraint, LIBRARY))

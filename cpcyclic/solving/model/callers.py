@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from operator import attrgetter
 from typing import Any
-
-from ortools.sat.python import cp_model
 
 from ...cpsat.compat.protos import listed
 from ...cpsat.reader import Constraint, read_constraint, references_in
 from ...cpsat.registry import registry_of
+from ..runtime.session import Session
 from .relations import UNBOUNDED, Relation, linear, relations_of
 
 _BETWEEN_CHECKS = 2_000
@@ -24,8 +22,9 @@ class CallersModel:
     used: the variables that those relations or the search strategy mention.
     """
 
-    def __init__(self, model: cp_model.CpModel, check: Callable[[], None]) -> None:
-        self._proto = proto = model.proto
+    def __init__(self, session: Session) -> None:
+        self._proto = proto = session.proto
+        model, check = session.model, session.check
         self.ranges, self.relations = read_domains(proto, check)
         self.relations += [linear([one], [1], (1, UNBOUNDED)) for one in listed(proto.assumptions)]
         self.used = {v for relation in self.relations for v in relation.variables}
@@ -60,15 +59,15 @@ def read_constraints(
 def read_domains(
     proto: Any, check: Callable[[], None]
 ) -> tuple[list[tuple[int, int]], list[Relation]]:
-    """The range of each variable, and a relation for each domain that has holes."""
-    variables, ranges, holes = proto.variables, list[tuple[int, int]](), []
+    """For a `native` model: each variable's range, and a relation for each domain with holes."""
+    ranges, holes = list[tuple[int, int]](), []
     known: dict[tuple[int, int], tuple[int, int]] = {}
-    domains = map(attrgetter("domain"), map(variables.__getitem__, range(len(variables))))
-    for variable, domain in enumerate(domains):
+    for variable, declared in enumerate(proto.variables):
         if variable % _BETWEEN_CHECKS == 0:
             check()
-        ends = domain[0], domain[(size := len(domain)) - 1]
+        domain = declared.domain[:]
+        ends = domain[0], domain[-1]
         ranges.append(known.setdefault(ends, ends))
-        if size > 2:
-            holes.append(linear([variable], [1], listed(domain)))
+        if len(domain) > 2:
+            holes.append(linear([variable], [1], domain))
     return ranges, holes

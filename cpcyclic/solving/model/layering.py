@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from ..params import DecompositionParams
-from .relations import Relation, extent, linear, within
+from .relations import DEFINING, Relation, extent, linear, within
 from .schedules import Cell, Schedule
 
 
@@ -130,6 +130,7 @@ class _Placer:
         """Place what the relations tie to placed variables, by the surest evidence first."""
         period, waiting, level = self._period, self._relations, 0
         tests: list[Callable[[Relation, int, int], bool]] = [
+            lambda relation, unplaced, _: unplaced == 1 and self._defines_another(relation),
             lambda relation, _, periods: periods == 1 and self._lies_in_one_period(relation),
             lambda relation, unplaced, _: unplaced == 1 and not self._is_long(relation),
             lambda relation, _, __: not self._is_long(relation),
@@ -145,6 +146,15 @@ class _Placer:
                     else:
                         later.append(relation)
             waiting, level = later, 0 if len(period) > before else level + 1
+
+    def _defines_another(self, relation: Relation) -> bool:
+        """Whether it is a gate, a maximum or the like, whose target has no period yet."""
+        form, variables, _ = relation
+        if form.is_gate:
+            return variables[form.parts[0].terms[-1][0]] not in self._period
+        targets = form.parts[0].terms if form.kind in DEFINING else ()
+        is_open = any(variables[place] not in self._period for place, _ in targets)
+        return is_open and not self._is_long(relation)
 
     def _lies_in_one_period(self, relation: Relation) -> bool:
         """Whether it splits a period, or a cell says what a sum comes to, as "no shift" does."""

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ...cpsat.compat.protos import native
 from ...cpsat.reader import REFERENCE, Constraint
 from ...horizon.automaton import Array
 from .callers import read_constraints
@@ -48,7 +49,7 @@ class ConstraintMatrix:
     """
 
     def __init__(self, proto: Any, check: Callable[[], None]) -> None:
-        collected = _Collector()
+        proto, collected = native(proto), _Collector()
         for constraint in read_constraints(proto, range(len(proto.constraints)), check):
             collected.add(constraint)
         table = np.array(collected.rows, np.int64).reshape(-1, 4)

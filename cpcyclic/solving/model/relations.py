@@ -18,6 +18,9 @@ from ...cpsat.reader import Affine, Constraint, read_affine
 UNBOUNDED = 2**63
 """An end of a domain that stands for none. No sum of a valid model reaches it."""
 
+DEFINING = frozenset(["lin_max", "int_prod", "int_div", "int_mod", "element"])
+"""The kinds whose first part is a target, which the others determine."""
+
 LIBRARY = -1
 """The origin of a relation that states part of a rule or a measure."""
 
@@ -47,7 +50,7 @@ class Form:
     def is_equation(self) -> bool:
         """Whether it defines a variable by the others, or picks one of several."""
         if self.kind != "linear":
-            return self.kind in ("lin_max", "int_prod", "int_div", "int_mod", "element", "table")
+            return self.kind in DEFINING or self.kind == "table"
         weights, (low, *_, high) = (
             {weight for _, weight in self.parts[0].terms},
             self.data or (0, 1),

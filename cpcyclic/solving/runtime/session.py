@@ -7,6 +7,7 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
+from ...cpsat.compat.protos import native
 from ...cpsat.tuning import workers_of
 from ..model.objective import Objective
 from ..params import Params
@@ -23,7 +24,7 @@ class Session:
     """Threads may share it.
 
     Attributes:
-        model: the caller's, which is only read.
+        model, proto: the caller's, which is only read, and the same as a `native` message.
         variables: how many it has.
     """
 
@@ -32,12 +33,12 @@ class Session:
         model: cp_model.CpModel,
         solver: cp_model.CpSolver,
         callback: Any,
-        objective: Objective,
         clock: Clock,
         params: Params,
     ) -> None:
         given = parameters_for(solver.parameters, {})
-        self.model, self.objective, self.clock, self.params = model, objective, clock, params
+        self.model, self.proto, self.clock, self.params = model, native(model.proto), clock, params
+        self.objective = objective = Objective(self.proto)
         self.seed: int = abs(given.random_seed)
         self.workers, self.variables = workers_of(given), len(model.proto.variables)
         self.caller = CallersThread(is_required=self.workers == 1)

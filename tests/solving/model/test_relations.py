@@ -8,6 +8,7 @@ from constraint_kinds import KINDS, LITERALS, NUMBERS, every_solution
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model
+from solving_harness import new_session
 
 from cpcyclic import TooLargeError
 from cpcyclic.solving.colgen.enumeration import cheapest_by_values
@@ -27,7 +28,7 @@ def random_model(kinds, rng):
     for kind in kinds:
         literals = [rng.choice([flag, ~flag]) for flag in rng.sample(flags, LITERALS)]
         kind(model, literals, rng.sample(numbers, NUMBERS))
-    return model, CallersModel(model, lambda: None)
+    return model, CallersModel(new_session(model))
 
 
 @pytest.mark.parametrize("kind", range(len(READ_KINDS)))
@@ -76,7 +77,7 @@ def test_wide_slacks_take_few_steps_and_many_solutions_are_refused():
     total = model.new_int_var(0, 20, "")
     under, over = (model.new_int_var(0, 2**50, "") for _ in range(2))
     model.add(total + under - 8 * over == 4)
-    relations, ranges = (callers := CallersModel(model, lambda: None)).relations, callers.ranges
+    relations, ranges = (callers := CallersModel(new_session(model))).relations, callers.ranges
     found = cheapest_by_values(relations, [0], [1, 2], ranges, {1: 1, 2: 10**10}, 99, 2_000)
     assert [found[value,] for value in (0, 4, 5, 12, 13)] == [
         4,
