@@ -9,6 +9,7 @@ from pathlib import Path
 from . import (
     building,
     energy,
+    first_solutions,
     fleets,
     formulations,
     minizinc_library,
@@ -50,6 +51,7 @@ PARTS = {
     "three-weeks": wards.example,
     "spellings": spellings.spellings,
     "fair-shares": spellings.fair_shares,
+    "first-solutions": first_solutions.wards,
     "building": building.models,
     "exact": building.exact,
     "mip-sizes": formulations.sizes,

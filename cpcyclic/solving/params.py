@@ -85,7 +85,7 @@ class PortfolioParams(_Checked):
     max_threads: int = 8
     """LNS iterations in further threads would mostly undo each other."""
 
-    first_search_seconds: float = 6.0
+    first_search_seconds: float = 3.0
     """The most that the plain call gets for a first solution. It slows the others by a third."""
 
     trial_seconds: float = 2.0
@@ -181,6 +181,9 @@ class PricingParams(_Checked):
 class MasterParams(_Checked):
     time_share: float = 0.5
     """The most of the remaining time that the restricted master gets. Dives need the rest."""
+
+    min_passes: int = 60
+    """With time for fewer rounds of pricing, it ends far from its optimum, and dives do better."""
 
     max_rows: int = 2_000
     """With more linking rows, GLOP takes longer than it is worth."""

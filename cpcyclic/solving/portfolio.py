@@ -3,7 +3,7 @@
 | Thread | Does |
 |---|---|
 | The leader | Column generation, and then large neighbourhood search (LNS) |
-| The prover | Finds a first solution, runs the whole model while a proof may be near, else LNS |
+| The prover | The whole model until there is a solution or while a proof may be near, else LNS |
 | Any others | LNS |
 
 With one worker there is only the leader, who gives the whole model turns. When nothing gains, the
@@ -17,7 +17,7 @@ import threading
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from .colgen.bands import Band, BandSearch
+from .colgen.bands import BandSearch
 from .colgen.decomposition import CompiledPeople, Decomposition
 from .colgen.person import Unusable
 from .colgen.report import describe
@@ -54,6 +54,9 @@ class Portfolio:
         """How often the whole model has had a worker."""
 
     def run(self) -> None:
+        if self._is_huge:
+            size = f"{self._params.huge_variables:,}"
+            self._session.log.say(f"skipped all beside column generation: over {size} variables")
         self._take_turn()
         threads = min(self._session.workers, self._params.max_threads)
         others: list[Callable[[], None]] = [
@@ -104,7 +107,6 @@ class Portfolio:
         """A huge model gets a second thread only if column generation ends with no solution."""
         self._first_search.wait()
         if self._is_huge:
-            self._session.log.say("skipped LNS beside column generation: the model is huge")
             self._colgen_ended.wait()
         return not self._is_huge or self._incumbent.solution is None
 
@@ -116,26 +118,25 @@ class Portfolio:
         if session.log.is_on:
             for line in describe(self._people, compiled.graphs.values(), decomposition.leftovers):
                 session.log.say(line)
-        new_search = partial(
-            ColumnGeneration,
-            session,
-            self._working,
-            on_relaxed=self._lns.add_rins,
-            may_repair=not self._is_huge,
-        )
-        search = new_search(decomposition)
+        search = self._search_in(decomposition)
         if not search.start() and self._is_alone and not self._is_huge:
             find_solution(session, self._working, attempts=1)
         search.open(session.params.colgen.bands.opening_share if self._people.parameters else 1)
         if self._people.parameters and (solution := self._incumbent.solution):
             session.announce("search over bands")
-
-            def in_band(band: Band) -> ColumnGeneration:
-                return new_search(Decomposition(session, compiled, band))
-
-            if banded := BandSearch(session, self._people, solution, in_band).best(search):
+            bands = BandSearch(
+                session,
+                self._people,
+                solution,
+                lambda band: self._search_in(Decomposition(session, compiled, band)),
+            )
+            if banded := bands.best(search):
                 banded.keep_diving(when_idle=self._take_turn)
         search.keep_diving(when_idle=self._take_turn)
+
+    def _search_in(self, decomposition: Decomposition) -> ColumnGeneration:
+        on_relaxed, may_repair = self._lns.add_rins, not self._is_huge
+        return ColumnGeneration(self._session, self._working, decomposition, on_relaxed, may_repair)
 
     def _take_turn(self) -> None:
         """With one worker, the whole model gets it first, and again while a proof may be near."""

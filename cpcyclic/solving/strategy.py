@@ -71,7 +71,7 @@ class Strategy:
         first_search = FirstSearch(session) if is_many else None
         callers = CallersModel(session)
         halves = HalfReification(schedules, session.objective, callers.used, session.check)
-        working = WorkingCopy(session, TUNED if is_many else self._settings, halves)
+        working = WorkingCopy(session, TUNED if is_many else self._whole_settings(), halves)
         self._solve_counted_rows(working)
         flows = reformulation.flows_for(session, schedules)
         if first_search is None:
@@ -89,12 +89,17 @@ class Strategy:
     def _skip_portfolio(self, reason: str) -> None:
         self._session.log.say(f"skipped column generation and LNS: {reason}")
 
+    def _whole_settings(self) -> dict[str, Any]:
+        if not self._settings:
+            self._session.log.say("skipped tuning CP-SAT: most constraints are the caller's own")
+        return self._settings
+
     def _solve_otherwise(self) -> None:
         """With no objective, or no single schedule for one to act on."""
         session = self._session
         if self._inventory.schedules:
             self._skip_portfolio("the model has no objective")
-        working = WorkingCopy(session, self._settings)
+        working = WorkingCopy(session, self._whole_settings())
         for record in self._inventory.schedules:
             if reformulation.prefers_clauses(record, self._params.whole_model):
                 session.check()

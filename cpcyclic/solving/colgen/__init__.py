@@ -1,14 +1,19 @@
 """Column generation, for models of many people.
 
 Dantzig-Wolfe decomposition makes each person a block and each of their schedules a column. Rows
-that span several people, such as cover, are linking rows.
+that span several people, such as cover, are linking rows. `model.people` has found the people.
 
 | Module | Part |
 |---|---|
-| `decomposition` | The blocks and the linking rows |
-| `pricing`, `resources` | A person's cheapest column, as a resource-constrained shortest path |
+| `person` | Compiles one person, from the next three |
+| `alphabets`, `factors` | The symbols of a period, and decision diagrams for what spans periods |
+| `layered_graph` | The product of those and the rules' automata |
+| `sums`, `totals` | A cost for each value of a long sum |
+| `enumeration` | The small exact solver behind all of those |
+| `pricing`, `resources`, `seam` | The cheapest column, as a resource-constrained shortest path |
+| `decomposition`, `linking`, `report` | The blocks, the linking rows, and what the log says |
 | `master`, `lagrangian_bound` | The restricted master LP, and the bound that any duals give |
 | `descent`, `penalties` | Block-coordinate descent on the augmented Lagrangian |
-| `search` | The order of the work, and the dives from the relaxation to rosters |
+| `search`, `bands` | The order of the work, the dives, and fairness across people |
 | `completion` | CP-SAT turns a roster into a solution of the caller's model |
 """

@@ -18,7 +18,7 @@ from ..model.linear import LinearRow
 from ..model.people import People
 from ..model.relations import Relation, substituted
 from ..runtime.session import Session
-from .linking import MAX_COEFFICIENT, LinkingRows
+from .linking import LinkingRows
 from .person import Compiler, Person, Unusable
 from .pricing import Path, Pricer
 from .report import Leftovers, Reason
@@ -73,8 +73,6 @@ class CompiledPeople:
 
     def __init__(self, session: Session, people: People) -> None:
         self.people, self.costs = people, session.objective.cost_of_each()
-        if max(map(abs, self.costs.values()), default=0) > MAX_COEFFICIENT:
-            raise Unusable(f"the objective's integer weights pass {MAX_COEFFICIENT:,}")
         params = session.params.colgen.graph
         self.tables, self.scratch = CostTables(people.ranges, params), Scratch()
         compiler = Compiler(people.ranges, self.costs, params, session.check)

@@ -19,8 +19,8 @@ from ..model.linear import LinearRow, linear_rows
 from ..model.relations import Relation, extent
 from .sums import CostTables, Group, Multiple, Terms, groups_of, on_one_sum
 
-MAX_COEFFICIENT = 10**12
-"""A row or a cost with a larger one is beyond the precision of the LP and the descent."""
+_MAX_COEFFICIENT = 10**12
+"""A row with a larger one is beyond the precision of the LP and the descent."""
 
 _WIDE = 10**6
 """The range of a slack from which a dual's rounding error, times that range, spoils the bound."""
@@ -58,7 +58,7 @@ class LinkingRows:
                     self.unstated.append(relation)
 
     def _add(self, row: LinearRow, key: Hashable) -> bool:
-        if is_moderate := max(map(abs, row.terms.values()), default=0) <= MAX_COEFFICIENT:
+        if is_moderate := max(map(abs, row.terms.values()), default=0) <= _MAX_COEFFICIENT:
             self.rows.append(row)
             self.keys.append(key)
         return is_moderate
@@ -98,7 +98,7 @@ class LinkingRows:
         """The row for a sum with these costs from `least` on. Whether there is one."""
         hull = _lower_hull([(least + i, c) for i, c in enumerate(costs.tolist()) if c < math.inf])
         sizes = [abs(number) for _, number in (*hull, *terms)]
-        if not hull or max(sizes) > MAX_COEFFICIENT:
+        if not hull or max(sizes) > _MAX_COEFFICIENT:
             return False
         lowest = min(cost for _, cost in hull)
         cheapest, row = [value for value, cost in hull if cost == lowest], dict(terms)

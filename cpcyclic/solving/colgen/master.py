@@ -20,6 +20,9 @@ from .lagrangian_bound import price_all
 _GLOP = "use_preprocessing:false use_scaling:false"
 """With either, GLOP would not start from its last basis."""
 
+_MAX_COST = 1e6
+"""Costs are scaled down to this, since GLOP's tolerances are absolute. Float weights need that."""
+
 TOLERANCE = 1e-6
 """GLOP's own, on shares, activities and reduced costs."""
 
@@ -41,6 +44,7 @@ class RestrictedMaster:
             decomposition,
             artificial_cost,
         )
+        self._unit = max(1.0, artificial_cost / _MAX_COST)
         self._lp = pywraplp.Solver.CreateSolver("GLOP")
         self._lp.SetSolverSpecificParametersAsString(_GLOP)
         self._objective = self._lp.Objective()
@@ -50,7 +54,7 @@ class RestrictedMaster:
         self._add_rows(np.union1d(decomposition.free.row, np.flatnonzero(self._broken(0 * duals))))
         free = [self._lp.NumVar(*ends, "") for ends in decomposition.free_ranges.T.tolist()]
         for variable, cost in zip(free, decomposition.free.costs.tolist()):
-            self._objective.SetCoefficient(variable, cost)
+            self._set_cost(variable, cost)
         for row, i, coefficient in zip(*(entries.tolist() for entries in decomposition.free[:3])):
             self._rows[row].SetCoefficient(free[i], coefficient)
         self.combinations: dict[int, list[tuple[Column, float]]] = {}
@@ -65,7 +69,7 @@ class RestrictedMaster:
             if (key := column.key) not in self._columns[who]:
                 variable = self._lp.NumVar(0, math.inf, "")
                 self._columns[who][key] = column, variable
-                self._objective.SetCoefficient(variable, column.cost)
+                self._set_cost(variable, column.cost)
                 self._convexity[who].SetCoefficient(variable, 1)
                 for row, amount in zip(column.rows.tolist(), column.amounts.tolist()):
                     if row in rows:
@@ -77,8 +81,8 @@ class RestrictedMaster:
         if not self._solve(deadline):
             return False
         duals = np.zeros(len(self.best_duals))
-        duals[list(self._rows)] = [row.dual_value() for row in self._rows.values()]
-        shares = [row.dual_value() for row in self._convexity]
+        duals[list(self._rows)] = [self._unit * row.dual_value() for row in self._rows.values()]
+        shares = [self._unit * row.dual_value() for row in self._convexity]
         for smoothing in (self._session.params.colgen.master.smoothing_share, 0):
             point = smoothing * self.best_duals + (1 - smoothing) * duals
             bound, columns = price_all(self._session, self._decomposition, point)
@@ -86,11 +90,16 @@ class RestrictedMaster:
                 self.bound, self.best_duals = bound, point
             gains = [shares[i] + duals[c.rows] @ c.amounts - c.cost for i, c in enumerate(columns)]
             improving = [
-                (i, c) for i, c in enumerate(columns) if gains[i] > TOLERANCE * (1 + abs(c.cost))
+                (i, c)
+                for i, c in enumerate(columns)
+                if gains[i] > TOLERANCE * (self._unit + abs(c.cost))
             ]
             if self.add(improving):
                 return True
         return False
+
+    def _set_cost(self, variable: Any, cost: float) -> None:
+        self._objective.SetCoefficient(variable, cost / self._unit)
 
     def _solve(self, deadline: float) -> bool:
         while True:
@@ -110,7 +119,7 @@ class RestrictedMaster:
                 )
                 for column, share in self.combinations[who]:
                     activity[column.rows] += share * column.amounts
-            self.value = self._objective.Value()
+            self.value = self._unit * self._objective.Value()
             broken = np.setdiff1d(np.flatnonzero(self._broken(activity)), list(self._rows))
             if not len(broken):
                 return True
@@ -130,7 +139,7 @@ class RestrictedMaster:
             for sign, bound in ((1, low[row]), (-1, high[row])):
                 if math.isfinite(bound):
                     variable = self._lp.NumVar(0, math.inf, "")
-                    self._objective.SetCoefficient(variable, self._artificial_cost)
+                    self._set_cost(variable, self._artificial_cost)
                     constraint.SetCoefficient(variable, sign)
         for columns in self._columns:
             for column, variable in columns.values():

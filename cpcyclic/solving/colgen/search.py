@@ -72,6 +72,7 @@ class ColumnGeneration:
         """Relax, dive once and solve the restricted master, in this share of the time left."""
         session, params = self._session, self._params
         self._spared = (1 - time_share) * self._clock.left if time_share < 1 else 0.0
+        deadline = self._clock.elapsed + time_share * self._clock.left
         session.announce("Lagrangian relaxation")
         affordable = params.relaxation_share * self._affordable_passes()
         passes = int(min(params.relaxation_passes, affordable))
@@ -81,10 +82,12 @@ class ColumnGeneration:
         columns = self._recent_columns()
         session.announce("dives")
         self.dive()
-        if self._is_master_worthwhile():
-            session.announce("restricted master")
-            self._solve_master(columns, session.params.colgen.master.close_gap)
         self._spared = 0.0
+        if reason := self._reason_against_master():
+            session.log.say(f"skipped the restricted master: {reason}")
+        else:
+            session.announce("restricted master")
+            self._solve_master(columns, session.params.colgen.master.close_gap, deadline=deadline)
 
     def relaxed_cost(self, near: ColumnGeneration, cutoff: float, deadline: float) -> float:
         """The cost of the LP relaxation, from the multipliers of a similar search.
@@ -99,7 +102,7 @@ class ColumnGeneration:
             return math.inf
         self._descent.duals = duals.copy()
         self._relax(params.passes, wants_roster=False)
-        if not self._is_master_worthwhile():
+        if self._reason_against_master():
             return self._descent.relaxed_cost()
         self._relaxed = self._relaxed._replace(duals=duals)
         return self._solve_master(self._recent_columns(), params.close_gap, cutoff, deadline)
@@ -160,11 +163,14 @@ class ColumnGeneration:
                 descent.restore(state)
         self._relaxed = descent.snapshot()._replace(duals=duals)
 
-    def _is_master_worthwhile(self) -> bool:
-        linking_rows = (self._decomposition.owners < 0).sum()
-        is_small = linking_rows <= self._session.params.colgen.master.max_rows
-        has_time = self._affordable_passes() > self._params.min_length
-        return bool(self._decomposition.is_exact and is_small and has_time)
+    def _reason_against_master(self) -> str:
+        """Empty if the restricted master is worth solving."""
+        params = self._session.params.colgen.master
+        if not self._decomposition.is_exact:
+            return "some totals are too large to price exactly, so there is no bound"
+        if (self._decomposition.owners < 0).sum() > params.max_rows:
+            return f"there are over {params.max_rows:,} linking rows"
+        return "" if self._affordable_passes() >= params.min_passes else "time is short"
 
     def _recent_columns(self) -> list[tuple[int, Column]]:
         return [(who, column) for who, own in enumerate(self._descent.recent) for column in own]
