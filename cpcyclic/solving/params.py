@@ -182,8 +182,8 @@ class MasterParams(_Checked):
     time_share: float = 0.5
     """The most of the remaining time that the restricted master gets. Dives need the rest."""
 
-    min_passes: int = 60
-    """With time for fewer rounds of pricing, it ends far from its optimum, and dives do better."""
+    rounds_per_row: float = 0.25
+    """Of pricing, for each linking row. With time for fewer it ends far from its optimum."""
 
     max_rows: int = 2_000
     """With more linking rows, GLOP takes longer than it is worth."""

@@ -66,24 +66,24 @@ class Strategy:
         self._shrink_core()
 
     def _optimise_schedules(self) -> None:
-        session, schedules, params = self._session, self._inventory.schedules, self._params
-        is_many = len(schedules) >= params.strategy.min_schedules
-        first_search = FirstSearch(session) if is_many else None
-        callers = CallersModel(session)
-        halves = HalfReification(schedules, session.objective, callers.used, session.check)
-        working = WorkingCopy(session, TUNED if is_many else self._whole_settings(), halves)
-        self._solve_counted_rows(working)
-        flows = reformulation.flows_for(session, schedules)
-        if first_search is None:
-            self._skip_portfolio(f"there are fewer than {params.strategy.min_schedules} schedules")
-        elif self._is_knapsack(schedules, callers):
-            self._skip_portfolio("on/off machines of many sizes share a load")
-            first_search.stop()
-        else:
-            try_hint(session, working)
-            people = People(session, schedules, callers)
-            Portfolio(session, working, people, flows, first_search).run()
-        if params.portfolio.use_whole_model:
+        session, fewest = self._session, self._params.strategy.min_schedules
+        schedules = self._inventory.schedules
+        is_many = len(schedules) >= fewest
+        with FirstSearch(session, is_wanted=is_many) as first_search:
+            callers = CallersModel(session)
+            halves = HalfReification(schedules, session.objective, callers.used, session.check)
+            working = WorkingCopy(session, TUNED if is_many else self._whole_settings(), halves)
+            self._solve_counted_rows(working)
+            flows = reformulation.flows_for(session, schedules)
+            if not is_many:
+                self._skip_portfolio(f"there are fewer than {fewest} schedules")
+            elif self._is_knapsack(schedules, callers):
+                self._skip_portfolio("on/off machines of many sizes share a load")
+            else:
+                try_hint(session, working)
+                people = People(session, schedules, callers)
+                Portfolio(session, working, people, flows, first_search).run()
+        if self._params.portfolio.use_whole_model:
             search_whole(session, working, flows)
 
     def _skip_portfolio(self, reason: str) -> None:
@@ -143,11 +143,7 @@ class Strategy:
         column generation, and what is hard is the rows, for which CP-SAT has cuts."""
         if not all(record.ring.rule.on_off and not record.ring.quotas for record in schedules):
             return False
-        sums = (
-            one.form.parts[0]
-            for one in callers.relations
-            if one.form.kind == "linear" and one.form.parts
-        )
+        sums = (one.form.parts[0] for one in callers.relations if one.form.kind == "linear")
         wide = [terms for terms, _ in sums if 2 * len(terms) > len(schedules)]
         sizes = [len({abs(weight) for _, weight in terms}) for terms in wide]
         loads = sum(size > self._params.strategy.max_head_count_sizes for size in sizes)

@@ -29,10 +29,10 @@ class FirstSearch:
     model it does not run.
     """
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, is_wanted: bool) -> None:
         self._session, self._is_stopped, params = session, False, session.params.portfolio
         self._done: threading.Event | None = None
-        is_wanted = session.workers > 1 and params.use_whole_model
+        is_wanted &= session.workers > 1 and params.use_whole_model
         if is_wanted and session.variables <= params.huge_variables:
             self._done = start(session.clock, self._search)
 
@@ -40,7 +40,10 @@ class FirstSearch:
         if self._done:
             self._done.wait()
 
-    def stop(self) -> None:
+    def __enter__(self) -> FirstSearch:
+        return self
+
+    def __exit__(self, *_: object) -> None:
         self._is_stopped = True
         self.wait()
 

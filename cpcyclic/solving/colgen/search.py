@@ -168,9 +168,10 @@ class ColumnGeneration:
         params = self._session.params.colgen.master
         if not self._decomposition.is_exact:
             return "some totals are too large to price exactly, so there is no bound"
-        if (self._decomposition.owners < 0).sum() > params.max_rows:
+        if (rows := (self._decomposition.owners < 0).sum()) > params.max_rows:
             return f"there are over {params.max_rows:,} linking rows"
-        return "" if self._affordable_passes() >= params.min_passes else "time is short"
+        rounds = params.time_share * self._affordable_passes()
+        return "" if rounds > params.rounds_per_row * rows else "there is too little time for it"
 
     def _recent_columns(self) -> list[tuple[int, Column]]:
         return [(who, column) for who, own in enumerate(self._descent.recent) for column in own]

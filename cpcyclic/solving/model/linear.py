@@ -28,7 +28,7 @@ def linear_rows(relation: Relation, ranges: list[tuple[int, int]]) -> list[Linea
 
 def _unconditional(relation: Relation, ranges: list[tuple[int, int]]) -> Iterator[LinearRow]:
     form, variables, _ = relation
-    if form.kind == "linear" and form.parts:
+    if form.kind == "linear":
         low, *_, high = form.data or (1, 0)
         terms = {variables[place]: weight for place, weight in form.parts[0].terms}
         yield LinearRow(

@@ -108,7 +108,7 @@ class _Spread:
         check: Callable[[], None],
     ) -> None:
         self._owner, self._ranges, self._check = owner, ranges, check
-        self._waiting = [relation for relation in relations if relation.form.parts]
+        self._waiting = list(relations)
         self.ties: Counter[_Tie] = Counter()
 
     def run(self, by_definitions_alone: bool) -> None:

@@ -12,7 +12,7 @@ from .callers import CallersModel
 from .layering import Layering, lay_out
 from .ownership import SHARED, find_ownership
 from .relations import UNBOUNDED, Relation, relation, substituted, within
-from .schedules import definitions, literals_of, schedule_of
+from .schedules import Schedule, definitions, literals_of, schedule_of
 
 
 class People:
@@ -38,31 +38,42 @@ class People:
         for record in records:
             session.check()
             schedules.append(schedule_of(record, self.fixed, params.window_states))
-        relations = [one for schedule in schedules for one in schedule.relations]
-        wanted = callers.used.union(session.objective.variables, *(r.variables for r in relations))
-        for record in records:
-            session.check()
-            relations += definitions(record.ring, wanted)
-        relations = list(self._simplified([*relations, *callers.relations]))
+        relations = list(self._simplified([*self._own_relations(schedules), *callers.relations]))
         self.opaque = [one for one in relations if not one.form.parts]
-        people, self._owner, self.across = find_ownership(
-            schedules, relations, self.ranges, params, session.check
-        )
+        relations = [one for one in relations if one.form.parts]
+        ownership = find_ownership(schedules, relations, self.ranges, params, session.check)
+        people, self._owner, self.across = ownership
+        private, self.linking = self._by_owner(relations, len(people))
+        linked = {variable for one in self.linking for variable in one.variables}
+        self.layerings: list[Layering] = []
+        for person, own in zip(people, private):
+            session.check()
+            self.layerings.append(lay_out(person, own, linked, self.ranges, params))
+        self.parametric: list[list[Relation]] = [[] for _ in people]
+        self.parameters = self._take_parameters()
 
-        own: list[list[Relation]] = [[] for _ in people]
-        self.linking: list[Relation] = []
+    def _own_relations(self, schedules: list[Schedule]) -> list[Relation]:
+        """Those of the schedules, and the definitions of the helpers that anything uses."""
+        relations = [one for schedule in schedules for one in schedule.relations]
+        used = self.callers.used.union(self._session.objective.variables)
+        used.update(*(one.variables for one in relations))
+        used.update(*(cell.variables for schedule in schedules for cell in schedule.cells))
+        for schedule in schedules:
+            self._session.check()
+            relations += definitions(schedule.ring, used)
+        return relations
+
+    def _by_owner(
+        self, relations: list[Relation], people: int
+    ) -> tuple[list[list[Relation]], list[Relation]]:
+        """Those of each person alone, and the others."""
+        private: list[list[Relation]] = [[] for _ in range(people)]
+        linking: list[Relation] = []
         for one in relations:
             owners = set(map(self._owner.get, one.variables))
             who = owners.pop() if len(owners) == 1 else None
-            if one.form.parts:
-                (self.linking if who is None or who == SHARED else own[who]).append(one)
-        linked = {variable for one in self.linking for variable in one.variables}
-        self.layerings: list[Layering] = []
-        for person, relations in zip(people, own):
-            session.check()
-            self.layerings.append(lay_out(person, relations, linked, self.ranges, params))
-        self.parametric: list[list[Relation]] = [[] for _ in people]
-        self.parameters = self._take_parameters()
+            (linking if who is None or who == SHARED else private[who]).append(one)
+        return private, linking
 
     def _simplified(self, relations: list[Relation]) -> Iterator[Relation]:
         """Without fixed variables, and each once."""

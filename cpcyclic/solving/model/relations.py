@@ -181,7 +181,7 @@ def relations_of(constraint: Constraint, origin: int) -> list[Relation]:
     if kind in ("exactly_one", "at_most_one"):
         least = 1 if kind == "exactly_one" else -UNBOUNDED
         return [linear(references, ones, (least, 1), enforcement, origin)]
-    if kind == "linear" and min(references, default=0) >= 0:
+    if kind == "linear":  # In a valid model, none of its variables is negated.
         return [linear(references, weights, domain, enforcement, origin)]
     parts, data = _parts_and_data(constraint) if kind else ([], None)
     if parts:

@@ -23,6 +23,8 @@ def supervise(session: Session, work: Callable[[], None]) -> None:
             if done.is_set():
                 return
             session.runner.poll(is_ending=give_up < math.inf)
+            if clock.is_decided:
+                clock.decide()  # Again, for a solver that was just starting.
             if clock.is_stopped or clock.left < 0:
                 give_up = min(give_up, time.monotonic() + params.grace_seconds)
                 clock.stop()
