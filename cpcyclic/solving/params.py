@@ -258,15 +258,9 @@ class DiveParams(_Checked):
     penalty_growth: float = 4
     """The factor by which the penalty parameter grows during a dive."""
 
-    first_settings: tuple[tuple[float, float], ...] = (1, 0.3), (1, 0.02), (2, 0.1)
-    """The penalty parameter, in the usual one, and the dual step of the first dives. Hard cover
-    wants multipliers that move fast, and tight rosters want the relaxation's to stay."""
-
-    settings_scatter: tuple[float, float] = 2, 3
-    """Later dives vary the best settings by up to these factors."""
-
-    max_dual_step: float = 0.8
-    """With a larger step, the multipliers swing and a dive never settles."""
+    settings: tuple[tuple[float, float], ...] = (1, 0.3), (1, 0.02), (2, 0.1)
+    """The penalty parameter, in the usual one, and the dual step. Hard cover wants multipliers
+    that move fast, and tight rosters want the relaxation's to stay."""
 
     settled_passes: int = 5
     """Passes that change nothing, after which a dive ends."""
@@ -355,17 +349,18 @@ class OperatorParams(_Checked):
     by_cores: RepairParams = RepairParams(dtime=0.03, idle_to_double=40)
     """More time buys core-based search little more size, so it keeps to short iterations."""
 
-    by_proximity: RepairParams = RepairParams(dtime=0.1, idle_to_double=100)
-    """Such a neighbourhood takes time to find, and is hard for its size."""
-
-    thin_share: float = 0.4
-    """The share of a thin neighbourhood's outline that is free."""
+    spreads: tuple[float, ...] = 0, 0.5, 0.9
+    rins_spreads: tuple[float, ...] = 0, 0.9
+    """The shapes: a few whole schedules, a block, and a few periods of nearly everybody."""
 
     first_size: int = 100
-    """Schedules times periods that an operator frees at first. A thin one frees more."""
+    """People times periods that an operator frees at first."""
 
-    first_sparing_size: int = 400
-    """The same for an operator that fixes most of them again, by RINS or to two values."""
+    first_rins_size: int = 400
+    """The same for RINS, which fixes most of them again."""
+
+    spill_share: float = 0.25
+    """RINS may outgrow the roster. This share of its excess is then wholly free."""
 
     min_size: int = 4
     """Fewer cells allow no exchange between two people."""
@@ -383,30 +378,9 @@ class OperatorParams(_Checked):
     floor_share: float = 0.04
     """The time that goes to what gains nothing, as a share of that for the best."""
 
-    proximity_floor_share: float = 0.5
-    """The same between the proximity operator and all others, which open ways for each other."""
-
 
 @dataclass(frozen=True)
-class NeighbourhoodParams(_Checked):
-    draws: int = 4
-    """Choices of periods that are tried for a neighbourhood that keeps clear of the others."""
-
-    min_weight_share: float = 0.3
-    """A period's change in the LP counts by a random share from this up, so that choices vary."""
-
-    adjacent_share: float = 0.05
-    """The most of that change that counts for the periods before and after."""
-
-    spill_share: float = 0.25
-    """A sparing operator may outgrow the roster. This share of its excess is then wholly free."""
-
-
-@dataclass(frozen=True)
-class TargetingParams(_Checked):
-    aimed_share: float = 0.6
-    """Of the iterations: those that lie around something that is being paid for."""
-
+class HoldingParams(_Checked):
     free_share: float = 0.3
     """The chance that an unpaid term stays free if it has the target's price. At twice that
     price, the chance is the square."""
@@ -417,59 +391,6 @@ class TargetingParams(_Checked):
     cost_power: float = 0.5
     """A target is drawn by its cost to this power. Below 1, cheap terms get their turn beside
     dear ones that may be unavoidable."""
-
-    max_distance: int = 5
-    """Rows between a target and a cell that still count as linking them."""
-
-
-@dataclass(frozen=True)
-class GuidedLocalSearchParams(_Checked):
-    idle_before: int = 4
-    idle_during: int = 4
-    """Iterations in a row without a gain, after which penalties are put on, and taken off."""
-
-    max_penalty_share: float = 1.0
-    """The largest share by which a price is raised."""
-
-
-@dataclass(frozen=True)
-class RelaxationParams(_Checked):
-    """For PDLP, a first-order LP method that is several times as fast as the simplex here."""
-
-    max_variables: int = 30_000
-    """Of the model. Up to here the relaxation takes a few seconds at most."""
-
-    fine: tuple[float, int] = 1e-4, 8_000
-    rough: tuple[float, int] = 3e-3, 4_000
-    """The tolerance and the most iterations for RINS, and with a proximity term, under which a
-    few hundred are usual."""
-
-    integrality_tolerance: float = 0.1
-    """How far from an integer a value may be and still count as it."""
-
-    noise: float = 0.02
-    """A smaller change under a proximity term is the method's error."""
-
-    first_weight_share: float = 0.1
-    min_weight_share: float = 0.03
-    """The proximity term's weight, as a share of a middling price, and of the lowest."""
-
-    scatter: float = 3.3
-    """The most that one iteration's weight differs from the usual one, as a factor."""
-
-    filling_share: float = 0.8
-    """The share of a neighbourhood that the LP should change. The usual weight follows that."""
-
-    damping: float = 0.7
-    max_adjustment: float = 2.6
-    """After an iteration the weight follows this power of the miss, by at most this factor."""
-
-    max_price: float = 300
-    """In the proximity term's weight. Higher prices are lowered to it, since they slow PDLP."""
-
-    dtime_per_entry: float = 2e-9
-    loading_iterations: int = 180
-    """What an iteration of PDLP is worth, and the iterations that loading the LP is worth."""
 
 
 @dataclass(frozen=True)
@@ -482,9 +403,6 @@ class LnsParams(_Checked):
     stalled: int = 50
     """Those after which other work is a better use of one thread."""
 
-    slowing: int = 5
-    """Those after which the LP relaxation is worth building."""
-
     pause_every: int = 5
     """After each so many of those, a thread looks whether it has other work."""
 
@@ -496,10 +414,7 @@ class LnsParams(_Checked):
     """What copying and presolve are worth. CP-SAT does not count them."""
 
     operators: OperatorParams = OperatorParams()
-    neighbourhoods: NeighbourhoodParams = NeighbourhoodParams()
-    targeting: TargetingParams = TargetingParams()
-    guided_local_search: GuidedLocalSearchParams = GuidedLocalSearchParams()
-    relaxation: RelaxationParams = RelaxationParams()
+    holding: HoldingParams = HoldingParams()
 
 
 @dataclass(frozen=True)

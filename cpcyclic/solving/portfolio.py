@@ -76,10 +76,8 @@ class Portfolio:
             self._colgen_ended.set()
         find_solution(self._session, self._working, skipped=0 if self._is_alone else 1)
         while not lns.is_spent:
-            lns.run(stream=0, has_other_work=lambda: self._is_alone or lns.wants_relaxation)
+            lns.run(stream=0, has_other_work=lambda: self._is_alone)
             self._take_turn()
-            if lns.wants_relaxation:
-                lns.add_relaxation(self._flows)
 
     def _prove(self) -> None:
         if not self._may_assist():

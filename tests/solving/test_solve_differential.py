@@ -172,7 +172,6 @@ def test_named_people_reach_every_stage():
         "Lagrangian relaxation",
         "dives",
         "restricted master",
-        "LP relaxation",
         "large neighbourhood search",
         "whole model",
         "whole model, with flows",

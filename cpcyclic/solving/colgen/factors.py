@@ -66,8 +66,10 @@ class _FactorForm(NamedTuple):
 
 
 class Residuals:
-    """Attributes:
-    transitions: of each residual. One that would ask nothing more is left out wherever it stands.
+    """What constraints under way still ask of the later periods.
+
+    Attributes:
+        transitions: of each residual. One that asks nothing more is left out wherever it stands.
     """
 
     def __init__(self, params: GraphParams, check: Callable[[], None]) -> None:

@@ -27,11 +27,13 @@ _WIDE = 10**6
 
 
 class LinkingRows:
-    """Attributes:
-    rows: with `keys`, which stay the same where other relations come or go.
-    costs: of the slacks that were made here.
-    replaced: the variables whose costs those slacks stand for.
-    unstated: the relations that no row says all of.
+    """The rows of the master.
+
+    Attributes:
+        rows: with `keys`, which stay the same where other relations come or go.
+        costs: of the slacks that were made here.
+        replaced: the variables whose costs those slacks stand for.
+        unstated: the relations that no row says all of.
     """
 
     def __init__(

@@ -26,8 +26,10 @@ class Reason(Enum):
 
 
 class Leftovers:
-    """Attributes:
-    unstated: those of them that the master's rows do not say in full.
+    """The relations that pricing does not hold, by the reason.
+
+    Attributes:
+        unstated: those of them that the master's rows do not say in full.
     """
 
     def __init__(self) -> None:

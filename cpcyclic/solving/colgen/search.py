@@ -9,7 +9,6 @@
 from __future__ import annotations
 
 import math
-import random
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
@@ -53,7 +52,6 @@ class ColumnGeneration:
         self._on_relaxed, self._may_repair = on_relaxed, may_repair
         self._penalties = penalties = Penalties(decomposition)
         self._descent = BlockDescent(session, decomposition, penalties)
-        self._rng = random.Random(session.seed)
         self._usual_penalty = math.sqrt(penalties.unit * penalties.dearest) / 2
         self._pass_seconds = self._spared = 0.0
         self._reserve = session.params.colgen.completion.seconds_per_variable * session.variables
@@ -244,15 +242,9 @@ class ColumnGeneration:
         return roster.cost + roster.violation * self._penalties.dearest
 
     def _next_settings(self) -> _DiveSettings:
-        """The first ones in turn, and then variations on the best."""
-        params = self._params
-        for settings in map(_DiveSettings._make, params.first_settings):
-            if settings not in self._dive_costs:
-                return settings
-        best = min(self._dive_costs, key=self._dive_costs.__getitem__)
-        on_penalty, on_step = (most ** self._rng.uniform(-1, 1) for most in params.settings_scatter)
-        dual_step = min(params.max_dual_step, best.dual_step * on_step)
-        return _DiveSettings(best.penalty * on_penalty, dual_step)
+        """Each in turn, and then the one whose last dive ended cheapest."""
+        choices = map(_DiveSettings._make, self._params.settings)
+        return min(choices, key=lambda settings: self._dive_costs.get(settings, -math.inf))
 
     def _offer(self, roster: Roster) -> float:
         """Complete a roster that may gain. Return what it then cost, or infinity."""

@@ -3,10 +3,8 @@
 | Module | Part |
 |---|---|
 | `search` | The loop: select, destroy, repair, accept |
-| `operators` | Adaptive choice and size of the operators |
+| `operators` | Adaptive choice and size of the operators, RINS among them |
 | `neighbourhoods` | Destroy: which cells are freed |
-| `targeting` | The cost that an iteration is aimed at, and the terms that it holds fixed |
+| `holding` | The terms of the objective that an iteration holds fixed |
 | `repair`, `subproblem` | Repair: CP-SAT on the rows that the free cells can change |
-| `guided_local_search` | Penalties that lead out of a local optimum |
-| `relaxation` | The LP relaxation, for RINS and for the proximity operator |
 """

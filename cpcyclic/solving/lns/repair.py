@@ -14,35 +14,38 @@ from ..model.matrix import ConstraintMatrix, Unreadable
 from ..model.working_copy import WorkingCopy
 from ..runtime.runner import Job, Scope
 from ..runtime.session import Session
-from .guided_local_search import GuidedLocalSearch
 from .neighbourhoods import Cells
 from .operators import RepairMethod
 from .subproblem import Subproblem
+
+
+class Solution(NamedTuple):
+    """The value of each variable, and the cost in the objective's integers."""
+
+    values: Array
+    cost: float
 
 
 class RepairTask(NamedTuple):
     """What an iteration is to solve.
 
     Attributes:
-        solution: a true one, of all variables.
-        values, is_fixed: for each variable of the cells. The values may differ from the solution's.
-        prices: of the objective's variables.
-        held: those of them that keep their values in the solution, if a subproblem is cut out.
+        start: a solution, of all variables.
+        is_fixed: for each variable of the cells.
+        held: variables of the objective that keep their values, if a subproblem is cut out.
     """
 
-    solution: Array
-    values: Array
+    start: Array
     is_fixed: Array
+    held: Array
     method: RepairMethod
     dtime: float
-    prices: Array
-    held: Array
 
 
 class Repaired(NamedTuple):
     """What an iteration found, and the variables of the model that it solved."""
 
-    solution: Array | None
+    solution: Solution | None
     is_finished: bool
     dtime: float
     variables: int
@@ -51,11 +54,10 @@ class Repaired(NamedTuple):
 class Repairer:
     """It offers each better solution to the incumbent."""
 
-    def __init__(
-        self, session: Session, working: WorkingCopy, cells: Cells, guidance: GuidedLocalSearch
-    ) -> None:
-        self._session, self._working = session, working
-        self._cells, self._guidance = cells, guidance
+    def __init__(self, session: Session, working: WorkingCopy, cells: Cells) -> None:
+        self._session, self._working, self._cells = session, working, cells
+        self._terms = np.array(session.objective.variables, np.int64)
+        self._prices = np.array(session.objective.coefficients, np.int64)
 
     @cached_property
     def matrix(self) -> ConstraintMatrix | None:
@@ -76,33 +78,32 @@ class Repairer:
     def _in_subproblem(
         self, task: RepairTask, settings: dict[str, Any], matrix: ConstraintMatrix
     ) -> Repaired:
-        session, guidance, is_fixed = self._session, self._guidance, task.is_fixed
-        free, declared = self._cells.variables[~is_fixed], self._working.builder.proto.variables
-        fixed = np.append(self._cells.variables[is_fixed], task.held)
-        values = np.append(task.values[is_fixed], task.solution[task.held])
-        subproblem = Subproblem(matrix, declared, task.solution, free, fixed, values)
-        subproblem.minimise(guidance.variables, task.prices)
-        if task.method.is_hinted:
-            subproblem.hint()
+        session, cells = self._session, self._cells.variables
+        free, fixed = cells[~task.is_fixed], np.append(cells[task.is_fixed], task.held)
+        declared = self._working.builder.proto.variables
+        subproblem = Subproblem(matrix, declared, task.start, free, fixed)
+        subproblem.minimise(self._terms, self._prices)
         if subproblem.is_plain and not task.method.needs_presolve:
             settings = settings | {"cp_model_presolve": False}
-        result, solution = session.runner.run_aside(subproblem.model, settings, task.dtime), None
+        result, found = session.runner.run_aside(subproblem.model, settings, task.dtime), None
         if result.solution is not None:
-            solution = self._working.make_exact(subproblem.whole(result.solution))
-            if int(guidance.true_prices @ solution[guidance.variables]) < session.incumbent.cost:
-                session.incumbent.offer(solution.tolist())
-        return Repaired(solution, result.is_finished, result.dtime, len(subproblem.variables))
+            found = self._priced(self._working.make_exact(subproblem.whole(result.solution)))
+            if found.cost < session.incumbent.cost:
+                session.incumbent.offer(found.values.tolist())
+        return Repaired(found, result.is_finished, result.dtime, len(subproblem.variables))
 
     def _in_whole_model(self, task: RepairTask, settings: dict[str, Any]) -> Repaired:
-        session, variables, is_number = self._session, self._cells.variables, self._cells.is_number
-        literals = np.where(task.values, variables, ~variables)[task.is_fixed & ~is_number]
+        variables, is_number = self._cells.variables, self._cells.is_number
+        values = task.start[variables]
+        literals = np.where(values, variables, ~variables)[task.is_fixed & ~is_number]
         is_fixed_number = task.is_fixed & is_number
-        numbers = zip(variables[is_fixed_number].tolist(), task.values[is_fixed_number].tolist())
+        numbers = zip(variables[is_fixed_number].tolist(), values[is_fixed_number].tolist())
         model = self._working.with_fixed(literals.tolist(), numbers)
-        if task.prices is not self._guidance.true_prices:
-            session.objective.write(model, task.prices.tolist())
         # Even with nothing fixed it bounds nothing: on weights near 10**12, core-based search has
         # been seen to call a solution optimal that is not.
         result = self._working.run(Job(model, settings, task.dtime, Scope.SUBPROBLEM))
-        solution = np.array(result.solution) if result.solution else None
-        return Repaired(solution, result.is_finished, result.dtime, session.variables)
+        found = self._priced(np.array(result.solution)) if result.solution else None
+        return Repaired(found, result.is_finished, result.dtime, self._session.variables)
+
+    def _priced(self, values: Array) -> Solution:
+        return Solution(values, int(self._prices @ values[self._terms]))

@@ -26,20 +26,13 @@ class Subproblem:
     """
 
     def __init__(
-        self,
-        matrix: ConstraintMatrix,
-        declared: Any,
-        solution: Array,
-        free: Array,
-        fixed: Array,
-        values: Array,
+        self, matrix: ConstraintMatrix, declared: Any, solution: Array, free: Array, fixed: Array
     ) -> None:
-        """The variables `fixed` get `values`. Besides `free`, all that hangs on them may change."""
-        self._matrix, self._values = matrix, solution.copy()
-        self._values[fixed] = values
+        """Besides the variables `free`, all that hang on them may change, unless `fixed`."""
+        self._matrix, self._values = matrix, solution
         self._is_fixed = np.zeros(len(solution), bool)
         self._is_fixed[fixed] = True
-        rows, is_inside = self._reach(free, self._values != solution)
+        rows, is_inside = self._reach(free)
         clauses, sums, others = (rows[matrix.kind[rows] == kind] for kind in RowKind)
         named = np.unique(matrix.variable[matrix.entries_of(others)[0]])
         constants = named[self._is_fixed[named]]
@@ -51,7 +44,7 @@ class Subproblem:
         proto.variables.extend(list(map(declared.__getitem__, self.variables.tolist())))
         settings = zip(self._number[constants].tolist(), self._values[constants].tolist())
         bulk.add_linear(proto, [({variable: 1}, value, value) for variable, value in settings])
-        self._add_clauses(clauses[~self._hold(clauses, self._is_fixed)])
+        self._add_clauses(clauses)
         self._add_sums(sums)
         self._add_others(others)
         self.is_plain = not len(others)
@@ -63,37 +56,31 @@ class Subproblem:
         objective.vars.extend(self._number[variables[is_inside]].tolist())
         objective.coeffs.extend(prices[is_inside].tolist())
 
-    def hint(self) -> None:
-        """With the values that it was cut from."""
-        hint = self.model.proto.solution_hint
-        hint.vars.extend(range(len(self.variables)))
-        hint.values.extend(self._values[self.variables].tolist())
-
     def whole(self, solution: list[int]) -> Array:
         values: Array = self._values.copy()
         values[self.variables] = solution
         return values
 
-    def _reach(self, free: Array, is_changed: Array) -> tuple[Array, Array]:
+    def _reach(self, free: Array) -> tuple[Array, Array]:
         """The rows that a change can break, and whether each variable is free to mend them."""
-        matrix, is_still = self._matrix, self._is_fixed & ~is_changed
-        is_inside, is_met = np.zeros_like(is_still), np.zeros(len(matrix.kind), bool)
+        matrix = self._matrix
+        is_inside, is_met = np.zeros_like(self._is_fixed), np.zeros(len(matrix.kind), bool)
         is_inside[free] = True
-        reached, found = np.flatnonzero(is_inside | is_changed), [np.zeros(0, int)]
+        reached, found = np.flatnonzero(is_inside), [np.zeros(0, int)]
         while len(reached):
             rows = _newly_marked(is_met, matrix.rows_of(reached))
-            found.append(rows := rows[~self._hold(rows, is_still)])
+            found.append(rows := rows[~self._hold(rows)])
             variables = matrix.variable[matrix.entries_of(rows)[0]]
             reached = _newly_marked(is_inside, variables[~self._is_fixed[variables]])
         return np.sort(np.concatenate(found)), is_inside
 
-    def _hold(self, rows: Array, is_known: Array) -> Array:
-        """For each row, whether it is a clause that a known variable makes true."""
+    def _hold(self, rows: Array) -> Array:
+        """For each row, whether it is a clause that a fixed variable makes true."""
         matrix, holds = self._matrix, np.zeros(len(rows), bool)
         entries, owner = matrix.entries_of(rows)
         variables = matrix.variable[entries]
         is_true = (self._values[variables] > 0) == (matrix.weight[entries] > 0)
-        holds[owner[is_known[variables] & is_true]] = True
+        holds[owner[self._is_fixed[variables] & is_true]] = True
         return np.asarray(holds & (matrix.kind[rows] == RowKind.CLAUSE))
 
     def _add_clauses(self, rows: Array) -> None:

@@ -16,10 +16,12 @@ _BETWEEN_CHECKS = 2_000
 
 
 class CallersModel:
-    """Attributes:
-    relations: the caller's constraints, the assumptions, and the holes in domains.
-    ranges: for each variable, its least and greatest value.
-    used: the variables that those relations or the search strategy mention.
+    """The model without the library's own rows.
+
+    Attributes:
+        relations: the caller's constraints, the assumptions, and the holes in domains.
+        ranges: for each variable, its least and greatest value.
+        used: the variables that those relations or the search strategy mention.
     """
 
     def __init__(self, session: Session) -> None:

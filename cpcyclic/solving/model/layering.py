@@ -27,7 +27,6 @@ class Layering:
         short: the relations whose variables all have periods, for the symbols and the graph.
         sums: the long sums, and what hangs on them.
         deciding: for each period, the caller's variables that say what it holds.
-        part_of: for each variable that is one of several that add up to another, that one.
     """
 
     n: int
@@ -37,7 +36,6 @@ class Layering:
     short: list[Relation]
     sums: list[Relation]
     deciding: list[list[int]]
-    part_of: dict[int, int]
 
 
 def arc_of(periods: Iterable[int], n: int) -> tuple[int, int]:
@@ -75,7 +73,7 @@ class _Placer:
         self._n, self._period = len(self._schedules[0].cells), dict[int, int]()
         self._cell_variables = {v for s in schedules for cell in s.cells for v in cell.variables}
         self._sliding: set[Relation] = set()
-        self._parts, self._part_of = set[int](), dict[int, int]()
+        self._parts: set[int] = set()
 
     def layering(self, linked: Set[int]) -> Layering:
         longest, *others = self._schedules
@@ -100,9 +98,7 @@ class _Placer:
         for variable in sorted(self._parts.intersection(tied | local)):
             if not any(variable in own for own in helpers):
                 deciding[self._period[variable]].append(variable)
-        return Layering(
-            self._n, cells, self._period, local | tied, short, rest, deciding, self._part_of
-        )
+        return Layering(self._n, cells, self._period, local | tied, short, rest, deciding)
 
     def _cell_at(self, t: int, cell: Cell) -> Cell:
         """Place the cell. A variable that has another period is replaced by an equal copy."""
@@ -171,8 +167,6 @@ class _Placer:
         new = [variable for variable in variables if variable not in self._period]
         if len(periods) == 1 and (form.is_equation or form.is_choice):
             self._parts.update(new)
-        if _splits_a_period(relation) and not form.is_choice and len(new) == len(variables) - 1:
-            self._part_of.update(dict.fromkeys(new, min(set(variables).difference(new))))
         self._period.update(dict.fromkeys(new, (first + length - 1) % self._n))
 
     def _is_long(self, relation: Relation) -> bool:

@@ -72,17 +72,6 @@ class ConstraintMatrix:
         """The entries of the rows, and for each entry the place of its row in `rows`."""
         return _spans(self._first_entry, rows)
 
-    def nearest(self, variable: int, wanted: Array, max_distance: int) -> Array:
-        """The wanted variables that the fewest rows link to this one; none if they are far."""
-        reached, is_wanted = np.array([variable]), np.zeros(len(self._first_use), bool)
-        is_wanted[wanted] = True
-        for _ in range(max_distance):
-            if is_wanted[reached].any():
-                break
-            entries, _ = self.entries_of(np.unique(self.rows_of(reached)))
-            reached = np.unique(self.variable[entries])
-        return np.asarray(reached[is_wanted[reached]])
-
 
 class _Collector:
     """The matrix as lists. Each of `rows` is its kind, the end of its entries and its bounds."""

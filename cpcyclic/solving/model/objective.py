@@ -88,12 +88,12 @@ class Objective:
             costs[variable] = costs.get(variable, 0) + coefficient
         return costs
 
-    def write(self, model: cp_model.CpModel, coefficients: list[int]) -> None:
-        """Give a private copy these integer coefficients, in place of its objective."""
+    def write(self, model: cp_model.CpModel) -> None:
+        """Give a private copy this objective in integers, in place of its own."""
         model.clear_objective()  # type: ignore[no-untyped-call]
         written = model.proto.objective
         written.vars.extend(self.variables)
-        written.coeffs.extend(coefficients)
+        written.coeffs.extend(self.coefficients)
         written.scaling_factor, written.offset = self.unit, self.offset / self.unit
 
     def cost(self, solution: Sequence[int]) -> int:

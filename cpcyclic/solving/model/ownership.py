@@ -23,10 +23,12 @@ _NOBODY = -2
 
 
 class Ownership(NamedTuple):
-    """Attributes:
-    people: the schedules of each.
-    owner: for variables that have one, a position in `people`, or `SHARED`.
-    across: the schedules whose cells are those of several people.
+    """Who the people are, and whose each variable is.
+
+    Attributes:
+        people: the schedules of each.
+        owner: for variables that have one, a position in `people`, or `SHARED`.
+        across: the schedules whose cells are those of several people.
     """
 
     people: list[list[Schedule]]

@@ -31,10 +31,12 @@ class Cell(NamedTuple):
 
 @dataclass(eq=False)
 class Schedule:
-    """Attributes:
-    values: by code, the value of a mapping's cell. Other cells hold their code.
-    rule: the part of it that an automaton is to hold; `None` if it need not hold.
-    relations: that a period holds one value, the other windows, and the expressions in `x`.
+    """One call of `add_runs` or `add_cyclic_runs`, by what it means.
+
+    Attributes:
+        values: by code, the value of a mapping's cell. Other cells hold their code.
+        rule: the part of it that an automaton is to hold; `None` if it need not hold.
+        relations: that a period holds one value, the other windows, and the expressions in `x`.
     """
 
     ring: Ring

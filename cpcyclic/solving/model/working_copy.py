@@ -79,7 +79,7 @@ class WorkingCopy:
     def _fresh(self) -> cp_model.CpModel:
         model, objective = private_copy(self._session.model), self._session.objective
         if objective.is_in_floats or objective.domain:
-            objective.write(model, objective.coefficients)
+            objective.write(model)
         if objective.domain:
             row = model.proto.constraints.add().linear
             row.vars.extend(objective.variables)

@@ -35,8 +35,8 @@ def test_its_solutions_are_those_of_the_whole_model(kinds, seed):
     for _ in range(3 if len(whole) else 0):
         base, order = rng.choice(whole), np.array(rng.sample(range(LITERALS + NUMBERS), 8))
         free, fixed = np.split(order, [rng.randint(0, 3)])
-        values = np.array([rng.choice([base] * 5 + [rng.choice(whole)])[v] for v in fixed])
-        subproblem = Subproblem(matrix_of(model), model.proto.variables, base, free, fixed, values)
+        values = base[fixed]
+        subproblem = Subproblem(matrix_of(model), model.proto.variables, base, free, fixed)
         found = {tuple(subproblem.whole(list(one))) for one in every_solution(subproblem.model)}
         alike = whole[(whole[:, fixed] == values).all(axis=1)]
         assert found <= set(map(tuple, alike))
@@ -51,9 +51,7 @@ def test_it_leaves_out_what_fixed_variables_cut_off_and_prices_the_rest():
     model.add_bool_or(a, c, near)
     model.add_bool_or(a, b, cut_off)
     base, fixed = np.array([0, 1, 0, 1, 1]), np.array([1, 2])
-    subproblem = Subproblem(
-        matrix_of(model), model.proto.variables, base, np.array([0]), fixed, base[fixed]
-    )
+    subproblem = Subproblem(matrix_of(model), model.proto.variables, base, np.array([0]), fixed)
     assert subproblem.variables.tolist() == [a.index, near.index]
     subproblem.minimise(np.array([4, 3, 1, 0]), np.array([50, 7, 90, 2]))
     (solver := new_solver()).solve(subproblem.model)
