@@ -77,6 +77,7 @@ class Pricer:
         self._keep(axes)
         grown = max(params.small_work, params.cap_growth * self._work(self._axes))
         self._most_work, self._max_work = min(most_work, grown), params.max_work
+        self._most_for_outputs = min(params.max_work, params.cap_growth * most_work)
         self.left_out = [resource for resource in others if resource not in self._kept]
         charges = np.concatenate([self._charges.ravel(), *(total.costs for total in totals)])
         self.charge_terms = len(charges) + 2 * person.n
@@ -107,7 +108,7 @@ class Pricer:
             is_wider = near is None and self._widen()
             return self.cheapest(prices, scratch, extra, near, is_rough) if is_wider else None
         path = self._path_of(found, table)
-        if self.is_exact and self._keeps_another_cap(path):
+        if self._keeps_another_cap(path):
             return self.cheapest(prices, scratch, extra, near, is_rough)
         return found.length, path
 
@@ -163,10 +164,14 @@ class Pricer:
         self._grid = self._grid_around({resource: resource.even for resource in self._kept})
 
     def _keeps_another_cap(self, path: Path) -> bool:
-        """Give an axis to a cap that the path breaks, if there is room for it."""
+        """Give an axis to a cap that the path breaks, if there is room for it.
+
+        One on outputs, such as worked weekends, gets more room, since it cannot be rationed.
+        """
         for cap in filter(self._untried_caps.__contains__, path.excesses):
             self._untried_caps.remove(cap)
-            if self._work(wider := with_resource(self._axes, cap)) <= self._most_work:
+            room = self._most_for_outputs if cap.has_outputs else self._most_work * self.is_exact
+            if self._work(wider := with_resource(self._axes, cap)) <= room:
                 self._keep(wider)
                 return True
         return False
