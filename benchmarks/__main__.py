@@ -23,6 +23,7 @@ from . import (
     tasks,
     wards,
     weekly,
+    weekly_sums,
     working_time,
 )
 
@@ -51,6 +52,7 @@ PARTS = {
     "three-weeks": wards.example,
     "spellings": spellings.spellings,
     "fair-shares": spellings.fair_shares,
+    "weekly-sums": weekly_sums.instances,
     "first-solutions": first_solutions.wards,
     "building": building.models,
     "exact": building.exact,

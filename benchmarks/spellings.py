@@ -250,8 +250,11 @@ def shared_duties(n):
     return [("N", range(n)), (OFF, [t for t in range(n) if t % 7 >= 5])]
 
 
-def ward(size, n, seed, on_ring, fairness, post, model):
-    """`fairness` is a `Fairness` or `None`, and `post` is one of `SPELLINGS`."""
+def ward(size, n, seed, on_ring, fairness, post, model, further_cost=lambda row: 0):
+    """`fairness` is a `Fairness` or `None`, and `post` is one of `SPELLINGS`.
+
+    `further_cost` is what another poster charges for a row besides its runs.
+    """
     instance, people, costs = generate(size, n, seed, on_ring), [], []
     for wishes in instance.wishes:
         x, runs = post(model, n, on_ring)
@@ -270,7 +273,8 @@ def ward(size, n, seed, on_ring, fairness, post, model):
     model.minimize(Sum(costs))
 
     def check(solver):
-        check_cost(solver, cost_of(instance, fairness, [read_cells(solver, x) for x in people]))
+        rows = [read_cells(solver, x) for x in people]
+        check_cost(solver, cost_of(instance, fairness, rows) + sum(map(further_cost, rows)))
 
     return check
 

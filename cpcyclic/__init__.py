@@ -14,7 +14,8 @@ from .exact.listing import sequences
 from .exact.pricing import PricedRing, cheapest
 from .exact.sampling import sample
 from .mzn.library import minizinc_library
-from .rule import Line, Pattern, Repeat, Rule, Violation, Window
+from .mzn.writing import minizinc_constraint
+from .rule import Line, Pattern, Repeat, Rule, Starts, Violation, Window
 from .shifts import Shifts
 
 __version__ = "0.2.0"
@@ -30,6 +31,7 @@ __all__ = [
     "Rows",
     "Rule",
     "Shifts",
+    "Starts",
     "TooLargeError",
     "Violation",
     "Window",
@@ -40,6 +42,7 @@ __all__ = [
     "cheapest",
     "count",
     "explain",
+    "minizinc_constraint",
     "minizinc_library",
     "reify_cyclic_runs",
     "reify_runs",

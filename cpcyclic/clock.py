@@ -101,9 +101,9 @@ class RestGauge:
         days_off = len(cells) - self.run - 1
         return in_hours(self.clock.between(cells[self.run - 1], days_off, cells[-1])), self.hours
 
-    def sentence(self, violation: Violation, period: int | None) -> str:
+    def sentence(self, violation: Violation, when: str) -> str:
         lasts = hours_in_words(violation.found or 0)
-        return f"The rest after period {period} lasts {lasts}, {_side(violation)}."
+        return f"The rest after {when} lasts {lasts}, {_side(violation)}."
 
     def __str__(self) -> str:
         after = "between two shifts"
@@ -121,8 +121,8 @@ class HoursGauge:
     def measure(self, cells: Sequence[Any], found: Amount | None) -> tuple[Amount, None]:
         return found or 0, None
 
-    def sentence(self, violation: Violation, period: int | None) -> str:
-        where = f"window of {plural(violation.length, 'day')} from period {period}"
+    def sentence(self, violation: Violation, when: str) -> str:
+        where = f"window of {plural(violation.length, 'day')} from {when}"
         where, work = "schedule" if violation.start is None else where, violation.found or 0
         return f"The {where} holds {hours_in_words(work)} of work, {_side(violation)}."
 
@@ -151,9 +151,9 @@ class PeakGauge:
     def measure(self, cells: Sequence[Any], found: Amount | None) -> tuple[Amount, None]:
         return found or 0, None
 
-    def sentence(self, violation: Violation, period: int | None) -> str:
+    def sentence(self, violation: Violation, when: str) -> str:
         work = hours_in_words(violation.found or 0)
-        where = f"{hours_in_words(self.within)} from {time_of_day(self.begin)} in period {period}"
+        where = f"{hours_in_words(self.within)} from {time_of_day(self.begin)} in {when}"
         return f"The {where} hold {work} of work, {_side(violation)}."
 
     def __str__(self) -> str:
@@ -174,8 +174,8 @@ class LongRestGauge:
         stretch = self.offset * DAY, (self.offset + self.days) * DAY
         return in_hours(self.clock.longest_rest(cells, *stretch)), self.hours
 
-    def sentence(self, violation: Violation, period: int | None) -> str:
-        where = f"{plural(self.days, 'day')} from period {period}"
+    def sentence(self, violation: Violation, when: str) -> str:
+        where = f"{plural(self.days, 'day')} from {when}"
         lasts = hours_in_words(violation.found or 0)
         return f"The longest rest in the {where} lasts {lasts}, {_side(violation)}."
 

@@ -20,7 +20,19 @@ from .arguments import (
     whole,
 )
 from .clock import DAY, Clock, HoursGauge, LongRestGauge, PeakGauge, RestGauge, Span
-from .rule import Amount, Parts, Pattern, Window, as_amount, exact, gauged
+from .days import as_day, weekday_of
+from .rule import (
+    WEEKDAYS,
+    Amount,
+    Origin,
+    Parts,
+    Pattern,
+    Window,
+    as_amount,
+    exact,
+    gauged,
+    written_by,
+)
 
 MAX_DAYS = 366
 """The longest rest, run, peak or stretch for a long rest. What is written grows with it."""
@@ -30,7 +42,7 @@ _TIMES = re.compile(r"\s*(\d\d?):(\d\d)\s*[-–—]\s*(\d\d?):(\d\d)\s*", re.ASC
 
 
 class Shifts:
-    """Rules by the clock, where a period is a day and day 0 a Monday.
+    """Rules by the clock, where a period is a day.
 
     A shift belongs to the day on which it starts. Clock changes are ignored. What breaks one of
     these rules reads in hours.
@@ -39,9 +51,13 @@ class Shifts:
         times: maps each shift to `"22:00-06:00"` or to a pair of times, as text or as
             `datetime.time`. An end at or before the start is on the next day.
         off: the value, or the group, without work.
+        start: day 0, as a date or the name of a weekday; Monday if left out. With a date, what
+            breaks a rule names its date.
     """
 
-    def __init__(self, times: Mapping[Any, Any], *, off: Any = "-") -> None:
+    def __init__(
+        self, times: Mapping[Any, Any], *, off: Any = "-", start: datetime.date | str | None = None
+    ) -> None:
         if not isinstance(times, Mapping):
             raise TypeError(
                 f"times is {shown(times)}; give a mapping, such as {{'E': '06:00-14:00'}}"
@@ -56,6 +72,10 @@ class Shifts:
                 raise ValueError(f"times has {named(shift)}, which is off; give off another value")
             spans[shift] = _as_span(given, f"times[{named(shift)}]")
         self._clock = Clock(spans)
+        self._start = 0 if start is None else as_day(start, "start")
+        date = self._start if isinstance(self._start, datetime.date) else None
+        idle = self._off if isinstance(self._off, tuple) else (self._off,)
+        self._origin = Origin(self.work, idle, date)
 
     @property
     def work(self) -> tuple[Value, ...]:
@@ -65,7 +85,22 @@ class Shifts:
     @property
     def free_weekend(self) -> Pattern:
         """No work from Saturday 00:00 to Monday 00:00. It begins on Friday if a shift can last."""
-        return free_weekend(self._clock, self._off)
+        weekend = free_weekend(self._clock, self._off, weekday_of(self._start))
+        return written_by(self._origin, weekend)
+
+    def period(self, day: datetime.date | str) -> int:
+        """The period of a date, or the first period that is that weekday, for use as `at`."""
+        wanted, start = as_day(day, "day"), self._start
+        if isinstance(wanted, int):
+            return (wanted - weekday_of(start)) % _WEEK
+        if isinstance(start, int):
+            raise ValueError(
+                f"day is {wanted}, but these shifts have no date for day 0; "
+                "give Shifts a start, such as start=datetime.date(2026, 3, 1)"
+            )
+        if wanted < start:
+            raise ValueError(f"day is {wanted}, before the start; give a date from {start} on")
+        return (wanted - start).days
 
     def rest(self, hours: Amount, *, after: Any = None, run: int = 1) -> list[Pattern]:
         """Patterns to forbid: at least `hours` from the end of a shift to the start of the next.
@@ -78,7 +113,7 @@ class Shifts:
             as_integer(whole(run), "run", 1, MAX_DAYS),
         )
         group = None if after is None and run == 1 else self._as_after(after)
-        return Parts(rest_patterns(self._clock, self._off, least, group, run))
+        return Parts(rest_patterns(self._clock, self._off, least, group, run), self._origin)
 
     def hours(
         self,
@@ -95,7 +130,7 @@ class Shifts:
         length = None if days is None else as_integer(whole(days), "days", 1)
         weights = {shift: span.hours for shift, span in self._clock.spans.items()}
         window = Window(weights, min=min, max=max, length=length, at=at, every=every)
-        return Parts([gauged(window, HoursGauge(window))])
+        return Parts([gauged(window, HoursGauge(window))], self._origin)
 
     def peak(self, hours: Amount, *, within: Amount = 168) -> list[Window]:
         """Windows: at most `hours` of work in any `within` hours, wherever they begin."""
@@ -105,7 +140,7 @@ class Shifts:
             first, places = self._clock.overlaps(begin, begin + 60 * exact(width))
             gauge = PeakGauge(most, width, begin - first * DAY)
             found.setdefault(gauged(Window(places, max=most), gauge))
-        return Parts(found)
+        return Parts(found, self._origin)
 
     def long_rest(
         self, hours: Amount, *, days: int = 7, at: int = 0, every: int = 1
@@ -128,17 +163,19 @@ class Shifts:
             _without_work(self._clock, self._off, begin, begin + minutes) for begin in beginnings
         )
         if not all(steps for _, steps in rests):  # The clock leaves that rest whatever is worked.
-            return Parts()
+            return Parts([], self._origin)
         lead = -min(0, *(first for first, _ in rests))
         places: list[dict[Pattern, int]] = [{} for _ in range(lead + days)]
         for first, steps in rests:
             places[lead + first][Pattern(*steps)] = 1
         window = Window(places, min=1, at=(at - lead) % every, every=every)
-        return Parts([gauged(window, LongRestGauge(self._clock, least, days, lead))])
+        return Parts([gauged(window, LongRestGauge(self._clock, least, days, lead))], self._origin)
 
     def __repr__(self) -> str:
         times = (f"{spelled(shift)}: '{span}'" for shift, span in self._clock.spans.items())
-        return f"Shifts({{{', '.join(times)}}}, off={spelled(self._off)})"
+        day = WEEKDAYS[self._start] if isinstance(self._start, int) else self._start.isoformat()
+        start = f", start={day!r}" if self._start else ""
+        return f"Shifts({{{', '.join(times)}}}, off={spelled(self._off)}{start})"
 
     def _as_after(self, after: Any) -> tuple[Value, ...]:
         key = self.work if after is None else as_key(after, "after")
@@ -154,9 +191,9 @@ def clock_in(shifts: Shifts) -> Clock:
     return shifts._clock
 
 
-def free_weekend(clock: Clock, off: Key) -> Pattern:
+def free_weekend(clock: Clock, off: Key, weekday_of_0: int = 0) -> Pattern:
     first, steps = _without_work(clock, off, _SATURDAY * DAY, _WEEK * DAY)
-    return Pattern(*steps, at=first, every=_WEEK)
+    return Pattern(*steps, at=(first - weekday_of_0) % _WEEK, every=_WEEK)
 
 
 def _without_work(clock: Clock, off: Key, begin: Any, end: Any) -> tuple[int, tuple[Key, ...]]:

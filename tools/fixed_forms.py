@@ -23,6 +23,8 @@ ORDER = (
     "windows",
     "line_runs",
     "line_parts",
+    "deviations",
+    "regular",
     "arguments",
     "decompositions",
 )

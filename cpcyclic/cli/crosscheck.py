@@ -10,10 +10,10 @@ from typing import Any
 
 from ..arguments import plural, shown
 from ..mzn.running import MiniZincMissingError, find
-from ..rule import Line, Pattern, Repeat, Rule, Window, as_horizon
+from ..rule import Line, Pattern, Repeat, Rule, Starts, Window, as_horizon
 from .status import Status, UsageError, seconds
 
-_CLASSES = {"Rule": Rule, "Pattern": Pattern, "Window": Window, "Line": Line, "Repeat": Repeat}
+_CLASSES = {kind.__name__: kind for kind in (Rule, Pattern, Window, Line, Repeat, Starts)}
 
 
 def describe(parser: argparse.ArgumentParser) -> None:
@@ -97,7 +97,7 @@ def _parsed(text: str, flag: str, kind: type) -> Any:
     """What `text` spells. Only literals and the library's own classes are evaluated."""
     refusal = ValueError(
         f"{flag} is {shown(text)}; give {kind.__name__}(...) with plain numbers, strings, None, "
-        "Pattern(...), Repeat(...) and Window(...) inside"
+        "Pattern(...), Repeat(...), Starts(...) and Window(...) inside"
     )
 
     def value(node: ast.expr) -> Any:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import partial
 
 from ..mzn import models, running
+from ..mzn.writing import minizinc_constraint
 from .question import Answer, Backend, NotApplicableError, Point, Question
 
 _MOST_RINGS_WITHOUT_LP = 2**26
@@ -14,29 +15,35 @@ _MOST_RINGS_WITHOUT_LP = 2**26
 
 def in_minizinc(command: str) -> dict[str, Backend]:
     writers: dict[str, Callable[[Question], str]] = {
-        ending[1:] or "default": partial(_one_schedule, ending) for ending in models.DECOMPOSITIONS
+        ending[1:] or "default": partial(_by_library, ending) for ending in models.DECOMPOSITIONS
     }
-    writers |= {"rotation": _one_row, "fleet": _one_member}
+    writers |= {"text": _by_text, "rotation": _one_row, "fleet": _one_member}
     return {f"MiniZinc {name}": partial(_answer, command, write) for name, write in writers.items()}
 
 
-def _one_schedule(decomposition: str, question: Question) -> str:
-    rule, n, line = question.rule, question.n, question.line
-    if rule.durations:
-        raise NotApplicableError("the library has no durations")
-    if not models.has_only_plain_parts(rule):
-        raise NotApplicableError("the library has no repeats and no mixed windows")
-    if line and decomposition:
+def _by_text(question: Question) -> str:
+    rule = question.rule
+    names = {value: position for position, value in enumerate(rule.values)}
+    text = minizinc_constraint(rule, question.n, line=question.line, names=names)
+    return _one_schedule(text, question)
+
+
+def _by_library(decomposition: str, question: Question) -> str:
+    if question.line and decomposition:
         raise NotApplicableError("on a line the library has one decomposition")
-    if line and not models.fits_a_line(rule):
-        raise NotApplicableError("on a line the library's windows take no patterns and no weights")
+    text = models.items(question.rule, question.n, decomposition, question.line)
+    return _one_schedule(text, question)
+
+
+def _one_schedule(constraints: str, question: Question) -> str:
+    rule, n, line = question.rule, question.n, question.line
     last = "x" if rule.on_off else f"[one = {len(rule.values) - 1} | one in x]"
     starts = f"cyclic_starts({last})"
     if line:
         fresh = question.point(rule.values[-1:]).starts[0]
         starts = f"[{bool(fresh)} /\\ {last}[1]]".lower() + f" ++ {starts}[2..{n}]" * (n > 1)
     return models.declarations(rule, n) + (
-        f"constraint {models.condition(rule, n, decomposition, line)};\n"
+        f"{constraints}\n"
         f"array[1..{n}] of var bool: z :: output = {starts};\n"
         f"array[1..{n}] of var int: ring :: output = x;\n"
     )

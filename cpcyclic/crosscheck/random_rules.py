@@ -6,7 +6,7 @@ import random
 from typing import Any
 
 from ..arguments import Key
-from ..rule import Bounds, Line, Pattern, Repeat, Rule, Window
+from ..rule import Bounds, Line, Pattern, Repeat, Rule, Starts, Window
 
 
 def random_case(rng: random.Random) -> tuple[Rule, int]:
@@ -45,7 +45,10 @@ def _place(rng: random.Random, n: int) -> dict[str, int]:
 
 
 def _pattern(rng: random.Random, n: int, keys: list[Key]) -> Pattern:
-    return Pattern(*rng.choices(keys, k=rng.randint(2, 4)), **_place(rng, n))
+    place: dict[str, Any] = _place(rng, n)
+    if place and rng.random() < 0.3:
+        place = {"at": rng.choices(range(n), k=3)}
+    return Pattern(*rng.choices(keys, k=rng.randint(2, 4)), **place)
 
 
 def _forbidden(rng: random.Random, n: int, keys: list[Key]) -> Pattern:
@@ -74,10 +77,12 @@ def _window(rng: random.Random, n: int, keys: list[Key]) -> Window:
     if rng.random() < 0.2:
         return _mixed_window(rng, n, keys)
     weights = {0: rng.randint(1, 3), 1: rng.randint(1, 3)}
-    what = rng.choice([rng.choice(keys), weights, _pattern(rng, n, keys)])
+    what = rng.choice([rng.choice(keys), weights, _pattern(rng, n, keys), Starts(rng.choice(keys))])
     length = rng.choice([None, 4, 5, 7])
     typical = (
-        (length or n) * (2 if what is weights else 1) // (6 if isinstance(what, Pattern) else 2)
+        (length or n)
+        * (2 if what is weights else 1)
+        // (6 if isinstance(what, Pattern | Starts) else 2)
     )
     low, high = rng.choice([(None, typical + 1), (typical, None), (typical, 2 * typical)])
     return Window(what, min=low, max=high, length=length, **(_place(rng, n) if length else {}))

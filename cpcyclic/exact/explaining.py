@@ -31,7 +31,9 @@ from ..rule import (
     check_named,
     gauge_of,
     in_words,
+    period_in_words,
     placed,
+    start_of,
 )
 from .walks import automaton_of, has_ring
 
@@ -61,12 +63,13 @@ class Requirement:
 
     def __str__(self) -> str:
         value: Any = self.value
+        date_of_0 = getattr(self, "_date_of_0", None)
         if gauge := gauge_of(value):
             return str(gauge)
         if self.kind == "fixed":
-            return f"Period {self.period} is fixed to {named(value)}."
+            return f"P{period_in_words(self.period, date_of_0)[1:]} is fixed to {named(value)}."
         if self.kind == "forbid":
-            return f"The pattern {in_words(value)} is forbidden."
+            return f"The pattern {in_words(value, date_of_0)} is forbidden."
         if self.kind == "window":
             return _window_in_words(value)
         start = f"A run of {named(value)} lasts {'at least' if self.kind == 'min' else 'at most'}"
@@ -138,6 +141,8 @@ def explain(
     parts += [Requirement("forbid", pattern) for pattern in rule.forbid]
     parts += [Requirement("window", window) for window in rule.windows]
     parts += _as_fixed(rule, n, {} if fixed is None else fixed)
+    for part in parts:
+        object.__setattr__(part, "_date_of_0", start_of(rule))
 
     def feasible(some: list[Requirement]) -> bool:
         return _feasible(rule, n, line, some)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ..arguments import Value
-from ..rule import Pattern, Repeat, group_of
+from ..arguments import Value, members
+from ..rule import Event, Repeat, Starts, group_of
 
 
 class Position(NamedTuple):
@@ -13,14 +13,18 @@ class Position(NamedTuple):
 
     Attributes:
         skips_to: for one that may be left out, the first position after its `Repeat`.
+        is_negated: whether it reads any value outside its group, as that before a start does.
     """
 
     group: frozenset[Value]
     skips_to: int | None = None
     loops: bool = False
+    is_negated: bool = False
 
 
-def positions_of(pattern: Pattern) -> list[Position]:
+def positions_of(pattern: Event) -> list[Position]:
+    if isinstance(pattern, Starts):
+        return [Position(members(pattern.value), is_negated=True), Position(members(pattern.value))]
     found: list[Position] = []
     for step in pattern.steps:
         if not isinstance(step, Repeat):
@@ -33,8 +37,10 @@ def positions_of(pattern: Pattern) -> list[Position]:
     return found
 
 
-def number_of_positions(pattern: Pattern) -> int:
+def number_of_positions(pattern: Event) -> int:
     """Ask it first: a `Repeat` may stand for more than could be listed."""
+    if isinstance(pattern, Starts):
+        return 2
     return sum(_number(step) if isinstance(step, Repeat) else 1 for step in pattern.steps)
 
 

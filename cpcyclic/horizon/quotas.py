@@ -11,7 +11,19 @@ from itertools import accumulate
 from typing import Any, NamedTuple, TypeAlias
 
 from ..arguments import Value, members
-from ..rule import Line, Pattern, Rule, Window, exact, group_of, weights_of
+from ..rule import (
+    Event,
+    Line,
+    Pattern,
+    Rule,
+    Starts,
+    Window,
+    exact,
+    last_group,
+    places_of,
+    size_of,
+    weights_of,
+)
 
 
 class Span(NamedTuple):
@@ -23,10 +35,22 @@ class Span(NamedTuple):
     high: int | None
 
 
-class Term(NamedTuple):
-    """A pattern, or a value as a pattern of one step, with one weight or one for each place."""
+class Place(NamedTuple):
+    """One window: what ends from `first` up to `stop`, and the weight that it has in the past.
 
-    pattern: Pattern
+    It is whole if all its periods are known.
+    """
+
+    first: int
+    stop: int
+    in_past: int = 0
+    is_whole: bool = True
+
+
+class Term(NamedTuple):
+    """A pattern, starts, or a value as a pattern of one step, with one weight or one by place."""
+
+    event: Event
     weights: int | tuple[int, ...]
 
     @property
@@ -35,7 +59,7 @@ class Term(NamedTuple):
 
     def at(self, offset: int | None) -> int:
         """What it weighs if it ends this far into a window; `None` for the whole schedule."""
-        place = 0 if offset is None else offset - len(self.pattern.steps) + 1
+        place = 0 if offset is None else offset - size_of(self.event) + 1
         if place < 0:
             return 0
         return self.weights[place] if isinstance(self.weights, tuple) else self.weights
@@ -51,12 +75,12 @@ class Mix:
         """The most that one period can add, given a weight for each term."""
         ending: dict[Value, int] = {}
         for term, weight in zip(self.terms, weights):
-            for value in group_of(term.pattern.steps[-1]):
+            for value in last_group(term.event):
                 ending[value] = ending.get(value, 0) + weight
         return max(ending.values())
 
 
-Counted: TypeAlias = Pattern | Mapping[Value | None, int] | Mix
+Counted: TypeAlias = Event | Mapping[Value | None, int] | Mix
 
 
 @dataclass(frozen=True)
@@ -64,9 +88,10 @@ class Quota:
     """A window whose weights have no common factor.
 
     Attributes:
-        what: a pattern, the weight of each value, or a mix.
+        what: a pattern, starts, the weight of each value, or a mix.
         length: the periods in which a window's occurrences can end; `None` for the whole schedule.
         first: the first of those, for one of the windows. For a mix, the window's first period.
+        unit: what a weight of 1 stands for.
     """
 
     window: Window | None
@@ -76,6 +101,7 @@ class Quota:
     length: int | None = None
     first: int = 0
     every: int = 1
+    unit: Any = 1
 
     @cached_property
     def terms(self) -> tuple[Term, ...]:
@@ -93,23 +119,29 @@ class Quota:
 
     def spans(self, n: int, line: Line | None) -> Iterator[Span]:
         """Each window, in order. On a line, the past's share is taken off the bounds."""
+        for first, stop, in_past, is_whole in self.places(n, line):
+            low = max(0, self.low - in_past) if is_whole else 0
+            yield Span(first, stop, low, None if self.high is None else max(0, self.high - in_past))
+
+    def places(self, n: int, line: Line | None) -> Iterator[Place]:
+        """Each window that reaches into the schedule, in order."""
         if self.length is None:
-            yield Span(0, n, self.low, self.high)
+            yield Place(0, n)
         elif line is None:
             for first in range(self.first % self.every, n, self.every):
-                yield Span(first, first + self.length, self.low, self.high)
+                yield Place(first, first + self.length)
         else:
             yield from self._on_line(self.length, n, line)
 
-    def _on_line(self, length: int, n: int, line: Line) -> Iterator[Span]:
+    def _on_line(self, length: int, n: int, line: Line) -> Iterator[Place]:
         known, what = len(line.past or ()), self.what
         terms, lags = self.terms, isinstance(what, Mix)
         ended = [
-            [_ends_in_past(term.pattern, line, -k) for k in range(1, min(known, length) + 1)]
+            [_ends_in_past(term.event, line, -k) for k in range(1, min(known, length) + 1)]
             for term in terms
         ]
         since = [[0, *accumulate(row)] for row in ended]
-        earliest, size = 1 - length, 1 if lags else len(terms[0].pattern.steps)
+        earliest, size = 1 - length, 1 if lags else size_of(terms[0].event)
         if not self.placed_weights:
             earliest = max(earliest, -known - self.every)  # Any before it hold no more.
         for first in range(earliest + (self.first - earliest) % self.every, n, self.every):
@@ -120,16 +152,17 @@ class Quota:
                         term.at(-first - k) for k, hit in enumerate(row[:-first], 1) if hit
                     )
                 else:
-                    reach = -first - lags * (len(term.pattern.steps) - 1)
+                    reach = -first - lags * (size_of(term.event) - 1)
                     before += term.weights * counts[min(max(reach, 0), len(row))]
             wholly_known = first - size + 1 >= -known and first + length <= n
-            low = max(0, self.low - before) if wholly_known else 0
-            high = None if self.high is None else max(0, self.high - before)
-            yield Span(first, min(first + length, n), low, high)
+            yield Place(first, min(first + length, n), before, wholly_known)
 
 
-def _ends_in_past(pattern: Pattern, line: Line, t: int) -> int:
-    past, start = line.past or (), t - len(pattern.steps) + 1
+def _ends_in_past(pattern: Event, line: Line, t: int) -> int:
+    past, start = line.past or (), t - size_of(pattern) + 1
+    if isinstance(pattern, Starts):
+        group = members(pattern.value)
+        return int(past[t] in group and (t == -len(past) or past[t - 1] not in group))
     return int(
         start >= -len(past)
         and may_begin(pattern, start)
@@ -138,7 +171,7 @@ def _ends_in_past(pattern: Pattern, line: Line, t: int) -> int:
 
 
 def terms_of(what: Counted) -> tuple[Term, ...]:
-    if isinstance(what, Pattern | Mix):
+    if isinstance(what, Event | Mix):
         return what.terms if isinstance(what, Mix) else (Term(what, 1),)
     return tuple([Term(_single(value), what[value]) for value in what if value is not None])
 
@@ -155,7 +188,7 @@ def quotas_of(rule: Rule, ring: int | None = None) -> list[Quota]:
 
 def quota_of(window: Window, ring: int | None = None) -> Quota:
     what, unit = _counted(window)
-    place: tuple[int, ...] = ()
+    place: tuple[Any, int, int] = None, 0, 1
     if window.length is not None:
         lag = len(what.steps) - 1 if isinstance(what, Pattern) else 0
         length = window.length - lag
@@ -164,13 +197,13 @@ def quota_of(window: Window, ring: int | None = None) -> Quota:
         else:
             place = length, window.at + lag, window.every
     high = None if window.max is None else exact(window.max) // unit
-    return Quota(window, what, -(-exact(window.min or 0) // unit), high, *place)
+    return Quota(window, what, -(-exact(window.min or 0) // unit), high, *place, unit)
 
 
 def _counted(window: Window) -> tuple[Counted, Any]:
     """What the window counts in whole weights, and what a weight of 1 stands for."""
     what = window.what
-    if isinstance(what, Pattern):
+    if isinstance(what, Event):
         return what, 1
     if not isinstance(what, Mapping | tuple):
         return {what: 1}, 1
@@ -185,13 +218,13 @@ def _counted(window: Window) -> tuple[Counted, Any]:
     keys = list(dict.fromkeys(key for place in places for key in place))
     rows = [tuple(place.get(key, 0) // unit for place in places) for key in keys]
     is_even = all(len(set(row)) == 1 for row in rows)
-    patterns = [key for key in keys if isinstance(key, Pattern)]
+    patterns = [key for key in keys if isinstance(key, Event)]
     if is_even and not patterns:
-        return {key: row[0] for key, row in zip(keys, rows) if not isinstance(key, Pattern)}, unit
-    if is_even and len(keys) == 1 and len(patterns[0].steps) <= (window.length or math.inf):
+        return {key: row[0] for key, row in zip(keys, rows) if not isinstance(key, Event)}, unit
+    if is_even and len(keys) == 1 and size_of(patterns[0]) <= (window.length or math.inf):
         return patterns[0], unit
     terms = (
-        Term(key if isinstance(key, Pattern) else _single(key), row[0] if is_even else row)
+        Term(key if isinstance(key, Event) else _single(key), row[0] if is_even else row)
         for key, row in zip(keys, rows)
     )
     return Mix(tuple(terms)), unit
@@ -199,21 +232,26 @@ def _counted(window: Window) -> tuple[Counted, Any]:
 
 def _is_plain(entry: tuple[object, object]) -> bool:
     """Whether it is a value with a whole weight."""
-    return type(entry[1]) is int and not isinstance(entry[0], Pattern)
+    return type(entry[1]) is int and not isinstance(entry[0], Event)
 
 
 def may_begin(pattern: Pattern, t: int, ring: int | None = None) -> bool:
     """Whether an occurrence may begin in period `t`, on a line or a ring of that many periods."""
-    return bool(beginnings(pattern, range(t, t + 1), ring))
-
-
-def beginnings(pattern: Pattern, periods: range, ring: int | None = None) -> range:
-    """Those of some consecutive periods in which an occurrence may begin."""
     if pattern.at is None:
-        return periods
-    if every := pattern.every or ring:
-        return periods[(pattern.at - periods.start) % every :: every]
-    return range(pattern.at, pattern.at + (pattern.at in periods))
+        return True
+    every = pattern.every or ring
+    return (t % every if every else t) in places_of(pattern)
+
+
+def beginnings(pattern: Pattern, periods: range, ring: int | None = None) -> list[range]:
+    """Those of some consecutive periods in which an occurrence may begin, place by place."""
+    if pattern.at is None:
+        found = [periods]
+    elif every := pattern.every or ring:
+        found = [periods[(at - periods.start) % every :: every] for at in places_of(pattern)]
+    else:
+        found = [range(at, at + 1) for at in places_of(pattern) if at in periods]
+    return list(filter(None, found))
 
 
 def states_for(quota: Quota, n: int) -> int:
@@ -222,7 +260,10 @@ def states_for(quota: Quota, n: int) -> int:
     if isinstance(what, Mix):
         return _mixed_states(quota, what, length)
     if isinstance(what, Pattern):
-        top = 1 if what.at is not None and not what.every else -(-length // (what.every or 1))
+        rounds = 1 if what.at is not None and not what.every else -(-length // (what.every or 1))
+        top = min(length, rounds * len(places_of(what)))
+    elif isinstance(what, Starts):
+        top = -(-length // 2)
     else:
         top = length * max(what.values())
     high = top if quota.high is None else min(quota.high, top)

@@ -12,6 +12,7 @@ from ..arguments import as_numbers, shown
 from ..rule import Line, Rule, as_horizon
 from . import files, hosts, p, p_cuts, p_hat, q, q_prime
 from .costs import check_resolved, scaled
+from .further_rows import add_further_rows
 from .linear import LinearModel, Matrix
 from .parameters import Parameters, parameters_of
 
@@ -145,7 +146,9 @@ class Formulation:
 
 
 def formulate(rule: Rule, n: int, kind: str = "auto", *, line: Line | None = None) -> Formulation:
-    """A linear formulation of the schedules of `n` periods under an on/off rule of run bounds.
+    """A linear formulation of the schedules of `n` periods under an on/off rule.
+
+    `kind` says how the run bounds are written. Patterns and windows are further rows.
 
     Args:
         kind: `"Q"`, `"Q_prime"`, `"P"`, `"P_cuts"` or `"P_hat"`. `"auto"` takes the smallest that
@@ -162,4 +165,6 @@ def formulate(rule: Rule, n: int, kind: str = "auto", *, line: Line | None = Non
     parameters = parameters_of(rule, n, line)
     if kind == "auto":
         kind = "Q" if parameters.not_monotone() else "P"
-    return Formulation(kind, _BUILDERS[kind](parameters))
+    linear = _BUILDERS[kind](parameters)
+    add_further_rows(linear, rule, line)
+    return Formulation(kind, linear)

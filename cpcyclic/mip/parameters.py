@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from itertools import accumulate, takewhile
 from typing import Any
 
-from ..arguments import named, shown
+from ..arguments import named
 from ..rule import Bound, Line, Rule, exact
 
-_COVERS_ALL = "add_cyclic_runs and the MiniZinc library cover every rule"
+_COVERS_ALL = "add_cyclic_runs and minizinc_constraint cover every rule"
 
 
 class NotCoveredError(ValueError):
@@ -111,14 +111,8 @@ def _check_covered(rule: Rule) -> None:
     if rule.values != (0, 1):
         raise NotCoveredError(
             f"the rule names the values {named(rule.values)}, and the formulations take 0 and 1 "
-            f"only; {_COVERS_ALL}"
+            f"only, as in Rule(on=(None, None), ...); {_COVERS_ALL}"
         )
-    for parts, name in ((rule.forbid, "patterns"), (rule.windows, "windows")):
-        if parts:
-            raise NotCoveredError(
-                f"the rule has {shown(list(parts))}, and the formulations have no {name}; "
-                f"{_COVERS_ALL}"
-            )
     for key in rule.runs:
         if isinstance(key, tuple):
             raise NotCoveredError(

@@ -1,11 +1,12 @@
-"""A rule as MiniZinc text. Values are written as their positions in `rule.values`."""
+"""A rule as calls of the library, for cross-checks. Values are their positions in `rule.values`."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 from ..arguments import Key, members
-from ..horizon.quotas import Mix, quota_of, quotas_of
+from ..horizon.quotas import quota_of
 from ..rule import (
     Bound,
     Bounds,
@@ -17,6 +18,8 @@ from ..rule import (
     by_period,
     repeats,
 )
+from .timeline import Timeline
+from .writing import constraint_item
 
 DECOMPOSITIONS = ("", "_clauses", "_linear", "_table")
 """The endings of the predicates' names."""
@@ -25,16 +28,36 @@ _LARGEST = 10**9
 """Longer than any ring, and within MiniZinc's integers."""
 
 
-def has_only_plain_parts(rule: Rule) -> bool:
-    """The library has no `Repeat`, and no window of several patterns or with weights by place."""
-    has_mix = any(isinstance(quota.what, Mix) for quota in quotas_of(rule))
-    return not has_mix and not any(map(repeats, map(as_pattern, rule.forbid)))
+def library_has(part: Pattern | Window, line: Line | None) -> bool:
+    """Whether one call of the library says it."""
+    if isinstance(part, Pattern):
+        return not repeats(part) and not isinstance(part.at, tuple)
+    what = quota_of(part).what
+    if isinstance(what, dict):
+        return not line or set(what.values()) == {1}
+    return not line and isinstance(what, Pattern) and library_has(what, line)
 
 
-def fits_a_line(rule: Rule) -> bool:
-    """On a line, the library's windows count periods: they take no patterns and no weights."""
-    counted = (quota_of(window).what for window in rule.windows)
-    return all(isinstance(what, dict) and set(what.values()) == {1} for what in counted)
+def items(rule: Rule, n: int, decomposition: str = "", line: Line | None = None) -> str:
+    """Constraints on `x`: the library's calls, and written text for the parts that it lacks."""
+    free: dict[Any, Any] = dict.fromkeys(rule.values, (None, None))
+    patterns = list(map(as_pattern, rule.forbid))
+    forbid = [pattern for pattern in patterns if library_has(pattern, line)]
+    windows = [window for window in rule.windows if library_has(window, line)]
+    called_runs, written_runs = (free, rule.runs) if rule.durations else (rule.runs, free)
+    if rule.on_off:
+        called = Rule(on=called_runs[1], off=called_runs[0], forbid=forbid, windows=windows)
+    else:
+        called = Rule({**free, **called_runs}, forbid=forbid, windows=windows)
+    written = Rule(
+        {**free, **written_runs},
+        forbid=[pattern for pattern in patterns if pattern not in forbid],
+        windows=[window for window in rule.windows if window not in windows],
+        durations=rule.durations,
+    )
+    timeline = Timeline("x", {value: str(i) for i, value in enumerate(rule.values)}, n, line)
+    calls = f"constraint {condition(called, n, decomposition, line)};\n"
+    return calls + constraint_item(written, timeline)
 
 
 def declarations(rule: Rule, n: int) -> str:
@@ -44,7 +67,7 @@ def declarations(rule: Rule, n: int) -> str:
 
 
 def condition(rule: Rule, n: int, decomposition: str = "", line: Line | None = None) -> str:
-    """A Boolean expression that holds when `x` obeys the rule."""
+    """A Boolean expression that holds when `x` obeys a rule whose parts the library has."""
     if line:
         return _all_of([*_runs_on_line(rule, n, line), *_parts_on_line(rule, n, line)])
     if rule.on_off:
@@ -68,7 +91,7 @@ def rotation_arguments(rule: Rule) -> str | None:
     if (
         len(groups) > 1
         or rule.windows
-        or not has_only_plain_parts(rule)
+        or any(map(repeats, patterns))
         or any(by_period(rule))
         or any(one.at is not None for one in patterns)
     ):
@@ -128,8 +151,8 @@ def _window(rule: Rule, n: int, window: Window) -> str:
     quota = quota_of(window)
     what, high = quota.what, "infinity" if quota.high is None else quota.high
     place = "" if window.length is None else f", {window.length}, {_place(window, n)}"
-    assert not isinstance(what, Mix)
     if not isinstance(what, Pattern):
+        assert isinstance(what, dict)
         counted = f"{list(map(rule.values.index, what))}, {list(what.values())}"
     elif what.at is None:
         counted = _steps(rule, what)

@@ -1,12 +1,13 @@
 """What a rule is, the plain checker, and checks of what callers pair with a rule."""
 
-from .bounds import ONLY_ON_OFF, Bound, Bounds, Parts
+from .bounds import ONLY_ON_OFF, Bound, Bounds
 from .checker import Violation, period_of
-from .definition import Rule, as_horizon, as_rule, in_each_row, repeated
+from .definition import Rule, as_horizon, as_rule, in_each_row, repeated, required_values, start_of
 from .fitting import (
     argument_name,
     as_counted,
     as_line,
+    as_priced,
     as_ring,
     as_symbols,
     by_period,
@@ -15,17 +16,29 @@ from .fitting import (
     check_placed,
     check_rotation,
     placed,
+    placed_among,
 )
 from .line import Line
 from .numbers import Amount, as_amount, exact, figure, stored
-from .pattern import Pattern, Repeat, as_pattern, gauge_of, gauged, group_of, in_words, repeats
+from .origin import WEEKDAYS, Origin, Parts, period_in_words, written_by
+from .pattern import (
+    Pattern,
+    Repeat,
+    as_pattern,
+    gauge_of,
+    gauged,
+    group_of,
+    in_words,
+    places_of,
+    repeats,
+)
+from .starts import Event, Starts, is_one_period, last_group, size_of
 from .window import (
     Window,
     amount,
     counting,
     form_of,
     patterns_of,
-    size_of,
     values_of,
     weights_of,
     with_patterns,
@@ -33,14 +46,18 @@ from .window import (
 
 __all__ = [
     "ONLY_ON_OFF",
+    "WEEKDAYS",
     "Amount",
     "Bound",
     "Bounds",
+    "Event",
     "Line",
+    "Origin",
     "Parts",
     "Pattern",
     "Repeat",
     "Rule",
+    "Starts",
     "Violation",
     "Window",
     "amount",
@@ -50,6 +67,7 @@ __all__ = [
     "as_horizon",
     "as_line",
     "as_pattern",
+    "as_priced",
     "as_ring",
     "as_rule",
     "as_symbols",
@@ -67,14 +85,22 @@ __all__ = [
     "group_of",
     "in_each_row",
     "in_words",
+    "is_one_period",
+    "last_group",
     "patterns_of",
+    "period_in_words",
     "period_of",
     "placed",
+    "placed_among",
+    "places_of",
     "repeated",
     "repeats",
+    "required_values",
     "size_of",
+    "start_of",
     "stored",
     "values_of",
     "weights_of",
     "with_patterns",
+    "written_by",
 ]

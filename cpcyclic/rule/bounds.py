@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 from collections.abc import Iterable, Iterator, Set
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias
 
 from ..arguments import (
     Key,
@@ -18,7 +18,9 @@ from ..arguments import (
     whole,
 )
 from .numbers import Amount, as_amount, exact
+from .origin import Parts
 from .pattern import Pattern, as_pattern, as_steps, gauge_of
+from .starts import Starts
 from .window import Window, values_of
 
 Bound: TypeAlias = Any
@@ -86,27 +88,12 @@ def _as_bound(given: Any, name: str, is_min: bool, durations: tuple[Amount, ...]
     return tuple(entry or shortest for entry in bound) if is_min else bound
 
 
-_Part = TypeVar("_Part", Pattern, Window)
-
-
-class Parts(list[_Part]):
-    """What one rule by the clock comes to, which may be nothing. It needs no `*` in a list."""
-
-
 def as_forbidden(forbid: Any, on_off: bool) -> tuple[Pattern | tuple[Key, ...], ...]:
     """The distinct patterns. One with no place and no gauge is a plain tuple."""
     patterns = []
-    for name, given in _parts(forbid, "forbid", "a list of patterns, such as [(1, 0, 1)]"):
-        if isinstance(given, Window):
-            raise TypeError(f"{name} is {shown(given)}, which is no pattern; give it in windows=")
-        if not isinstance(given, Pattern):
-            wanted = "each pattern as a tuple of values, as in forbid=[('N', 'D')]"
-            items = as_list(given, name, wanted)
-            if not items:
-                raise ValueError(f"{name} is empty; give a pattern of at least one value")
-            given = as_pattern(as_steps(items, name))
-        _check_on_off(given, name, on_off)
-        patterns.append(given)
+    for name, pattern in listed_patterns(forbid, "forbid"):
+        _check_on_off(pattern, name, on_off)
+        patterns.append(pattern)
     return tuple(
         pattern if pattern.at is not None or gauge_of(pattern) else pattern.steps
         for pattern in dict.fromkeys(patterns)
@@ -114,16 +101,28 @@ def as_forbidden(forbid: Any, on_off: bool) -> tuple[Pattern | tuple[Key, ...], 
 
 
 def as_windows(windows: Any, on_off: bool) -> tuple[Window, ...]:
-    found = []
-    for name, given in _parts(windows, "windows", "a list, such as [Window(1, max=3, length=7)]"):
+    found = listed_windows(windows)
+    for name, window in found:
+        _check_on_off(window, name, on_off)
+    return tuple(dict.fromkeys(window for _, window in found))
+
+
+def listed_windows(windows: Any) -> list[tuple[str, Window]]:
+    """Each with its name in messages."""
+    found = list(_parts(windows, "windows", "a list, such as [Window(1, max=3, length=7)]"))
+    for name, given in found:
         if not isinstance(given, Window):
             raise TypeError(
                 f"{name} is {shown(given)}; give a Window, such as Window(1, max=3, length=7)"
                 + ", or give this in forbid=" * isinstance(given, Pattern)
             )
-        _check_on_off(given, name, on_off)
-        found.append(given)
-    return tuple(dict.fromkeys(found))
+    return found
+
+
+def listed_patterns(patterns: Any, name: str) -> list[tuple[str, Pattern]]:
+    """Each with its name in messages."""
+    entries = _parts(patterns, name, "a list of patterns, such as [(1, 0, 1)]")
+    return [(own_name, _as_pattern(given, own_name, name)) for own_name, given in entries]
 
 
 def as_durations(durations: Any) -> tuple[Amount, ...] | None:
@@ -133,6 +132,20 @@ def as_durations(durations: Any) -> tuple[Amount, ...] | None:
     if not items:
         raise ValueError("durations is empty; give a positive number for each period")
     return tuple(as_amount(item, f"durations[{t}]") for t, item in enumerate(items))
+
+
+def _as_pattern(given: Any, name: str, list_name: str) -> Pattern:
+    if isinstance(given, Pattern):
+        return given
+    if isinstance(given, Window | Starts):
+        window = "it" if isinstance(given, Window) else f"Window({shown(given)}, max=0)"
+        where = "in windows=" if list_name == "forbid" else "to deviation"
+        raise TypeError(f"{name} is {shown(given)}, which is no pattern; give {window} {where}")
+    wanted = f"each pattern as a tuple of values, as in {list_name}=[('N', 'D')]"
+    items = as_list(given, name, wanted)
+    if not items:
+        raise ValueError(f"{name} is empty; give a pattern of at least one value")
+    return as_pattern(as_steps(items, name))
 
 
 def _parts(given: Any, name: str, wanted: str) -> Iterator[tuple[str, Any]]:

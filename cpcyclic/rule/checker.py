@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import accumulate, count, groupby, islice, takewhile
@@ -11,8 +12,10 @@ from ..arguments import Key, members, named, plural
 from .fields import RuleFields
 from .line import Line
 from .numbers import Amount, exact, figure, stored
-from .pattern import Pattern, Repeat, as_pattern, gauge_of, group_of, in_words, repeats
-from .window import Window, amount, size_of, weights_of
+from .origin import period_in_words
+from .pattern import Pattern, Repeat, as_pattern, gauge_of, group_of, in_words, places_of, repeats
+from .starts import Starts, size_of
+from .window import Window, amount, weights_of
 
 
 @dataclass(frozen=True)
@@ -40,15 +43,16 @@ class Violation:
 
     def __str__(self) -> str:
         value: Any = self.value
+        when = period_in_words(period_of(self), getattr(self, "_date_of_0", None))
         if gauge := gauge_of(value):
-            return gauge.sentence(self, period_of(self))
+            return gauge.sentence(self, when)
         if self.bound == "forbid":
             steps = in_words(as_pattern(value).steps)
-            return f"The forbidden pattern {steps} occurs from period {self.start}."
+            return f"The forbidden pattern {steps} occurs from {when}."
         side = "below the minimum" if self.bound == "min" else "above the maximum"
         side += f" of {figure(self.limit or 0)}"
         if isinstance(value, Window):
-            where = f"window of {plural(self.length, 'period')} from period {self.start}"
+            where = f"window of {plural(self.length, 'period')} from {when}"
             where = "schedule" if self.start is None else where
             return f"The {where} holds {amount(value, self.found or 0)}, {side}."
         what = named(value)
@@ -56,7 +60,7 @@ class Violation:
             return f"The run of {what} never ends, which breaks the maximum of {self.limit}."
         lasts = plural(self.length, "period")
         lasts += "" if self.found is None else f" and takes a time of {figure(self.found)}"
-        return f"The run of {what} from period {self.start} lasts {lasts}, {side}."
+        return f"The run of {what} from {when} lasts {lasts}, {side}."
 
 
 def findings(rule: RuleFields, seq: list[Any], line: Line | None) -> Iterator[Violation]:
@@ -82,6 +86,13 @@ def _gauged(violation: Violation, horizon: _Ring) -> Violation:
         object.__setattr__(
             violation, "_period", period if isinstance(horizon, _Line) else period % horizon.n
         )
+    return violation
+
+
+def dated(violation: Violation, date_of_0: datetime.date | None) -> Violation:
+    """The same violation, whose sentence now names the date."""
+    if date_of_0:
+        object.__setattr__(violation, "_date_of_0", date_of_0)
     return violation
 
 
@@ -127,6 +138,9 @@ class _Ring:
         reach = sum(1 for _ in islice(stretch, min(most, lap + 1)))
         return range(first + least, first + (most if reach > lap else reach) + 1)
 
+    def starts_run(self, group: frozenset[Any], t: int) -> bool:
+        return self[t] in group and self[t - 1] not in group
+
     def occurs(self, pattern: Pattern, start: int) -> bool:
         """For a pattern without a `Repeat`."""
         return _may_begin(pattern, start) and all(
@@ -148,13 +162,18 @@ class _Line(_Ring):
     def holds(self, t: int) -> bool:
         return t in self.known
 
+    def starts_run(self, group: frozenset[Any], t: int) -> bool:
+        if t == self.known.start:
+            return self[t] in group and self.line.past is not None
+        return super().starts_run(group, t)
+
     def beginnings(self, length: int) -> range:
         return range(max(self.known.start, 1 - length), self.n - length + 1)
 
 
 def _may_begin(pattern: Pattern, start: int) -> bool:
-    distance = 0 if pattern.at is None else start - pattern.at
-    return not (distance % pattern.every if pattern.every else distance)
+    place = start % pattern.every if pattern.every else start
+    return pattern.at is None or place in places_of(pattern)
 
 
 def _runs(rule: RuleFields, key: Key, horizon: _Ring) -> Iterator[Violation]:
@@ -235,6 +254,8 @@ def _running_total(key: Any, horizon: _Ring) -> Callable[[int], int]:
     if isinstance(key, Pattern):
         last = n - len(key.steps) if on_line else n
         hits = [t <= last and horizon.occurs(key, t) for t in known]
+    elif isinstance(key, Starts):
+        hits = [horizon.starts_run(members(key.value), t) for t in known]
     else:
         hits = [horizon[t] == key for t in known]
     totals = [0, *accumulate(map(int, hits))]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -22,12 +23,13 @@ from ..arguments import (
     spelled,
 )
 from .bounds import Bounds, BoundsLike, as_bounds, as_durations, as_forbidden, as_windows
-from .checker import Violation, findings
+from .checker import Violation, dated, findings
 from .fitting import argument_name, as_line, as_ring, by_period, check_entries, check_length
 from .line import Line
 from .numbers import Amount
+from .origin import implied_values, origin_of
 from .pattern import Pattern, as_pattern, group_of
-from .window import Window, values_of, with_patterns
+from .window import Window, patterns_of, values_of, with_patterns
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -48,7 +50,8 @@ class Rule:
     A ring that never changes is one endless run: it meets every minimum and breaks every maximum.
 
     Attributes:
-        values: every value that the rule names, integers before strings, each ascending.
+        values: every value that the rule names, integers before strings, each ascending. A rule
+            by the clock that names no value without work gets the day off of its `Shifts`.
         forbid: the forbidden patterns; plain tuples, unless they have `at` or `Shifts` wrote them.
         windows, durations: as given, in tuples.
         on_off: whether the rule was made with `on` or `off`, and so allows 0 and 1 only.
@@ -60,6 +63,8 @@ class Rule:
     _runs: dict[Key, Bounds]
     windows: tuple[Window, ...] = ()
     durations: tuple[Amount, ...] | None = None
+    _implied: tuple[Value, ...] = ()
+    _start: datetime.date | None = None
 
     def __init__(
         self,
@@ -100,11 +105,31 @@ class Rule:
         keys = dict.fromkeys(chain(bounds, *steps))
         groups = [*map(group_of, keys), *map(values_of, self.windows)]
         fields.update(values=in_order(chain.from_iterable(groups)))
+        self._take_in_shifts(forbid, windows)
         if not self.values:
             raise ValueError("runs is empty, so the rule names no value; give runs, on or off")
         for name, bound in by_period(self):
             check_entries(self, len(bound), f"{name} has {len(bound)} entries")
             break
+
+    def _take_in_shifts(self, *given: object) -> None:
+        """Note the date of period 0, and name the values that the clock rules take for granted."""
+        entries = chain(*(one for one in given if isinstance(one, list | tuple)))
+        counted = [pattern for window in self.windows for pattern in patterns_of(window)]
+        parts = chain(given, entries, self.forbid, self.windows, counted)
+        origins = list(filter(None, map(origin_of, parts)))
+        if not origins:
+            return
+        own = set[Value]().union(*map(members, self._runs))
+        written: list[Pattern | Window] = [*map(as_pattern, self.forbid), *self.windows]
+        for part in written:
+            if not origin_of(part) and not origin_of(getattr(part, "what", None)):
+                own.update(values_of(part))
+        implied = [] if self.on_off else implied_values(origins, set(self.values), own)
+        self._runs.update(dict.fromkeys(implied, (None, None)))
+        start = next((origin.start for origin in origins if origin.start), None)
+        values = in_order([*self.values, *implied])
+        vars(self).update(values=values, _implied=tuple(implied), _start=start)
 
     @property
     def runs(self) -> Mapping[Key, Bounds]:
@@ -120,6 +145,7 @@ class Rule:
         """Every place where `seq` breaks the rule, by period."""
         line = as_line(self, line)
         found = findings(self, as_ring(self, seq, line=line), line)
+        found = (dated(violation, self._start) for violation in found)
         return sorted(found, key=lambda one: (one.start is not None, one.start))
 
     def _identity(self) -> object:
@@ -148,6 +174,16 @@ class Rule:
         return f"Rule({', '.join(parts)})"
 
 
+def required_values(rule: Rule) -> list[Value]:
+    """Those that a caller's variables must be able to say. No part is about any other."""
+    return [value for value in rule.values if value not in rule._implied]
+
+
+def start_of(rule: Rule) -> datetime.date | None:
+    """The date of period 0, if a part of the rule was written by `Shifts` with one."""
+    return rule._start
+
+
 def in_each_row(pattern: Any, n: int | None) -> Any:
     """A pattern of a rotation, whose `at` is a column, as one on all rows as one ring."""
     if isinstance(pattern, Pattern) and pattern.at is not None and not pattern.every:
@@ -164,12 +200,14 @@ def repeated(rule: Rule, times: int, n: int | None = None) -> Rule:
     }
     windows = [with_patterns(window, partial(in_each_row, n=n)) for window in rule.windows]
     durations = rule.durations and rule.durations * times
-    return Rule(
+    whole = Rule(
         runs,
         forbid=[in_each_row(given, n) for given in rule.forbid],
         windows=windows,
         durations=durations,
     )
+    vars(whole).update(_start=rule._start)
+    return whole
 
 
 def as_rule(rule: object) -> Rule:

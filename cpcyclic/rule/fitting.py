@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
+import string
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Set
 from typing import Any
 
-from ..arguments import Key, as_key, as_values, members, named, plural, shown
-from .bounds import ONLY_ON_OFF
+from ..arguments import Key, as_key, as_values, is_list, members, named, plural, shown
+from .bounds import ONLY_ON_OFF, listed_patterns, listed_windows
 from .fields import RuleFields
 from .line import Line
-from .pattern import Pattern
+from .pattern import Pattern, places_of
+from .starts import Starts
 from .window import Window, patterns_of
-
-_DIGITS: dict[Any, int] = {"0": 0, "1": 1}
 
 
 def argument_name(rule: RuleFields, key: Key) -> str:
@@ -35,13 +35,8 @@ def by_period(rule: RuleFields) -> Iterator[tuple[str, Sequence[Any]]]:
 
 def placed(rule: RuleFields) -> Iterator[tuple[str, Pattern | Window]]:
     """The patterns and windows that depend on the period, with their names."""
-    parts: list[tuple[str, Any]] = [(f"forbid[{i}]", one) for i, one in enumerate(rule.forbid)]
-    for i, window in enumerate(rule.windows):
-        parts.append((f"windows[{i}]", window))
-        parts += [(f"the pattern of windows[{i}]", pattern) for pattern in patterns_of(window)]
-    for name, part in parts:
-        if isinstance(part, Pattern | Window) and part.at is not None and part.every != 1:
-            yield name, part
+    yield from placed_among((f"forbid[{i}]", one) for i, one in enumerate(rule.forbid))
+    yield from placed_among((f"windows[{i}]", one) for i, one in enumerate(rule.windows))
 
 
 def check_entries(rule: RuleFields, n: int, source: str) -> None:
@@ -71,7 +66,7 @@ def check_placed(part: Pattern | Window, name: str, n: int, source: str) -> None
             f"{name} is {shown(part)}, with every={part.every}, but {source}; "
             "a ring repeats, so give a length that every divides"
         )
-    if part.every is None and (part.at or 0) >= n:
+    if isinstance(part, Pattern) and part.every is None and max(places_of(part)) >= n:
         raise ValueError(f"{name} is {shown(part)}, but {source}; give at from 0 to {n - 1}")
 
 
@@ -96,9 +91,9 @@ def as_line(rule: RuleFields, line: object) -> Line | None:
     if not isinstance(line, Line):
         raise TypeError(f"line is {shown(line)}; give a Line, such as Line(past=[0, 1, 1])")
     past = line.past or ()
+    if (numbers := _digits_as_numbers(rule, past)) != list(past):
+        return as_line(rule, Line(numbers, closed_end=line.closed_end))
     strange = set(past) - set(rule.values)
-    if rule.on_off and strange and strange <= set(_DIGITS):
-        return Line([_DIGITS.get(one, one) for one in past], closed_end=line.closed_end)
     kinds = {_kind(value) for value in rule.values}
     for value in strange:
         if rule.on_off:
@@ -131,16 +126,24 @@ def _warn_of_misspelling(rule: RuleFields, past: Sequence[Any], strange: set[Any
 
 def as_ring(rule: RuleFields, seq: Any, name: str = "seq", line: Line | None = None) -> list[Any]:
     """Check `seq` as a schedule that the rule can judge."""
-    if isinstance(seq, str) and any(isinstance(value, str) for value in rule.values):
-        seq = list(seq)
-    elif isinstance(seq, str) and rule.on_off:
-        seq = [_DIGITS.get(letter, letter) for letter in seq]
+    if isinstance(seq, str):
+        is_about_text = any(isinstance(value, str) for value in rule.values)
+        read = _digits_as_numbers(rule, seq)
+        seq = read if is_about_text or rule.on_off or str not in map(type, read) else seq
     ring = as_values(seq, name, "a sequence of values, such as [1, 1, 0]")
     check_length(rule, len(ring), f"{name} has {plural(len(ring), 'period')}", line)
     for t, value in enumerate(ring if rule.on_off else ()):
         if value not in (0, 1):
             raise ValueError(f"{name}[{t}] is {shown(value)}; {ONLY_ON_OFF}")
     return ring
+
+
+def _digits_as_numbers(rule: RuleFields, cells: Sequence[Any]) -> list[Any]:
+    """In a rule on integers, a digit is its number, unless the rule names it as text."""
+    if not any(isinstance(value, int) for value in rule.values):
+        return list(cells)
+    numbers = {digit: int(digit) for digit in string.digits if digit not in rule.values}
+    return [numbers.get(cell, cell) for cell in cells]
 
 
 def check_named(rule: RuleFields, key: Key, name: str) -> None:
@@ -159,13 +162,33 @@ def as_symbols(rule: RuleFields, value: object, name: str) -> list[int]:
     return sorted(map(rule.values.index, members(key)))
 
 
-def as_counted(pattern: object, n: int, line: Line | None) -> Pattern:
-    """Check the argument of a handle's `occurrences`."""
-    if not isinstance(pattern, Pattern):
-        raise TypeError(f"pattern is {shown(pattern)}; give a Pattern, such as Pattern(0, 1, 0)")
-    if line is None:
-        check_placed(pattern, "pattern", n, f"there are {plural(n, 'period')}")
-    return pattern
+def as_counted(pattern: object) -> list[tuple[str, Pattern]]:
+    """Check the argument of a handle's `occurrences`. Each pattern comes with its name."""
+    if isinstance(pattern, Pattern):
+        return [("pattern", pattern)]
+    entries = list(pattern) if isinstance(pattern, Set) or is_list(pattern) else [None]  # type: ignore[call-overload]
+    if not all(isinstance(entry, Pattern | Starts | Window) or is_list(entry) for entry in entries):
+        raise TypeError(
+            f"pattern is {shown(pattern)}; give a Pattern, such as Pattern(0, 1, 0), "
+            "or a list of them"
+        )
+    return listed_patterns(entries, "pattern")
+
+
+def as_priced(windows: object) -> list[tuple[str, Window]]:
+    """Check the argument of a handle's `deviation`. Each window comes with its name."""
+    return [("windows", windows)] if isinstance(windows, Window) else listed_windows(windows)
+
+
+def placed_among(
+    parts: Iterable[tuple[str, Any]],
+) -> Iterator[tuple[str, Pattern | Window]]:
+    """Of some named patterns and windows and their patterns, those that depend on the period."""
+    for name, part in parts:
+        if isinstance(part, Pattern | Window) and part.at is not None and part.every != 1:
+            yield name, part
+        if isinstance(part, Window):
+            yield from placed_among((f"the pattern of {name}", one) for one in patterns_of(part))
 
 
 def _kind(value: object) -> type:

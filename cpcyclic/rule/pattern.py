@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import datetime
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence, Set
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -15,6 +16,8 @@ from ..arguments import (
     Value,
     as_integer,
     as_key,
+    as_list,
+    is_list,
     is_missing,
     members,
     named,
@@ -24,6 +27,7 @@ from ..arguments import (
     whole,
 )
 from .numbers import Amount
+from .origin import period_in_words
 
 _Part = TypeVar("_Part")
 
@@ -38,7 +42,7 @@ class Gauge(Protocol):
     def measure(self, cells: Sequence[Any], found: Amount | None) -> tuple[Amount, Amount | None]:
         """What a violation in these cells finds, and the limit, if not the part's own."""
 
-    def sentence(self, violation: Any, period: int | None) -> str: ...
+    def sentence(self, violation: Any, when: str) -> str: ...
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -79,28 +83,35 @@ class Pattern:
     Args:
         steps: for each period a value, or a tuple of values ("any of these"); or, between the
             first and the last, a `Repeat`.
-        at: the period in which an occurrence must begin; in a rotation, the column.
+        at: the period in which an occurrence must begin, or several to choose from; in a
+            rotation, columns.
         every: it may also begin any multiple of this from `at`, which then defaults to 0.
     """
 
     steps: tuple[Any, ...]
-    at: int | None
+    at: Any
     every: int | None
 
-    def __init__(self, *steps: Any, at: int | None = None, every: int | None = None) -> None:
+    def __init__(
+        self, *steps: Any, at: int | Iterable[int] | None = None, every: int | None = None
+    ) -> None:
         if not steps:
             raise ValueError("steps is empty; give a pattern of at least one value")
         keys = as_steps(steps, "steps")
         if every is not None:
             every, at = as_integer(whole(every), "every", 1), 0 if at is None else at
-        at = at if at is None else as_integer(whole(at), "at", 0)
-        vars(self).update(steps=keys, at=at, every=every)
+        vars(self).update(steps=keys, at=None if at is None else _as_places(at), every=every)
+
+    @cached_property
+    def _places(self) -> frozenset[int]:
+        given = self.at if isinstance(self.at, tuple) else (self.at or 0,)
+        return frozenset(at % self.every if self.every else at for at in given)
 
     @cached_property
     def _identity(self) -> object:
         place = None
         if self.at is not None and self.every != 1:
-            place = self.at % self.every if self.every else self.at, self.every
+            place = self._places, self.every
         return tuple(map(_meaning, self.steps)), place
 
     def __eq__(self, other: object) -> bool:
@@ -112,6 +123,27 @@ class Pattern:
     def __repr__(self) -> str:
         place = options(at=self.at, every=self.every)
         return f"Pattern({', '.join([*map(spelled, self.steps), *place])})"
+
+
+def places_of(pattern: Pattern) -> frozenset[int]:
+    """Where a pattern with `at` may begin. With `every`, each is the first from period 0 on."""
+    return pattern._places
+
+
+def _as_places(given: Any) -> int | tuple[int, ...]:
+    if not (isinstance(given, Set) or is_list(given)):
+        return _as_place(given, "at")
+    items = list(given) if isinstance(given, Set) else as_list(given, "at", "a list of periods")
+    places = sorted({_as_place(item, f"at[{i}]") for i, item in enumerate(items)})
+    if not places:
+        raise ValueError("at is empty; give at least one period, or leave the pattern out")
+    return tuple(places) if places[1:] else places[0]
+
+
+def _as_place(given: Any, name: str) -> int:
+    if isinstance(given, datetime.date | str):
+        raise TypeError(f"{name} is {shown(given)}; give a period, such as shifts.period(day)")
+    return as_integer(whole(given), name, 0)
 
 
 def as_steps(given: Sequence[Any], name: str) -> tuple[Any, ...]:
@@ -160,14 +192,19 @@ def gauged(part: _Part, gauge: Gauge | None) -> _Part:
     return part
 
 
-def in_words(pattern: Pattern | tuple[Any, ...]) -> str:
-    """A pattern as it reads in a sentence."""
+def in_words(pattern: Pattern | tuple[Any, ...], start: datetime.date | None = None) -> str:
+    """A pattern as it reads in a sentence. `start` is the date of period 0."""
     pattern = as_pattern(pattern)
     steps = f"({', '.join(map(_step_in_words, pattern.steps))})"
     if pattern.at is None:
         return steps
-    again = f" and every {plural(pattern.every, 'period')} from it" if pattern.every else ""
-    return f"{steps} at period {pattern.at}{again}"
+    if not isinstance(pattern.at, tuple):
+        where, there = period_in_words(pattern.at, start), "it"
+    else:
+        *others, last = (period_in_words(at, start).removeprefix("period ") for at in pattern.at)
+        where, there = f"period {', '.join(others)} or {last}", "those"
+    again = f" and every {plural(pattern.every, 'period')} from {there}" if pattern.every else ""
+    return f"{steps} at {where}{again}"
 
 
 def options(**given: object) -> list[str]:

@@ -26,8 +26,9 @@ from ..arguments import (
 )
 from .numbers import Amount, as_amount, exact, figure
 from .pattern import Pattern, Repeat, gauge_of, gauged, group_of, in_words, options, repeats
+from .starts import Event, Starts, key_in_words
 
-Weights: TypeAlias = Mapping[Value | Pattern, Amount]
+Weights: TypeAlias = Mapping[Value | Event, Amount]
 
 _WEIGHED = dict, list
 
@@ -37,16 +38,16 @@ class Window:
     """Bounds on how often something occurs within some periods. Immutable and hashable.
 
     Args:
-        what: a value, a tuple of values, or a `Pattern`; a mapping from any of those to a positive
-            weight; or a list of such mappings, for what begins at each place in the window.
-            Weights may be short decimals, and are exact.
+        what: a value, a tuple of values, a `Pattern` or `Starts`; a mapping from any of those to a
+            positive weight; or a list of such mappings, for what begins at each place in the
+            window. Weights may be short decimals, and are exact.
         min, max: bounds on the number, or the weight, of the occurrences that lie wholly inside.
         length: the periods of each window. Without it, or a list, the bounds are on the whole
             schedule.
         at, every: windows begin in period `at` and each multiple of `every` from it.
     """
 
-    _what: Key | Pattern | dict[Value | Pattern, Amount] | list[dict[Value | Pattern, Amount]]
+    _what: Key | Event | dict[Value | Event, Amount] | list[dict[Value | Event, Amount]]
     min: Any
     max: Any
     length: int | None
@@ -81,7 +82,7 @@ class Window:
         vars(self).update(_what=what, min=low, max=high, length=length, at=at, every=every)
 
     @property
-    def what(self) -> Key | Pattern | Weights | tuple[Weights, ...]:
+    def what(self) -> Key | Event | Weights | tuple[Weights, ...]:
         if isinstance(self._what, list):
             return tuple(map(MappingProxyType, self._what))
         return MappingProxyType(self._what) if isinstance(self._what, dict) else self._what
@@ -113,7 +114,7 @@ def weights_of(window: Window) -> Sequence[Weights]:
     what = window._what
     if isinstance(what, _WEIGHED):
         return what if isinstance(what, list) else [what]
-    keys: Iterable[Value | Pattern] = [what] if isinstance(what, Pattern) else members(what)
+    keys: Iterable[Value | Event] = [what] if isinstance(what, Event) else members(what)
     return [dict.fromkeys(keys, 1)]
 
 
@@ -125,11 +126,6 @@ def form_of(window: Window) -> type:
 def patterns_of(window: Window) -> list[Pattern]:
     keys = dict.fromkeys(key for weights in weights_of(window) for key in weights)
     return [key for key in keys if isinstance(key, Pattern)]
-
-
-def size_of(key: Value | Pattern) -> int:
-    """The periods that something takes which a window counts."""
-    return len(key.steps) if isinstance(key, Pattern) else 1
 
 
 def counting(window: Window, what: Any) -> Window:
@@ -144,7 +140,7 @@ def with_patterns(window: Window, change: Callable[[Pattern], Pattern]) -> Windo
         return window
     if isinstance(window._what, Pattern):
         return counting(window, change(window._what))
-    places: list[dict[Value | Pattern, Any]] = []
+    places: list[dict[Value | Event, Any]] = []
     for weights in weights_of(window):
         places.append({})
         for key, weight in weights.items():
@@ -153,15 +149,17 @@ def with_patterns(window: Window, change: Callable[[Pattern], Pattern]) -> Windo
     return counting(window, places if isinstance(window._what, list) else places[0])
 
 
-def values_of(part: Pattern | Window) -> list[Value]:
+def values_of(part: Event | Window) -> list[Value]:
+    if isinstance(part, Starts):
+        return list(members(part.value))
     if isinstance(part, Pattern):
         return [value for step in part.steps for value in group_of(step)]
-    if isinstance(what := part._what, Pattern):
+    if isinstance(what := part._what, Event):
         return values_of(what)
     if not isinstance(what, _WEIGHED):
         return list(members(what))
     keys = dict.fromkeys(chain.from_iterable(weights_of(part)))
-    return [v for key in keys for v in (values_of(key) if isinstance(key, Pattern) else [key])]
+    return [v for key in keys for v in (values_of(key) if isinstance(key, Event) else [key])]
 
 
 def amount(window: Window, number: Amount) -> str:
@@ -169,11 +167,12 @@ def amount(window: Window, number: Amount) -> str:
     what = window._what
     if isinstance(what, Pattern):
         return f"{plural(int(number), 'occurrence')} of {in_words(what)}"
+    if isinstance(what, Starts):
+        return f"{plural(int(number), 'start')} of {named(what.value)}"
     if not isinstance(what, dict | list):
         return f"{plural(int(number), 'period')} of {named(what)}"
     keys = dict.fromkeys(key for weights in weights_of(window) for key in weights)
-    words = (in_words(key) if isinstance(key, Pattern) else named(key) for key in keys)
-    return f"a weight of {figure(number)} in ({', '.join(words)})"
+    return f"a weight of {figure(number)} in ({', '.join(map(key_in_words, keys))})"
 
 
 def _spelled_weights(weights: Weights) -> str:
@@ -193,28 +192,28 @@ def _as_what(given: Any) -> Any:
     return _as_weights(given, "what", False)
 
 
-def _as_counted(given: Any, name: str) -> Key | Pattern:
+def _as_counted(given: Any, name: str) -> Key | Event:
     if isinstance(given, Repeat) or (isinstance(given, Pattern) and repeats(given)):
         raise ValueError(
             f"{name} is {shown(given)}, but a window counts nothing with a Repeat, whose length "
             "varies; give a mapping with a plain pattern for each length"
         )
-    return given if isinstance(given, Pattern) else as_key(given, name)
+    return given if isinstance(given, Event) else as_key(given, name)
 
 
-def _as_weights(given: Any, name: str, zero: bool) -> dict[Value | Pattern, Amount]:
+def _as_weights(given: Any, name: str, zero: bool) -> dict[Value | Event, Amount]:
     if not isinstance(given, Mapping):
         raise TypeError(f"{name} is {shown(given)}; give a mapping for each place, {{}} if empty")
-    weights: dict[Value | Pattern, Amount] = {}
+    weights: dict[Value | Event, Amount] = {}
     for written, weight in given.items():
         if type(written) in PLAIN and type(weight) is int and weight > 0 and written not in weights:
             weights[written] = weight
             continue
         key = _as_counted(written, f"a key of {name}")
-        words = shown(key) if isinstance(key, Pattern) else named(key)
+        words = shown(key) if isinstance(key, Event) else named(key)
         checked = as_amount(weight, f"the weight of {words}", zero)
         for counted in key if isinstance(key, tuple) else [key]:
-            if counted in weights and not isinstance(counted, Pattern):
+            if counted in weights and not isinstance(counted, Event):
                 raise ValueError(
                     f"{name} weighs {named(counted)} twice; give each value one weight"
                 )

@@ -8,7 +8,7 @@ import pandas as pd
 import pyomo.environ as pyo
 import pytest
 import xarray as xr
-from harness import on_off_cases, points_of
+from harness import lines, on_off_cases, patterns, points_of, windows
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -58,6 +58,18 @@ def test_the_optimum_is_that_of_brute_force(solved, case, kind, seed, padded):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(linopy_host, "_PADDED", 10**6 * padded)
         found = solved(polytope, costs)
+    assert (found and prices[found]) == min(prices.values(), default=None)
+
+
+@pytest.mark.parametrize("solved", [by_pyomo, by_linopy])
+@given(kind=st.sampled_from(KINDS), seed=st.integers(), data=st.data())
+def test_patterns_and_windows_hold_in_every_host(solved, kind, seed, data):
+    line, rng = data.draw(st.none() | lines(PUMP)), random.Random(seed)
+    forbid, bounded = (data.draw(part(6, (0, 1), bool(line))) for part in (patterns, windows))
+    rule = Rule(on=(1, 4), forbid=[forbid], windows=[bounded])
+    costs = [rng.choice([-1, 1]) * rng.randint(1, 9) for _ in range(12)]
+    prices = {one: sum(map(int.__mul__, costs, one)) for one in points_of(rule, 6, line)}
+    found = solved(formulate(rule, 6, kind, line=line), costs)
     assert (found and prices[found]) == min(prices.values(), default=None)
 
 

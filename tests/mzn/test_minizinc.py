@@ -10,10 +10,11 @@ import pytest
 from harness import ROOT, accepted, all_solutions, bits, run_rules, small_on_off_rules, starts_of
 from hypothesis import given
 from hypothesis import strategies as st
+from minizinc_harness import has_only_calls
 
 from cpcyclic import Line, Rule, cheapest, minizinc_library
 from cpcyclic.crosscheck.random_rules import random_case
-from cpcyclic.mzn.models import DECOMPOSITIONS, condition, declarations, has_only_plain_parts
+from cpcyclic.mzn.models import DECOMPOSITIONS, condition, declarations
 from cpcyclic.mzn.running import MiniZincError, MiniZincMissingError, find, run
 
 INCLUDE = 'include "cyclic_runs.mzn";\n'
@@ -82,7 +83,7 @@ def seeded_rules(n, on_off, number):
     rng, found = random.Random(n), []
     while len(found) < number:
         rule, length = random_case(rng)
-        fits = has_only_plain_parts(rule) and not rule.durations
+        fits = has_only_calls(rule)
         found += [rule] * (length == n and rule.on_off == on_off and fits)
     return found
 

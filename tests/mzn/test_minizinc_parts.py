@@ -22,6 +22,7 @@ from harness import (
 )
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from minizinc_harness import INCLUDE, check_calls, has_only_calls
 from solvers import require
 
 from cpcyclic import Line, Pattern, Rule, Window, minizinc_library
@@ -31,42 +32,9 @@ from cpcyclic.mzn.models import (
     DECOMPOSITIONS,
     condition,
     declarations,
-    fits_a_line,
-    has_only_plain_parts,
 )
 from cpcyclic.mzn.running import MiniZincError, run
 from tools import fixed_forms
-
-INCLUDE = 'include "cyclic_runs.mzn";\n'
-
-
-def check_calls(solver, values, n, calls, kind=None):
-    """`calls` maps an expression in `x` to its plain meaning. Each is tried on variables, in
-    output, and as a parameter."""
-    kind, listed = kind or f"0..{len(values) - 1}", f"[{', '.join(calls)}]"
-    everything = list(product(range(len(values)), repeat=n))
-    literal = {"bool": ["false", "true"]}.get(kind, list(map(str, values)))
-    model = INCLUDE + (
-        "enum Shift = {Off, Day, Night}; enum Period = {A, B, C, D};\n"
-        f"array[{'Period' if kind == 'Shift' else f'1..{n}'}] of var {kind}: x;\n"
-        f"array[int] of var int: found :: output = {listed};\n"
-        f"array[int] of var int: ring :: output = [sum(i in 2..{len(values)})"
-        f"((i - 1) * (one = [{', '.join(literal)}][i])) | one in x];\n"
-        f"function array[int] of int: judged(array[{'Period' if kind == 'Shift' else 'int'}] of "
-        f"{'int' if '..' in kind else kind}: x) = {listed};\n"
-        "array[int] of int: late :: output_only :: output = judged(fix(x));\n"
-        f"array[int] of int: early :: output = judged([i: {literal[-1]} | i in index_set(x)]);\n"
-    )
-    expected = {
-        ring: [int(plain([values[i] for i in ring])) for plain in calls.values()]
-        for ring in everything
-    }
-    found = all_solutions(solver, model)
-    assert sorted(tuple(one["ring"]) for one in found) == everything
-    for one in found:
-        assert one["found"] == one["late"] == expected[tuple(one["ring"])], one["ring"]
-        assert one["early"] == expected[everything[-1]]
-    return {number for numbers in expected.values() for number in numbers}
 
 
 def judging(rule, line=None):
@@ -82,11 +50,7 @@ def check_rule(solver, rule, n, line=None):
     assert found == accepted(rule, n, line=line)
 
 
-@given(
-    case=rules(longest=4).filter(
-        lambda case: has_only_plain_parts(case[0]) and not case[0].durations
-    )
-)
+@given(case=rules(longest=4).filter(lambda case: has_only_calls(case[0])))
 def test_any_rule(system_minizinc, case):
     check_rule((system_minizinc, "gecode"), *case)
 
@@ -135,8 +99,6 @@ def test_crosscheck_takes_patterns_and_windows_on_a_line(system_minizinc):
     rule = Rule(on=(1, 3), forbid=[(1, 0, 1)], windows=[Window(1, min=1, max=2, length=4)])
     report = crosscheck(rule, 5, line=Line([1, 1]), minizinc=system_minizinc)
     assert {one.backend: one.verdict for one in report.outcomes}["MiniZinc default"] == "agrees"
-    assert not fits_a_line(Rule(windows=[Window(Pattern(1, 1), max=1, length=3)]))
-    assert not fits_a_line(Rule(windows=[Window({0: 1, 1: 2}, max=4, length=3)]))
 
 
 def test_seeded_lines_on_every_solver(solver):

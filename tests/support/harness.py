@@ -1,13 +1,17 @@
 """One harness for every back end: rules to try, and whole solution sets by the plain checker."""
 
+import math
 import re
+from collections.abc import Mapping
 from itertools import product
 from pathlib import Path
 
+import numpy as np
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model
 
-from cpcyclic import Line, Pattern, Repeat, Rule, Window, sample
+from cpcyclic import Line, Pattern, Repeat, Rule, Starts, Window, sample
+from cpcyclic.arguments import members
 from cpcyclic.cpsat.counted.fleet.expanded import Expanded
 from cpcyclic.cpsat.counted.rows import Rows
 from cpcyclic.cpsat.counted.shape import Shape
@@ -15,6 +19,7 @@ from cpcyclic.cpsat.single import encodings
 from cpcyclic.mip import Formulation, formulate
 from cpcyclic.mzn.running import run
 from cpcyclic.roster.problem import Problem
+from cpcyclic.rule import exact, size_of, weights_of
 
 ENCODINGS = list(encodings.ENCODINGS)
 ROOT = Path(__file__).resolve().parents[2]
@@ -60,8 +65,53 @@ def run_lengths(ring, group):
     return [len(one) for one in (text[cut:] + text[:cut]).split()]
 
 
+def deviation_in(seq, window, line=None):
+    """What `deviation` should give, worked out place by place."""
+    n, past = len(seq), (line.past or ()) if line else ()
+    by_place = isinstance(window.what, tuple) and isinstance(window.what[0], Mapping)
+
+    def cell(t):
+        return seq[t % n] if line is None else (*past, *seq)[t + len(past)]
+
+    def begins(key, t):
+        if line and t < -len(past):
+            return False
+        if isinstance(key, Starts):
+            if line and t == -len(past):
+                return cell(t) in members(key.value) and line.past is not None
+            return cell(t) in members(key.value) and cell(t - 1) not in members(key.value)
+        if not isinstance(key, Pattern):
+            return cell(t) == key
+        every, places = key.every or (10**9 if line else n), np.ravel(key.at)
+        is_placed = key.at is None or any((t - at) % every == 0 for at in places)
+        return is_placed and all(cell(k) in members(step) for k, step in enumerate(key.steps, t))
+
+    def held(first, stop):
+        weights = weights_of(window)
+        return sum(
+            exact(weight) * begins(key, t)
+            for t in range(first, stop)
+            for key, weight in weights[t - first if by_place else 0].items()
+            if t + size_of(key) <= stop
+        )
+
+    if window.length is None:
+        ending = ((k, w, t) for k, w in weights_of(window)[0].items() for t in range(n))
+        totals = [sum(exact(w) * begins(key, t - size_of(key) + 1) for key, w, t in ending)]
+    else:
+        size = window.length
+        firsts = range(max(-len(past), 1 - size), n - size + 1) if line else range(n)
+        totals = [held(t, t + size) for t in firsts if (t - window.at) % window.every == 0]
+    low, high = exact(window.min or 0), math.inf if window.max is None else exact(window.max)
+    return sum(max(0, low - total, total - high) for total in totals)
+
+
 def occurrences_in(ring, pattern, beginnings=None, line=None):
     """The periods in which an occurrence ends. On a ring, of those from the given `beginnings`."""
+    return len(endings_in(ring, pattern, beginnings, line))
+
+
+def endings_in(ring, pattern, beginnings=None, line=None):
     n, past = len(ring), (line.past or ()) if line else ()
     letters = {value: chr(0x100 + i) for i, value in enumerate({*ring, *past})}
 
@@ -72,30 +122,28 @@ def occurrences_in(ring, pattern, beginnings=None, line=None):
         return f"[#{''.join(letters.get(value, '') for value in group)}]"
 
     def may_begin(t):
-        return (
-            pattern.at is None or (t - pattern.at) % (pattern.every or (10**9 if line else n)) == 0
-        )
+        every = pattern.every or (10**9 if line else n)
+        places = pattern.at if isinstance(pattern.at, tuple) else [pattern.at]
+        return pattern.at is None or any((t - at) % every == 0 for at in places)
 
     whole = re.compile("".join(map(expression, pattern.steps)))
     loops = [step for step in pattern.steps if isinstance(step, Repeat)]
     size = len(pattern.steps) + sum(step.max or step.min + n for step in loops)
     if line:
         text, ends = "".join(letters[value] for value in (*past, *ring)), range(n)
-        starts = range(-len(past), n)
-        return sum(
-            any(
-                may_begin(t) and whole.fullmatch(text, len(past) + t, len(past) + end + 1)
-                for t in starts
-                if t <= end
-            )
+        starts, shift = range(-len(past), n), len(past)
+        return {
+            end
             for end in ends
-        )
+            for t in starts
+            if t <= end and may_begin(t) and whole.fullmatch(text, shift + t, shift + end + 1)
+        }
     found = set()
     for t in filter(may_begin, range(n) if beginnings is None else beginnings):
         text = "".join(letters[ring[(t + i) % n]] for i in range(size))
         ends = (t + k for k in range(1, size + 1) if whole.fullmatch(text, 0, k))
         found |= {end % n if beginnings is None else end for end in ends}
-    return len(found)
+    return found
 
 
 def solutions(model, watched):
@@ -168,14 +216,18 @@ def patterns(draw, n, values, on_line=False, repeats=True):
         repeat = Repeat(draw(value | st.tuples(value, value)), least, most)
         steps.insert(draw(st.integers(1, len(steps) - 1)), repeat)
     once = st.fixed_dictionaries({"at": st.integers(0, n - 1)})
-    return Pattern(*steps, **draw(places(n, on_line) | once))
+    place = draw(places(n, on_line) | once)
+    if place and draw(st.booleans()):
+        place = {**place, "at": draw(st.lists(st.integers(0, n - 1), min_size=2, max_size=3))}
+    return Pattern(*steps, **place)
 
 
 @st.composite
 def windows(draw, n, values, on_line=False):
     """A window of any kind, longer than the ring too, whose bounds are likely to bind."""
     value = st.sampled_from(values)
-    plain = patterns(n, values, on_line, repeats=False)
+    starts = st.builds(Starts, value | st.tuples(value, value))
+    plain = patterns(n, values, on_line, repeats=False) | starts
     weights = st.dictionaries(value, st.sampled_from([1, 2, 2, 3, 4]), min_size=1)
     mixed = st.dictionaries(
         value | plain, st.sampled_from([1, 2, 0.1, 1.5]), min_size=1, max_size=3

@@ -13,8 +13,8 @@ from ...horizon.automaton import Matcher
 from ...horizon.automaton.machine import MAX_STATES
 from ...horizon.lengths import lengths_of
 from ...horizon.positions import number_of_positions
-from ...horizon.quotas import Counted, terms_of
-from ...rule import in_each_row
+from ...horizon.quotas import Quota
+from ...rule import Event, Pattern, in_each_row
 from ..posting.builder import ones
 from ..prices import Pricing, Tariff, room_for
 from ..single.length_cost import check_size, length_terms
@@ -32,9 +32,10 @@ class Measure(ABC):
         by_period: whether its one mark has a total for each period instead.
         heaviest: for each mark, a bound on the size of what one row adds to a total.
         proofs: the further marks, without totals, that a rotation must have some of.
+        when_absent: what `on` comes to for a member that holds no value.
     """
 
-    by_period, proofs = False, 0
+    by_period, proofs, when_absent = False, 0, 0
     heaviest: list[int]
     start: Hashable
 
@@ -69,39 +70,67 @@ class Starting(Measure):
         return [[(1, start)] for start in ring.known_starts(self._group)]
 
 
-class Occurring(Measure):
-    """Marks each period with the weight of what ends in it."""
+class _Matching(Measure):
+    """Follows some patterns, and marks each period by those that end in it."""
 
-    def __init__(self, shape: Shape, what: Counted, rotating: bool) -> None:
-        self.what, self._shape, self._rotating = what, shape, rotating
-        self._terms, n, line = terms_of(what), shape.n, shape.line
-        patterns = [term.pattern for term in self._terms]
-        if sum(map(number_of_positions, patterns)) > MAX_STATES:
+    def __init__(self, shape: Shape, events: Sequence[Event], rotating: bool) -> None:
+        n, line = shape.n, shape.line
+        if sum(map(number_of_positions, events)) > MAX_STATES:
             raise TooLargeError(
-                f"pattern is {shown(patterns[0])}, past the limit of {MAX_STATES:,} steps; "
-                "use a shorter one, or None as the max of a Repeat"
+                f"pattern is {shown(max(events, key=number_of_positions))}, past the limit of "
+                f"{MAX_STATES:,} steps; use a shorter one, or None as the max of a Repeat"
             )
         lengths = lengths_of(shape.rule, n, n * shape.most if rotating else n, line)
-        self._matcher = Matcher(patterns, shape.rule.values, n, line, lengths, by_lap=not rotating)
+        self._matcher = Matcher(events, shape.rule.values, n, line, lengths, by_lap=not rotating)
         self.start, self.heaviest = self._matcher.starts[0], [n]
         self.proofs = len(self._matcher.doubtful) * rotating
+
+    @abstractmethod
+    def _mark(self, ended: int) -> int:
+        """For the last bits of the patterns that end."""
 
     def step(self, state: int, t: int, symbol: int) -> Steps:
         matcher = self._matcher
         following, ended = matcher.advance(state, matcher.phases[t])[symbol]
         if following is not None:
-            ending = (term for term, bit in zip(self._terms, matcher.last_bits) if ended & bit)
             proofs = matcher.proofs(state, matcher.phases[t], symbol) if self.proofs else ()
-            yield following, (sum(term.at(None) for term in ending), *proofs)
+            yield following, (self._mark(ended), *proofs)
+
+
+class Occurring(_Matching):
+    """Marks each period in which at least one of the patterns ends."""
+
+    def __init__(self, shape: Shape, patterns: Sequence[Pattern], rotating: bool) -> None:
+        super().__init__(shape, patterns, rotating)
+        self.patterns, self._line = patterns, shape.line
+
+    def _mark(self, ended: int) -> int:
+        return int(ended > 0)
 
     def on(self, ring: Ring) -> list[Sum]:
-        return [ones(ring.occurring(self._terms[0].pattern))]
+        return [ones(ring.any_occurring(self.patterns))]
 
     def on_tour(self, ring: Ring, n: int) -> list[Sum]:
-        return [ones(ring.occurring(in_each_row(self._terms[0].pattern, n)))]
+        return [ones(ring.any_occurring([in_each_row(pattern, n) for pattern in self.patterns]))]
 
     def check(self, periods: int) -> None:
-        check_patterns([self._terms[0].pattern], "pattern", periods, self._shape.line)
+        check_patterns(self.patterns, "pattern", periods, self._line)
+
+
+class Weighing(_Matching):
+    """Marks each period with the weight of what ends in it, for a bound on a whole rotation."""
+
+    def __init__(self, shape: Shape, quota: Quota) -> None:
+        super().__init__(shape, [term.event for term in quota.terms], rotating=True)
+        self._terms = quota.terms
+
+    def _mark(self, ended: int) -> int:
+        pairs = zip(self._terms, self._matcher.last_bits)
+        return sum(term.at(None) for term, bit in pairs if ended & bit)
+
+    def on(self, ring: Ring) -> list[Sum]:
+        weighed = ((term.at(None), ring.occurring(term.event)) for term in self._terms)
+        return [[(weight, literal) for weight, row in weighed for literal in row]]
 
 
 class Priced(Measure):

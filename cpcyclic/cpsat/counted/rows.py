@@ -6,19 +6,32 @@ a finer network; then the old layout is erased, and the new one is tied to the s
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from typing import Any
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from typing import Any, TypeVar
 
 from ortools.sat.python import cp_model
 
-from ...arguments import Key, TooLargeError, Value, as_integer, as_key, members
+from ...arguments import Key, TooLargeError, Value, as_integer, as_key, members, plural
+from ...horizon.deviation import deviation_of
 from ...horizon.lengths import lengths_of
-from ...rule import Line, Pattern, as_counted, as_symbols, check_named, values_of
+from ...rule import (
+    Pattern,
+    Window,
+    as_counted,
+    as_priced,
+    as_symbols,
+    check_named,
+    check_placed,
+    placed_among,
+    values_of,
+)
 from ..compat.answers import NO_SOLUTION, Solution, catch_up
 from ..operands import Solved
 from ..posting.builder import TRUE, Assignment, Builder, ones
 from ..posting.hinting import current_hints, write_hints
 from ..prices import Costs, pricing_of, room_for
+from ..single.deviation import check_deviation
+from .deviating import Deviating
 from .layout import Layout
 from .measures import Measure, Occurring, Priced, Starting
 from .placement import Placement
@@ -29,6 +42,8 @@ MAX_CELLS = 100_000_000
 
 _CARRIED_CELLS = 2_000_000
 """The most for which a new measure gets its value in an earlier answer."""
+
+_Part = TypeVar("_Part", Pattern, Window)
 
 
 class Rows:
@@ -66,21 +81,36 @@ class Rows:
         """How many rows begin a run of `value` in period `t`."""
         t, group = as_integer(t, "t", 0, self._shape.n - 1), self._group(value)
         if group not in self._first:
-            self._measure(group, Starting(self._shape, group))
+            self._measure({group: Starting(self._shape, group)})
         self._shape.asked.add(group)
         return self._builder.expression([(1, self._totals[self._first[group] + t])])
 
-    def occurrences(self, pattern: Pattern) -> cp_model.LinearExpr:
-        """How often `pattern` occurs, in all rows together."""
-        shape = self._shape
-        as_counted(pattern, shape.n, Line() if self._rotating else shape.line)
-        if self._rotating:
-            shape.check_places([("pattern", pattern)])
-        for value in values_of(pattern):
-            check_named(shape.rule, value, "a step of pattern")
-        if pattern not in self._first:
-            self._measure(pattern, Occurring(shape, pattern, self._rotating))
-        return self._builder.expression([(1, self._totals[self._first[pattern]])])
+    def occurrences(self, pattern: Pattern | Iterable[Pattern]) -> cp_model.LinearExpr:
+        """How often `pattern` occurs, in all rows together.
+
+        For a list, such as `shifts.rest(11)`: the periods in which at least one of them ends.
+        """
+        patterns = self._checked(as_counted(pattern), "a step of")
+        if not patterns:
+            return self._builder.expression([])
+        if (key := (Occurring, frozenset(patterns))) not in self._first:
+            self._measure({key: Occurring(self._shape, patterns, self._rotating)})
+        return self._builder.expression([(1, self._totals[self._first[key]])])
+
+    def deviation(self, windows: Window | Iterable[Window]) -> cp_model.LinearExpr:
+        """What the windows hold below their `min` or above their `max`, in all rows together.
+
+        It means what `CyclicRuns.deviation` does on each member of a fleet, or on all rows of a
+        rotation as one ring.
+        """
+        shape, given = self._shape, self._checked(as_priced(windows), "a value of")
+        new = [window for window in dict.fromkeys(given) if window not in self._first]
+        for window in new:
+            check_deviation(deviation_of(window), shape.n, shape.line)
+        if new:
+            self._measure({window: Deviating(shape, window, self._rotating) for window in new})
+        terms = ((deviation_of(window).unit, self._totals[self._first[window]]) for window in given)
+        return self._builder.expression(terms)
 
     def length_cost(
         self, costs: Costs, value: Key = 1, *, unfinished: Costs | None = None
@@ -97,7 +127,7 @@ class Rows:
         pricing = pricing_of(costs, unfinished, group, room, shape.line, laps)
         factors, pricings = zip(*pricing.in_integers())
         if (key := (group, pricings)) not in self._first:
-            self._measure(key, Priced(shape, group, pricings, self._rotating))
+            self._measure({key: Priced(shape, group, pricings, self._rotating)})
         return self._builder.expression(zip(factors, self._totals[self._first[key] :]))
 
     def hint(self, rows: Iterable[Iterable[Value]]) -> None:
@@ -147,15 +177,28 @@ class Rows:
         check_named(self._shape.rule, key, "value")
         return members(key)
 
-    def _measure(self, key: Hashable, measure: Measure) -> None:
+    def _checked(self, parts: list[tuple[str, _Part]], value_of: str) -> list[_Part]:
+        """Named patterns or windows, once their places and values are known to suit."""
+        shape = self._shape
+        if self._rotating:
+            shape.check_places(placed_among(parts))
+        for name, part in () if self._rotating or shape.line else placed_among(parts):
+            check_placed(part, name, shape.n, f"there are {plural(shape.n, 'period')}")
+        for name, given in parts:
+            for value in values_of(given):
+                check_named(shape.rule, value, f"{value_of} {name}")
+        return [part for _, part in parts]
+
+    def _measure(self, new: Mapping[Hashable, Measure]) -> None:
         shape, builder = self._shape, self._builder
         builder.check_idle()
-        shape.check_range(4 * sum(measure.heaviest) + 1)
-        layout = self._plan(shape, (*self._placed[-1].layout.measures, measure))
-        self._first[key] = len(self._totals)
-        for heaviest in measure.heaviest * (shape.n if measure.by_period else 1):
-            top = heaviest * shape.most
-            self._totals.append(builder.free(-top if isinstance(measure, Priced) else 0, top))
+        shape.check_range(4 * sum(sum(measure.heaviest) for measure in new.values()) + 1)
+        layout = self._plan(shape, (*self._placed[-1].layout.measures, *new.values()))
+        for key, measure in new.items():
+            self._first[key] = len(self._totals)
+            for heaviest in measure.heaviest * (shape.n if measure.by_period else 1):
+                top = heaviest * shape.most
+                self._totals.append(builder.free(-top if isinstance(measure, Priced) else 0, top))
         self._placed.append(Placement(layout, self._totals, self._placed[-1]))
         builder.registry.posted[self] = self._placed[-1]
         if self._hint is not None and current_hints(builder):  # Cleared hints stay cleared.

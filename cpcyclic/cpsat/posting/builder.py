@@ -7,6 +7,7 @@ less than Python objects, compare by value, and behave alike in every release of
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from itertools import chain, repeat
 from typing import Any, Literal, NoReturn, TypeAlias
 
@@ -43,6 +44,29 @@ class Assignment(dict[int, int]):
 
 Definition: TypeAlias = Callable[[Assignment], int] | tuple[int, ...]
 """A function, or the inputs of a gate: literals that are all true exactly when the gate is."""
+
+
+@dataclass(frozen=True)
+class Outside:
+    """The definition of how far a sum lies below `low` or above `high`."""
+
+    terms: list[tuple[int, int]]
+    low: int
+    high: int | None
+
+    def sides(self) -> list[tuple[dict[int, int], int]]:
+        """The coefficients and the constant of each expression of which it is the greatest."""
+        weights, constant = collected(self.terms)
+        sides: list[tuple[dict[int, int], int]] = [({}, 0)]
+        if self.low > 0:
+            sides.append(({v: -weight for v, weight in weights.items()}, self.low - constant))
+        if self.high is not None:
+            sides.append((weights, constant - self.high))
+        return sides
+
+    def __call__(self, known: Assignment) -> int:
+        total = known.total(self.terms)
+        return max(0, self.low - total, 0 if self.high is None else total - self.high)
 
 
 class Builder:
@@ -317,6 +341,19 @@ class Builder:
         kept = list(terms)
         variable = self.helper(low, high, lambda known: known.total(kept))
         self.linear([*kept, (-1, variable)], 0, 0)
+        return variable
+
+    def outside(self, terms: Terms, low: int, high: int | None, most: int) -> int:
+        """A variable, at most `most`, for how far a sum of 0 or more misses its bounds."""
+        definition = Outside(list(terms), low, high)
+        variable, greatest = self.helper(0, most, definition), self._add().lin_max
+        greatest.target.vars.append(variable)
+        greatest.target.coeffs.append(1)
+        for weights, constant in definition.sides():
+            side = greatest.exprs.add()
+            side.vars.extend(list(weights))
+            side.coeffs.extend(list(weights.values()))
+            side.offset = constant
         return variable
 
     def equals(self, variable: int, value: int) -> int:

@@ -15,7 +15,18 @@ from ...arguments import TooLargeError, Value, members
 from ...horizon.automaton import compile_rule
 from ...horizon.network import Network
 from ...horizon.quotas import Quota, quota_of, states_for
-from ...rule import Line, Pattern, Repeat, Rule, Window, as_pattern, counting, group_of, patterns_of
+from ...rule import (
+    Event,
+    Line,
+    Pattern,
+    Repeat,
+    Rule,
+    Starts,
+    Window,
+    as_pattern,
+    counting,
+    group_of,
+)
 from .ring import Group, Ring
 
 _GROWTH = 4
@@ -73,6 +84,8 @@ def _coarse(rule: Rule, n: int, others: bool, line: Line | None) -> Coarse:
     def within(what: Any) -> Any:
         if isinstance(what, Pattern):
             return Pattern(*map(within, what.steps), at=what.at, every=what.every)
+        if isinstance(what, Starts):
+            return Starts(within(what.value))
         if isinstance(what, Repeat):
             return Repeat(within(what.step), what.min, what.max)
         if isinstance(what, Mapping):
@@ -112,6 +125,8 @@ def _groups_of(rule: Rule) -> list[Group]:
         what = quota_of(part).what if isinstance(part, Window) else part
         if isinstance(what, Pattern):
             groups += map(group_of, what.steps)
+        elif isinstance(what, Starts):
+            groups.append(members(what.value))
         elif isinstance(what, Mapping):
             for weight in sorted(set(what.values())):
                 groups.append(frozenset(v for v in what if v is not None and what[v] == weight))
@@ -119,8 +134,8 @@ def _groups_of(rule: Rule) -> list[Group]:
 
 
 def _is_mixed(quota: Quota) -> bool:
-    """Whether the window has a list of places, or patterns in a mapping. Those stay rows."""
+    """Whether the window has a list of places, or a mapping of more than values. It stays rows."""
     assert quota.window is not None
     what = quota.window.what
     has_places = isinstance(what, tuple) and isinstance(what[0], Mapping)
-    return has_places or (isinstance(what, Mapping) and bool(patterns_of(quota.window)))
+    return has_places or (isinstance(what, Mapping) and any(isinstance(key, Event) for key in what))

@@ -4,17 +4,30 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 from ortools.sat.python import cp_model
 
-from ...arguments import Key, Value, as_key, is_list, members, named
-from ...rule import Line, Pattern, Rule, as_counted, values_of
+from ...arguments import Key, Value, as_key, is_list, members, named, plural
+from ...horizon.deviation import deviation_of
+from ...rule import (
+    Line,
+    Pattern,
+    Rule,
+    Window,
+    as_counted,
+    as_priced,
+    check_placed,
+    placed_among,
+    required_values,
+    values_of,
+)
 from ..compat.answers import NO_SOLUTION, Solution, catch_up
 from ..operands import Solved, as_literal
 from ..posting.builder import FALSE, TRUE, Assignment, ones
 from ..posting.hinting import current_hints, write_hints
 from ..prices import Costs, pricing_of, room_for
+from .deviation import check_deviation, deviation_variables
 from .encodings import Encoding, choose
 from .encodings.auto import Automatic
 from .hints import assignment_for
@@ -25,6 +38,7 @@ from .ring import Group, Ring
 from .windows import WindowRow, window_rows
 
 Variables: TypeAlias = Iterable[Any] | Mapping[Any, Iterable[Any]]
+_Part = TypeVar("_Part", Pattern, Window)
 
 
 class CyclicRuns:
@@ -72,14 +86,33 @@ class CyclicRuns:
         with self._growing():
             return ring.builder.expression(ones(ring.known_starts(group)))
 
-    def occurrences(self, pattern: Pattern) -> cp_model.LinearExpr:
-        """How often `pattern` occurs, exact in every solution."""
-        ring = self._ring
-        for value in values_of(as_counted(pattern, ring.periods, ring.line)):
-            self._group(value, "a step of pattern")
-        check_patterns([pattern], "pattern", ring.periods, ring.line)
+    def occurrences(self, pattern: Pattern | Iterable[Pattern]) -> cp_model.LinearExpr:
+        """How often `pattern` occurs, exact in every solution.
+
+        For a list, such as `shifts.rest(11)`: the periods in which at least one of them ends.
+        """
+        ring, patterns = self._ring, self._checked(as_counted(pattern), "a step of")
+        check_patterns(patterns, "pattern", ring.periods, ring.line)
         with self._growing():
-            return ring.builder.expression(ones(ring.occurring(pattern)))
+            return ring.builder.expression(ones(ring.any_occurring(patterns)))
+
+    def deviation(self, windows: Window | Iterable[Window]) -> cp_model.LinearExpr:
+        """What the windows hold below their `min` or above their `max`, summed over all places.
+
+        They need not be in the rule. On a line a place counts if all its periods are known and its
+        last is in the schedule, so horizons that roll add up. It is exact in every solution. With
+        weights or bounds that are not whole, it can only go in an objective.
+        """
+        ring = self._ring
+        deviations = list(map(deviation_of, self._checked(as_priced(windows), "a value of")))
+        for deviation in deviations:
+            check_deviation(deviation, ring.periods, ring.line)
+        with self._growing():
+            return ring.builder.expression(
+                (deviation.unit, variable)
+                for deviation in deviations
+                for variable in deviation_variables(ring, deviation)
+            )
 
     def length_cost(
         self, costs: Costs, value: Key = 1, *, unfinished: Costs | None = None
@@ -108,12 +141,23 @@ class CyclicRuns:
         self._hint = assignment_for(self._ring, seq, self._guards)
         write_hints(self._ring.builder, *self._hint)
 
+    def _checked(self, parts: list[tuple[str, _Part]], value_of: str) -> list[_Part]:
+        """Named patterns or windows, once their places and values are known to suit."""
+        ring = self._ring
+        for name, part in () if ring.line else placed_among(parts):
+            check_placed(part, name, ring.periods, f"there are {plural(ring.periods, 'period')}")
+        for name, given in parts:
+            for value in values_of(given):
+                self._group(value, f"{value_of} {name}")
+        return [part for _, part in parts]
+
     def _group(self, value: Key, name: str = "value") -> Group:
         key, ring = as_key(value, name), self._ring
-        if not all(one in ring.rule.values or ring.schedule.can_hold(one) for one in members(key)):
+        required = required_values(ring.rule)
+        if not all(one in required or ring.schedule.can_hold(one) for one in members(key)):
             raise ValueError(
                 f"{name} is {named(key)}, which the rule does not name and x cannot hold; "
-                f"use one or several of {named(ring.rule.values)}"
+                f"use one or several of {named(tuple(required))}"
             )
         return members(key)
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...arguments import TooLargeError, shown
 from ...horizon.positions import number_of_positions
-from ...rule import Line, Pattern, as_pattern, repeats
+from ...rule import Line, Pattern, Starts, as_pattern, places_of, repeats, size_of
 
 SHORT_PATTERN = 100
 """Steps. Patterns up to this length keep a model linear in its periods, and are not limited."""
@@ -20,7 +20,7 @@ MAX_REPEAT_LITERALS = 1_000_000
 
 
 def check_patterns(patterns: Iterable[Any], name: str, n: int, line: Line | None) -> None:
-    given = [as_pattern(p) for p in patterns if len(getattr(p, "steps", p)) > 2]
+    given = [as_pattern(p) for p in patterns if _steps(p) > 2]
     if not given:
         return
     for pattern in filter(repeats, given):
@@ -39,9 +39,13 @@ def check_patterns(patterns: Iterable[Any], name: str, n: int, line: Line | None
         )
 
 
+def _steps(given: Pattern | Starts | tuple[Any, ...]) -> int:
+    return len(given) if isinstance(given, tuple) else size_of(given)
+
+
 def _terms(pattern: Pattern, n: int, line: Line | None) -> int:
     steps = len(pattern.steps)
     places = min(n, max(0, n + len(line.past or ()) - steps + 1)) if line else n
     if pattern.at is not None:
-        places = -(-places // (pattern.every or n))
+        places = -(-places // (pattern.every or n)) * len(places_of(pattern))
     return steps * places

@@ -5,13 +5,26 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
 from functools import lru_cache
+from itertools import chain
 from operator import eq, invert
 from typing import Any, TypeAlias
 
 from ...arguments import Value, members
 from ...horizon.lengths import age_at_start, lengths_of
 from ...horizon.quotas import Quota, beginnings, quota_of
-from ...rule import Line, Pattern, Rule, Window, as_line, as_pattern, as_rule, form_of, repeats
+from ...rule import (
+    Event,
+    Line,
+    Pattern,
+    Rule,
+    Starts,
+    Window,
+    as_line,
+    as_pattern,
+    as_rule,
+    form_of,
+    repeats,
+)
 from ..operands import as_model
 from ..posting.builder import FALSE, Builder
 from .changes import Changes
@@ -37,7 +50,7 @@ class Ring:
     Attributes:
         periods: the length of `x`.
         n: the length of the ring. A line is closed by one more period, which holds no value.
-        tracked: `occurring` for the patterns with a `Repeat` that have been counted.
+        deviations: for each window that has been priced, the variables of its places.
     """
 
     def __init__(self, model: Any, x: Any, rule: Rule, line: Line | None = None) -> None:
@@ -49,11 +62,11 @@ class Ring:
         self.n = self.periods + (line is not None)
         lap = None if line else self.n
         self.quotas = [_shared_quota(window, form_of(window), lap) for window in rule.windows]
-        counted = [term.pattern for quota in self.quotas for term in quota.terms]
+        counted = [term.event for quota in self.quotas for term in quota.terms]
         check_patterns([*rule.forbid, *counted], "rule", self.periods, self.line)
         self.lengths = lengths_of(rule, self.periods, line=self.line)
         self._inside: dict[Group, list[int]] = {}
-        self.tracked: dict[Pattern, list[int]] = {}
+        self.deviations: dict[Window, list[int]] = {}
         self._changes = Changes(self.builder)
         self._starts: dict[Group, list[int]] = {}
         self._stops: dict[Group, list[int]] = {}
@@ -133,30 +146,37 @@ class Ring:
         groups = list(map(members, pattern.steps))
         rows, past = list(map(self.inside, groups)), line.past or () if line else ()
         found: list[tuple[int, ...]] = [(FALSE,)] * n
-        within = beginnings(pattern, range(n - lag), None if line else n)
-        if within:
+        for within in beginnings(pattern, range(n - lag), None if line else n):
             first, stop, step = within.start, within.stop, within.step
             shifted = [row[first + k : stop + k : step] for k, row in enumerate(rows)]
             found[first + lag : stop + lag : step] = zip(*shifted)
-        for start in beginnings(pattern, range(-lag, min(0, n - lag)), None if line else n):
+        for start in chain(*beginnings(pattern, range(-lag, min(0, n - lag)), None if line else n)):
             if not line:
                 found[start + lag] = tuple([row[t % n] for t, row in enumerate(rows, start)])
             elif -start <= len(past) and all(v in one for v, one in zip(past[start:], groups)):
                 found[start + lag] = tuple([row[t] for t, row in enumerate(rows[-start:])])
         return found
 
-    def occurring(self, pattern: Pattern) -> list[int]:
+    def occurring(self, pattern: Event) -> list[int]:
         """For each period, whether an occurrence ends in it."""
+        if isinstance(pattern, Starts):
+            return self.known_starts(members(pattern.value))
         if len(pattern.steps) == 1 and pattern.at is None:
             return self.inside(members(pattern.steps[0]))[: self.periods]
         matches = self.matches(pattern)
         if self._is_a_change(pattern):  # Starts exist already, so a callback may ask.
             starts = self.starts(members(pattern.steps[1]))
             matches = [(start,) if len(one) == 2 else one for start, one in zip(starts, matches)]
-        literals = self.builder.all_of_each(matches)
-        if repeats(pattern):
-            self.tracked[pattern] = literals
-        return literals
+        return self.builder.all_of_each(matches)
+
+    def any_occurring(self, patterns: Sequence[Pattern]) -> list[int]:
+        """For each period, whether an occurrence of at least one of them ends in it."""
+        rows = list(map(self.occurring, dict.fromkeys(patterns)))
+        if len(rows) < 2:
+            return rows[0] if rows else [FALSE] * self.periods
+        self.builder.pinned.update(*rows)
+        absences = (tuple(dict.fromkeys(~literal for literal in column)) for column in zip(*rows))
+        return [~none for none in self.builder.all_of_each(absences)]
 
     def _is_a_change(self, pattern: Pattern) -> bool:
         """Whether it has two steps, of which each holds just where the other does not."""

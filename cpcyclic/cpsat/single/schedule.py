@@ -20,7 +20,7 @@ from ...arguments import (
     plural,
     shown,
 )
-from ...rule import ONLY_ON_OFF, Line, Rule, check_length
+from ...rule import ONLY_ON_OFF, Line, Rule, check_length, required_values
 from ..compat.protos import listed
 from ..operands import Expression, as_expression, as_literal, as_variable, plain_literals
 from ..posting.builder import FALSE, TRUE, Assignment, Builder, ones
@@ -145,7 +145,7 @@ class ByPeriod:
         self._equals: dict[tuple[int, int], int] = {}
         wanted = "a sequence of variables, or a mapping from value to a sequence of literals"
         items = as_list(x, "x", wanted)
-        words = [value for value in rule.values if not isinstance(value, int)]
+        words = [value for value in required_values(rule) if not isinstance(value, int)]
         if words:
             raise TypeError(
                 f"x is {shown(x)}, but variables hold integers and the rule names "
@@ -293,7 +293,7 @@ class ByValue:
                 )
             self._cells[value] = row
         self._complete = rule.on_off and len(self._cells) == 1
-        for value in () if self._complete else rule.values:
+        for value in () if self._complete else required_values(rule):
             if value not in self._cells:
                 raise ValueError(
                     f"x has the keys {shown(list(x))}, but the rule names {named(value)}; "
@@ -303,7 +303,7 @@ class ByValue:
         self._one_each = not self._stand_ins and states_exactly_one(builder, columns)
         self.others = not rule.on_off
         if self._one_each and not rule.on_off:
-            self.others = len(self._cells) > len(rule.values)
+            self.others = not self._cells.keys() <= set(rule.values)
         self.may_be_blank = self.others and not self._one_each
         self._own = {value: value for value in rule.values}
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from ...arguments import TooLargeError, shown
 from ...horizon.quotas import Mix, Quota, Term
+from ...rule import size_of
 from .ring import Ring
 
 LONG = 48
@@ -19,7 +20,7 @@ LONG = 48
 MAX_PLACED_TERMS = 20_000_000
 """Of one window with weights by place, over all its beginnings: some seconds of posting."""
 
-_MAX_TOTAL = 2**56
+MAX_TOTAL = 2**56
 
 _Terms = list[tuple[int, int]]
 
@@ -34,7 +35,7 @@ def check_windows(ring: Ring) -> None:
     """Refuse windows whose sums would overflow, or whose rows would be too long."""
     for quota in ring.quotas:
         length = ring.n if ring.line else quota.length or 1
-        if quota.heaviest * max(length, 1) * ring.n > _MAX_TOTAL:
+        if quota.heaviest * max(length, 1) * ring.n > MAX_TOTAL:
             raise TooLargeError(
                 f"rule has {shown(quota.window)}, whose sums over {ring.periods:,} periods would "
                 "overflow 64 bits; use smaller weights or a shorter length"
@@ -48,23 +49,23 @@ def check_windows(ring: Ring) -> None:
 
 def window_rows(ring: Ring) -> list[WindowRow]:
     """The rows that can bind. Their helpers are defined whether or not the rows hold."""
-    return [row for quota in ring.quotas for row in _Windows(ring, quota).rows()]
+    return [row for quota in ring.quotas for row in WindowSums(ring, quota).rows()]
 
 
 def plain_rows(ring: Ring, quota: Quota) -> Iterator[tuple[_Terms, int, int | None]]:
     """The windows that can bind, written out. After `window_rows` it adds nothing to the model."""
-    windows = _Windows(ring, quota)
+    windows = WindowSums(ring, quota)
     for first, stop, low, high in quota.spans(ring.periods, ring.line):
         if low or (high is not None and high < windows.most(first, stop)):
             yield windows.written_out(first, stop), low, high
 
 
-class _Windows:
+class WindowSums:
     """Those of one quota. Each of its terms is a row of literals: an occurrence ends here."""
 
     def __init__(self, ring: Ring, quota: Quota) -> None:
         self._ring, self._quota, self._n = ring, quota, ring.periods
-        self._signals = [(term, ring.occurring(term.pattern)) for term in quota.terms]
+        self._signals = [(term, ring.occurring(term.event)) for term in quota.terms]
         self._lags = isinstance(quota.what, Mix) and quota.length is not None
 
     def most(self, first: int, stop: int) -> int:
@@ -107,7 +108,7 @@ class _Windows:
 
     def _begin(self, term: Term, first: int, stop: int) -> int:
         """The first period in which an occurrence that counts can end."""
-        return min(stop, max(0, first + self._lags * (len(term.pattern.steps) - 1)))
+        return min(stop, max(0, first + self._lags * (size_of(term.event) - 1)))
 
     def _between(self, row: list[int], first: int, stop: int, weight: int) -> _Terms:
         n = self._n

@@ -32,7 +32,7 @@ class MixedCounter:
         self._is_whole = quota.length is None
         if not self._is_whole and length > MAX_STATES:
             raise TooLargeError(f"rule has an automaton past the limit, for {shown(quota.window)}")
-        self._matcher = Matcher([term.pattern for term in mix.terms], values, n, line)
+        self._matcher = Matcher([term.event for term in mix.terms], values, n, line)
         self._length = min(length, n) if by_lap and not line else length
         self._weights = [[0] * len(mix.terms) for _ in range(self._length)]
         """By the period of the window in which an occurrence ends, and by term."""

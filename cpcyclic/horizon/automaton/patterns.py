@@ -7,11 +7,12 @@ afresh, at some time in each lap.
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...arguments import Value
-from ...rule import Line, Pattern
+from ...rule import Event, Line, Pattern, places_of
 from ..lengths import Lengths
 from ..positions import positions_of
 from ..quotas import may_begin
@@ -37,7 +38,7 @@ class Matcher:
 
     def __init__(
         self,
-        patterns: Sequence[Pattern],
+        patterns: Sequence[Event],
         values: Sequence[Value | None],
         n: int,
         line: Line | None,
@@ -47,37 +48,37 @@ class Matcher:
         """`lengths` may rule out rings that stay in a loop. `by_lap`: the `n` periods are the whole
         ring, so the states themselves can see to the others."""
         self._matching: dict[Value | None, int] = {}
-        self._anywhere = self._loops = self._width = 0
+        self._anywhere = self._loops = self._negated = self._width = 0
         self._skips: dict[int, int] = {}
         """For the bit after each `Repeat`, the bits that may skip to it."""
         self.last_bits, self.doubtful, placed = list[int](), list[int](), []
         for pattern in patterns:
             first, positions = self._width, positions_of(pattern)
-            if pattern.at is None:
+            if not isinstance(pattern, Pattern) or pattern.at is None:
                 self._anywhere |= 1 << first
             else:
-                placed.append((pattern, 1 << first, len(positions)))
-            for i, (group, skips_to, loops) in enumerate(positions, first):
+                placed.append((pattern, 1 << first, len(positions), sorted(places_of(pattern))))
+            for i, (group, skips_to, loops, is_negated) in enumerate(positions, first):
                 for value in group:
                     self._matching[value] = self._matching.get(value, 0) | 1 << i
                 if skips_to is not None:
                     after = 1 << first + skips_to
                     self._skips[after] = self._skips.get(after, 0) | 1 << i
                 self._loops |= loops << i
+                self._negated |= is_negated << i
                 if loops and not line and all(a.endless for a in lengths if a.group >= group):
                     self.doubtful.append(1 << i)
             self._width += len(positions)
             self.last_bits.append(1 << self._width - 1)
         self._ends, self._checked = sum(self.last_bits), sum(self.doubtful) * by_lap
-        self._masks = [self._matching.get(value, 0) for value in values]
+        self._masks = list(map(self._mask_of, values))
 
         def phase(t: int) -> Phase:
             ring = None if line else n
-            beginning = sum(bit for pattern, bit, _ in placed if may_begin(pattern, t, ring))
+            beginning = sum(bit for pattern, bit, _, _ in placed if may_begin(pattern, t, ring))
             ages = []
-            for pattern, _, size in placed:
-                age, every = t - (pattern.at or 0), pattern.every or ring
-                age = age % every if every else age
+            for pattern, _, size, places in placed:
+                age = _age(places, t, pattern.every or ring)
                 ages.append(age if 0 <= age < size else -1)
             return Phase(beginning, tuple(ages))
 
@@ -85,11 +86,16 @@ class Matcher:
         if self._checked:
             self.phases[0] = self.phases[0]._replace(is_first=True)
             self.phases[-1] = self.phases[-1]._replace(is_last=True)
-        past, state = (line.past or ()) if line else (), 0
+        past = (line.past or ()) if line else ()
+        state = self._negated if line and line.past is not None else 0  # No run comes before all.
         for t in range(-(len(past) if self._loops else min(len(past), self._width)), 0):
             ready = self._entered(state, phase(t)) | state & self._loops
-            state = ready & self._matching.get(past[t], 0) & ~self._ends
+            state = ready & self._mask_of(past[t]) & ~self._ends
         self.starts = [state]
+
+    def _mask_of(self, value: Value | None) -> int:
+        """The positions that read it."""
+        return self._matching.get(value, 0) ^ self._negated
 
     def _entered(self, state: int, phase: Phase) -> int:
         entered = state << 1 | self._anywhere | phase.beginning
@@ -136,3 +142,11 @@ class Matcher:
 
     def effort(self, state: int) -> int:
         return 0  # The limit on states is the tighter one.
+
+
+def _age(places: list[int], t: int, every: int | None) -> int:
+    """The periods since the latest of the places, which are sorted; negative if there is none."""
+    t = t % every if every else t
+    if passed := bisect_right(places, t):
+        return t - places[passed - 1]
+    return t + every - places[-1] if every else -1

@@ -9,7 +9,7 @@ from itertools import islice
 from typing import Any, NamedTuple, TypeAlias
 
 from ...arguments import Value
-from ...rule import Line, Pattern
+from ...rule import Event, Line
 from ..quotas import Mix, Quota
 from .machine import MAX_STATES
 from .patterns import Matcher
@@ -46,8 +46,8 @@ class Counter:
     ) -> None:
         what = quota.what
         assert not isinstance(what, Mix)
-        self.matcher = Matcher([what], values, n, line) if isinstance(what, Pattern) else None
-        self.weights = [1] if isinstance(what, Pattern) else [what.get(v, 0) for v in values]
+        self.matcher = Matcher([what], values, n, line) if isinstance(what, Event) else None
+        self.weights = [1] if isinstance(what, Event) else [what.get(v, 0) for v in values]
         self.heaviest = max(self.weights)
         length, self.every = (n, n) if quota.length is None else (quota.length, quota.every)
         blind = length <= self.every and (length > _SHORT or quota.window is None)

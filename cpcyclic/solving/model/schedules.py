@@ -11,14 +11,15 @@ from dataclasses import dataclass, field
 from itertools import chain
 from typing import Any, NamedTuple
 
-from ...cpsat.posting.builder import CONSTANTS, FALSE, TRUE, collected
+from ...cpsat.posting.builder import CONSTANTS, FALSE, TRUE, Outside, collected
+from ...cpsat.reader import Affine
 from ...cpsat.single.record import Record
 from ...cpsat.single.ring import Ring
 from ...cpsat.single.schedule import ByPeriod, ByValue
 from ...cpsat.single.windows import plain_rows
 from ...horizon.quotas import states_for
 from ...rule import Rule
-from .relations import UNBOUNDED, Relation, gate, linear
+from .relations import UNBOUNDED, Relation, gate, linear, relation
 
 
 class Cell(NamedTuple):
@@ -92,12 +93,11 @@ def definitions(ring: Ring, wanted: Set[int]) -> list[Relation]:
     needed = [helper for helper in known if helper in wanted]
     seen, found = set(needed), dict[int, list[Relation]]()
     for helper in needed:
-        if isinstance(inputs := known[helper], tuple):
-            found[helper] = [gate(helper, inputs)]
-            for literal in inputs:
-                if (variable := max(literal, ~literal)) in known and variable not in seen:
-                    seen.add(variable)
-                    needed.append(variable)
+        if isinstance(definition := known[helper], tuple):
+            found[helper] = [gate(helper, definition)]
+        elif isinstance(definition, Outside):
+            sides = (Affine(tuple(terms.items()), offset) for terms, offset in definition.sides())
+            found[helper] = [relation("lin_max", (), [Affine(((helper, 1),), 0), *sides])]
         elif helper in comparisons:
             variable, value = comparisons[helper]
             others = -UNBOUNDED, value - 1, value + 1, UNBOUNDED
@@ -105,7 +105,11 @@ def definitions(ring: Ring, wanted: Set[int]) -> list[Relation]:
                 linear([variable], [1], (value, value), [helper]),
                 linear([variable], [1], others, [~helper]),
             ]
-    return [relation for helper in sorted(found) for relation in found[helper]]
+        for variable in chain(*(one.variables for one in found.get(helper, ()))):
+            if variable in known and variable not in seen:
+                seen.add(variable)
+                needed.append(variable)
+    return [one for helper in sorted(found) for one in found[helper]]
 
 
 def _is_true(literal: int, fixed: Mapping[int, int]) -> bool:

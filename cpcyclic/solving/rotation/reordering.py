@@ -15,8 +15,9 @@ import numpy as np
 from ...cpsat.counted.rotation.spelt import SpeltOut
 from ...horizon.automaton import Array
 from ...horizon.network import Arc
+from ...horizon.positions import positions_of
 from ...horizon.quotas import Mix, Quota, may_begin, quota_of
-from ...rule import Pattern, Window, group_of
+from ...rule import Pattern, Window
 from ..params import RotationParams
 
 
@@ -101,8 +102,11 @@ class _Judge:
         self._by_value = np.zeros((min(quota.length or ring, ring), len(values)))
         """What single values weigh, by the period of the window."""
         for term in quota.terms:
-            steps = np.array([[v in group_of(step) for v in values] for step in term.pattern.steps])
-            begins = np.array([may_begin(term.pattern, t, n) for t in range(ring)])
+            event, positions = term.event, positions_of(term.event)
+            steps = np.array([[(v in p.group) != p.is_negated for v in values] for p in positions])
+            begins = np.ones(ring, bool)
+            if isinstance(event, Pattern):
+                begins = np.array([may_begin(event, t, n) for t in range(ring)])
             offsets = range(quota.length or ring)
             weights = [
                 term.at(o if isinstance(quota.what, Mix) and quota.length else None)

@@ -1,6 +1,7 @@
 """The measures and hints of fleets and rotations, on whole sets of totals."""
 
 import random
+from functools import partial
 from itertools import combinations_with_replacement
 
 import pytest
@@ -8,25 +9,28 @@ from harness import (
     COSTS,
     accepted,
     as_function,
+    deviation_in,
+    endings_in,
     fleet_as,
     lines,
-    occurrences_in,
     patterns,
     price_of,
     rules,
+    run_rules,
     size_over,
     small_solver,
     solve_as_hinted,
     starts_of,
+    windows,
 )
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model
 
-from cpcyclic import Pattern, Rule, TooLargeError, add_fleet, add_rotation, sample
+from cpcyclic import Pattern, Rule, TooLargeError, Window, add_fleet, add_rotation, sample, solve
 from cpcyclic.cpsat.counted.fleet.expanded import Expanded
 from cpcyclic.cpsat.counted.fleet.members import Members
-from cpcyclic.rule import repeated
+from cpcyclic.rule import in_each_row, repeated, with_patterns
 
 SIZES = st.sampled_from([[1], [2], [2], [0, 1, 2], [1, 3]])
 FLEETS = {"expanded": fleet_as(Expanded), "members": fleet_as(Members)}
@@ -39,7 +43,7 @@ class Question:
         groups = st.sets(st.sampled_from(rule.values), min_size=1).map(sorted).map(tuple)
         self.n, self.line = n, line
         self.starting, self.priced = data.draw(groups), data.draw(groups)
-        self.pattern = data.draw(patterns(n, rule.values, bool(line)))
+        self.patterns = data.draw(st.lists(patterns(n, rule.values, bool(line)), max_size=2))
         self.costs, self.unfinished = data.draw(COSTS), data.draw(st.none() | COSTS)
 
     def of_handle(self, handle):
@@ -47,14 +51,13 @@ class Question:
             handle.count(0, self.priced),
             *(handle.starts(t, self.starting) for t in range(self.n)),
             handle.length_cost(self.costs, self.priced, unfinished=self.unfinished),
-            handle.occurrences(self.pattern),
+            handle.occurrences(self.patterns),
         ]
 
     def of_schedules(self, schedules):
         """Each of `schedules` is a member, or all the rows of a rotation."""
-        n, line, pattern, found = self.n, self.line, self.pattern, [[0] * (self.n + 3)]
-        if line is None and pattern.at is not None:
-            pattern = Pattern(*pattern.steps, at=pattern.at, every=pattern.every or n)
+        n, line, found = self.n, self.line, [[0] * (self.n + 3)]
+        counted = [pattern if line else in_each_row(pattern, n) for pattern in self.patterns]
         costs = as_function(self.costs), as_function(self.unfinished)
         for one in filter(None, schedules):
             starts = starts_of(one, self.starting, line)
@@ -63,7 +66,7 @@ class Question:
                     sum(value in self.priced for value in one[::n]),
                     *(sum(starts[t::n]) for t in range(n)),
                     price_of(one, self.priced, *costs, line),
-                    occurrences_in(one, pattern, line=line),
+                    len(set().union(*(endings_in(one, p, line=line) for p in counted))),
                 ]
             )
         return tuple(map(sum, zip(*found)))
@@ -110,6 +113,81 @@ def test_a_rotation_reaches_the_totals_of_one_long_ring(case, sizes, data):
     expected = {question.of_schedules([ring]) for ring in rotations_of(*case, sizes)}
     handle = add_rotation(model, *case, size_over(model, sizes))
     check(model, handle, question, expected, lambda rows: [sum(rows, ())])
+
+
+def deviations_reached(model, handle, window, expected_of):
+    """Every value that the deviation takes. Each must be that of the rows which come with it."""
+    model.minimize(deviation := handle.deviation(window))
+    units, solver, found = model.new_int_var(0, 10**6, ""), small_solver(), set()
+    model.add(units == model.get_int_var_from_proto_index(handle._totals[-1]))
+    while solver.solve(model) == cp_model.OPTIMAL:
+        exactly = expected_of(handle.schedules(solver))
+        assert solver.float_value(deviation) == pytest.approx(exactly)
+        model.add(units != solver.value(units))
+        found.add(exactly)
+    return found
+
+
+@pytest.mark.parametrize("on_line", [False, True])
+@pytest.mark.parametrize("kind", FLEETS)
+@given(sizes=SIZES, data=st.data())
+def test_a_fleet_reaches_the_deviations_of_its_members(kind, on_line, sizes, data):
+    rule, n = data.draw(run_rules(longest=4))
+    line = data.draw(lines(rule)) if on_line else None
+    window, model = data.draw(windows(n, rule.values, on_line)), cp_model.CpModel()
+    own = {deviation_in(member, window, line) for member in accepted(rule, n, line=line)}
+    handle = FLEETS[kind](model, rule, n, size_over(model, sizes), line=line)
+    found = deviations_reached(
+        model, handle, window, lambda rows: sum(deviation_in(row, window, line) for row in rows)
+    )
+    assert found == {sum(one) for k in sizes for one in combinations_with_replacement(own, k)}
+
+
+@settings(max_examples=2 * settings().max_examples)
+@given(case=run_rules(longest=4), sizes=SIZES, data=st.data())
+def test_a_rotation_reaches_the_deviations_of_one_long_ring(case, sizes, data):
+    (rule, n), model = case, cp_model.CpModel()
+    window = data.draw(windows(n, rule.values))
+    if window.length and len(sizes) == 1 and data.draw(st.booleans()):
+        place = {"length": window.length, "at": window.at, "every": n * sizes[0]}
+        window = Window(window.what, min=window.min, max=window.max, **place)
+    on_tour = with_patterns(window, partial(in_each_row, n=n))
+
+    def of_ring(ring):
+        return deviation_in(ring, on_tour) if ring else 0
+
+    expected = set(map(of_ring, rotations_of(rule, n, sizes)))
+    handle = add_rotation(model, rule, n, size_over(model, sizes))
+    assert (
+        deviations_reached(model, handle, window, lambda rows: of_ring(sum(rows, ()))) == expected
+    )
+
+
+@pytest.mark.parametrize("length", [None, 7, 28])
+def test_solve_and_hints_keep_a_rotation_s_deviation_exact(length):
+    window, model = Window(1, max=5 * (length or 56) // 8, length=length), cp_model.CpModel()
+    rows = add_rotation(model, Rule(on=(2, 6), off=(1, 3)), 7, 8)
+    for day in range(7):
+        model.add(rows.count(day) == 5 + (day < 2))
+    model.minimize(deviation := rows.deviation(window))
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = 1, 2
+    assert solve(model, solver) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+    found = rows.schedules(solver)
+    assert solver.value(deviation) == deviation_in(sum(found, ()), window) > 0
+    rows.hint(found)
+    assert solve_as_hinted(model).objective_value == solver.objective_value
+
+
+def test_a_window_that_rows_cannot_carry_is_refused_with_the_way_out():
+    model = cp_model.CpModel()
+    rows = add_rotation(model, Rule(on=(1, 6), off=(1, 3)), 7, model.new_int_var(4, 40, ""))
+    before = str(model.proto)
+    with pytest.raises(TooLargeError, match=r"length=700.*give size as an integer"):
+        rows.deviation([Window(1, max=5, length=7, every=7), Window(1, max=400, length=700)])
+    with pytest.raises(ValueError, match=r"every=14.*give size as an integer"):
+        rows.deviation(Window(1, max=9, length=14, every=14))
+    assert str(model.proto) == before
 
 
 @pytest.mark.parametrize("size", [1, 2, 7, 30])

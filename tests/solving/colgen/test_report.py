@@ -1,13 +1,16 @@
 """The log says what `solve` has understood, and what it has not."""
 
+import random
 import re
 
+import numpy as np
 import pytest
 from ortools.sat.python import cp_model
-from solving_harness import new_solver
+from solving_harness import decomposed, left_over, new_solver
 
-from cpcyclic import Rule, add_cyclic_runs
+from cpcyclic import Line, Pattern, Rule, Starts, Window, add_cyclic_runs, add_runs
 from cpcyclic.solving import solve_with
+from cpcyclic.solving.colgen.lagrangian_bound import price_all
 from cpcyclic.solving.params import Params
 
 RULE = Rule(on=(2, 5), off=(2, 4))
@@ -78,3 +81,25 @@ def test_column_generation_runs_however_few_constraints_are_the_librarys():
     lines = log_of(model)
     assert "people: 4, with 4 schedules" in lines
     assert any(line.startswith("Lagrangian relaxation") for line in lines)
+
+
+@pytest.mark.parametrize("line", [None, Line([1, 1])])
+def test_deviations_and_lists_of_patterns_are_priced_with_the_person(line):
+    model, rng, costs = cp_model.CpModel(), random.Random(0), []
+    priced = [
+        Window(1, min=4, max=4, length=7, every=7),
+        Window(1, max=3, length=5),
+        Window(Starts(), max=2),
+        Window({1: 1.5, Pattern(0, 0): 1}, min=13),
+    ]
+    for _ in range(3):
+        row = [model.new_bool_var("") for _ in range(14)]
+        runs = add_runs(model, row, Rule(on=(1, 5)), line=line)
+        costs += [2 * runs.deviation(priced), 3 * runs.occurrences([(0, 1, 0), (1, 1, 0)])]
+        costs += [rng.randint(-6, 4) * cell for cell in row]
+    model.minimize(sum(costs))
+    session, decomposition = decomposed(model)
+    assert not left_over(decomposition)
+    price_all(session, decomposition, np.zeros(len(decomposition.low)))
+    (plain := new_solver()).solve(model)
+    assert session.objective.shown(session.incumbent.bound) == plain.objective_value

@@ -44,7 +44,9 @@ class Members(Layout):
             post_rule(ring, ENCODINGS["auto"], present)
             rows_and_starts = [*rows, *map(ring.known_starts, shape.groups)]
             share = [[(1, literal)] for row in rows_and_starts for literal in row]
-            share += [terms for measure in self.measures for terms in measure.on(ring)]
+            for measure in self.measures:
+                undone = [(-measure.when_absent, ~present)] * (measure.when_absent > 0)
+                share += [terms + undone for terms in measure.on(ring)]
             shares.append([[(a, present if v == TRUE else v) for a, v in one] for one in share])
             self._members.append((ring, rows))
         return [[term for terms in total for term in terms] for total in zip(*shares)]

@@ -12,9 +12,20 @@ from ....horizon.automaton import compile_rule
 from ....horizon.network import Network
 from ....horizon.quotas import Mix, Quota, Term, quota_of, states_for
 from ....horizon.shortest import distances
-from ....rule import Pattern, Rule, Window, as_pattern, group_of, patterns_of
+from ....rule import (
+    Event,
+    Pattern,
+    Rule,
+    Starts,
+    Window,
+    as_pattern,
+    is_one_period,
+    last_group,
+    patterns_of,
+)
+from ..deviating import Deviating
 from ..layout import Layout
-from ..measures import Measure, Occurring
+from ..measures import Measure, Occurring, Weighing
 from ..shape import Shape
 from .circulation import Rotation
 from .spelt import MAX_CELLS, SpeltOut
@@ -23,7 +34,7 @@ _HOPELESS = 100_000
 """Estimated states, past which the rows are spelt out without a try of the network."""
 
 _HOPELESS_MIX = 2_000
-"""The same for a window with weights by place, whose estimate is closer."""
+"""The same for a priced window, or one with weights by place, whose estimates are closer."""
 
 _BINDING_STEPS = 20_000
 """Periods of all beginnings, up to which the network is asked whether a window can bind."""
@@ -38,6 +49,7 @@ class Chooser:
         self._can_spell = shape.least == shape.most and cells <= MAX_CELLS
         self._forbid = [given for given in rule.forbid if _fits_row(as_pattern(given), n)]
         self._loose: list[Pattern | Window] = [p for p in rule.forbid if p not in self._forbid]
+        self._unmarked: set[Measure] = set()
         held = list(rule.windows)
         bare = None
         if any(window.length for window in held):
@@ -59,20 +71,48 @@ class Chooser:
         implied = (w for part in self._loose for w in _averages(part, n * shape.most, n))
         self._whole = [quota_of(w) for w in dict.fromkeys([*held, *implied]) if w.length is None]
         for quota in self._whole:
-            network = network.observed(Occurring(shape, quota.what, rotating=True))
+            network = network.observed(Weighing(shape, quota))
         shape.networks[()] = network
 
     def __call__(self, shape: Shape, measures: Sequence[Measure]) -> Layout:
-        patterns = {m: m.what for m in measures if isinstance(m, Occurring)}
-        unmarked = [
-            m for m, p in patterns.items() if isinstance(p, Pattern) and not _fits_row(p, shape.n)
-        ]
-        self._check_can_spell([patterns[measure] for measure in unmarked])
+        marked: list[Measure] = []
+        for measure in measures:
+            if measure not in self._unmarked and self._can_mark(marked, measure):
+                marked.append(measure)
+            else:
+                self._unmarked.add(measure)
+        rotation = Rotation(shape, marked, self._whole)
+        is_spelt = self._loose or len(marked) < len(measures)
+        return SpeltOut(rotation, measures, self._loose) if is_spelt else rotation
+
+    def _can_mark(self, marked: Sequence[Measure], measure: Measure) -> bool:
+        """Whether the network can carry one more measure. If not, the rows can be spelt out."""
+        n = self._shape.n
+        if isinstance(measure, Occurring):
+            misfits = [pattern for pattern in measure.patterns if not _fits_row(pattern, n)]
+            if misfits:
+                self._check_can_spell(misfits)
+                return False
+        if isinstance(measure, Deviating) and not self._may_price(measure.window):
+            self._check_can_spell([measure.window])
+            return False
         try:
-            rotation = Rotation(shape, [m for m in measures if m not in unmarked], self._whole)
+            self._shape.observed((*marked, measure))
         except TooLargeError as error:
-            raise TooLargeError(f"{error}; {self._way_out}") from None
-        return SpeltOut(rotation, measures, self._loose) if self._loose or unmarked else rotation
+            if not isinstance(measure, Deviating):
+                raise TooLargeError(f"{error}; {self._way_out}") from None
+            if self._can_spell:
+                return False
+            raise TooLargeError(
+                f"windows has {shown(measure.window)}, with which {error}; {self._way_out}"
+            ) from None
+        return True
+
+    def _may_price(self, window: Window) -> bool:
+        """A priced window rules nothing out, so it must remember all its periods that overlap."""
+        overlapping = -(-(window.length or 1) // window.every)
+        is_hopeless = self._can_spell and 2 ** min(overlapping - 1, 99) > _HOPELESS_MIX
+        return _fits_row(window, self._shape.n) and not is_hopeless
 
     @property
     def _way_out(self) -> str:
@@ -106,8 +146,10 @@ class Chooser:
             raise TooLargeError(f"{error}; {self._way_out}") from None
 
 
-def _fits_row(part: Pattern | Window, n: int) -> bool:
+def _fits_row(part: Event | Window, n: int) -> bool:
     """Whether it has the same places in every row."""
+    if isinstance(part, Starts):
+        return True
     parts = [part, *(patterns_of(part) if isinstance(part, Window) else ())]
     return all(n % (placed.every or 1) == 0 for placed in parts)
 
@@ -133,8 +175,8 @@ def _can_bind(quota: Quota, network: Network, rule: Rule) -> bool:
         return bool(quota.low or length * sum(term.heaviest for term in terms) > high)
     adds = np.zeros((length, len(rule.values), 2))  # The least, and the opposite of the most.
     for term in terms:
-        is_sure = len(term.pattern.steps) == 1 and term.pattern.at is None
-        for value in group_of(term.pattern.steps[-1]):
+        is_sure = is_one_period(term.event)
+        for value in last_group(term.event):
             adds[:, rule.values.index(value)] += np.outer(_weights(quota, term), [is_sure, -1])
     steps = network.steps
     symbols = [np.array([network.arcs[i].symbol for i in step.arcs], int) for step in steps]
@@ -158,15 +200,11 @@ def _averages(part: Pattern | Window, ring: int, n: int) -> Iterator[Window]:
     for term in quota.terms:
         weights = _weights(quota, term)
         times = [sum(weights[offset :: quota.every]) for offset in range(quota.every)]
-        is_value = len(term.pattern.steps) == 1 and term.pattern.at is None
-        key = (
-            term.pattern.steps[0]
-            if is_value and len(group_of(term.pattern.steps[0])) == 1
-            else term.pattern
-        )
+        value, *others = last_group(term.event)
+        key: Any = value if is_one_period(term.event) and not others else term.event
         most[key] = max(times)
-        least |= {key: min(times)} if min(times) and _fits_row(term.pattern, n) else {}
-    beginnings, patterns = ring // quota.every, sum(isinstance(key, Pattern) for key in most)
+        least |= {key: min(times)} if min(times) and _fits_row(term.event, n) else {}
+    beginnings, patterns = ring // quota.every, sum(isinstance(key, Event) for key in most)
     if patterns <= 1 and all(_fits_row(key, n) for key in most if isinstance(key, Pattern)):
         if quota.high is not None and least:
             yield Window(least, max=beginnings * quota.high)

@@ -18,6 +18,7 @@ from ...posting.builder import INFINITY, TRUE, Assignment, ones
 from ...posting.flow import Flow
 from ...prices import Pricing
 from ...single.ring import Group
+from ..deviating import Deviating
 from ..layout import Layout, weight_of
 from ..measures import Measure, Priced
 from ..shape import Shape, Sum
@@ -76,7 +77,16 @@ class Rotation(Layout):
             if isinstance(measure, Priced):
                 for i, pricing in enumerate(measure.pricings, last):
                     totals[i] += self._if_endless(measure.group, pricing)
+            elif isinstance(measure, Deviating) and measure.is_of_all_rows:
+                totals[last] = self._missed_by(totals[last], measure, any_rows)
         return totals
+
+    def _missed_by(self, held: Sum, measure: Deviating, any_rows: int) -> Sum:
+        """The deviation of all rows as one schedule. With no rows there is none."""
+        low, high = measure.deviation.low, measure.deviation.high
+        most = measure.heaviest[0] * self.shape.most
+        high = None if high is None or high >= most else high
+        return [(1, self.builder.outside([*held, (low, ~any_rows)], low, high, most))]
 
     def _outside(self, group: Group) -> Sum:
         values = self.shape.rule.values
