@@ -3,6 +3,7 @@
 import random
 from itertools import product
 
+import numpy as np
 import pytest
 from harness import (
     ENCODINGS,
@@ -257,7 +258,9 @@ def test_rows_that_are_spelt_out(data, size, seed):
     """Every roster, with every measure, whatever the network leaves out."""
     rule, n = data.draw(rules(3, 2))
     ring, values, rng = n * size, rule.values, random.Random(seed)
-    once = patterns(ring, values).filter(lambda pattern: pattern.every or (pattern.at or 0) < n)
+    once = patterns(ring, values).filter(
+        lambda pattern: pattern.every or np.max(pattern.at or 0) < n
+    )
     extra = windows(ring, values).filter(
         lambda window: "at=" not in repr(window.what) and "length" in repr(window)
     )

@@ -12,7 +12,7 @@ from ortools.linear_solver.python import model_builder
 from ortools.math_opt.python import mathopt
 from scipy import optimize, sparse
 
-from cpcyclic import Rule, TooLargeError, Window, cheapest
+from cpcyclic import Rule, TooLargeError, cheapest
 from cpcyclic.mip import KINDS, NotCoveredError, formulate
 from cpcyclic.mip.points import integer_points
 
@@ -220,9 +220,7 @@ for path in sys.argv[1:]:
     ("rule", "kinds", "message"),
     [
         (Rule({0: (1, 2), 1: (1, 2), 2: (1, 2)}), KINDS, r"values \(0, 1, 2\).*add_cyclic_runs"),
-        (Rule(on=(1, 2), off=(1, 2), forbid=[(0, 1, 0)]), KINDS, "no patterns"),
         (Rule({0: (1, 2), 1: (1, 2), (0, 1): (1, 3)}), KINDS, "no groups"),
-        (Rule(on=(1, 2), windows=[Window(1, max=2)]), KINDS, "no windows"),
         (
             Rule(on=(1, [4, 1, 1, 1, 1]), off=(1, 4)),
             ["P", "P_cuts", "P_hat"],

@@ -8,12 +8,12 @@ import random
 import re
 from collections import Counter
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from itertools import product
 
 import pytest
 import released
-from harness import all_solutions, occurrences_in, price_of, starts_of
+from harness import all_solutions, deviation_in, occurrences_in, price_of, starts_of
 
 from cpcyclic import Line, Pattern, Rule, Window
 from cpcyclic.mzn.models import DECOMPOSITIONS
@@ -130,6 +130,12 @@ def value_calls(setting):
     yield f"cyclic_forbid(x, {pair}, {second}, 2)", obeys(forbid=[Pattern(0, 1, at=1, every=2)])
     yield f"cyclic_occurrences(x, {pair})", counts(0, 1)
     yield f"cyclic_occurrences(x, {pair}, {first}, 2)", counts(0, 1, every=2)
+    parity = f"array2d(1..2, {named}, [1, 2, 2, 1])"
+    yield f"cyclic_regular(x, {parity})", lambda seq: max(seq) < 2 and sum(seq) % 2 == 0
+    yield (
+        f"cyclic_regular(x, array2d(1..2, {named}, [1, 2, 1, 0]), {{2}})",
+        lambda seq: max(seq) < 2 and seq[-1] == 1 and not counts(1, 1)(seq),
+    )
     yield from window_calls(setting, pair, Pattern(0, 1), 0, 0)
     yield from window_calls(setting, f"{pair}, [1, 3]", {0: 1, 1: 3}, 4, 7)
 
@@ -161,6 +167,16 @@ def set_calls(setting, group):
     call = f"cyclic_window(x, {steps}, {second}, 2, 1, 2, 4, {first}, 4)"
     yield call, holds(placed, min=1, max=2, length=4, every=4)
     yield f"cyclic_length_cost(x, {values}, {COSTS})", costs(group)
+    for text, place in (("", {}), (f", {second}, 2", {"at": 1, "every": 2})):
+        window = Window(group, min=1, max=1, length=3, **place)
+        yield (
+            f"cyclic_window_deviation(x, {values}, 1, 1, 3{text})",
+            partial(deviation_in, window=window),
+        )
+        yield (
+            f"line_window_deviation(x, {past}, {values}, 1, 1, 3{text})",
+            partial(deviation_in, window=window, line=Line([0, 1])),
+        )
     for before, line in ((past, Line([0, 1])), ("[]", Line())):
         yield f"line_forbid(x, {before}, {steps})", obeys(forbid=[(group, 0)], line=line)
         yield f"line_forbid(x, {before}, {steps}, {second}, 2)", obeys(forbid=[placed], line=line)
@@ -226,7 +242,7 @@ def conditions(setting):
     other = f"cyclic_runs_of(x, {{{setting.written(setting.groups[0])}}}, 3, 3)"
     alternative = list(map(obeys({setting.groups[0]: (3, 3)}), setting.schedules()))
     for call, results in calls_in(setting).items():
-        is_predicate = not re.match(r"\w+(starts|count|cost|occurrences)\(", call)
+        is_predicate = not re.match(r"\w+(starts|count|cost|occurrences|deviation)\(", call)
         text = call if is_predicate else f"({call} >= {int(max(results))})"
         verdicts = [result == max(results) for result in results]
         yield [

@@ -87,7 +87,11 @@ def test_any_pattern_window_and_cost_on_a_line(system_minizinc, n, data):
     for _ in range(8):
         some_rules = data.draw(parts_on_a_line(n, values))
         line = data.draw(lines(some_rules[0]))
-        calls |= {condition(rule, n, "", line): judging(rule, line) for rule in some_rules}
+        calls |= {
+            condition(rule, n, "", line): judging(rule, line)
+            for rule in some_rules
+            if has_only_calls(rule, line)
+        }
         prices = data.draw(st.lists(st.integers(-3, 3), max_size=9))
         calls[f"line_length_cost(x, {list(line.past or ())}, {{0, 2}}, {prices})"] = partial(
             price_of, group=(0, 2), costs=lambda k, prices=prices: sum(prices[k - 1 : k]), line=line

@@ -13,6 +13,7 @@ from harness import (
     patterns,
     rules,
     solutions,
+    starts_of,
     windows,
 )
 from hypothesis import given
@@ -22,6 +23,7 @@ from ortools.sat.python import cp_model
 from cpcyclic import (
     Pattern,
     Rule,
+    Starts,
     TooLargeError,
     Window,
     add_cyclic_runs,
@@ -31,6 +33,8 @@ from cpcyclic import (
     explain,
     solve,
 )
+from cpcyclic.arguments import members
+from cpcyclic.rule import size_of
 
 FREE = dict.fromkeys(range(3), (None, None))
 
@@ -46,10 +50,14 @@ def test_the_checker_agrees_with_a_ring_written_out_many_times(n, data):
         total = 0
         for place, weights in enumerate(places):
             for key, weight in weights.items():
-                pattern = key if isinstance(key, Pattern) else Pattern(key)
-                room = n if window.length is None else window.length - len(pattern.steps) + 1
+                room = n if window.length is None else window.length - size_of(key) + 1
                 offsets = [t for t in range(room) if t == place or not by_place]
-                found = occurrences_in(ring, pattern, [first + t for t in offsets])
+                if isinstance(key, Starts):
+                    starts = starts_of(ring, members(key.value))
+                    found = sum(starts[(first + t) % n] for t in offsets)
+                else:
+                    pattern = key if isinstance(key, Pattern) else Pattern(key)
+                    found = occurrences_in(ring, pattern, [first + t for t in offsets])
                 total += round(100 * weight) * found
         return total
 

@@ -13,6 +13,7 @@ from cpcyclic import (
     Pattern,
     Repeat,
     Rule,
+    Starts,
     TooLargeError,
     Violation,
     Window,
@@ -31,7 +32,7 @@ class Shift(IntEnum):
 @given(rules())
 def test_a_rule_survives_repr_and_pickle(case):
     for copy in (
-        eval(repr(case[0]), {one.__name__: one for one in (Rule, Pattern, Repeat, Window)}),
+        eval(repr(case[0]), {one.__name__: one for one in (Rule, Pattern, Repeat, Starts, Window)}),
         pickle.loads(pickle.dumps(case[0])),
     ):
         assert copy == case[0]
@@ -115,7 +116,7 @@ def test_a_pattern_may_go_round_the_ring():
         (lambda: Rule(on=(1, 2), forbid=[(1, 2)]), "0 and 1 only"),
         (lambda: Rule(on=(1, 2)).accepts([]), "seq has 0 periods"),
         (lambda: Rule(on=(1, 2)).accepts([0, 2]), r"seq\[1\] is 2"),
-        (lambda: Rule({1: (1, 2)}).accepts("111"), r"seq is '111'; .* \[1, 1, 0\]"),
+        (lambda: Rule({1: (1, 2)}).accepts("11a"), r"seq is '11a'; .* \[1, 1, 0\]"),
     ],
 )
 def test_bad_rules(call, message):

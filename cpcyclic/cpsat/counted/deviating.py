@@ -17,8 +17,8 @@ from ..single.ring import Ring
 from .measures import Measure, Steps
 from .shape import Shape, Sum
 
-_MAX_OPEN = 100
-"""Places under way. More would not fit unless the rule left almost no choice."""
+_MAX_OVERLAPPING = 16
+"""Places under way at once. Each doubles the states, so more would pass the limit on arcs."""
 
 _Open: TypeAlias = tuple[tuple[int, int, float], ...]
 """For each place under way: the periods that it has read, what it needs, and what it allows."""
@@ -36,6 +36,7 @@ class Deviating(Measure):
         self._shape, self._quota, n = shape, self.deviation.quota, shape.n
         self.is_of_all_rows = rotating and window.length is None
         self._length = self._quota.length or n
+        self.overlapping = -(-(window.length or 1) // window.every)
         events = [term.event for term in self._quota.terms]
         self._matcher = Matcher(events, shape.rule.values, n, shape.line)
         places = list(self.deviation.places(n, shape.line))
@@ -49,6 +50,8 @@ class Deviating(Measure):
         self.when_absent = sum(max(0, place.low, -(place.high or 0)) for place in places)
 
     def step(self, state: tuple[int, _Open], t: int, symbol: int) -> Steps:
+        if self.overlapping > _MAX_OVERLAPPING:
+            raise TooLargeError(f"the network would follow {self.overlapping:,} windows at once")
         matched, places = state
         following, ended = self._matcher.advance(matched, self._matcher.phases[t])[symbol]
         if self.is_of_all_rows:
@@ -56,8 +59,6 @@ class Deviating(Measure):
             return
         if t in self._opening:
             places = (*places, (0, *self._opening[t]))
-        if len(places) > _MAX_OPEN:
-            raise TooLargeError(f"the network would follow over {_MAX_OPEN} windows at once")
         missed, kept = 0, []
         for age, needed, allowed in places:
             weight, room = self._weight(ended, age), self.deviation.most(age + 1, self._length)

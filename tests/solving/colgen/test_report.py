@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 import pytest
+from harness import accepted, deviation_in, occurrences_in
 from ortools.sat.python import cp_model
 from solving_harness import decomposed, left_over, new_solver
 
@@ -87,19 +88,24 @@ def test_column_generation_runs_however_few_constraints_are_the_librarys():
 def test_deviations_and_lists_of_patterns_are_priced_with_the_person(line):
     model, rng, costs = cp_model.CpModel(), random.Random(0), []
     priced = [
-        Window(1, min=4, max=4, length=7, every=7),
+        Window(1, min=3, max=3, length=5, every=5),
         Window(1, max=3, length=5),
         Window(Starts(), max=2),
-        Window({1: 1.5, Pattern(0, 0): 1}, min=13),
+        Window({1: 1.5, Pattern(0, 0): 1}, min=9),
     ]
+    rule, short, best = Rule(on=(1, 5)), [Pattern(0, 1, 0), Pattern(1, 1, 0)], 0
+    own = {
+        row: 2 * sum(deviation_in(row, window, line) for window in priced)
+        + 3 * sum(occurrences_in(row, pattern, line=line) for pattern in short)
+        for row in accepted(rule, 10, line=line)
+    }
     for _ in range(3):
-        row = [model.new_bool_var("") for _ in range(14)]
-        runs = add_runs(model, row, Rule(on=(1, 5)), line=line)
-        costs += [2 * runs.deviation(priced), 3 * runs.occurrences([(0, 1, 0), (1, 1, 0)])]
-        costs += [rng.randint(-6, 4) * cell for cell in row]
+        row, wishes = [model.new_bool_var("") for _ in range(10)], rng.choices(range(-6, 5), k=10)
+        runs = add_runs(model, row, rule, line=line)
+        costs += [2 * runs.deviation(priced), 3 * runs.occurrences(short), np.dot(wishes, row)]
+        best += min(cost + int(np.dot(wishes, one)) for one, cost in own.items())
     model.minimize(sum(costs))
     session, decomposition = decomposed(model)
     assert not left_over(decomposition)
     price_all(session, decomposition, np.zeros(len(decomposition.low)))
-    (plain := new_solver()).solve(model)
-    assert session.objective.shown(session.incumbent.bound) == plain.objective_value
+    assert session.objective.shown(session.incumbent.bound) == best

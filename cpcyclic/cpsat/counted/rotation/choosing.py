@@ -93,7 +93,7 @@ class Chooser:
             if misfits:
                 self._check_can_spell(misfits)
                 return False
-        if isinstance(measure, Deviating) and not self._may_price(measure.window):
+        if isinstance(measure, Deviating) and not self._may_price(measure):
             self._check_can_spell([measure.window])
             return False
         try:
@@ -108,11 +108,10 @@ class Chooser:
             ) from None
         return True
 
-    def _may_price(self, window: Window) -> bool:
+    def _may_price(self, measure: Deviating) -> bool:
         """A priced window rules nothing out, so it must remember all its periods that overlap."""
-        overlapping = -(-(window.length or 1) // window.every)
-        is_hopeless = self._can_spell and 2 ** min(overlapping - 1, 99) > _HOPELESS_MIX
-        return _fits_row(window, self._shape.n) and not is_hopeless
+        is_hopeless = self._can_spell and 2 ** min(measure.overlapping - 1, 99) > _HOPELESS_MIX
+        return _fits_row(measure.window, self._shape.n) and not is_hopeless
 
     @property
     def _way_out(self) -> str:
