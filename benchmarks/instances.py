@@ -6,8 +6,9 @@ import random
 from dataclasses import dataclass, replace
 
 from cpcyclic import Rule, sample
-from cpcyclic.roster.problem import OFF, Problem
-from cpcyclic.roster.solving import Search
+from cpcyclic.rostering.formats.problem import Problem, plan_of
+from cpcyclic.rostering.plan import OFF
+from cpcyclic.rostering.rotation import RotationSearch
 
 
 def prices(n, seed):
@@ -42,7 +43,7 @@ def edge_rosters(employees, seed):
             row, day = demand[rng.choice(names)], rng.randrange(7)
             row[day] = max(0, row[day] + rng.choice([-1, 1]))
         following = replace(problem, demand=demand)
-        if Search(following, workers=1).run().status == "infeasible":
+        if RotationSearch(plan_of(following), workers=1).run(explains=False).status == "infeasible":
             return problem, following
         problem = following
 

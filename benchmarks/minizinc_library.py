@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 from cpcyclic import Rule, cheapest, minizinc_library
-from cpcyclic.roster.reading import read_problem
+from cpcyclic.rostering.formats.text import read_problem
 
 from . import weekly
 from .fleets import SHIFT

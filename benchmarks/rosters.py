@@ -5,8 +5,9 @@ from functools import partial
 from ortools.sat.python import cp_model
 
 from cpcyclic import add_cyclic_runs, add_rotation
-from cpcyclic.roster.problem import FREE_WEEKEND, OFF
-from cpcyclic.roster.reading import read_problem
+from cpcyclic.rostering.formats.problem import FREE_WEEKEND
+from cpcyclic.rostering.formats.text import read_problem
+from cpcyclic.rostering.plan import OFF
 
 from .baseline import add_by_hand
 from .instances import edge_rosters, scaled

@@ -3,7 +3,7 @@
 import re
 
 from cpcyclic import Pattern, Rule, Window
-from cpcyclic.roster.problem import Problem
+from cpcyclic.rostering.formats.problem import Problem
 
 from .rosters import AS_ONE_RING, cases_of, rotation
 from .timing import compare, three_calls

@@ -22,6 +22,7 @@ except ImportError as error:
     ) from error
 
 from .arguments import TooLargeError, Value, as_list, in_order, plural, shown
+from .colours import IDLE, RED, colour
 from .rule import Line, Rule, as_line, as_ring, as_rule, check_rotation, placed, repeated
 
 __all__ = ["plot_ring", "plot_strips"]
@@ -29,9 +30,6 @@ __all__ = ["plot_ring", "plot_strips"]
 MAX_RING = 10_000
 MAX_CELLS = 1_000_000
 
-# Okabe and Ito's colours, which stay apart under colour blindness. Red is kept for violations.
-_COLOURS = ["#0072B2", "#E69F00", "#009E73", "#56B4E9", "#CC79A7", "#F0E442", "#555555"]
-_IDLE, _RED = "#E6E6E6", "#D7191C"
 _SEAM: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 1.5}
 _ANY_RING = Rule({"": (None, None)})
 
@@ -67,7 +65,7 @@ def plot_ring(seq: Iterable[Value], rule: Rule | None = None, *, ax: Axes | None
     for i, (start, length) in enumerate(spans):
         diameter = 2.12 + 0.1 * (i % 2)
         first, last = angle(start + length - 0.08), angle(start + 0.08)
-        ax.add_patch(Arc((0, 0), diameter, diameter, theta1=first, theta2=last, color=_RED, lw=3))
+        ax.add_patch(Arc((0, 0), diameter, diameter, theta1=first, theta2=last, color=RED, lw=3))
     ax.plot([0, 0], [0.66, 1.2], **_SEAM)
     ax.set(xlim=(-1.22, 1.22), ylim=(-1.22, 1.22), aspect="equal")
     ax.set_axis_off()
@@ -125,7 +123,7 @@ def plot_strips(
     shape = min(12, 3 + 0.35 * n), min(12, max(2.2, 1 + 0.28 * size))
     ax = ax or pyplot.subplots(figsize=shape, layout="constrained")[1]
     colours, edge = _colours(cells), first - 0.5
-    rgb = {value: to_rgb(colour) for value, colour in colours.items()}
+    rgb = {value: to_rgb(shade) for value, shade in colours.items()}
     picture = [[rgb[value] for value in row] for row in table]
     extent = edge, edge + n, edge + size, edge
     ax.imshow(picture, extent=extent, aspect="auto", interpolation="nearest")
@@ -135,7 +133,7 @@ def plot_strips(
         ax.hlines([edge + i for i in range(1, size)], edge, edge + n, color="white", linewidth=2)
     places = [divmod(cell, n) for cell in sorted(marked)]
     marks = [first + t for _, t in places], [first + i for i, _ in places]
-    ax.scatter(*marks, marker="X", color=_RED, edgecolor="white", linewidth=0.6, s=70, zorder=3)
+    ax.scatter(*marks, marker="X", color=RED, edgecolor="white", linewidth=0.6, s=70, zorder=3)
     if line is None:
         ax.vlines([edge, edge + n], edge, edge + size, clip_on=False, zorder=3, **_SEAM)
     ax.set(xlabel="period", ylabel="row", xlim=extent[:2], ylim=extent[2:])
@@ -151,8 +149,8 @@ def _colours(values: Sequence[Value]) -> dict[Value, str]:
     distinct = in_order(values)
     idle = next((value for value in distinct if value in (0, "-", None)), None)
     busy = [value for value in distinct if value != idle]
-    colours = {value: _COLOURS[i % len(_COLOURS)] for i, value in enumerate(busy)}
-    return {idle: _IDLE, **colours} if idle in distinct else colours
+    colours = {value: colour(i) for i, value in enumerate(busy)}
+    return {idle: IDLE, **colours} if idle in distinct else colours
 
 
 def _broken_spans(
@@ -176,11 +174,11 @@ def _with_legend(
 ) -> Figure:
     on_off = rule is not None and rule.on_off
     labels = [("on" if v else "off") if on_off else str(getattr(v, "name", v)) for v in colours]
-    handles: list[Patch | Line2D] = [Patch(color=colour) for colour in colours.values()]
+    handles: list[Patch | Line2D] = [Patch(color=shade) for shade in colours.values()]
     if seam:
         handles.append(Line2D([], [], **_SEAM))
         labels.append(seam)
-    handles += [Line2D([], [], color=_RED, linewidth=3, **mark)] * broken
+    handles += [Line2D([], [], color=RED, linewidth=3, **mark)] * broken
     legend = ax.legend(
         handles, ["x"] * len(handles), loc="upper left", bbox_to_anchor=(1.02, 1), frameon=False
     )

@@ -3,6 +3,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+from commands import command  # noqa: F401 - a fixture
 from hypothesis import HealthCheck, settings
 from solvers import require
 

@@ -11,8 +11,8 @@ import released
 from harness import ROOT
 
 from cpcyclic.mzn.running import run
-from cpcyclic.planning.reading import parse_plan
-from cpcyclic.roster.reading import parse_problem
+from cpcyclic.rostering.formats.planner import parse_plan
+from cpcyclic.rostering.formats.text import parse_problem
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 LAST_LINES = {

@@ -4,25 +4,35 @@ from __future__ import annotations
 
 import argparse
 import json
-import sys
 from pathlib import Path
 
 from ..arguments import TooLargeError, plural
-from ..planning.figures import figures_of
-from ..planning.judging import breaches
-from ..planning.plan import Plan
-from ..planning.reading import plan_of, read_any
-from ..planning.rota import read_rota
-from .output import check_picture, day_names, draw, reading
+from ..rostering.figures import figures_of
+from ..rostering.formats.planner import read_any
+from ..rostering.formats.problem import plan_of
+from ..rostering.formats.sheets import read_rota
+from ..rostering.judging import breaches
+from ..rostering.plan import Plan
+from ..rostering.rota import Joining, Rota
+from . import sheet_flags
+from .output import Outputs, reading, warn
 from .status import Status, UsageError
+from .tables import breach_lines, day_names, figure_lines, figures_as_json
 
 
 def describe(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", type=Path, metavar="FILE", help="the rules: a planner's .toml, or the text format")
-    add("rota", type=Path, metavar="ROTA", help="a line for each row and a cell for each day")
+    add("rota", type=Path, metavar="ROTA", help="the sheet, with a cell for each day")
     add("--json", action="store_true", help="print the breaches and the figures as JSON")
     add("--plot", type=Path, metavar="FILE", help="draw the rota too, as .png, .svg or .pdf")
+    add(
+        "--lines",
+        choices=[joining.value for joining in Joining],
+        help="whether the lines are one rotation, a cycle each, or people on days that end",
+    )
+    add("--days", type=sheet_flags.days, metavar="N", help="the days of a line without a header")
+    sheet_flags.describe(parser)
 
 
 def run(options: argparse.Namespace) -> Status:
@@ -31,31 +41,37 @@ def run(options: argparse.Namespace) -> Status:
     with reading(options.file):
         given = read_any(options.file, staffed=False)
         plan = given if isinstance(given, Plan) else plan_of(given)
+    warn(options.file, plan)
     with reading(options.rota):
-        rows, remarks = read_rota(options.rota, plan)
-    cells = [cell for row in rows for cell in row]
-    if options.plot:
-        check_picture(options.plot, len(cells))
+        rota, sentence = read_rota(options.rota, plan, sheet_flags.hints(options))
+    if options.since:
+        rota = sheet_flags.with_past(rota, options.since)
+    outputs = Outputs(options, [options.file, options.rota], len(rota.rows) * rota.width)
     try:
-        found = breaches(plan, rows)
+        with reading(options.file):
+            found = breaches(plan, rota)
     except TooLargeError as error:
         raise UsageError(f"{options.file}: {error}") from None
-    figures = plan.clock and figures_of(plan.clock, cells)
-    for remark in remarks:
-        print(f"{options.rota}: {remark}", file=sys.stderr)
+    figures, verdict = figures_of(plan, rota), _verdict(rota, len(found))
     if options.json:
-        report: dict[str, object] = {"status": "broken" if found else "ok", "rows": rows}
-        report["breaches"] = [breach.as_json() for breach in found]
-        print(json.dumps(report | {"figures": figures and figures.as_json()}))
+        report: dict[str, object] = {
+            "status": "broken" if found else "ok",
+            "reading": sentence,
+            "rows": rota.rows,
+        }
+        report |= {"people": dict(zip(rota.names, rota.rows))} if rota.names else {}
+        report |= {"breaches": [breach.as_json(rota) for breach in found]}
+        print(json.dumps(report | {"figures": figures_as_json(rota, figures)}))
     else:
-        verdict = f"{len(found)} breach{'es' * (len(found) > 1)}" if found else "No breach"
-        print(*found, f"{verdict} in {plural(len(rows), 'row')}.", sep="\n")
-        for line in ["", *figures.lines()] if figures else ():
-            print(line)
-    if options.plot:
-        out_of_step = plan.out_of_step(len(cells))
-        drawn = [part for part in plan.parts if part not in out_of_step]
-        draw(
-            options.plot, day_names(len(rows[0]), by_week=True), rows, plan.rule(drawn, len(cells))
-        )
+        print(sentence, *breach_lines(found), f"{verdict}.", sep="\n")
+        print(*["", *figure_lines(rota, figures), ""] * bool(figures), sep="\n", end="")
+    days = day_names(rota.width, rota.has_weekdays, rota.first_weekday)
+    outputs.write(days, rota, plan, f"{options.rota.stem}: {verdict.lower()}", found)
     return Status.NO if found else Status.SUCCESS
+
+
+def _verdict(rota: Rota, number: int) -> str:
+    size, found = len(rota.rows), f"{number} breach{'es' * (number > 1)}" if number else "No breach"
+    if rota.joining is Joining.PEOPLE:
+        return f"{found} for {size} {'person' if size == 1 else 'people'}"
+    return f"{found} in {plural(size, 'row')}"

@@ -1,21 +1,22 @@
-"""What `roster` and `check` write: the table, spreadsheets and pictures."""
+"""The files that `roster` and `check` write, and the checks that come before any work."""
 
 from __future__ import annotations
 
 import argparse
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
-from typing import Any
 
-from ..arguments import plural
-from ..planning.plan import WEEKDAYS
-from ..roster.reading import FormatError
-from ..roster.spreadsheet import openpyxl_for, write_csv, write_xlsx
-from ..rule import Rule
+from ..rostering.formats.calendars import calendar_paths, write_calendars
+from ..rostering.formats.csv_file import write_csv
+from ..rostering.formats.files import FormatError, library_for
+from ..rostering.formats.workbook import is_foreign_workbook, write_workbook
+from ..rostering.judging import Breach
+from ..rostering.plan import Plan
+from ..rostering.rota import Rota
 from .status import UsageError
-
-Rows = Sequence[Sequence[Any]]
 
 _PICTURES = (".png", ".svg", ".pdf")
 
@@ -30,78 +31,86 @@ def reading(path: Path) -> Iterator[None]:
         raise UsageError(f"{path}: {error}") from None
 
 
-def day_names(days: int, by_week: bool = False) -> list[str]:
-    if days == 7 or (by_week and days % 7 == 0):
-        return list(WEEKDAYS) * (days // 7)
-    return [str(day + 1) for day in range(days)]
+def warn(path: Path, plan: Plan) -> None:
+    for warning in plan.warnings:
+        print(f"{path}: warning: {warning}.", file=sys.stderr)
 
 
-def table(days: Sequence[str], shifts: Sequence[str], rows: Rows) -> str:
-    width, margin = max(map(len, [*days, *shifts])), max(3, len(str(len(rows))))
-    lines = [
-        f"{label:>{margin}}  " + " ".join(f"{value:<{width}}" for value in row).rstrip()
-        for label, row in [("Row", days), *enumerate(rows, start=1)]
-    ]
-    return "\n".join(
-        [*lines, f"{plural(len(rows), 'row')}, checked. The last is followed by the first."]
-    )
+class Outputs:
+    """Making one refuses what would fail after the solve, or would destroy a file."""
+
+    def __init__(
+        self,
+        options: argparse.Namespace,
+        inputs: Sequence[Path],
+        cells: int,
+        names: Sequence[str] = (),
+    ) -> None:
+        flags = "csv", "xlsx", "plot"
+        self._paths = {f"--{flag}": path for flag in flags if (path := vars(options).get(flag))}
+        self._calendars: Path | None = vars(options).get("ics")
+        self._inputs = inputs
+        if "--plot" in self._paths:
+            _check_picture(self._paths["--plot"], cells)
+        try:
+            for flag, path in self._paths.items():
+                if path.is_dir() or not path.parent.is_dir():
+                    raise UsageError(f"{flag} is {str(path)!r}; give a file in an existing folder")
+                if _is_workbook(flag, path):
+                    library_for(flag, "openpyxl", "xlsx")
+                self._check_replaceable(flag, path)
+            if self._calendars:
+                library_for("--ics", "icalendar", "ics")
+                if self._calendars.exists() and not self._calendars.is_dir():
+                    raise UsageError(f"--ics is {str(self._calendars)!r}, a file; give a folder")
+                for path in calendar_paths(self._calendars, names):
+                    self._check_replaceable("--ics", path)
+        except FormatError as error:
+            raise UsageError(str(error)) from None
+
+    def write(
+        self, days: Sequence[str], rota: Rota, plan: Plan, title: str, found: Sequence[Breach] = ()
+    ) -> None:
+        with _writing():
+            for flag, path in self._paths.items():
+                if flag == "--plot":
+                    from ..rostering.formats.picture import draw
+
+                    _check_picture(path, len(rota.rows) * rota.width)
+                    draw(path, days, rota, plan, title, found)
+                elif _is_workbook(flag, path):
+                    write_workbook(path, days, rota, plan, title)
+                else:
+                    write_csv(path, days, rota)
+            if self._calendars:
+                write_calendars(self._calendars, rota, plan)
+
+    def _check_replaceable(self, flag: str, path: Path) -> None:
+        if not path.is_file():
+            return
+        for what, given in zip(("the roster file itself", "the sheet itself"), self._inputs):
+            if path.samefile(given):
+                raise UsageError(f"{flag} is {str(path)!r}, {what}; give another name")
+        with _writing():
+            if is_foreign_workbook(path):
+                raise UsageError(
+                    f"{flag} is {str(path)!r}, a workbook that cpcyclic did not write, or that has "
+                    "been changed since; give another name, or delete it first"
+                )
 
 
-def check_files(options: argparse.Namespace, cells: int) -> None:
-    """Refuse before the solve what would fail after it."""
-    if options.plot:
-        check_picture(options.plot, cells)
-    for flag, path in ("--csv", options.csv), ("--xlsx", options.xlsx):
-        if path and (path.is_dir() or not path.parent.is_dir()):
-            raise UsageError(f"{flag} is {str(path)!r}; give a file in an existing folder")
-        if path and path.exists() and path.samefile(options.file):
-            raise UsageError(f"{flag} is {str(path)!r}, the roster file itself; give another name")
-        if path and _is_workbook(flag, path):
-            try:
-                openpyxl_for(flag)
-            except FormatError as error:
-                raise UsageError(str(error)) from None
-
-
-def write_files(
-    options: argparse.Namespace, days: Sequence[str], rows: Rows, rule: Rule | None
-) -> None:
-    for flag, path in ("--csv", options.csv), ("--xlsx", options.xlsx):
-        if path:
-            with _writing():
-                (write_xlsx if _is_workbook(flag, path) else write_csv)(path, days, rows)
-    if options.plot:
-        draw(options.plot, days, rows, rule)
-
-
-def check_picture(path: Path, cells: int) -> None:
+def _check_picture(path: Path, cells: int) -> None:
     if path.suffix.lower() not in _PICTURES or not path.parent.is_dir():
         raise UsageError(
             f"--plot is {str(path)!r}; give a file in an existing folder "
             f"that ends in {' or '.join(_PICTURES)}"
         )
     try:
-        from .. import plot
+        most = import_module("..plot", __package__).MAX_CELLS
     except ImportError as error:
         raise UsageError(f"--plot: {error}") from None
-    if cells > plot.MAX_CELLS:
-        raise UsageError(f"--plot draws at most {plot.MAX_CELLS:,} cells; leave it out")
-
-
-def draw(path: Path, days: Sequence[str], rows: Rows, rule: Rule | None) -> None:
-    check_picture(path, len(days) * len(rows))
-    import matplotlib
-
-    from ..plot import plot_strips
-
-    matplotlib.use("agg")
-    figure = plot_strips(rows, rule, rotating=True, first=1)
-    figure.axes[0].set_xlabel("day")
-    if days[0] == WEEKDAYS[0]:
-        step = 1 if len(days) == 7 else 7
-        figure.axes[0].set_xticks(range(1, len(days) + 1, step), days[::step])
-    with _writing():
-        figure.savefig(path, dpi=130)
+    if cells > most:
+        raise UsageError(f"--plot draws at most {most:,} cells; leave it out")
 
 
 def _is_workbook(flag: str, path: Path) -> bool:

@@ -1,27 +1,17 @@
-"""Solve a rotating roster, from a planner's .toml file or in the text format."""
+"""Make a rotating roster from a planner's .toml or the text format, or fill a dated sheet."""
 
 from __future__ import annotations
 
 import argparse
-import json
 import math
-import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from ..arguments import TooLargeError, plural
-from ..planning.plan import Plan
-from ..planning.reading import read_any
-from ..roster.causes import simple_causes
-from ..roster.problem import Problem, Result, longest_wait
-from ..roster.rest import with_min_rest
-from . import planned
-from .output import check_files, day_names, reading, table, write_files
+from ..arguments import TooLargeError
+from ..rostering.formats.planner import read_any
+from ..rostering.plan import Plan
+from . import filling, rotating, sheet_flags, text_format
+from .output import reading, warn
 from .status import Status, UsageError, seconds
-from .waiting import awaited
-
-if TYPE_CHECKING:
-    from ..roster.solving import Goal
 
 MAX_REST = 336
 
@@ -30,7 +20,13 @@ def describe(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", type=Path, metavar="FILE")
     add("--json", action="store_true", help="print the status and the rows as JSON")
-    add("--time-limit", type=seconds, default=math.inf, metavar="SECONDS", help="default: none")
+    add(
+        "--time-limit",
+        type=seconds,
+        default=math.inf,
+        metavar="SECONDS",
+        help="default: none, or with --fill by its size",
+    )
     add("--plot", type=Path, metavar="FILE", help="draw the roster too, as .png, .svg or .pdf")
     add("--csv", type=Path, metavar="FILE", help="write the roster for a spreadsheet too")
     add("--xlsx", type=Path, metavar="FILE", help="write it as an Excel workbook too")
@@ -40,78 +36,45 @@ def describe(parser: argparse.ArgumentParser) -> None:
         help="find the most free weekends, evenly spread, or the fewest rows",
     )
     add("--min-rest", type=_hours, metavar="HOURS", help="the least rest between two shifts")
+    add("--fill", type=Path, metavar="SHEET", help="plan the empty cells of a dated sheet instead")
+    add("--replan", action="store_true", help="let planned cells change too, as few as possible")
+    add("--ics", type=Path, metavar="FOLDER", help="write a calendar file for each person too")
+    sheet_flags.describe(parser)
 
 
 def run(options: argparse.Namespace) -> Status:
+    _check_flags(options)
     with reading(options.file):
         given = read_any(options.file, staffed=options.optimize != "staff")
     try:
-        return planned.run(options, given) if isinstance(given, Plan) else _run(options, given)
+        if not isinstance(given, Plan):
+            return text_format.run(options, given)
+        warn(options.file, given)
+        if options.min_rest is not None and given.clock:
+            given = rotating.with_rest(given, given.clock, options.min_rest)
+        return filling.run(options, given) if options.fill else rotating.run(options, given)
     except TooLargeError as error:
         raise UsageError(
             f"{options.file}: {str(error).partition(';')[0]}; use smaller numbers"
         ) from None
 
 
-def _run(options: argparse.Namespace, given: Problem) -> Status:
-    problem, goal, days = _as_asked(options, given), options.optimize, day_names(given.days)
-    cause = None if goal == "staff" else next(simple_causes(problem), None)
-    result, interrupted = Result("infeasible", []), False
-    if not cause:
-        from ..roster.solving import Search
-
-        search = Search(problem, options.time_limit, goal=goal)
-        result, interrupted = awaited(search, search.run, Result("unknown", []))
-
-    if options.json:
-        best = {"objective": result.objective, "bound": result.bound} if goal else {}
-        print(json.dumps({"status": result.status, "rows": result.rows, **best}))
-    remarks = sys.stderr if options.json else sys.stdout
-    if result.status == "feasible":
-        if not options.json:
-            print(table(days, list(problem.demand), result.rows))
-        if goal:
-            print(_verdict(goal, result), file=remarks)
-        write_files(options, days, result.rows, problem.rule)
-    if interrupted:
-        raise KeyboardInterrupt
-    if result.status == "infeasible":
-        cause = cause or "The search proved it; no simple count shows why."
-        print(f"No roster exists. {cause}", file=remarks)
-        return Status.NO
-    if result.status == "unknown":
-        print(f"No answer within {options.time_limit:g} s; raise --time-limit.", file=remarks)
-        return Status.TIME_LIMIT
-    return Status.SUCCESS if result.objective == result.bound else Status.TIME_LIMIT
+def _check_flags(options: argparse.Namespace) -> None:
+    for_sheets = {
+        "--replan": "replan",
+        "--ics": "ics",
+        "--from": "since",
+        "--worksheet": "worksheet",
+        "--first-day": "first_day",
+    }
+    for flag, name in () if options.fill else for_sheets.items():
+        if vars(options)[name] is not None and vars(options)[name] is not False:
+            raise UsageError(f"{flag} is about a dated sheet; add --fill SHEET, or leave it out")
+    if options.fill and options.optimize:
+        raise UsageError("--optimize is for a rotation; with --fill, give goals in the file")
 
 
 def _hours(text: str) -> float:
     if not 0 <= float(text) <= MAX_REST:
         raise argparse.ArgumentTypeError(f"{text!r} is no rest; give 0 to {MAX_REST} hours")
     return float(text)
-
-
-def _as_asked(options: argparse.Namespace, problem: Problem) -> Problem:
-    """Refuse before the solve what would fail after it."""
-    if options.min_rest is not None:
-        with reading(options.file):
-            problem = with_min_rest(problem, options.min_rest)
-    if options.optimize == "weekends" and problem.days % 7:
-        raise UsageError(
-            f"--optimize is weekends, but a row of {options.file} has "
-            f"{plural(problem.days, 'day')}; give rows of whole weeks, Monday first"
-        )
-    check_files(options, problem.days * problem.employees * (options.optimize != "staff"))
-    return problem
-
-
-def _verdict(goal: Goal, result: Result) -> str:
-    noun, best = ("row", "fewest") if goal == "staff" else ("free weekend", "most")
-    found = plural(result.objective or 0, noun)
-    if result.objective == result.bound:
-        text = f"{found}, proved the {best}."
-    else:
-        text = f"{found}, not proved the {best}: the bound is {result.bound}."
-    if goal == "weekends" and result.objective:
-        text += f" The longest wait for one is {plural(longest_wait(result.rows), 'week')}."
-    return text

@@ -11,16 +11,23 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Any, TypeVar
 
 if TYPE_CHECKING:
-    from ..roster.solving import Searcher
+    from ..rostering.searcher import Searcher
 
 QUIET_SECONDS = 1.0
 """How long a solve runs before a terminal shows progress."""
 
+_LOG_SECONDS = 5
+
 _Result = TypeVar("_Result")
 
 
-def awaited(search: Searcher, run: Callable[[], _Result], nothing: _Result) -> tuple[_Result, bool]:
-    """The result, and whether Ctrl-C cut it short. A thread searches while this one waits."""
+def awaited(
+    search: Searcher, run: Callable[[], _Result], nothing: _Result, logs: bool = False
+) -> tuple[_Result, bool]:
+    """The result, and whether Ctrl-C cut it short. A thread searches while this one waits.
+
+    If it `logs`, progress is shown as a line now and then where there is no terminal.
+    """
     future: Future[_Result] = Future()
 
     def work() -> None:
@@ -31,7 +38,7 @@ def awaited(search: Searcher, run: Callable[[], _Result], nothing: _Result) -> t
 
     try:
         threading.Thread(target=work, daemon=True).start()
-        _wait_with_progress(search, future)
+        _wait_with_progress(search, future, logs)
     except KeyboardInterrupt:
         for _ in range(100):  # A stop that comes just before a solve begins has no effect on it.
             with suppress(KeyboardInterrupt):  # To leave while the solver runs would abort.
@@ -41,8 +48,8 @@ def awaited(search: Searcher, run: Callable[[], _Result], nothing: _Result) -> t
     return future.result(), False
 
 
-def _wait_with_progress(search: Searcher, future: Future[Any]) -> None:
-    began, width = time.monotonic(), 0
+def _wait_with_progress(search: Searcher, future: Future[Any], logs: bool) -> None:
+    began, width, logged = time.monotonic(), 0, 0
     try:
         while not wait([future], timeout=0.1).done:
             elapsed = time.monotonic() - began
@@ -50,6 +57,9 @@ def _wait_with_progress(search: Searcher, future: Future[Any]) -> None:
                 line = f"{elapsed:.0f} s: {search.stage} (Ctrl-C stops)".ljust(width)
                 width = len(line)
                 print(f"\r{line}", end="", file=sys.stderr, flush=True)
+            elif logs and elapsed >= (logged + 1) * _LOG_SECONDS:
+                logged += 1
+                print(f"{elapsed:.0f} s: {search.stage}", file=sys.stderr, flush=True)
     finally:
         if width:
             print("\r" + " " * (width + 2) + "\r", end="", file=sys.stderr, flush=True)

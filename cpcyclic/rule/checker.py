@@ -65,8 +65,8 @@ class Violation:
 
 def findings(rule: RuleFields, seq: list[Any], line: Line | None) -> Iterator[Violation]:
     horizon = _Ring(seq) if line is None else _Line(seq, line)
-    for key in rule.runs:
-        yield from _runs(rule, key, horizon)
+    for key, bounds in rule.runs.items():
+        yield from _runs(rule, key, horizon) if any(bounds) else ()
     for given in rule.forbid:
         for start, length in horizon.occurrences(as_pattern(given)):
             yield _gauged(Violation(given, start, length, "forbid", None), horizon)

@@ -10,8 +10,9 @@ from harness import ROOT
 
 from benchmarks import rosters, timing, weekly
 from cpcyclic import Rule, count
-from cpcyclic.roster.reading import read_problem
-from cpcyclic.roster.solving import Search
+from cpcyclic.rostering.formats.problem import plan_of
+from cpcyclic.rostering.formats.text import read_problem
+from cpcyclic.rostering.rotation import RotationSearch
 
 DATA = Path(os.environ.get("CPCYCLIC_DATA", ROOT / "data"))
 pytestmark = pytest.mark.skipif(not DATA.is_dir(), reason="CPCYCLIC_DATA names no folder")
@@ -30,7 +31,7 @@ def test_rosters_match_the_published_results():
     infeasible = set()
     for path in sorted(DATA.glob("rosters/*.txt")):
         problem = read_problem(path)
-        result = Search(problem).run()
+        result = RotationSearch(plan_of(problem)).run(explains=False)
         if result.status == "infeasible":
             infeasible.add(path.stem)
         else:
@@ -42,7 +43,7 @@ def test_the_rosters_with_weekly_rules_are_solved():
     paths = sorted(DATA.glob("rosters-2022/*.dzn"))
     assert paths
     for problem in map(weekly.read, paths):
-        assert problem.faults(Search(problem).run().rows) == []
+        assert problem.faults(RotationSearch(plan_of(problem)).run(explains=False).rows) == []
 
 
 WEEKENDS = 2, 3, 5, 3, 5, 2, 11, 12, 35, 15, 7, 8, 6, 4, 19, 9, 11, 23, 35, 43

@@ -2,6 +2,7 @@
 
 import re
 import subprocess
+from dataclasses import replace
 from itertools import permutations
 
 import pytest
@@ -14,9 +15,11 @@ from benchmarks.fleets import SHIFT
 from benchmarks.instances import as_dzn
 from benchmarks.minizinc_library import printed
 from cpcyclic import Line, Pattern, Rule, Window, add_cyclic_runs, add_fleet, add_runs, cheapest
+from cpcyclic.cli.rotating import WEEKENDS
 from cpcyclic.mzn.running import run
-from cpcyclic.roster.reading import read_problem
-from cpcyclic.roster.solving import Search
+from cpcyclic.rostering.formats.problem import plan_of
+from cpcyclic.rostering.formats.text import read_problem
+from cpcyclic.rostering.rotation import RotationSearch
 
 MODELS = ROOT / "minizinc_models"
 
@@ -103,7 +106,7 @@ def test_the_ward(recent_minizinc, model, solver):
 def test_small_rosters_agree_with_python(system_minizinc, tmp_path, model, problem):
     (tmp_path / "data.dzn").write_text(as_dzn(problem))
     rows = printed_rows(system_minizinc, "gecode", model, tmp_path / "data.dzn")
-    if Search(problem, workers=1).run().status == "feasible":
+    if RotationSearch(plan_of(problem), workers=1).run(explains=False).status == "feasible":
         assert problem.faults(rows) == []
     else:
         assert rows is None
@@ -114,7 +117,7 @@ def test_the_most_free_weekends(recent_minizinc, tmp_path):
     data.write_text(as_dzn(problem) + "most_free_weekends = true;")
     rows = printed_rows(recent_minizinc, "highs", "roster_folded.mzn", data)
     assert problem.faults(rows) == []
-    most = Search(problem, goal="weekends").run().objective
+    most = RotationSearch(replace(plan_of(problem), goals=WEEKENDS[:1])).run().goals[0].value
     assert sum(row[5:] == ["-", "-"] for row in rows) == most
 
 

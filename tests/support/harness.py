@@ -18,7 +18,7 @@ from cpcyclic.cpsat.counted.shape import Shape
 from cpcyclic.cpsat.single import encodings
 from cpcyclic.mip import Formulation, formulate
 from cpcyclic.mzn.running import run
-from cpcyclic.roster.problem import Problem
+from cpcyclic.rostering.formats.problem import Problem
 from cpcyclic.rule import exact, size_of, weights_of
 
 ENCODINGS = list(encodings.ENCODINGS)

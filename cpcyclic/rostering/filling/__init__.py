@@ -1,0 +1,10 @@
+"""Fills a dated sheet of named people, through the library's public interface alone.
+
+| Module | Job |
+|---|---|
+| `model` | A `Rule` for each person with `add_runs`, and the cover |
+| `shares`, `goals` | What each person should get, and each goal as a cost |
+| `search` | The goals in their order, with `solve` |
+| `blame` | Which fixed cells break a rule whatever is planned |
+| `report` | What a filled sheet has left unmet |
+"""

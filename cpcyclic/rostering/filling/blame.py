@@ -1,0 +1,93 @@
+"""Which of a person's cells break a rule, whatever is planned round them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from ortools.sat.python import cp_model
+
+from ...exact.explaining import minimal_conflict
+from ..plan import OFF, Part, Plan
+from ..rota import Rota
+from .model import Person, post_person
+
+
+class Clash(NamedTuple):
+    """Rules, and days of the sheet, that leave a person no rota. None of them can be left out."""
+
+    person: str
+    rules: list[str]
+    days: list[int]
+
+    def sentence(self, sheet: Rota) -> str:
+        dates = ", ".join(map(sheet.day_in_words, self.days))
+        cause = f"the cells on {dates} break" if self.days else "their shifts cannot keep"
+        cause = cause.replace("cells", "cell") + "s" if len(self.days) == 1 else cause
+        return f"{self.person}: whatever is planned, {cause} {' with '.join(self.rules)}."
+
+
+class Blame:
+    """`is_refuted` solves a model, and says whether it has been shown to have no solution."""
+
+    def __init__(
+        self, plan: Plan, sheet: Rota, is_refuted: Callable[[cp_model.CpModel], bool]
+    ) -> None:
+        self._plan, self._sheet, self._is_refuted = plan, sheet, is_refuted
+
+    def is_possible(self, person: Person, parts: Sequence[Part] | None = None) -> bool:
+        model = cp_model.CpModel()
+        post_person(model, self._plan, self._plan.parts if parts is None else parts, person)
+        return not self._is_refuted(model)
+
+    def excusing_the_past(self, person: Person) -> Person:
+        """The person with as much of their past as lets each rule still be kept.
+
+        The past is never at fault, but it can leave too little of a week for its long rest.
+        """
+        free, excused = self._with_fixed(person, []), {}
+        for part in self._plan.parts if person.past else ():
+            low, high = 0, len(person.past)
+            if self.is_possible(free, [part]):
+                continue
+            while high - low > 1:
+                middle = (low + high) // 2
+                fits = self.is_possible(replace(free, excused={part: middle}), [part])
+                low, high = (middle, high) if fits else (low, middle)
+            if self.is_possible(replace(free, excused={part: low}), [part]):
+                excused[part] = low
+        return replace(person, excused=excused)
+
+    def clash_of(self, person: Person) -> Clash:
+        """For somebody who has no rota."""
+        plan, past = self._plan, self._sheet.past
+        marked = [day for day, mark in enumerate(person.marks) if mark.value or mark.banned]
+
+        def is_feasible(some: list[Part | int]) -> bool:
+            days = [one for one in some if isinstance(one, int)]
+            parts = [one for one in some if isinstance(one, Part)]
+            return self.is_possible(self._with_fixed(person, days), parts)
+
+        suspects: list[Part | int] = [*plan.parts, *marked]
+        clash = minimal_conflict([], suspects, is_feasible)
+        rules, days = (
+            [p for p in clash if isinstance(p, Part)],
+            [d for d in clash if isinstance(d, int)],
+        )
+        names = [part.name for part in rules] or ["the rule of one shift or a day off on each day"]
+        if person.past and self.is_possible(
+            replace(self._with_fixed(person, days), past=()), rules
+        ):
+            days.insert(0, -1)
+        return Clash(person.name, names, [past + day for day in days])
+
+    def _with_fixed(self, person: Person, days: Sequence[int]) -> Person:
+        """With only these of their cells."""
+        own = self._plan.shifts if person.contract.shifts is None else person.contract.shifts
+        free = [OFF, *(shift for shift in self._plan.staffed_shifts if shift in own)]
+        choices = [
+            given if day in days else list(dict.fromkeys([*free, *given]))
+            for day, given in enumerate(person.choices)
+        ]
+        return replace(person, choices=choices)

@@ -1,0 +1,192 @@
+"""Each goal of a sheet as a cost.
+
+Hours, nights and weekends are priced by about the square of each person's distance from their
+share, so that two people one off are better than one person two off.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from ...rule import exact
+from ..figures import is_night
+from ..plan import OFF, SHEET_GOALS, WEEK, Goal, Plan
+from .model import SheetModel, Sum
+from .shares import hours_to_aim_for, in_proportion, leave_hours, wanted
+
+_BENDS = 0, 1, 2, 3, 5, 8, 13, 21
+"""Distances from a share, in shifts or weekends, at which each further one gets dearer."""
+
+_SATURDAY = 5
+
+_FINEST_HOURS = 4
+"""Parts of an hour that the goal of hours tells apart. Finer ones only slow the search."""
+
+
+class Cost(NamedTuple):
+    """A goal's expression, which is 0 at best, and what one shift more or less changes in it."""
+
+    goal: Goal
+    expression: Any
+    step: int = 1
+
+
+def goals_in_order(plan: Plan) -> list[Goal]:
+    """The file's own, after cover and changes unless it names those, and before the others."""
+    named = [
+        goal._replace(want="fair weekends") if goal.want == "even weekends" else goal
+        for goal in plan.goals
+    ]
+    rest = [
+        Goal(want.capitalize(), want) for want in SHEET_GOALS if want not in {g.want for g in named}
+    ]
+    first = [goal for goal in rest if goal.want in ("cover", "changes")]
+    return [*first, *named, *(goal for goal in rest if goal not in first)]
+
+
+class Costs:
+    def __init__(self, sheet: SheetModel) -> None:
+        self._sheet, self._plan, self._people = sheet, sheet.plan, sheet.people
+        self._days = len(sheet.people[0].marks)
+
+    def in_order(self) -> list[Cost]:
+        """Without those that have nothing to decide."""
+        makers: dict[str, Callable[[Goal], list[Any]]] = {
+            "cover": lambda _: self._sheet.misses,
+            "changes": self._changes,
+            "wishes": self._wishes,
+            "hours": self._hours,
+            "fair nights": self._nights,
+            "fair weekends": self._weekends,
+            "free weekends": lambda _: self._worked_weekends,
+            "runs": self._runs,
+        }
+        terms = [(goal, makers[goal.want](goal)) for goal in goals_in_order(self._plan)]
+        steps = {"hours": self._shift_in_units}
+        return [Cost(goal, Sum(own), steps.get(goal.want, 1)) for goal, own in terms if own]
+
+    def _marked(self) -> Iterable[tuple[Any, dict[str, Any]]]:
+        """For each cell with a choice: its mark, and its variables by value."""
+        for person, cells in zip(self._people, self._sheet.cells):
+            for day, (mark, choices) in enumerate(zip(person.marks, person.choices)):
+                if len(choices) > 1 and (mark.value or mark.wished):
+                    yield mark, {value: cells[value][day] for value in choices}
+
+    def _changes(self, _: Goal) -> list[Any]:
+        return [1 - cells[mark.value] for mark, cells in self._marked() if mark.value in cells]
+
+    def _wishes(self, _: Goal) -> list[Any]:
+        granted = ([cells[v] for v in cells if v in mark.wished] for mark, cells in self._marked())
+        return [1 - Sum(ways) for ways in granted if ways]
+
+    def _runs(self, goal: Goal) -> list[Any]:
+        low, high = goal.lengths
+        return [
+            runs.length_cost(
+                lambda days: max(0, low - days, days - high),
+                goal.of,
+                unfinished=lambda days: max(0, days - high),
+            )
+            for runs in self._sheet.runs
+        ]
+
+    @cached_property
+    def _units(self) -> tuple[float, dict[str, int]]:
+        """The hours of a unit, and each staffed shift in units."""
+        plan = self._plan
+        parts = {
+            s: max(1, round(_FINEST_HOURS * exact(plan.hours[s]))) for s in plan.staffed_shifts
+        }
+        unit = math.gcd(*parts.values())
+        return unit / _FINEST_HOURS, {shift: part // unit for shift, part in parts.items()}
+
+    @property
+    def _shift_in_units(self) -> int:
+        return max(self._units[1].values())
+
+    @cached_property
+    def _aims(self) -> list[float]:
+        """Each person's hours of work, without leave."""
+        aims = hours_to_aim_for(self._plan, self._people, self._sheet.needs)
+        return [max(0, aim - leave_hours(self._plan, one)) for aim, one in zip(aims, self._people)]
+
+    def _hours(self, _: Goal) -> list[Any]:
+        plan, (unit, lengths), costs = self._plan, self._units, []
+        for person, cells, aim in zip(self._people, self._sheet.cells, self._aims):
+            other = Counter(
+                m.value for m in person.marks if m.value in set(plan.shifts) - set(lengths)
+            )
+            aim -= sum(float(plan.hours[shift]) * days for shift, days in other.items())
+            total = Sum(
+                [length * cell for shift, length in lengths.items() for cell in cells[shift]]
+            )
+            # Within half a shift is as near as whole shifts are sure to get.
+            slack = (self._shift_in_units - 1) / 2 if len(set(lengths.values())) > 1 else 0
+            band = aim / unit - slack, aim / unit + slack
+            costs.append(self._distance(total, band, self._days, self._shift_in_units))
+        return costs
+
+    def _nights(self, _: Goal) -> list[Any]:
+        plan = self._plan
+        assert plan.clock is not None
+        nights = [shift for shift in plan.shifts if is_night(plan.clock.spans[shift])]
+        totals = [Sum([cell for s in nights for cell in cells[s]]) for cells in self._sheet.cells]
+        can = [any(set(nights).intersection(day) for day in one.choices) for one in self._people]
+        return self._shared(
+            totals, can, sum(wanted(self._sheet.needs, nights).values()), self._days
+        )
+
+    @cached_property
+    def _saturdays(self) -> range:
+        return range((_SATURDAY - self._plan.frame.first_weekday) % WEEK, self._days - 1, WEEK)
+
+    @cached_property
+    def _worked_weekends(self) -> list[Any]:
+        """For each person, about the weekends that are not free."""
+        weekend = self._plan.weekend
+        ends = range((weekend.at + len(weekend.steps) - 1) % WEEK, self._days, WEEK)
+        known = sum(end + 1 + self._sheet.sheet.past >= len(weekend.steps) for end in ends)
+        return [known - runs.occurrences(weekend) for runs in self._sheet.runs] if known else []
+
+    def _weekends(self, _: Goal) -> list[Any]:
+        if not self._saturdays or not self._worked_weekends:
+            return []
+        by_day: Counter[int] = Counter()
+        for (_shift, day), people in wanted(self._sheet.needs, self._plan.shifts).items():
+            by_day[day - self._sheet.sheet.past] += round(people)
+        total = sum(max(by_day[day], by_day[day + 1]) for day in self._saturdays)
+        can = [
+            any(
+                set(one.choices[day + k]) - {OFF, *self._plan.leave}
+                for day in self._saturdays
+                for k in (0, 1)
+            )
+            for one in self._people
+        ]
+        return self._shared(self._worked_weekends, can, total, len(self._saturdays) + 1)
+
+    def _shared(
+        self, totals: Sequence[Any], can: Sequence[bool], total: float, most: int
+    ) -> list[Any]:
+        """The distances from shares of the total, among those who can have any."""
+        among = [i for i, is_able in enumerate(can) if is_able]
+        shares = in_proportion(total, [self._aims[i] for i in among])
+        return [self._distance(totals[i], (share, share), most) for i, share in zip(among, shares)]
+
+    def _distance(self, total: Any, band: tuple[float, float], steps: int, step: int = 1) -> Any:
+        """A convex cost that is 0 in the band, rounded outwards. `total` has up to `steps`."""
+        model, most = self._sheet.model, steps * step
+        low, high = min(math.floor(band[0]), most), min(math.ceil(band[1]), most)
+        held, pieces, passed = model.new_int_var(0, most, ""), [(0, 0)], 0
+        model.add(held == total)
+        for slope, bend in enumerate(_BENDS, 1):
+            passed += bend * step
+            pieces += [(slope, -slope * high - passed)] * (high + bend * step < most)
+            pieces += [(-slope, slope * low - passed)] * (low - bend * step > 0)
+        cost = model.new_int_var(0, max(a * end + b for a, b in pieces for end in (0, most)), "")
+        model.add_max_equality(cost, [a * held + b for a, b in pieces])
+        return cost

@@ -1,0 +1,179 @@
+"""Seeks the goals of a sheet in their order.
+
+One solve under weights that fall steeply from goal to goal comes near the best on all of them. Each
+goal is then sought alone among the rotas that do as well on those before it, which makes the order
+strict and may prove it.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+from ortools.sat.python import cp_model
+
+from ..judging import Breach, breaches, breaches_of
+from ..plan import Plan
+from ..rota import Rota
+from ..searcher import SOLVED, Progress, Searcher
+from .blame import Blame, Clash
+from .goals import Cost, Costs
+from .model import SheetModel, Sum, people_of
+
+_WEIGHTED_SHARE = 0.8
+"""Of the time, for the solve on all goals at once."""
+
+_RATIO = 5
+"""Between the weights of one goal and the next. With more, the first solve is slow to settle."""
+
+_MIN_STAGE_SECONDS = 1.0
+_SECONDS_A_CELL = 3e-4
+"""The least time for which a solve on one goal is begun: a second, or so much for each cell."""
+
+_SECONDS_A_PERSON = 5
+"""For telling whether one person has any rota, which mostly takes a hundredth of that."""
+
+
+@dataclass(frozen=True)
+class Filled:
+    """What a search came to.
+
+    Attributes:
+        breaches: of the demand, or of a person's own shifts by their fixed cells.
+        proved: the names of the goals on which no rota is better, given those before.
+        excuses: sentences on rules that the past had made impossible for a time.
+    """
+
+    status: Literal["feasible", "infeasible", "unknown"]
+    rota: Rota | None = None
+    breaches: Sequence[Breach] = ()
+    proved: Sequence[str] = ()
+    clashes: Sequence[Clash] = ()
+    excuses: Sequence[str] = ()
+
+
+class SheetSearch(Searcher):
+    """The sheet's cells are marks."""
+
+    def __init__(
+        self, plan: Plan, sheet: Rota, replans: bool, time_limit: float, workers: int = 0
+    ) -> None:
+        super().__init__(time_limit, workers)
+        self._plan, self._sheet = plan.framed(sheet.frame), sheet
+        self._people = people_of(self._plan, sheet, replans)
+
+    def run(self) -> Filled:
+        filled = self._search()
+        if filled.status != "infeasible":
+            return filled
+        self.stage = "no rota exists; looking for the cause"
+        blame, clashes = Blame(self._plan, self._sheet, self._is_refuted), []
+        for i, person in enumerate(self._people):
+            if not blame.is_possible(person):
+                self._people[i] = person = blame.excusing_the_past(person)
+                if not person.excused or not blame.is_possible(person):
+                    clashes.append(blame.clash_of(person))
+        is_excused = any(person.excused for person in self._people)
+        return self._search() if is_excused and not clashes else replace(filled, clashes=clashes)
+
+    def _is_refuted(self, model: cp_model.CpModel) -> bool:
+        """The time limit is for the search, and does not cut short the word on the cause."""
+        solver = cp_model.CpSolver()
+        solver.parameters.num_workers, solver.parameters.catch_sigint_signal = 1, False
+        solver.parameters.max_time_in_seconds = _SECONDS_A_PERSON
+        return not self.is_stopped and solver.solve(model) == cp_model.INFEASIBLE
+
+    def _search(self) -> Filled:
+        self.stage = "building the model"
+        sheet = SheetModel(self._plan, self._sheet, self._people)
+        costs, cells = Costs(sheet).in_order(), len(self._people) * len(self._people[0].marks)
+        self._least_seconds = max(_MIN_STAGE_SECONDS, _SECONDS_A_CELL * cells)
+        spared = (1 - _WEIGHTED_SHARE) * self._seconds_left
+        spared = spared if self._least_seconds < spared < math.inf else 0
+        self.stage = "all goals"
+        status = self._minimise(sheet, _weighted(costs), self._seconds_left - spared)
+        if status == cp_model.UNKNOWN:
+            status = self._minimise(sheet, _weighted(costs), math.inf)
+        if status not in SOLVED:
+            return Filled("infeasible" if status == cp_model.INFEASIBLE else "unknown")
+        rota, proved = self._in_strict_order(sheet, costs)
+        self.stage = "checking the rota"
+        return Filled("feasible", rota, self._judged(rota), proved, excuses=self._excuses())
+
+    def _minimise(self, sheet: SheetModel, cost: Any, seconds: float) -> cp_model.CpSolverStatus:
+        sheet.model.minimize(cost)
+        return self._solve(sheet.model, Progress(self), seconds)
+
+    def _in_strict_order(self, sheet: SheetModel, costs: list[Cost]) -> tuple[Rota, list[str]]:
+        """From the solver's solution. Where a goal gains, those after it are sought anew."""
+        solver, model, proved = self._solver, sheet.model, list[str]()
+        rota, values = sheet.rota(solver), [solver.value(cost.expression) for cost in costs]
+        solution, is_strict = list(solver.response_proto.solution), True
+        for i, cost in enumerate(costs):
+            is_proved = values[i] == 0
+            if not is_proved and self._seconds_left > self._least_seconds / 2:
+                self.stage = cost.goal.name
+                _hint(model, solution)
+                later = _weighted(costs[i + 1 :])
+                seconds = max(self._least_seconds, self._seconds_left / 2)
+                status = self._minimise(sheet, cost.expression, seconds)
+                is_proved = status == cp_model.OPTIMAL
+                if status in SOLVED and solver.value(cost.expression) < values[i]:
+                    rota, values = sheet.rota(solver), [solver.value(c.expression) for c in costs]
+                    model.add(cost.expression <= values[i])
+                    _hint(model, solution := list(solver.response_proto.solution))
+                    if (
+                        costs[i + 1 :]
+                        and self._minimise(sheet, later, self._seconds_left / 2) in SOLVED
+                    ):
+                        rota, values = (
+                            sheet.rota(solver),
+                            [solver.value(c.expression) for c in costs],
+                        )
+                        solution = list(solver.response_proto.solution)
+            model.add(cost.expression <= values[i])
+            is_strict &= is_proved
+            proved += [cost.goal.want] * is_strict
+        return rota, proved
+
+    def _judged(self, rota: Rota) -> list[Breach]:
+        """By `check`'s own code. Only the demand, or somebody's fixed shift, may be at fault."""
+        plan, names = self._plan, {part.name for part in self._plan.parts}
+        found = breaches(plan, rota)
+        excused = {(one.name, part.name) for one in self._people for part in one.excused}
+        wrong = [
+            b for b in found if b.person and b.rule in names and (b.person, b.rule) not in excused
+        ]
+        for person, row in zip(self._people, rota.rows):
+            for part, known in person.excused.items():
+                own = replace(
+                    rota, rows=[row[rota.past - known :]], names=[person.name], past=known
+                )
+                wrong += breaches_of(plan, part, own)
+        if wrong:
+            raise RuntimeError(f"cpcyclic found a wrong rota; please report this. {wrong[0]}")
+        return [breach for breach in found if (breach.person, breach.rule) not in excused]
+
+    def _excuses(self) -> list[str]:
+        sheet = self._sheet
+        return [
+            f"{person.name}: after the past, {part.name} cannot be kept, so it looks back only to "
+            f"{sheet.day_in_words(sheet.past - known)}."
+            for person in self._people
+            for part, known in person.excused.items()
+        ]
+
+
+def _weighted(costs: Sequence[Cost]) -> Any:
+    """One shift more or less weighs `_RATIO` times as much in each goal as in the next."""
+    scale = math.lcm(*(cost.step for cost in costs))
+    ranked = enumerate(reversed(costs))
+    return Sum([scale // cost.step * _RATIO**rank * cost.expression for rank, cost in ranked])
+
+
+def _hint(model: cp_model.CpModel, solution: Sequence[int]) -> None:
+    model.clear_hints()  # type: ignore[no-untyped-call]
+    model.proto.solution_hint.vars.extend(range(len(solution)))
+    model.proto.solution_hint.values.extend(solution)

@@ -1,0 +1,139 @@
+"""Reads a planner's file, or one in the text format. docs/rosters.md has the format."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ...arguments import shown
+from ...shifts import Shifts, clock_in
+from ..plan import MAX_DAYS, ROTATION_GOALS, SHEET_GOALS, WEEK, Goal, Part, Plan
+from .files import FormatError, nearest, read_text
+from .parts import KINDS, lengths_in, read_runs, rest_part
+from .problem import Problem
+from .staffing import read_covers, read_demands, read_people
+from .tables import Table, as_count, parse_toml
+from .terms import Terms, in_words, read_off_words, read_terms, warnings_on
+from .text import parse_problem
+
+VERSION = 1
+MAX_RULES = 200
+MAX_COVERS = 2_000
+MAX_WEEKS = 53
+"""In one row."""
+
+_KEYS = (
+    *("version", "rows", "weeks", "off", "shifts", "leave", "demand", "cover", "people", "runs"),
+    *(*KINDS, "goal"),
+)
+_WANTS = *ROTATION_GOALS, *SHEET_GOALS
+
+
+def read_any(path: Path, staffed: bool = True) -> Plan | Problem:
+    """Whatever reads as the text format is that, under any name."""
+    text = read_text(path)
+    try:
+        return parse_problem(text, staffed)
+    except FormatError:
+        if path.suffix.lower() != ".toml" and not re.search(r"^\s*\[shifts\]", text, re.MULTILINE):
+            raise
+    return parse_plan(text)
+
+
+def parse_plan(text: str) -> Plan:
+    data = parse_toml(re.sub(r"\r\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a"))
+    if as_count(data.get("version", VERSION), "version", 1) > VERSION:
+        raise FormatError(
+            f"version is {data['version']}, but this release reads {VERSION}; upgrade cpcyclic"
+        )
+    file = Table(data, "the file", _KEYS)
+    terms, weeks = read_terms(file), file.count("weeks", most=MAX_WEEKS)
+    rows, max_rows = file.get("rows"), MAX_DAYS // (WEEK * (weeks or 1))
+    _rules(file, terms)  # For their errors.
+    if rows != "fewest" and rows is not None:
+        try:
+            rows = as_count(rows, "rows", 1, max_rows)
+        except FormatError as error:
+            raise FormatError(f'{error}, or "fewest"') from None
+    people = read_people(file, terms)
+    covers = list(read_covers(file, terms, weeks or 1, people))
+    if len(covers) > MAX_COVERS:
+        raise FormatError(f"the file has {len(covers):,} covers, past the limit of {MAX_COVERS:,}")
+    return Plan(
+        shifts=terms.work,
+        clock=clock_in(terms.shifts),
+        hours=terms.hours,
+        rows=rows,
+        days=weeks and WEEK * weeks,
+        max_rows=max_rows,
+        parts_in=lambda frame: _rules(file, replace(terms, frame=frame)),
+        weekend_in=lambda frame: replace(terms, frame=frame).shifts.free_weekend,
+        demands=[*read_demands(file, terms, weeks or 1), *covers],
+        goals=list(_goals(file, terms)),
+        leave=terms.leave,
+        off_words=read_off_words(file, terms),
+        people=people,
+        warnings=warnings_on(terms),
+    )
+
+
+def _rules(file: Table, terms: Terms) -> list[Part]:
+    parts, overlaps = [*read_runs(file, terms), *_parts(file, terms)], terms.shifts.rest(0)
+    rests = (part for part in parts if part.unit == "hours")
+    if overlaps and not any(_covers_overlaps(part, terms.shifts) for part in rests):
+        parts.append(rest_part("Shifts may not overlap", overlaps))
+    return parts
+
+
+def _covers_overlaps(part: Part, shifts: Shifts) -> bool:
+    """Whether the part already forbids each pair of shifts that overlap."""
+
+    def pairs(patterns: Any) -> set[tuple[Any, Any]]:
+        steps = (
+            [s if isinstance(s, tuple) else (s,) for s in p.steps]
+            for p in patterns
+            if len(p.steps) == 2
+        )
+        return {(a, b) for firsts, seconds in steps for a in firsts for b in seconds}
+
+    return pairs(shifts.rest(0)) <= pairs(part.forbid)
+
+
+def _parts(file: Table, terms: Terms) -> Iterator[Part]:
+    """In the order in which their kinds first stand in the file."""
+    tables = [
+        (KINDS[kind][1], t)
+        for kind in file
+        if kind in KINDS
+        for t in file.entries(kind, KINDS[kind][0])
+    ]
+    if len(tables) > MAX_RULES:
+        raise FormatError(f"the file has {len(tables):,} rules, past the limit of {MAX_RULES}")
+    for read, table in tables:
+        try:
+            yield read(table, terms)
+        except FormatError:
+            raise
+        except (TypeError, ValueError) as error:
+            raise FormatError(f"{table.where}: {error}") from None
+
+
+def _goals(file: Table, terms: Terms) -> Iterator[Goal]:
+    for table in file.entries("goal", ("want", "of", "lengths")):
+        want = table.need("want")
+        if want not in _WANTS:
+            raise FormatError(
+                f"{table.place('want')} is {shown(want)}; {nearest(str(want), _WANTS)}"
+            )
+        if want != "runs":
+            if "of" in table or "lengths" in table:
+                raise FormatError(f'{table.where} has of or lengths, which go with want = "runs"')
+            yield Goal(table.name(want.capitalize()), want)
+            continue
+        key = terms.key(table.need("of"), table.place("of"))
+        low, high = lengths_in(table.need("lengths"), table.place("lengths"))
+        name = table.name(f"Preferred runs of {in_words(table.get('of'))}")
+        yield Goal(name, want, key, (low or 1, high or MAX_DAYS))

@@ -1,0 +1,238 @@
+"""Finds the lines of a grid that name days in a row: by weekday, by date or by number."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+from ....arguments import shown
+from ....rule import WEEKDAYS
+from ...plan import WEEK
+from ..files import FormatError
+from .calendar_words import Date, DayMark, day_mark
+from .grids import Grid
+from .words import Words
+
+_MIN_DAYS = 3
+_MIN_LETTERS = 5
+"""Of a first header, and of one in single letters. Fewer could be chance."""
+
+_MAX_GAP = 6
+"""Columns of totals and names between one week and the next."""
+
+_SHORTEST_MONTH = 28
+
+
+@dataclass(frozen=True)
+class Header:
+    """One line, or several in a row.
+
+    Attributes:
+        columns: one for each day.
+        weekday, number: those of the first, as far as it says.
+        dates: the first date and the last, in each way that they can be read.
+    """
+
+    lines: range
+    columns: list[int]
+    weekday: int | None = None
+    number: int | None = None
+    dates: Sequence[tuple[Date, Date]] = ()
+
+    @property
+    def is_by_calendar(self) -> bool:
+        return self.weekday is not None or bool(self.dates)
+
+
+class _Chain(NamedTuple):
+    """Columns whose cells follow each other, and the meanings of the first and the last."""
+
+    columns: list[int]
+    first: Any
+    last: Any
+
+
+def find_headers(grid: Grid, words: Words, days: int | None) -> list[Header]:
+    """`days` is the length of a row, if the file says it."""
+    headers: list[Header] = []
+    for line, cells in enumerate(grid.lines):
+        if not grid.is_turned and cells[:1] != ["Row"] and _is_data(cells, words):
+            continue
+        earlier = headers[-1] if headers else None
+        is_beside = earlier is not None and earlier.lines.stop == line
+        found = _in_line(grid, line, words, earlier, is_beside, min(_MIN_DAYS, days or WEEK))
+        if found and earlier and is_beside and set(found.columns) & set(earlier.columns):
+            headers[-1] = _merged(earlier, found)
+        elif found:
+            headers.append(found)
+    return [_with_numbers_above(grid, header) for header in headers]
+
+
+def refuse_broken_header(grid: Grid, words: Words) -> None:
+    """For a grid without a header: days that are out of order must not pass as a title."""
+    for line, cells in enumerate(grid.lines):
+        days = [i for i, cell in enumerate(cells) if day_mark(cell).is_clear]
+        days = [column for column in days if not words.knows(cells[column])]
+        if len(days) > _MIN_DAYS and not (grid.is_turned and _are_weeks(cells, days)):
+            raise out_of_order(grid, line, days[1])
+
+
+def out_of_order(grid: Grid, line: int, column: int) -> FormatError:
+    return FormatError(
+        f"{grid.place(line, column)} is {shown(grid.cell(line, column))}, so days are missing or "
+        "out of order; give every day once, from the first to the last"
+    )
+
+
+def _is_data(cells: list[str], words: Words) -> bool:
+    """A quick test that spares most lines the search."""
+    return 2 * sum(map(words.knows, cells)) > len(cells) and not any(
+        day_mark(cell).is_clear for cell in cells[-2:]
+    )
+
+
+def _in_line(
+    grid: Grid, line: int, words: Words, earlier: Header | None, is_beside: bool, shortest: int
+) -> Header | None:
+    cells, lines = grid.lines[line], range(line, line + 1)
+    marks = {i: mark for i, cell in enumerate(cells) if (mark := day_mark(cell)) != DayMark()}
+
+    def is_enough(chain: _Chain) -> bool:
+        own = [cells[column] for column in chain.columns]
+        if not own or (all(map(words.knows, own)) and cells[0] != "Row"):
+            return False
+        are_letters = all(len(cell) == 1 and cell.isalpha() for cell in own)
+        if len(own) >= (_MIN_LETTERS if are_letters else shortest):
+            return True
+        # The first or the last week of a month may have only a day or two.
+        if not earlier or not set(chain.columns) <= set(earlier.columns):
+            return False
+        is_sure = all(marks[c].is_clear or marks[c].dates for c in chain.columns)
+        is_at_edge = is_beside or chain.columns[0] == earlier.columns[0]
+        return is_at_edge and (is_sure or bool(earlier.dates)) and not any(map(words.knows, cells))
+
+    found = None
+    if by_date := list(filter(is_enough, _date_chains(marks))):
+        found = Header(lines, by_date[0].columns, dates=[chain[1:] for chain in by_date])
+    if is_enough(chain := _weekday_chain(marks)):
+        by_weekday = Header(lines, chain.columns, weekday=chain.first)
+        found = _merged(found, by_weekday) if found else by_weekday
+    if not (chain := _number_chain(marks)).columns or (found and found.dates):
+        return found
+    by_number = Header(lines, chain.columns, number=chain.first)
+    if found:
+        return _merged(found, by_number) if chain.columns == found.columns else found
+    if _goes_on(by_number, earlier, is_beside, cells, words):
+        return by_number
+    # Numbers that run down count the rows, unless their title is a word for a day.
+    title = cells[chain.columns[0] - 1] if chain.columns[0] else ""
+    are_days = not grid.is_turned or (bool(title) and day_mark(f"{title} 1").number == 1)
+    is_first = chain.first == 1 and not (earlier and earlier.is_by_calendar)
+    return by_number if are_days and is_first and is_enough(chain) else None
+
+
+def _goes_on(
+    header: Header, earlier: Header | None, is_beside: bool, cells: list[str], words: Words
+) -> bool:
+    """Whether these numbers are the days of the header above, or those after the last block's."""
+    if earlier is None or not set(header.columns) <= set(earlier.columns):
+        return False
+    if any(cells[c] for c in earlier.columns if c < len(cells) and c not in header.columns):
+        return False
+    if all(words.knows(cells[column]) for column in header.columns):
+        return False
+    if is_beside:
+        return header.columns == earlier.columns or header.number == 1
+    last = earlier.number and earlier.number + len(earlier.columns) - 1
+    return bool(last) and header.number in _next_numbers(last or 0)
+
+
+def _with_numbers_above(grid: Grid, header: Header) -> Header:
+    """Days of the month that stand over the weekdays need not begin with 1."""
+    line = header.lines.start - 1
+    if line < 0 or header.dates or header.number or header.weekday is None:
+        return header
+    chain = _number_chain({c: day_mark(grid.cell(line, c)) for c in header.columns})
+    if chain.columns != header.columns:
+        return header
+    return replace(header, lines=range(line, header.lines.stop), number=chain.first)
+
+
+def _merged(upper: Header, lower: Header) -> Header:
+    """Dates say which columns are days, and else the shorter of the two, as at a month's edge."""
+    main, other = sorted((upper, lower), key=lambda one: (not one.dates, len(one.columns)))
+    if not main.is_by_calendar and main.number != 1 and len(main.columns) < len(other.columns):
+        is_month_end = (main.number or 0) + len(main.columns) > _SHORTEST_MONTH
+        main, other = (main, other) if is_month_end else (other, main)
+    merged = replace(main, lines=range(upper.lines.start, lower.lines.stop))
+    shared = [column for column in main.columns if column in set(other.columns)]
+    if not shared:
+        return merged
+    ahead = other.columns.index(shared[0]) - main.columns.index(shared[0])
+    is_doubtful = bool(main.dates) and len(other.columns) < _MIN_DAYS  # In which language?
+    if main.weekday is None and other.weekday is not None and not is_doubtful:
+        merged = replace(merged, weekday=(other.weekday + ahead) % WEEK)
+    if main.number is None and other.number is not None and not ahead:
+        merged = replace(merged, number=other.number)
+    return merged
+
+
+def _date_chains(marks: Mapping[int, DayMark]) -> list[_Chain]:
+    """The longest, in each order of day and month that gives one so long."""
+    chains = [
+        _longest(
+            ((c, {m.dates[order]}) for c, m in marks.items() if order in m.dates), Date.following
+        )
+        for order in sorted({order for mark in marks.values() for order in mark.dates})
+    ]
+    longest = max((chain.columns for chain in chains), key=len, default=[])
+    return [chain for chain in chains if chain.columns == longest]
+
+
+def _weekday_chain(marks: Mapping[int, DayMark]) -> _Chain:
+    languages = dict.fromkeys(language for mark in marks.values() for language in mark.weekdays)
+    chains = (
+        _longest(
+            (
+                (c, mark.weekdays[language])
+                for c, mark in marks.items()
+                if language in mark.weekdays
+            ),
+            lambda day: {(day + 1) % len(WEEKDAYS)},
+        )
+        for language in languages
+    )
+    return max(chains, key=lambda chain: len(chain.columns), default=_Chain([], None, None))
+
+
+def _number_chain(marks: Mapping[int, DayMark]) -> _Chain:
+    return _longest(((c, {mark.number}) for c, mark in marks.items() if mark.number), _next_numbers)
+
+
+def _next_numbers(number: int) -> set[int]:
+    return {number + 1, 1} if _SHORTEST_MONTH <= number <= 31 else {number + 1}
+
+
+def _longest(cells: Iterable[tuple[int, set[Any]]], following: Callable[[Any], set[Any]]) -> _Chain:
+    """`cells` are columns, each with all that it may mean."""
+    columns: list[int] = []
+    awaited: dict[Hashable, tuple[int, Any]] = {}
+    """For what may come next, where its chain began and with what."""
+    best: tuple[int, int, Any, Any] = 0, 0, None, None
+    for i, (column, meanings) in enumerate(cells):
+        awaited = {} if columns and column - columns[-1] > _MAX_GAP else awaited
+        columns.append(column)
+        begun = {meaning: awaited.get(meaning, (i, meaning)) for meaning in meanings}
+        for meaning, (start, first) in begun.items():
+            if i + 1 - start > best[1] - best[0]:
+                best = start, i + 1, first, meaning
+        awaited = {later: begun[meaning] for meaning in begun for later in following(meaning)}
+    return _Chain(columns[best[0] : best[1]], best[2], best[3])
+
+
+def _are_weeks(cells: list[str], columns: list[int]) -> bool:
+    """Whether the first two are dates that are whole weeks apart, as labels of rows may be."""
+    first, second = (day_mark(cells[column]).dates for column in columns[:2])
+    pairs = ((first[o].in_year(2024), second[o].in_year(2024)) for o in first if o in second)
+    return any(a and b and a != b and (b - a).days % WEEK == 0 for a, b in pairs)

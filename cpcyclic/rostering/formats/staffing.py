@@ -1,0 +1,108 @@
+"""The keys of a planner's file on who is wanted: `[demand]`, `[[cover]]` and `[people]`."""
+
+from __future__ import annotations
+
+import datetime
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from ...arguments import shown
+from ...days import as_day
+from ..plan import WEEK, Contract, Demand
+from .files import FormatError, nearest
+from .tables import Table, as_count, as_name, as_names
+from .terms import Terms, in_words
+
+_Bounds = list[tuple[int, int | None]]
+
+
+def read_demands(file: Table, terms: Terms, weeks: int) -> Iterator[Demand]:
+    table = terms.keyed_table(file, "demand", [*terms.work, "work"])
+    for word in table:
+        given, where, name = table.get(word), table.place(word), f"Demand for {word}"
+        bounds = _by_day(given, where, weeks)
+        if isinstance(given, Mapping):
+            name = Table(given, where, ("min", "max", "name")).name(name)
+        yield Demand(name, terms.shifts_in(terms.listed_in(word), where), bounds, where=where)
+
+
+def read_covers(
+    file: Table, terms: Terms, weeks: int, people: Mapping[str, Contract]
+) -> Iterator[Demand]:
+    skills = list(dict.fromkeys(skill for one in people.values() for skill in one.skills))
+    for table in file.entries("cover", ("shift", "skill", "min", "max", "date")):
+        shifts = terms.shifts_in(table.need("shift"), table.place("shift"))
+        skill = as_name(table.get("skill"), table.place("skill")) if "skill" in table else None
+        if skill and skill not in skills:
+            way_out = nearest(skill, skills) if skills else f'give somebody skills = ["{skill}"]'
+            raise FormatError(
+                f"{table.place('skill')} is {shown(skill)}, which nobody in [people] has; {way_out}"
+            )
+        sides = {side: table.get(side) for side in ("min", "max") if side in table}
+        bounds = _by_day(sides, table.where, weeks)
+        name = f"Cover for {in_words(table.get('shift'))}" + (f" ({skill})" if skill else "")
+        for date in _dates(table):
+            own = [bounds[date.weekday()]] if date else bounds
+            yield Demand(table.name(name), shifts, own, skill, date, table.where)
+
+
+def read_people(file: Table, terms: Terms) -> dict[str, Contract]:
+    given, people = file.get("people", {}), {}
+    if not isinstance(given, Mapping):
+        raise FormatError(f'people is {shown(given)}; give a table for each, as [people."Nurse 1"]')
+    for name, keys in given.items():
+        where = f'[people."{as_name(name, "a name in [people]")}"]'
+        table, shifts = Table(keys, where, ("hours", "shifts", "skills")), None
+        if "shifts" in table:
+            listed = table.get("shifts")
+            shifts = () if listed == [] else terms.shifts_in(listed, table.place("shifts"))
+        skills = as_names(table.get("skills", []), table.place("skills"))
+        if (hours := table.hours("hours")) and hours > 24 * WEEK:
+            raise FormatError(f"{table.place('hours')} is {hours}; give the hours of one week")
+        people[name] = Contract(hours, shifts, skills)
+    return people
+
+
+def _dates(table: Table) -> list[datetime.date | None]:
+    """One, several, or `None` for every day."""
+    if "date" not in table:
+        return [None]
+    given, dates = table.get("date"), list[datetime.date | None]()
+    for one in given if isinstance(given, list) and given else [given]:
+        try:
+            day = as_day(one, "date")
+        except (TypeError, ValueError):
+            day = 0
+        if isinstance(day, int):
+            raise FormatError(f"{table.place('date')} is {shown(one)}; give a date, as 2026-03-01")
+        dates.append(day)
+    return dates
+
+
+def _by_day(given: Any, where: str, weeks: int) -> _Bounds:
+    return [_bounds(one, where, day, weeks) for day, one in enumerate(_spread(given, where, weeks))]
+
+
+def _spread(given: Any, where: str, weeks: int) -> list[Any]:
+    days = WEEK * weeks
+    if not isinstance(given, list):
+        return [given] * days
+    if len(given) not in (WEEK, days):
+        numbers = " or ".join(map(str, sorted({WEEK, days})))
+        raise FormatError(f"{where} has {len(given)} entries; give one, or {numbers} from Monday")
+    return (given * weeks)[:days]
+
+
+def _bounds(given: Any, where: str, day: int, weeks: int) -> tuple[int, int | None]:
+    if not isinstance(given, Mapping):
+        return as_count(given, where), as_count(given, where)
+    sides = Table(given, where, ("min", "max", "name"))
+    low, high = (
+        as_count(_spread(sides.get(side), sides.place(side), weeks)[day], sides.place(side))
+        if side in sides
+        else None
+        for side in ("min", "max")
+    )
+    if (low is None and high is None) or (high is not None and (low or 0) > high):
+        raise FormatError(f"{where} is {shown(given)}; give min, max, or a min within the max")
+    return low or 0, high

@@ -1,0 +1,178 @@
+"""A rota as a workbook that is fit to pin up, and that `check` reads back. Names stay text."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ...colours import ink_on
+from ..figures import Figures, figures_of
+from ..plan import OFF, Plan
+from ..rota import Joining, Rota
+from .files import FormatError, library_for
+from .key import WEEKEND, key_of
+from .sheets.grids import OLD_WORKBOOK, WORKBOOK, load_workbook
+
+_TITLE, _HEADING = "Roster", "#404040"
+_SATURDAY = 5
+
+_DAYS_A_PAGE = 42
+"""Across a landscape page, at a size that can still be read."""
+
+_MAX_OWN_BYTES = 20_000_000
+"""A larger file is not opened to see whether it is ours."""
+
+
+def write_workbook(path: Path, days: Sequence[str], rota: Rota, plan: Plan, title: str) -> None:
+    """`days` are the titles of the columns, unless the rota has dates."""
+    writer = _Writer(rota, plan)
+    writer.header(days)
+    writer.rows()
+    writer.totals_and_key()
+    writer.lay_out(title)
+    writer.book.properties.creator = "cpcyclic"
+    writer.book.properties.identifier = _fingerprint(writer.book)
+    writer.book.save(path)
+
+
+def is_foreign_workbook(path: Path) -> bool:
+    """Whether it is a workbook that no release wrote, or whose cells have been changed since."""
+    with path.open("rb") as file:
+        data = file.read(_MAX_OWN_BYTES)
+    if not data.startswith((WORKBOOK, OLD_WORKBOOK)):
+        return False
+    try:
+        book = load_workbook(data, data_only=False)
+    except FormatError:
+        return True
+    return book.properties.identifier != _fingerprint(book) and not _is_plain_roster(book)
+
+
+def _is_plain_roster(book: Any) -> bool:
+    """As release 0.2 wrote it: numbered rows of text under a header, and nothing else."""
+    sheet = book.active
+    if book.sheetnames != [_TITLE] or sheet.freeze_panes != "B2":
+        return False
+    rows = list(sheet.iter_rows())
+    is_numbered = [row[0].value for row in rows] == ["Row", *range(1, len(rows))]
+    is_text = all(cell.number_format == "@" and cell.value for row in rows for cell in row[1:])
+    return is_numbered and is_text and book.properties.lastModifiedBy is None
+
+
+def _fingerprint(book: Any) -> str:
+    """Of the values. A date is read back with a time."""
+    cells = [
+        (sheet.title, cell.coordinate, str(cell.value).removesuffix(" 00:00:00"))
+        for sheet in book.worksheets
+        for row in sheet.iter_rows()
+        for cell in row
+        if cell.value not in (None, "")
+    ]
+    return hashlib.sha256(repr(cells).encode()).hexdigest()
+
+
+class _Writer:
+    def __init__(self, rota: Rota, plan: Plan) -> None:
+        self.book = library_for("writing .xlsx", "openpyxl", "xlsx").Workbook()
+        self._sheet, self._rota, self._plan, self._key = self.book.active, rota, plan, key_of(plan)
+        self._sheet.title = _TITLE
+        self._styles: dict[tuple[Any, ...], Any] = {}
+        self._is_weekend = [
+            rota.has_weekdays and rota.weekday(day) >= _SATURDAY for day in range(rota.width)
+        ]
+        self._totals = ["Hours", "Nights", "Weekends"][: 2 + rota.has_weekdays] * bool(plan.clock)
+
+    def header(self, days: Sequence[str]) -> None:
+        self._put(1, 1, "Name" if self._rota.names else "Row", _HEADING, True, "left")
+        for day, name in enumerate(days):
+            shade = WEEKEND if self._is_weekend[day] else _HEADING
+            cell = self._put(1, day + 2, self._rota.date(day) or name, shade, True)
+            if self._rota.start:
+                cell.number_format = "ddd d mmm"
+                cell.alignment = self._module.Alignment("center", "bottom", textRotation=90)
+        for column, name in enumerate(self._totals or ["Shifts"], len(days) + 2):
+            self._put(1, column, name, _HEADING, True)
+
+    def rows(self) -> None:
+        rota = self._rota
+        figures = figures_of(self._plan, replace(rota, joining=Joining.PEOPLE))
+        for i, (label, row) in enumerate(zip(rota.labels, rota.rows)):
+            self._put(i + 2, 1, label, None, True, "left")
+            for day, value in enumerate(row):
+                shade = WEEKEND if value == OFF and self._is_weekend[day] else None
+                self._put(i + 2, day + 2, value, shade or self._key[value].colour)
+            shifts: Any = len(row) - row.count(OFF)
+            totals = _totals(figures[i]) if figures else [shifts]
+            for column, total in enumerate(totals[: len(self._totals) or 1], len(row) + 2):
+                self._put(i + 2, column, total)
+
+    def totals_and_key(self) -> None:
+        line, columns = len(self._rota.rows) + 3, list(zip(*self._rota.rows))
+        for shift in self._plan.shifts:
+            self._put(line, 1, f"Total {shift}", None, True, "left")
+            for day, column in enumerate(columns):
+                self._put(line, day + 2, column.count(shift), WEEKEND * self._is_weekend[day])
+            line += 1
+        self._sheet.cell(line + 1, 1, "Key").font = self._module.Font(bold=True)
+        for row, (value, entry) in enumerate(self._key.items(), line + 2):
+            self._put(row, 1, value, entry.colour)
+            self._sheet.cell(row, 2, entry.meaning or None)
+        if self._rota.past:
+            first = self._rota.date(self._rota.past)
+            note = f"Note: hours, nights and weekends count from {first}."
+            self._sheet.cell(line + 3 + len(self._key), 1, note)
+
+    def lay_out(self, title: str) -> None:
+        sheet, rota, plan = self._sheet, self._rota, self._plan
+        labels = [*map(str, rota.labels), *(f"Total {shift}" for shift in plan.shifts)]
+        widths = [max(map(len, labels)) + 2]
+        widths += [max(4.5 if rota.start else 6, max(map(len, plan.values)) + 2)] * rota.width
+        for column, width in enumerate([*widths, 8, 8, 11], 1):
+            sheet.column_dimensions[sheet.cell(1, column).column_letter].width = min(width, 40)
+        sheet.row_dimensions[1].height = 66 if rota.start else 18
+        sheet.freeze_panes, sheet.print_title_rows, sheet.print_title_cols = "B2", "1:1", "A:A"
+        sheet.page_setup.orientation = "landscape" if rota.width > 14 else "portrait"
+        sheet.page_setup.paperSize = sheet.PAPERSIZE_A4
+        sheet.sheet_properties.pageSetUpPr.fitToPage = True
+        sheet.page_setup.fitToWidth = -(-rota.width // _DAYS_A_PAGE)
+        sheet.page_setup.fitToHeight = int(len(rota.rows) <= 40)
+        sheet.oddHeader.center.text = title[:200].replace("&", "&&")
+        sheet.oddFooter.center.text = "&P / &N"
+
+    @property
+    def _module(self) -> Any:
+        return library_for("writing .xlsx", "openpyxl.styles", "xlsx")
+
+    def _put(
+        self,
+        row: int,
+        column: int,
+        value: Any,
+        shade: str | None = None,
+        is_bold: bool = False,
+        side: str = "center",
+    ) -> Any:
+        cell, is_text = self._sheet.cell(row, column, value), isinstance(value, str)
+        if is_text:
+            cell.data_type = "s"
+        if (look := (shade, is_bold, side, is_text)) in self._styles:
+            cell._style = copy(self._styles[look])  # Ten times as fast as setting each part.
+            return cell
+        styles = self._module
+        edge = styles.Side("thin", "A6A6A6")
+        cell.font = styles.Font(bold=is_bold, color=ink_on(shade or "#FFFFFF")[1:])
+        cell.alignment, cell.border = styles.Alignment(side), styles.Border(edge, edge, edge, edge)
+        cell.number_format = "@" if is_text else "General"
+        if shade:
+            cell.fill = styles.PatternFill("solid", shade[1:])
+        self._styles[look] = copy(cell._style)
+        return cell
+
+
+def _totals(figures: Figures) -> list[Any]:
+    hours: Any = round(float(figures.hours), 2)
+    return [int(hours) if hours.is_integer() else hours, figures.nights, figures.worked_weekends]

@@ -1,0 +1,57 @@
+"""What the searches share: a deadline, a way to stop, and a line of progress."""
+
+from __future__ import annotations
+
+import math
+import time
+
+from ortools.sat.python import cp_model
+
+from ..solving import solve
+
+SOLVED = cp_model.OPTIMAL, cp_model.FEASIBLE
+
+
+class Searcher:
+    """One search. Another thread may read `stage` and call `stop` while it is under way."""
+
+    def __init__(self, time_limit: float, workers: int) -> None:
+        self._deadline = time.monotonic() + time_limit
+        self._solver = cp_model.CpSolver()
+        self._solver.parameters.num_workers = workers
+        self._solver.parameters.catch_sigint_signal = False
+        self.stage = "starting"
+
+    def stop(self) -> None:
+        self._deadline = -math.inf
+        self._solver.stop_search()
+
+    @property
+    def is_stopped(self) -> bool:
+        return self._deadline == -math.inf
+
+    @property
+    def _seconds_left(self) -> float:
+        return self._deadline - time.monotonic()
+
+    def _solve(
+        self, model: cp_model.CpModel, progress: Progress | None = None, seconds: float = math.inf
+    ) -> cp_model.CpSolverStatus:
+        self._solver.parameters.max_time_in_seconds = max(0, min(seconds, self._seconds_left))
+        self._solver.best_bound_callback = progress.show if progress else None
+        return solve(model, self._solver, progress)
+
+
+class Progress(cp_model.CpSolverSolutionCallback):
+    """Keeps the best value and the bound in the search's `stage`."""
+
+    def __init__(self, search: Searcher) -> None:
+        super().__init__()
+        self._search, self._goal, self._best = search, search.stage, "no roster yet"
+
+    def on_solution_callback(self) -> None:
+        self._best = f"best {self.objective_value:.0f}"
+        self.show(self.best_objective_bound)
+
+    def show(self, bound: float) -> None:
+        self._search.stage = f"{self._goal}: {self._best}, bound {bound:.0f}"
