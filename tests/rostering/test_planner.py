@@ -5,6 +5,7 @@ import random
 import subprocess
 import sys
 from itertools import product
+from pathlib import Path
 from unittest.mock import ANY
 
 import pytest
@@ -274,3 +275,10 @@ def test_a_bad_file(command, plan, message):
 def test_check_with_its_files_swapped(capsys):
     assert main(["check", str(EXAMPLES / "dupont.csv"), str(EXAMPLES / "crews.toml")]) == 2
     assert "the rules come first" in capsys.readouterr().err
+
+
+def test_a_few_rows_under_long_windows_are_spelt_out(command):
+    plan = (Path(__file__).parents[1] / "stored/sheets/plant_wait.toml").read_text("utf-8")
+    status, out, _ = command("roster", plan.partition("[[goal]]")[0], "--time-limit", 60)
+    assert status == 0
+    assert "5 rows, checked" in out

@@ -17,6 +17,7 @@ from .files import FormatError, library_for
 from .key import WEEKEND, key_of
 from .sheets.grids import OLD_WORKBOOK, WORKBOOK, load_workbook
 
+_FONT = "Calibri", 11
 _TITLE, _HEADING = "Roster", "#404040"
 _SATURDAY = 5
 
@@ -117,7 +118,7 @@ class _Writer:
             for day, column in enumerate(columns):
                 self._put(line, day + 2, column.count(shift), WEEKEND * self._is_weekend[day])
             line += 1
-        self._sheet.cell(line + 1, 1, "Key").font = self._module.Font(bold=True)
+        self._sheet.cell(line + 1, 1, "Key").font = self._module.Font(*_FONT, bold=True)
         for row, (value, entry) in enumerate(self._key.items(), line + 2):
             self._put(row, 1, value, entry.colour)
             self._sheet.cell(row, 2, entry.meaning or None)
@@ -129,11 +130,11 @@ class _Writer:
     def lay_out(self, title: str) -> None:
         sheet, rota, plan = self._sheet, self._rota, self._plan
         labels = [*map(str, rota.labels), *(f"Total {shift}" for shift in plan.shifts)]
-        widths = [max(map(len, labels)) + 2]
+        widths: list[float] = [max(map(len, labels)) + 2]
         widths += [max(4.5 if rota.start else 6, max(map(len, plan.values)) + 2)] * rota.width
         for column, width in enumerate([*widths, 8, 8, 11], 1):
             sheet.column_dimensions[sheet.cell(1, column).column_letter].width = min(width, 40)
-        sheet.row_dimensions[1].height = 66 if rota.start else 18
+        sheet.row_dimensions[1].height = 80 if rota.start else 18
         sheet.freeze_panes, sheet.print_title_rows, sheet.print_title_cols = "B2", "1:1", "A:A"
         sheet.page_setup.orientation = "landscape" if rota.width > 14 else "portrait"
         sheet.page_setup.paperSize = sheet.PAPERSIZE_A4
@@ -164,7 +165,7 @@ class _Writer:
             return cell
         styles = self._module
         edge = styles.Side("thin", "A6A6A6")
-        cell.font = styles.Font(bold=is_bold, color=ink_on(shade or "#FFFFFF")[1:])
+        cell.font = styles.Font(*_FONT, bold=is_bold, color=ink_on(shade or "#FFFFFF")[1:])
         cell.alignment, cell.border = styles.Alignment(side), styles.Border(edge, edge, edge, edge)
         cell.number_format = "@" if is_text else "General"
         if shade:

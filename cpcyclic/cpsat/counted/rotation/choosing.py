@@ -36,6 +36,11 @@ _HOPELESS = 100_000
 _HOPELESS_MIX = 2_000
 """The same for a priced window, or one with weights by place, whose estimates are closer."""
 
+_SMALL_ARCS = 2_000
+_ARCS_PER_CELL = 10
+"""Past both, a few rows use so little of the network that its search stalls, and they are spelt
+out. A cell is a row's value in a period."""
+
 _BINDING_STEPS = 20_000
 """Periods of all beginnings, up to which the network is asked whether a window can bind."""
 
@@ -61,12 +66,16 @@ class Chooser:
         network = bare
         while not bare or any(window.length for window in held):
             try:
-                network = self._network(held)
-                break
+                holding = self._network(held)
             except TooLargeError:
                 if not (bare and self._can_spell):
                     raise
-                self._loose.append(held.pop())
+            else:
+                is_outsized = len(holding.arcs) > max(_SMALL_ARCS, _ARCS_PER_CELL * cells)
+                if not (bare and self._can_spell and is_outsized):
+                    network = holding
+                    break
+            self._loose.append(held.pop())
         assert network is not None
         implied = (w for part in self._loose for w in _averages(part, n * shape.most, n))
         self._whole = [quota_of(w) for w in dict.fromkeys([*held, *implied]) if w.length is None]

@@ -106,11 +106,15 @@ def _in_line(
         if len(own) >= (_MIN_LETTERS if are_letters else shortest):
             return True
         # The first or the last week of a month may have only a day or two.
-        if not earlier or not set(chain.columns) <= set(earlier.columns):
+        if not earlier or any(map(words.knows, cells)):
             return False
+        here_and_below = range(line, min(line + 2, len(grid.lines)))
+        if any(_is_next_date(grid.cell(at, chain.columns[0]), earlier) for at in here_and_below):
+            return True
+        is_under = set(chain.columns) <= set(earlier.columns)
         is_sure = all(marks[c].is_clear or marks[c].dates for c in chain.columns)
         is_at_edge = is_beside or chain.columns[0] == earlier.columns[0]
-        return is_at_edge and (is_sure or bool(earlier.dates)) and not any(map(words.knows, cells))
+        return is_under and is_at_edge and (is_sure or bool(earlier.dates))
 
     found = None
     if by_date := list(filter(is_enough, _date_chains(marks))):
@@ -130,6 +134,11 @@ def _in_line(
     are_days = not grid.is_turned or (bool(title) and day_mark(f"{title} 1").number == 1)
     is_first = chain.first == 1 and not (earlier and earlier.is_by_calendar)
     return by_number if are_days and is_first and is_enough(chain) else None
+
+
+def _is_next_date(cell: str, earlier: Header) -> bool:
+    awaited = {date for _, last in earlier.dates for date in last.following()}
+    return not awaited.isdisjoint(day_mark(cell).dates.values())
 
 
 def _goes_on(

@@ -1,0 +1,166 @@
+"""`roster --fill`: a dated sheet of named people, planned."""
+
+import datetime
+import itertools
+import json
+import random
+import re
+from pathlib import Path
+
+import icalendar
+import pytest
+
+ROOT = Path(__file__).parents[2]
+MONDAY = datetime.date(2027, 3, 1)
+SHIFTS = '[shifts]\nE = "06:00-14:00"\nN = "22:00-06:00"\n[leave]\nAL = 8\n'
+EARLY = SHIFTS + "[demand]\nE = 1\n"
+BOTH = EARLY + "N = 1\n"
+
+
+def sheet(*rows, names=None, start=MONDAY):
+    """Each row is its cells between spaces, with a dot for an empty one."""
+    cells = [[cell.strip(".") for cell in row.split()] for row in rows]
+    dates = [str(start + datetime.timedelta(day)) for day in range(len(cells[0]))]
+    names = names or [f"Nurse {i + 1}" for i in range(len(rows))]
+    lines = [["Name", *dates], *([name, *row] for name, row in zip(names, cells))]
+    return "\n".join(map(",".join, lines))
+
+
+@pytest.fixture
+def fill(command):
+    def run(plan, rota, *words):
+        status, out, err = command("roster", plan, "--json", *words, rota=rota)
+        assert out, err
+        return status, json.loads(out), err
+
+    return run
+
+
+def test_the_example_is_filled_checked_and_filled_again(command, fill, tmp_path):
+    plan, book = ROOT / "examples/march.toml", tmp_path / "march.xlsx"
+    status, first, _ = fill(plan, ROOT / "examples/march.csv", "--xlsx", book, "--time-limit", 5)
+    assert (status, first["from"], first["breaches"]) == (0, "2027-03-01", [])
+    assert first["people"]["Nurse 3"][5:8] == ["AL"] * 3
+    assert "N" not in first["people"]["Nurse 6"] + first["people"]["Nurse 2"][12:14]
+    assert command("check", plan, "--from", "2027-03-01", rota=book)[0] == 0
+    longer = [" ".join(row) + " ." * 4 for row in first["people"].values()]
+    start = datetime.date.fromisoformat(first["dates"][0])
+    _, second, _ = fill(plan, sheet(*longer, start=start), "--time-limit", 5)
+    assert second["from"] == "2027-03-15"
+    assert {name: row[:-4] for name, row in second["people"].items()} == first["people"]
+
+
+def test_the_stored_file_with_every_new_key(fill):
+    rota = sheet("RD . . . . . .", ". . . . . . .", "AL . . . . . .", *[". . . . . . ."] * 2)
+    status, found, _ = fill(ROOT / "tests/stored/version-1-people.toml", rota, "--time-limit", 10)
+    days = list(zip(*found["people"].values()))
+    assert status == 0
+    assert (days[0][0], days[0][2]) == ("-", "AL")
+    assert all(day.count("N") == 1 and 1 <= day.count("E") + day.count("L") <= 2 for day in days)
+    assert all(day[:2] != ("-", "-") and day[3] != "N" for day in days)
+    assert "L" in days[2]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_cover_and_then_wishes_agree_with_brute_force(fill, seed):
+    rng, days = random.Random(seed), 4
+    marks = [".", ".", "E?", "N?", "off?", "!N", "!E"]
+    rows = [rng.choices(marks, k=days) for _ in range(2)]
+    plan = BOTH + "[runs]\nwork = { max = 3 }\n[[rest]]\nhours = 11\n"
+
+    def lines(row):
+        for line in map("".join, itertools.product("-EN", repeat=days)):
+            is_barred = any(mark == f"!{value}" for mark, value in zip(row, line))
+            if "-" in line and "NE" not in line and not is_barred:
+                yield line
+
+    def score(rota):
+        unfilled = sum(shift not in day for day in zip(*rota) for shift in "EN")
+        cells = zip(itertools.chain(*rows), itertools.chain(*rota))
+        return unfilled, sum(m.endswith("?") and m[:-1].replace("off", "-") != v for m, v in cells)
+
+    rotas = [
+        rota
+        for rota in itertools.product(*map(lines, rows))
+        if all(a != b or a == "-" for a, b in zip(*rota))
+    ]
+    status, found, _ = fill(plan, sheet(*map(" ".join, rows)))
+    rota = tuple(map("".join, found["people"].values()))
+    assert rota in rotas
+    assert score(rota) == min(map(score, rotas))
+    assert (status, len(found["breaches"]), len(found["wishes_not_met"])) == (1, *score(rota))
+
+
+def test_rules_hold_from_the_past_on_and_the_past_is_never_at_fault(fill):
+    rota = sheet("E E E E . . .", "- - - - off? off? off?")
+    status, found, _ = fill(EARLY + "[runs]\nwork = { max = 3 }\n", rota)
+    assert status == 0
+    assert ["".join(row) for row in found["people"].values()] == ["EEEE-EE", "----E--"]
+    assert len(found["wishes_not_met"]) == 1
+
+
+def test_somebody_falls_ill(command, fill):
+    rota = sheet("E E AL E - - -", "- - - - E E E", "- - - - - - -")
+    status, found, _ = fill(EARLY, rota, "--replan", "--from", "2027-03-02")
+    assert status == 0
+    assert [change["date"] for change in found["changes"]] == ["2027-03-03"]
+    assert found["people"]["Nurse 1"][2] == "AL"
+    assert "add --replan" in command("roster", EARLY, rota=rota)[2]
+
+
+def test_nights_are_shared_by_hours_among_those_who_can_work_them(fill):
+    people = "".join(f'[people."Nurse {i}"]\nhours = {h}\n' for i, h in [(1, 32), (2, 16), (3, 16)])
+    plan = f'{SHIFTS}[demand]\nN = 1\n{people}shifts = ["E"]\n[[goal]]\nwant = "fair nights"\n'
+    _, found, _ = fill(plan, sheet(*[". " * 6] * 3))
+    assert [row.count("N") for row in found["people"].values()] == [4, 2, 0]
+
+
+def test_unfilled_shifts_are_listed(command):
+    status, out, _ = command("roster", EARLY, rota=sheet(". AL . .", ". AL . ."))
+    assert status == 1
+    assert re.search(r"1 shift unfilled, proved the fewest:\n.*Tue 2027-03-02", out)
+
+
+def test_fixed_cells_that_clash_name_the_person_the_dates_and_the_rule(fill):
+    plan = BOTH + '[[rest]]\nname = "Daily rest"\nhours = 11\n'
+    status, found, said = fill(plan, sheet(". . . . .", ". . N E ."))
+    clash = {"person": "Nurse 2", "rules": ["Daily rest"], "dates": ["2027-03-03", "2027-03-04"]}
+    assert (status, found["status"], found["clashes"]) == (1, "infeasible", [clash])
+    assert re.search("Nurse 2.*2027-03-03.*Daily rest|Nurse 2.*Daily rest.*2027-03-03", said)
+
+
+def test_names_stay_text_in_calendars_and_choose_no_path(fill, tmp_path):
+    names, folder = ["../up", "up", "END:VEVENT"], tmp_path / "calendars"
+    rota = sheet("N - - .", "- N - .", "- - N .", names=names)
+    fill(SHIFTS + "[demand]\nN = 1\n", rota, "--from", MONDAY, "--ics", folder)
+    paths = sorted(tmp_path.rglob("*.ics"))
+    assert paths == [folder / f"{stem}.ics" for stem in ("END-VEVENT", "up-2", "up")]
+    calendars = [icalendar.Calendar.from_ical(path.read_bytes()) for path in paths]
+    assert [str(calendar["x-wr-calname"]) for calendar in calendars] == names[::-1]
+    night = calendars[2].walk("vevent")[0]
+    assert night.decoded("dtstart") == datetime.datetime(2027, 3, 1, 22)
+    assert night.decoded("dtend") == datetime.datetime(2027, 3, 2, 6)
+
+
+@pytest.mark.parametrize(
+    ("more", "row", "message"),
+    [
+        ('[people."Nurse 9"]\nhours = 30', ". . . .", "Nurse 9"),
+        ('[[cover]]\nshift = "E"\nskill = "senior"\nmin = 1', ". . . .", "skill.*senior"),
+        ('[[cover]]\nshift = "E"\nmin = 2\ndate = 2027-04-01', ". . . .", "date.*2027-04-01"),
+        ("", ". E?? . .", "C2.*E\\?\\?"),
+        ("", ". . !Q .", "D2.*!Q"),
+    ],
+)
+def test_bad_input_names_the_cell_or_key(command, tmp_path, more, row, message):
+    out = tmp_path / "out.csv"
+    status, _, err = command("roster", EARLY + more, "--csv", out, rota=sheet(row, ". . . ."))
+    assert status == 2
+    assert re.search(message, err)
+    assert not out.exists()
+
+
+def test_a_sheet_past_the_limit_is_refused(command):
+    status, _, err = command("roster", EARLY, rota=sheet(*[". " * 101] * 200))
+    assert status == 2
+    assert "20,200 cells to plan, past the limit of 20,000" in err
