@@ -8,7 +8,7 @@ ENERGY := $(VENV)-energy
 PYTEST_ARGS ?= -n auto
 BENCH_ARGS ?=
 
-.PHONY: demo test test-deep test-oldest test-energy lint bench bench-quick minizinc
+.PHONY: demo test test-deep test-oldest test-energy lint docs bench bench-quick minizinc
 
 demo: $(VENV)/.installed
 	$(BIN)/python examples/pump.py
@@ -35,6 +35,9 @@ lint: $(VENV)/.testing
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+docs: $(VENV)/.documenting
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
+
 bench: $(ENERGY)/.testing minizinc
 	$(ENERGY)/bin/python -m benchmarks $(if $(DATA),--data "$(DATA)") $(BENCH_ARGS)
 
@@ -51,6 +54,10 @@ $(VENV)/.installed: pyproject.toml
 
 $(VENV)/.testing: $(VENV)/.installed
 	$(BIN)/python -m pip install --quiet --editable ".[test,lint]"
+	touch $@
+
+$(VENV)/.documenting: $(VENV)/.installed
+	$(BIN)/python -m pip install --quiet --editable ".[docs,lint]"
 	touch $@
 
 $(OLDEST)/.testing: pyproject.toml

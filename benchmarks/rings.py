@@ -25,8 +25,8 @@ PRICED = [
 ]
 COVERED = [(28, 20, (3, 6), (2, 4)), (48, 8, (4, 8), (8, 16)), (168, 6, (4, 12), (3, 10))]
 WAYS = {
-    "by hand": (add_on_off_by_hand, "plain"),
-    "by hand, tune": (add_on_off_by_hand, "tune"),
+    "by hand": (add_on_off_by_hand, "tune"),
+    "by hand, untuned": (add_on_off_by_hand, "plain"),
     **three_calls(add_cyclic_runs),
 }
 

@@ -50,7 +50,10 @@ def roster(problem, cost, post, model):
     return check
 
 
-BY_HAND = {"by hand": (partial(one_ring, add_by_hand), "plain")}
+BY_HAND = {
+    "by hand": (partial(one_ring, add_by_hand), "tune"),
+    "by hand, untuned": (partial(one_ring, add_by_hand), "plain"),
+}
 AS_ONE_RING = partial(one_ring, add_cyclic_runs)
 
 

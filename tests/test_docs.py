@@ -1,6 +1,5 @@
 """The manual's code and the examples run, and print what the manual says."""
 
-import inspect
 import re
 import runpy
 from importlib import import_module
@@ -78,21 +77,16 @@ def test_examples_reach_their_optimum(path, capsys):
     assert capsys.readouterr().out.rstrip().endswith(LAST_LINES[path.name])
 
 
-def test_the_reference_has_every_public_name():
-    text = (ROOT / "docs/reference.md").read_text(encoding="utf-8")
-    for path in released.python_names():
-        if " is a " not in path:
-            assert re.search(rf"`{path.rpartition('.')[2]}[`(]", text), path
+def test_the_manual_has_every_public_name():
+    reference = (ROOT / "docs/reference.md").read_text(encoding="utf-8")
+    assert re.findall(r"^::: (\S+)", reference, re.M) == released.MODULES
     for module in map(import_module, released.MODULES):
-        for name in module.__all__:
-            if inspect.isfunction(function := getattr(module, name)):
-                plain = [
-                    one.replace(annotation=one.empty)
-                    for one in inspect.signature(function).parameters.values()
-                ]
-                assert f"`{name}{inspect.Signature(plain)}`" in text
+        for thing in filter(callable, (getattr(module, name) for name in module.__all__)):
+            assert not (thing.__doc__ or "").startswith(f"{thing.__name__}("), thing
+            assert thing.__doc__, thing
+    text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
     for flag in set(re.findall(r"--[\w-]+", " ".join(released.flags()))) - {"--help"}:
-        assert f"`{flag}`" in text
+        assert re.search(rf"{flag}\b", text), flag
     manual = (ROOT / "docs/minizinc.md").read_text(encoding="utf-8")
     for head in released.minizinc_heads():
         assert re.sub("_(clauses|linear|table)$", "", re.search(r"(\w+)\(", head)[1]) in manual

@@ -243,3 +243,10 @@ def test_a_rotation_has_one_verdict_in_any_layout(tmp_path, seed):
         return sorted((one.rule, one.weekday or "", one.what) for one in breaches(PLAN, rota))
 
     assert found(read_rota(path, PLAN).rota) == found(Rota(list(zip(*[iter(days)] * 7)))) != []
+
+
+@pytest.mark.parametrize("rule", ["```", "=====", "* * *"])
+def test_a_line_of_marks_under_the_rota_is_no_person(tmp_path, rule):
+    path = tmp_path / "rota.csv"
+    path.write_text(f"Name,2027-03-01,2027-03-02,2027-03-03\nAda,E,-,L\nBen,-,N,-\n{rule}\n")
+    assert list(read_rota(path, PLAN).rota.names) == ["Ada", "Ben"]

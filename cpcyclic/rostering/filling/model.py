@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -30,7 +30,7 @@ class Person:
     contract: Contract
     past: tuple[str, ...]
     marks: Sequence[Mark]
-    choices: Sequence[Collection[str]]
+    choices: Sequence[Sequence[str]]
     excused: Mapping[Part, int] = field(default_factory=dict)
 
     def line(self, part: Part | None = None) -> Line:
@@ -45,7 +45,7 @@ def people_of(plan: Plan, sheet: Rota, replans: bool) -> list[Person]:
     for name, contract, row in zip(sheet.names, contracts_of(plan, sheet), sheet.rows):
         own = plan.shifts if contract.shifts is None else contract.shifts
         free = [OFF, *(shift for shift in staffed if shift in own)]
-        marks, choices = row[sheet.past :], list[Collection[str]]()
+        marks, choices = row[sheet.past :], list[Sequence[str]]()
         for mark in marks:
             if mark.value and (mark.value in plan.leave or not replans):
                 choices.append([mark.value])
@@ -60,14 +60,23 @@ def people_of(plan: Plan, sheet: Rota, replans: bool) -> list[Person]:
 def post_person(
     model: cp_model.CpModel, plan: Plan, parts: Sequence[Part], person: Person
 ) -> tuple[dict[str, list[Any]], CyclicRuns]:
-    """Their cells by value, which are constants where there is no choice, and their handle."""
+    """Their cells by value, and their handle.
+
+    A barred shift keeps its variable, so that people differ in few days and `solve` can share one
+    graph among them. Only a fixed cell is constants.
+    """
     days = len(person.choices)
     cells: dict[str, list[Any]] = {value: [False] * days for value in plan.values}
     for day, choices in enumerate(person.choices):
-        for value in choices:
-            cells[value][day] = len(choices) == 1 or model.new_bool_var("")
-        if len(choices) != 1:
-            model.add_exactly_one(cells[value][day] for value in choices)
+        if len(choices) == 1:
+            cells[choices[0]][day] = True
+            continue
+        values = dict.fromkeys([OFF, *plan.staffed_shifts, *choices])
+        for value in values:
+            cells[value][day] = model.new_bool_var("")
+            if value not in choices:
+                model.add(cells[value][day] == 0)
+        model.add_exactly_one(cells[value][day] for value in values)
     usual = [part for part in parts if part not in person.excused]
     for part in (part for part in parts if part in person.excused):
         add_runs(model, cells, plan.rule([part], days), line=person.line(part))

@@ -189,6 +189,7 @@ def _sort_empty(block: Block, lines: list[int], plan: Plan) -> None:
                 _NOTE.fullmatch(label) or _TOTAL.match(label)
             )
             is_like_others = "#" in _shape(label) and _shape(label) in shapes
+            is_a_name &= any(map(str.isalnum, label))
             fits = is_a_name and is_with_others and not (is_numbered and min(shapes) == "#")
             is_row = is_like_others or fits or folded(label) in known
             (block.blank if is_row else block.doubtful).append(line)
