@@ -9,6 +9,7 @@ import openpyxl
 import pytest
 from harness import ROOT
 
+from cpcyclic.rostering.formats.files import FormatError
 from cpcyclic.rostering.formats.planner import parse_plan
 from cpcyclic.rostering.formats.sheets import read_rota
 from cpcyclic.rostering.judging import breaches
@@ -250,3 +251,16 @@ def test_a_line_of_marks_under_the_rota_is_no_person(tmp_path, rule):
     path = tmp_path / "rota.csv"
     path.write_text(f"Name,2027-03-01,2027-03-02,2027-03-03\nAda,E,-,L\nBen,-,N,-\n{rule}\n")
     assert list(read_rota(path, PLAN).rota.names) == ["Ada", "Ben"]
+
+
+@pytest.mark.parametrize("word", ["Z", "M", "!Q", "Fri", "1/2", "Sat Sun", "M T W"])
+@pytest.mark.parametrize("column", [0, 2])
+@pytest.mark.parametrize("line", [1, 2, 3])
+def test_a_stray_word_that_could_name_a_day_drops_no_person(tmp_path, word, column, line):
+    lines = [["Name", *(f"2027-03-0{day}" for day in range(1, 8))], *[["Ada", *"ELN-EL-"]] * 3]
+    lines[line] = ["Ben", *[""] * column, *word.split()]
+    lines = [[f"{name} {i}", *cells] for i, (name, *cells) in enumerate(lines)]
+    path = tmp_path / "rota.csv"
+    path.write_text("\n".join(map(",".join, lines)))
+    with pytest.raises(FormatError, match=rf"cell {'BCD'[column]}{line + 1}\b"):
+        read_rota(path, PLAN)

@@ -116,7 +116,7 @@ def sort_lines(block: Block, words: Words, plan: Plan) -> None:
         cells, label = list(filter(None, block.days(line))), block.label(line)
         texts = list(filter(None, grid.lines[line]))
         is_in_key = is_in_key or bool(texts and _KEY.fullmatch(texts[0]))
-        kind = _aside(label, cells, words, is_in_key, is_apart) if texts else None
+        kind = _aside(label, block.days(line), words, is_in_key, is_apart) if texts else None
         if kind:
             block.skipped.append((grid.line_name(line), kind))
         elif cells:
@@ -138,18 +138,18 @@ def is_key_line(cells: Sequence[str], words: Words) -> bool:
     return others == [Mark(named)] and not any(map(words.named, texts[1:]))
 
 
-def _aside(label: str, cells: list[str], words: Words, is_in_key: bool, is_apart: bool) -> str:
-    """What a line is, unless it may be one of the rota. `cells` are its filled days."""
+def _aside(label: str, days: list[str], words: Words, is_in_key: bool, is_apart: bool) -> str:
+    """What a line is, unless it may be one of the rota."""
+    cells = list(filter(None, days))
     shifts = [cell for cell in cells if words.is_work(cell)]
     is_all_known = all(map(words.knows, cells))
     are_numbers = bool(cells) and all(
         NUMBER.fullmatch(cell) or cell in ("-", UNSAVED) for cell in cells
     )
-    if (
-        are_numbers
-        and set(cells) != {"-"}
-        and (_TOTAL.match(label) or not (shifts or is_all_known))
-    ):
+    # Beside a name, a number or two are more likely somebody's hours than a line of totals.
+    is_of_totals = 2 * len(cells) > len(days) or not label or is_apart or words.knows(label)
+    is_counted = _TOTAL.match(label) or (is_of_totals and not (shifts or is_all_known))
+    if are_numbers and set(cells) != {"-"} and is_counted:
         return "totals" if label or UNSAVED not in cells else ""
     if is_in_key and not (is_all_known and sum(map(bool, map(words.named, shifts))) > _FEW_SHIFTS):
         return "a key"

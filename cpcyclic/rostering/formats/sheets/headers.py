@@ -111,10 +111,12 @@ def _in_line(
         here_and_below = range(line, min(line + 2, len(grid.lines)))
         if any(_is_next_date(grid.cell(at, chain.columns[0]), earlier) for at in here_and_below):
             return True
+        if earlier.dates or (is_beside and not marks[chain.columns[0]].dates):
+            # A stray word in an empty line must not make that person a part of the header.
+            return is_beside and earlier.weekday is None and chain.columns == earlier.columns
         is_under = set(chain.columns) <= set(earlier.columns)
         is_sure = all(marks[c].is_clear or marks[c].dates for c in chain.columns)
-        is_at_edge = is_beside or chain.columns[0] == earlier.columns[0]
-        return is_under and is_at_edge and (is_sure or bool(earlier.dates))
+        return is_under and is_sure and (is_beside or chain.columns[0] == earlier.columns[0])
 
     found = None
     if by_date := list(filter(is_enough, _date_chains(marks))):
