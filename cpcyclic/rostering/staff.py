@@ -49,7 +49,7 @@ def check_demands(plan: Plan, rota: Rota | None) -> None:
     for demand in plan.demands:
         if demand.skill and not is_of_people:
             raise FormatError(
-                f"skill in {demand.where} needs a sheet of named people; leave it out"
+                f"skill in {demand.where} needs named people; add --fill, or leave it out"
             )
         if not demand.date:
             continue

@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from ortools.sat.python import cp_model
 
@@ -27,6 +27,10 @@ _WEIGHTED_SHARE = 0.8
 
 _RATIO = 5
 """Between the weights of one goal and the next. With more, the first solve is slow to settle."""
+
+_COUNTED_GOALS = "cover", "changes", "wishes"
+"""A gain on these is always kept. One on another goal, such as an hour's better balance, is given
+up if time runs out before the goals after it have recovered."""
 
 _MIN_STAGE_SECONDS = 1.0
 _SECONDS_A_CELL = 3e-4
@@ -52,6 +56,15 @@ class Filled:
     proved: Sequence[str] = ()
     clashes: Sequence[Clash] = ()
     excuses: Sequence[str] = ()
+
+
+class _Found(NamedTuple):
+    """A rota, the model's variables in it, each goal's cost, and the weighted sum of those."""
+
+    rota: Rota
+    solution: list[int]
+    values: list[int]
+    weighted: int
 
 
 class SheetSearch(Searcher):
@@ -108,35 +121,43 @@ class SheetSearch(Searcher):
 
     def _in_strict_order(self, sheet: SheetModel, costs: list[Cost]) -> tuple[Rota, list[str]]:
         """From the solver's solution. Where a goal gains, those after it are sought anew."""
-        solver, model, proved = self._solver, sheet.model, list[str]()
-        rota, values = sheet.rota(solver), [solver.value(cost.expression) for cost in costs]
-        solution, is_strict = list(solver.response_proto.solution), True
+        best, proved, is_strict = self._found(sheet, costs), list[str](), True
         for i, cost in enumerate(costs):
-            is_proved = values[i] == 0
+            is_proved = best.values[i] == 0
             if not is_proved and self._seconds_left > self._least_seconds / 2:
                 self.stage = cost.goal.name
-                _hint(model, solution)
-                later = _weighted(costs[i + 1 :])
+                _hint(sheet.model, best.solution)
                 seconds = max(self._least_seconds, self._seconds_left / 2)
                 status = self._minimise(sheet, cost.expression, seconds)
                 is_proved = status == cp_model.OPTIMAL
-                if status in SOLVED and solver.value(cost.expression) < values[i]:
-                    rota, values = sheet.rota(solver), [solver.value(c.expression) for c in costs]
-                    model.add(cost.expression <= values[i])
-                    _hint(model, solution := list(solver.response_proto.solution))
-                    if (
-                        costs[i + 1 :]
-                        and self._minimise(sheet, later, self._seconds_left / 2) in SOLVED
-                    ):
-                        rota, values = (
-                            sheet.rota(solver),
-                            [solver.value(c.expression) for c in costs],
-                        )
-                        solution = list(solver.response_proto.solution)
-            model.add(cost.expression <= values[i])
+                if status in SOLVED and self._solver.value(cost.expression) < best.values[i]:
+                    gained, is_settled = self._with_later_goals(sheet, costs, i)
+                    is_dearer = gained.weighted > best.weighted
+                    if is_dearer and not is_settled and cost.goal.want not in _COUNTED_GOALS:
+                        break
+                    best = gained
+            sheet.model.add(cost.expression <= best.values[i])
             is_strict &= is_proved
             proved += [cost.goal.want] * is_strict
-        return rota, proved
+        return best.rota, proved
+
+    def _with_later_goals(
+        self, sheet: SheetModel, costs: list[Cost], i: int
+    ) -> tuple[_Found, bool]:
+        """The best that keeps the solver's gain on goal `i`, and whether that is proved."""
+        found, later = self._found(sheet, costs), costs[i + 1 :]
+        if not later:
+            return found, True
+        sheet.model.add(costs[i].expression <= found.values[i])
+        _hint(sheet.model, found.solution)
+        status = self._minimise(sheet, _weighted(later), self._seconds_left / 2)
+        return self._found(sheet, costs) if status in SOLVED else found, status == cp_model.OPTIMAL
+
+    def _found(self, sheet: SheetModel, costs: list[Cost]) -> _Found:
+        solver = self._solver
+        values = [solver.value(cost.expression) for cost in costs]
+        weighted = sum(weight * value for weight, value in zip(_weights(costs), values))
+        return _Found(sheet.rota(solver), list(solver.response_proto.solution), values, weighted)
 
     def _judged(self, rota: Rota) -> list[Breach]:
         """By `check`'s own code. Only the demand, or somebody's fixed shift, may be at fault."""
@@ -166,11 +187,14 @@ class SheetSearch(Searcher):
         ]
 
 
-def _weighted(costs: Sequence[Cost]) -> Any:
+def _weights(costs: Sequence[Cost]) -> list[int]:
     """One shift more or less weighs `_RATIO` times as much in each goal as in the next."""
-    scale = math.lcm(*(cost.step for cost in costs))
-    ranked = enumerate(reversed(costs))
-    return Sum([scale // cost.step * _RATIO**rank * cost.expression for rank, cost in ranked])
+    scale, ranks = math.lcm(*(cost.step for cost in costs)), reversed(range(len(costs)))
+    return [scale // cost.step * _RATIO**rank for cost, rank in zip(costs, ranks)]
+
+
+def _weighted(costs: Sequence[Cost]) -> Any:
+    return Sum([weight * cost.expression for weight, cost in zip(_weights(costs), costs)])
 
 
 def _hint(model: cp_model.CpModel, solution: Sequence[int]) -> None:
