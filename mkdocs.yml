@@ -40,9 +40,9 @@ plugins:
             docstring_section_style: list
             filters: ["!^_"]
             heading_level: 2
-            members_order: source
+            members_order: alphabetical
+            merge_init_into_class: true
             separate_signature: true
             show_bases: false
-            show_if_no_docstring: true
             show_root_heading: true
             show_source: false

@@ -358,6 +358,12 @@ def as_function(costs):
     return (lambda length: costs.get(length, 0)) if isinstance(costs, dict) else costs
 
 
+def float_value(solved, expression):
+    """OR-Tools 9.12 has no method for this."""
+    flat = cp_model.FlatFloatExpr(expression)
+    return flat.offset + sum(c * solved.value(v) for v, c in zip(flat.vars, flat.coeffs))
+
+
 def small_solver():
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1

@@ -12,6 +12,7 @@ from harness import (
     deviation_in,
     endings_in,
     fleet_as,
+    float_value,
     lines,
     patterns,
     price_of,
@@ -122,7 +123,7 @@ def deviations_reached(model, handle, window, expected_of):
     model.add(units == model.get_int_var_from_proto_index(handle._totals[-1]))
     while solver.solve(model) == cp_model.OPTIMAL:
         exactly = expected_of(handle.schedules(solver))
-        assert solver.float_value(deviation) == pytest.approx(exactly)
+        assert float_value(solver, deviation) == pytest.approx(exactly)
         model.add(units != solver.value(units))
         found.add(exactly)
     return found

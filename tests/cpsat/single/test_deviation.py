@@ -7,6 +7,7 @@ from harness import (
     accepted,
     deviation_in,
     endings_in,
+    float_value,
     lines,
     new_ring,
     patterns,
@@ -29,7 +30,7 @@ def every_solution(model, x, expression):
 
     class Collector(cp_model.CpSolverSolutionCallback):
         def on_solution_callback(self):
-            found.append((tuple(map(self.value, x)), round(self.float_value(expression), 6)))
+            found.append((tuple(map(self.value, x)), round(float_value(self, expression), 6)))
 
     solver = cp_model.CpSolver()
     solver.parameters.enumerate_all_solutions, solver.parameters.num_workers = True, 1
@@ -100,7 +101,7 @@ def test_it_can_be_asked_for_after_the_solve_and_is_hinted():
     assert solver.value(runs.deviation(window)) == deviation_in(runs.schedule(solver), window) == 6
     runs.hint([1, 1, 0, 0, 0, 0])
     weighed = runs.deviation(Window({1: 12.5}, min=20, length=2, every=2))
-    assert solve_as_hinted(model).float_value(weighed) == 40
+    assert float_value(solve_as_hinted(model), weighed) == 40
 
 
 def test_a_whole_deviation_goes_in_a_constraint_too():

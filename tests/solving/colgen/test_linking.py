@@ -19,7 +19,7 @@ def square(model, present):
 
 
 def distance(model, present):
-    model.add_abs_equality(cost := model.new_int_var(0, 9, ""), 2 * present - 5)
+    model.add_max_equality(cost := model.new_int_var(0, 9, ""), [2 * present - 5, 5 - 2 * present])
     return cost
 
 

@@ -192,9 +192,10 @@ class Speller:
                 self.model.add(square >= k * k + (2 * k + 1) * (days - 5 - k))
         else:
             gap = self.number(-5 * (way == "product"), 9)
-            self.model.add(gap == days - 5) if way == "product" else self.model.add_abs_equality(
-                gap, days - 5
-            )
+            if way == "product":
+                self.model.add(gap == days - 5)
+            else:
+                self.model.add_max_equality(gap, [days - 5, 5 - days])
             self.model.add_multiplication_equality(square, [gap, gap])
         self.costs.append(square)
 
