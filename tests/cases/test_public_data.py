@@ -42,8 +42,8 @@ def test_rosters_match_the_published_results():
 def test_the_rosters_with_weekly_rules_are_solved():
     paths = sorted(DATA.glob("rosters-2022/*.dzn"))
     assert paths
-    for problem in map(weekly.read, paths):
-        assert problem.faults(RotationSearch(plan_of(problem)).run(explains=False).rows) == []
+    for case in rosters.cases_of({path.stem: weekly.read(path) for path in paths}).values():
+        assert timing.once(partial(case, rosters.rotation), "solve", 2, 60).status == "OPTIMAL"
 
 
 WEEKENDS = 2, 3, 5, 3, 5, 2, 11, 12, 35, 15, 7, 8, 6, 4, 19, 9, 11, 23, 35, 43
