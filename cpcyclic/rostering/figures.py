@@ -11,10 +11,10 @@ import numpy as np
 from ..arguments import plural
 from ..clock import DAY, Clock, Span, hours_in_words, in_hours
 from ..rule import Amount, exact, stored
-from .plan import WEEK, Frame, Plan
+from .plan import SATURDAY, WEEK, Frame, Plan
 from .rota import Joining, Rota
 
-_SATURDAY, _WEEK = 5, WEEK * DAY
+_WEEK = WEEK * DAY
 _NIGHT, _NIGHT_WORK = (23 * 60, 30 * 60), 3 * 60
 """A shift is a night if it has so many minutes between 23:00 and 06:00, as in British law."""
 
@@ -95,7 +95,7 @@ def free_weekends(spans: Sequence[Span | None], frame: Frame) -> list[bool]:
     """For each weekend, whether it has no work from Saturday 00:00 to Monday 00:00."""
     n, free = len(spans), []
     stop = n - 1 if frame.is_line else n * (n % WEEK == 0)
-    for saturday in range((_SATURDAY - frame.first_weekday) % WEEK, stop, WEEK):
+    for saturday in range((SATURDAY - frame.first_weekday) % WEEK, stop, WEEK):
         friday = spans[saturday - 1] if saturday or not frame.is_line else None
         free.append(
             not (spans[saturday] or spans[(saturday + 1) % n] or (friday and friday.end > DAY))

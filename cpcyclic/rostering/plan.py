@@ -17,6 +17,9 @@ OFF = "-"
 WEEK = 7
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
+SATURDAY = 5
+"""As a weekday, from Monday as 0."""
+
 MAX_DAYS = 70_000
 """Of a planner's rota: 10,000 rows of a week."""
 

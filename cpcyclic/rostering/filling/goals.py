@@ -14,14 +14,13 @@ from typing import Any, NamedTuple
 
 from ...rule import exact
 from ..figures import is_night
-from ..plan import OFF, SHEET_GOALS, WEEK, Goal, Plan
+from ..plan import OFF, SATURDAY, SHEET_GOALS, WEEK, Goal, Plan
 from .model import SheetModel, Sum
 from .shares import hours_to_aim_for, in_proportion, leave_hours, wanted
 
 _BENDS = 0, 1, 2, 3, 5, 8, 13, 21
 """Distances from a share, in shifts or weekends, at which each further one gets dearer."""
 
-_SATURDAY = 5
 
 _FINEST_HOURS = 4
 """Parts of an hour that the goal of hours tells apart. Finer ones only slow the search."""
@@ -142,7 +141,7 @@ class Costs:
 
     @cached_property
     def _saturdays(self) -> range:
-        return range((_SATURDAY - self._plan.frame.first_weekday) % WEEK, self._days - 1, WEEK)
+        return range((SATURDAY - self._plan.frame.first_weekday) % WEEK, self._days - 1, WEEK)
 
     @cached_property
     def _worked_weekends(self) -> list[Any]:

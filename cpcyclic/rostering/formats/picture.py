@@ -15,7 +15,7 @@ from matplotlib.patches import Patch, Rectangle
 
 from ...colours import RED, ink_on
 from ..judging import Breach
-from ..plan import OFF, WEEK, Plan
+from ..plan import OFF, SATURDAY, WEEK, Plan
 from ..rota import Rota
 from .key import WEEKEND, key_of
 
@@ -26,7 +26,6 @@ _MAX_INCHES = 50
 _MAX_LETTERED = 15_000
 """Cells. Text takes about a second for each thousand."""
 
-_SATURDAY = 5
 _AS_TEXT: dict[str, Any] = {"parse_math": False}
 
 
@@ -46,7 +45,7 @@ def figure_of(
     scale = min(1, _MAX_INCHES / max(wanted))
     figure = Figure(figsize=(min(wanted[0], _MAX_INCHES), min(wanted[1], _MAX_INCHES)))
     ax = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(size, 0), frameon=False)
-    is_weekend = [rota.has_weekdays and rota.weekday(day) >= _SATURDAY for day in range(width)]
+    is_weekend = [rota.has_weekdays and rota.weekday(day) >= SATURDAY for day in range(width)]
     shades = [
         [
             WEEKEND if value == OFF and is_weekend[day] else key[value].colour

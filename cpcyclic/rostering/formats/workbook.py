@@ -11,7 +11,7 @@ from typing import Any
 
 from ...colours import ink_on
 from ..figures import Figures, figures_of
-from ..plan import OFF, Plan
+from ..plan import OFF, SATURDAY, Plan
 from ..rota import Joining, Rota
 from .files import FormatError, library_for
 from .key import WEEKEND, key_of
@@ -19,7 +19,6 @@ from .sheets.grids import OLD_WORKBOOK, WORKBOOK, load_workbook
 
 _FONT = "Calibri", 11
 _TITLE, _HEADING = "Roster", "#404040"
-_SATURDAY = 5
 
 _DAYS_A_PAGE = 42
 """Across a landscape page, at a size that can still be read."""
@@ -83,7 +82,7 @@ class _Writer:
         self._sheet.title = _TITLE
         self._styles: dict[tuple[Any, ...], Any] = {}
         self._is_weekend = [
-            rota.has_weekdays and rota.weekday(day) >= _SATURDAY for day in range(rota.width)
+            rota.has_weekdays and rota.weekday(day) >= SATURDAY for day in range(rota.width)
         ]
         self._totals = ["Hours", "Nights", "Weekends"][: 2 + rota.has_weekdays] * bool(plan.clock)
 
