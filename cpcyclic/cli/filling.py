@@ -113,6 +113,11 @@ def _sheet(options: argparse.Namespace, plan: Plan) -> tuple[Rota, str]:
 
 def _remarks(plan: Plan, sheet: Rota, rota: Rota, filled: Filled) -> Iterator[str]:
     yield from filled.excuses
+    for name in filled.dead_ends:
+        yield (
+            f"{name}: no week can follow these last days without breaking a rule. "
+            "Add some dates to the sheet, or change those days."
+        )
     for title, verb, found, goal in (
         ("Changes", "was", changes(sheet, rota), "changes"),
         ("Wishes not met", "wished", unmet_wishes(plan, sheet, rota), "wishes"),
@@ -152,6 +157,7 @@ def _as_json(plan: Plan, sheet: Rota, filled: Filled) -> dict[str, Any]:
         found["wishes_not_met"] = [one.as_json(rota) for one in unmet_wishes(plan, sheet, rota)]
         found["changes"] = [one.as_json(rota) for one in changes(sheet, rota)]
         found["proved"] = filled.proved
+        found["dead_ends"] = filled.dead_ends
     found["clashes"] = [
         {"person": person, "rules": rules, "dates": [dates[day] for day in days]}
         for person, rules, days in filled.clashes

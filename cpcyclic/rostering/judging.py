@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
 from ..arguments import TooLargeError, plural
-from ..rule import Amount, Line, Violation, Window, exact, period_of, placed, stored
+from ..rule import Amount, Violation, Window, exact, period_of, placed, stored
 from .figures import as_json
 from .plan import WEEK, WEEKDAYS, Part, Plan
 from .rota import Joining, Rota
@@ -95,7 +95,7 @@ def _on_ring(plan: Plan, part: Part, days: Sequence[Any]) -> list[_Found]:
 
 def _on_line(plan: Plan, part: Part, days: Sequence[Any], past: int) -> list[_Found]:
     rule = plan.rule([part], len(days) - past)
-    violations = rule.violations(days[past:], line=Line(days[:past] or None))
+    violations = rule.violations(days[past:], line=part.line(days[:past]))
     worst = _worst_of_each_spell(list(zip(map(period_of, violations), violations)), None)
     return [(None if t is None else max(0, past + t), violation) for t, violation in worst]
 

@@ -11,7 +11,7 @@ from typing import Any, Literal, NamedTuple
 
 from ..arguments import Key
 from ..clock import Clock
-from ..rule import Amount, Pattern, Rule, Violation, Window, placed
+from ..rule import Amount, Line, Pattern, Rule, Violation, Window, placed
 
 OFF = "-"
 WEEK = 7
@@ -44,6 +44,7 @@ class Part:
         unit: of that figure.
         weekly_hours: the bounds that it puts on the average hours a week of a ring.
         for_weeks: for an average, its windows on a rota of so many weeks.
+        needs_eve: whether its windows begin a day early, for a shift that runs past midnight.
     """
 
     name: str
@@ -54,6 +55,14 @@ class Part:
     windows: Sequence[Window] = ()
     weekly_hours: tuple[Any, Any] | None = None
     for_weeks: Callable[[Fraction], Sequence[Window]] | None = None
+    needs_eve: bool = False
+
+    def line(self, past: Sequence[str]) -> Line:
+        """Without a past, the first run may have begun earlier.
+
+        An unknown eve is taken as a day off: a rest that is too short then is too short anyway.
+        """
+        return Line([*[OFF] * self.needs_eve, *past] or None)
 
 
 @dataclass(frozen=True, eq=False)

@@ -34,12 +34,26 @@ class Searcher:
     def _seconds_left(self) -> float:
         return self._deadline - time.monotonic()
 
+    def _allow(self, seconds: float) -> None:
+        """Leave so much time from now, whatever the limit, unless the search was stopped."""
+        if not self.is_stopped:
+            self._deadline = time.monotonic() + seconds
+
     def _solve(
         self, model: cp_model.CpModel, progress: Progress | None = None, seconds: float = math.inf
     ) -> cp_model.CpSolverStatus:
         self._solver.parameters.max_time_in_seconds = max(0, min(seconds, self._seconds_left))
         self._solver.best_bound_callback = progress.show if progress else None
         return solve(model, self._solver, progress)
+
+    def _solve_small(self, model: cp_model.CpModel) -> cp_model.CpSolverStatus:
+        """By CP-SAT's own call, for a model on which full presolve would take half the time."""
+        parameters = self._solver.parameters
+        parameters.max_time_in_seconds = max(0, self._seconds_left)
+        parameters.max_presolve_iterations = 1
+        parameters.cp_model_probing_level = parameters.symmetry_level = 0
+        self._solver.best_bound_callback = None
+        return self._solver.solve(model)
 
 
 class Progress(cp_model.CpSolverSolutionCallback):

@@ -40,6 +40,7 @@ def test_the_example_is_filled_checked_and_filled_again(command, fill, tmp_path)
     plan, book = ROOT / "examples/march.toml", tmp_path / "march.xlsx"
     status, first, _ = fill(plan, ROOT / "examples/march.csv", "--xlsx", book, "--time-limit", 5)
     assert (status, first["from"], first["breaches"]) == (0, "2027-03-01", [])
+    assert first["dead_ends"] == []
     assert first["people"]["Nurse 3"][5:8] == ["AL"] * 3
     assert "N" not in first["people"]["Nurse 6"] + first["people"]["Nurse 2"][12:14]
     assert command("check", plan, "--from", "2027-03-01", rota=book)[0] == 0
@@ -97,6 +98,77 @@ def test_rules_hold_from_the_past_on_and_the_past_is_never_at_fault(fill):
     assert status == 0
     assert ["".join(row) for row in found["people"].values()] == ["EEEE-EE", "----E--"]
     assert len(found["wishes_not_met"]) == 1
+
+
+NIGHTS = SHIFTS + "[runs]\nwork = { max = 3 }\nN = { min = 2 }\n[demand]\nE = 1\n"
+
+
+def test_a_dead_end_is_avoided_even_at_a_cost_in_hours(fill):
+    """By their hours Nurse 1 would take the night, and could then neither stop nor go on."""
+    people = '[people."Nurse 1"]\nhours = 56\n[people."Nurse 2"]\nhours = 0\n'
+    plan = NIGHTS + '[[cover]]\nshift = "N"\nmin = 1\ndate = 2027-03-04\n' + people
+    status, found, _ = fill(plan, sheet("- E E !E", "- - - !E", "E - - E"))
+    assert (status, found["dead_ends"]) == (0, [])
+    assert [row[-1] for row in found["people"].values()] == ["-", "N", "E"]
+    assert "hours" not in found["proved"]
+
+
+def test_a_week_that_has_begun_can_still_get_its_long_rest(fill):
+    people = '[people."Nurse 1"]\nhours = 56\n[people."Nurse 2"]\nhours = 0\n'
+    plan = EARLY + '[[long_rest]]\nhours = 48\nfrom = "Mon"\n' + people
+    status, found, _ = fill(plan, sheet("E E E E E .", "- - - - - ."))
+    assert (status, found["dead_ends"]) == (0, [])
+    assert [row[-1] for row in found["people"].values()] == ["-", "E"]
+
+
+@pytest.mark.parametrize("last", ["N", "N?"])
+def test_a_dead_end_that_was_asked_for_is_named(command, fill, last):
+    plan = NIGHTS + '[[cover]]\nshift = "N"\nmin = 1\ndate = 2027-03-04\n'
+    rota = sheet(f"- E E {last}", "- - - .", "E - - E")
+    status, found, said = fill(plan, rota)
+    assert (status, found["dead_ends"], found["people"]["Nurse 1"][-1]) == (0, ["Nurse 1"], "N")
+    assert "Nurse 1: no week can follow" in said
+
+
+def test_a_rule_on_the_whole_rota_makes_no_dead_end(fill):
+    plan = EARLY + '[[count]]\nof = "E"\nmin = 2\nmax = 2\n[runs]\noff = { max = 2 }\n'
+    status, found, _ = fill(plan, sheet(". . . .", ". . . ."))
+    assert (status, found["dead_ends"]) == (0, [])
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_what_is_written_can_be_filled_again_unless_it_says_otherwise(fill, seed):
+    rng, days = random.Random(seed), 3 + seed
+    plan = NIGHTS + 'N = 1\n[[long_rest]]\nhours = 50\nfrom = "Mon"\n'
+    rows = [" ".join(rng.choices([".", ".", "N?", "E?"], k=days)) for _ in range(4)]
+    _, first, _ = fill(plan, sheet(*rows))
+    longer = [" ".join(row) + " ." * 7 for row in first["people"].values()]
+    _, second, said = fill(plan, sheet(*longer), "--time-limit", 0.5)
+    hindered = {clash["person"] for clash in second["clashes"]}
+    hindered |= set(re.findall(r"(Nurse \d): after the past", said))
+    assert hindered <= set(first["dead_ends"])
+    assert bool(hindered) == bool(first["dead_ends"])
+
+
+@pytest.mark.parametrize(
+    ("rule", "first"),
+    [
+        ('[[long_rest]]\nhours = 35\nfrom = "Mon"\n', MONDAY),
+        ("[[long_rest]]\nhours = 35\n", MONDAY + datetime.timedelta(2)),
+        ("[[free_weekends]]\nweeks = 1\n", MONDAY + datetime.timedelta(5)),
+    ],
+)
+@pytest.mark.parametrize("past", [0, 1])
+def test_a_rest_is_due_in_the_first_days_though_the_night_before_is_unknown(
+    command, fill, rule, first, past
+):
+    plan, since = SHIFTS + rule, ("--from", first + datetime.timedelta(past))
+    status, out, _ = command("check", plan, "--json", *since, rota=sheet("E " * 7, start=first))
+    assert (status, [one["date"] for one in json.loads(out)["breaches"]]) == (1, [str(first)])
+    assert command("check", plan, *since, rota=sheet("- - " + "E " * 5, start=first))[0] == 0
+    rota = sheet("- " * past + "E? " * (7 - past), "- " * past + ". " * (7 - past), start=first)
+    _, found, _ = fill(EARLY + rule, rota)
+    assert found["wishes_not_met"]
 
 
 def test_somebody_falls_ill(command, fill):

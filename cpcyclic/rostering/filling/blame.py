@@ -9,9 +9,9 @@ from typing import NamedTuple
 from ortools.sat.python import cp_model
 
 from ...exact.explaining import minimal_conflict
-from ..plan import OFF, Part, Plan
+from ..plan import Part, Plan
 from ..rota import Rota
-from .model import Person, post_person
+from .model import Person, free_choices, post_person
 
 
 class Clash(NamedTuple):
@@ -84,8 +84,7 @@ class Blame:
 
     def _with_fixed(self, person: Person, days: Sequence[int]) -> Person:
         """With only these of their cells."""
-        own = self._plan.shifts if person.contract.shifts is None else person.contract.shifts
-        free = [OFF, *(shift for shift in self._plan.staffed_shifts if shift in own)]
+        free = free_choices(self._plan, person.contract)
         choices = [
             given if day in days else list(dict.fromkeys([*free, *given]))
             for day, given in enumerate(person.choices)

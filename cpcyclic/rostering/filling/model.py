@@ -33,18 +33,30 @@ class Person:
     choices: Sequence[Sequence[str]]
     excused: Mapping[Part, int] = field(default_factory=dict)
 
-    def line(self, part: Part | None = None) -> Line:
-        """Without a past, the first run may have begun earlier."""
-        known = len(self.past) if part is None else self.excused.get(part, len(self.past))
-        return Line(self.past[len(self.past) - known :] or None)
+    def beginning_with(self, values: Sequence[str]) -> Person:
+        return replace(self, choices=[*([v] for v in values), *self.choices[len(values) :]])
+
+    def lines(self, parts: Sequence[Part]) -> list[tuple[list[Part], Line]]:
+        """The parts by the past that counts for them. The first line is the person's own."""
+        groups: dict[Line, list[Part]] = {Line(self.past or None): []}
+        for part in parts:
+            known = self.past[len(self.past) - self.excused.get(part, len(self.past)) :]
+            groups.setdefault(part.line(known), []).append(part)
+        return [(own, line) for line, own in groups.items()]
+
+
+def free_choices(plan: Plan, contract: Contract) -> list[str]:
+    """For a cell that is empty."""
+    own = plan.shifts if contract.shifts is None else contract.shifts
+    return [OFF, *(shift for shift in plan.staffed_shifts if shift in own)]
 
 
 def people_of(plan: Plan, sheet: Rota, replans: bool) -> list[Person]:
     """The sheet's cells are marks. If it `replans`, only leave is fixed."""
-    people, staffed = [], plan.staffed_shifts
+    people = []
     for name, contract, row in zip(sheet.names, contracts_of(plan, sheet), sheet.rows):
         own = plan.shifts if contract.shifts is None else contract.shifts
-        free = [OFF, *(shift for shift in staffed if shift in own)]
+        free = free_choices(plan, contract)
         marks, choices = row[sheet.past :], list[Sequence[str]]()
         for mark in marks:
             if mark.value and (mark.value in plan.leave or not replans):
@@ -57,17 +69,16 @@ def people_of(plan: Plan, sheet: Rota, replans: bool) -> list[Person]:
     return people
 
 
-def post_person(
-    model: cp_model.CpModel, plan: Plan, parts: Sequence[Part], person: Person
-) -> tuple[dict[str, list[Any]], CyclicRuns]:
-    """Their cells by value, and their handle.
+def post_cells(
+    model: cp_model.CpModel, plan: Plan, days: Sequence[Sequence[str]]
+) -> dict[str, list[Any]]:
+    """By value, for days with these choices.
 
     A barred shift keeps its variable, so that people differ in few days and `solve` can share one
     graph among them. Only a fixed cell is constants.
     """
-    days = len(person.choices)
-    cells: dict[str, list[Any]] = {value: [False] * days for value in plan.values}
-    for day, choices in enumerate(person.choices):
+    cells: dict[str, list[Any]] = {value: [False] * len(days) for value in plan.values}
+    for day, choices in enumerate(days):
         if len(choices) == 1:
             cells[choices[0]][day] = True
             continue
@@ -77,24 +88,42 @@ def post_person(
             if value not in choices:
                 model.add(cells[value][day] == 0)
         model.add_exactly_one(cells[value][day] for value in values)
-    usual = [part for part in parts if part not in person.excused]
-    for part in (part for part in parts if part in person.excused):
-        add_runs(model, cells, plan.rule([part], days), line=person.line(part))
-    return cells, add_runs(model, cells, plan.rule(usual, days), line=person.line())
+    return cells
+
+
+def post_person(
+    model: cp_model.CpModel, plan: Plan, parts: Sequence[Part], person: Person
+) -> tuple[dict[str, list[Any]], CyclicRuns]:
+    """Their cells by value, and their handle."""
+    cells, days = post_cells(model, plan, person.choices), len(person.choices)
+    handles = [
+        add_runs(model, cells, plan.rule(own, days), line=line) for own, line in person.lines(parts)
+    ]
+    return cells, handles[0]
 
 
 class SheetModel:
     """Demand may be missed to either side, so that only a person's own rules can leave no rota.
+
+    Args:
+        settled: for each person, the values of their first days to plan, where those are decided.
 
     Attributes:
         cells, runs: for each person.
         misses: the variables for the people too few or too many on a demand.
     """
 
-    def __init__(self, plan: Plan, sheet: Rota, people: Sequence[Person]) -> None:
+    def __init__(
+        self,
+        plan: Plan,
+        sheet: Rota,
+        people: Sequence[Person],
+        settled: Sequence[Sequence[str]] = (),
+    ) -> None:
         self.plan, self.sheet, self.people = plan, sheet, people
         self.model = cp_model.CpModel()
-        posted = [post_person(self.model, plan, plan.parts, person) for person in people]
+        narrowed = map(Person.beginning_with, people, settled) if settled else people
+        posted = [post_person(self.model, plan, plan.parts, person) for person in narrowed]
         self.cells, self.runs = [cells for cells, _ in posted], [runs for _, runs in posted]
         self.needs = list(needs_of(plan, sheet, range(sheet.past, sheet.width)))
         self.misses = [miss for need in self.needs for miss in self._post_need(need)]

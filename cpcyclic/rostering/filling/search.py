@@ -10,15 +10,17 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from typing import Any, Literal, NamedTuple
 
 from ortools.sat.python import cp_model
 
 from ..judging import Breach, breaches, breaches_of
-from ..plan import Plan
+from ..plan import Goal, Plan
 from ..rota import Rota
 from ..searcher import SOLVED, Progress, Searcher
 from .blame import Blame, Clash
+from .endings import last_week_model, sequel_model
 from .goals import Cost, Costs
 from .model import SheetModel, Sum, people_of
 
@@ -39,6 +41,13 @@ _SECONDS_A_CELL = 3e-4
 _SECONDS_A_PERSON = 5
 """For telling whether one person has any rota, which mostly takes a hundredth of that."""
 
+_ENDING_SECONDS = 2
+"""For planning the last week again where somebody has a dead end, on top of the time limit."""
+
+_PARTNERS = 10
+"""Other people whose last week may change in one try at that. With 30, a try is seldom proved in
+time, and can leave the shares worse."""
+
 
 @dataclass(frozen=True)
 class Filled:
@@ -48,6 +57,7 @@ class Filled:
         breaches: of the demand, or of a person's own shifts by their fixed cells.
         proved: the names of the goals on which no rota is better, given those before.
         excuses: sentences on rules that the past had made impossible for a time.
+        dead_ends: the people whose last days no further week can follow.
     """
 
     status: Literal["feasible", "infeasible", "unknown"]
@@ -56,6 +66,7 @@ class Filled:
     proved: Sequence[str] = ()
     clashes: Sequence[Clash] = ()
     excuses: Sequence[str] = ()
+    dead_ends: Sequence[str] = ()
 
 
 class _Found(NamedTuple):
@@ -111,17 +122,29 @@ class SheetSearch(Searcher):
             status = self._minimise(sheet, _weighted(costs), math.inf)
         if status not in SOLVED:
             return Filled("infeasible" if status == cp_model.INFEASIBLE else "unknown")
-        rota, proved = self._in_strict_order(sheet, costs)
+        ordered, proved = self._in_strict_order(sheet, costs)
+        best, stuck = self._without_dead_ends(ordered)
+        still_best = takewhile(lambda i: best.values[i] == ordered.values[i], range(proved))
         self.stage = "checking the rota"
-        return Filled("feasible", rota, self._judged(rota), proved, excuses=self._excuses())
+        return Filled(
+            "feasible",
+            best.rota,
+            self._judged(best.rota),
+            [costs[i].goal.want for i in still_best],
+            excuses=self._excuses(),
+            dead_ends=[self._people[i].name for i in stuck],
+        )
 
     def _minimise(self, sheet: SheetModel, cost: Any, seconds: float) -> cp_model.CpSolverStatus:
         sheet.model.minimize(cost)
         return self._solve(sheet.model, Progress(self), seconds)
 
-    def _in_strict_order(self, sheet: SheetModel, costs: list[Cost]) -> tuple[Rota, list[str]]:
-        """From the solver's solution. Where a goal gains, those after it are sought anew."""
-        best, proved, is_strict = self._found(sheet, costs), list[str](), True
+    def _in_strict_order(self, sheet: SheetModel, costs: list[Cost]) -> tuple[_Found, int]:
+        """The best from the solver's solution on, and for how many first goals that is proved.
+
+        Where a goal gains, those after it are sought anew.
+        """
+        best, proved, is_strict = self._found(sheet, costs), 0, True
         for i, cost in enumerate(costs):
             is_proved = best.values[i] == 0
             if not is_proved and self._seconds_left > self._least_seconds / 2:
@@ -138,8 +161,8 @@ class SheetSearch(Searcher):
                     best = gained
             sheet.model.add(cost.expression <= best.values[i])
             is_strict &= is_proved
-            proved += [cost.goal.want] * is_strict
-        return best.rota, proved
+            proved += is_strict
+        return best, proved
 
     def _with_later_goals(
         self, sheet: SheetModel, costs: list[Cost], i: int
@@ -152,6 +175,38 @@ class SheetSearch(Searcher):
         _hint(sheet.model, found.solution)
         status = self._minimise(sheet, _weighted(later), self._seconds_left / 2)
         return self._found(sheet, costs) if status in SOLVED else found, status == cp_model.OPTIMAL
+
+    def _without_dead_ends(self, found: _Found) -> tuple[_Found, list[int]]:
+        """With as few as the counted goals allow, and the people who still have one."""
+        self.stage = "looking past the last day"
+        everybody = range(len(self._people))
+        stuck = self._stuck(found.rota, everybody)
+        others = [i for i in everybody if i not in stuck]
+        self._allow(_ENDING_SECONDS)
+        for first in range(0, max(1, len(others)), _PARTNERS):
+            if not stuck or self._seconds_left <= 0:
+                break
+            partners = others[first : first + _PARTNERS]
+            if mended := self._with_last_week_anew(found, stuck, partners):
+                still_stuck = self._stuck(mended.rota, sorted([*stuck, *partners]))
+                if set(still_stuck) < set(stuck):
+                    found, stuck = mended, still_stuck
+        return found, stuck
+
+    def _stuck(self, rota: Rota, among: Sequence[int]) -> list[int]:
+        plan, people = self._plan, self._people
+        return [i for i in among if self._is_refuted(sequel_model(plan, people[i], rota, i))]
+
+    def _with_last_week_anew(
+        self, found: _Found, stuck: Sequence[int], partners: Sequence[int]
+    ) -> _Found | None:
+        sheet, dead_ends = last_week_model(self._plan, self._people, found.rota, stuck, partners)
+        costs = Costs(sheet).in_order()
+        for cost, value in zip(costs, found.values):
+            if cost.goal.want in _COUNTED_GOALS:
+                sheet.model.add(cost.expression <= value)
+        sheet.model.minimize(_weighted([Cost(Goal("Dead ends", "dead ends"), dead_ends), *costs]))
+        return self._found(sheet, costs) if self._solve_small(sheet.model) in SOLVED else None
 
     def _found(self, sheet: SheetModel, costs: list[Cost]) -> _Found:
         solver = self._solver

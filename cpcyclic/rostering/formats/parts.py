@@ -180,7 +180,9 @@ def _long_rest(table: Table, terms: Terms) -> Part:
         return f"the longest rest in the {days} from here is {longest}, {against(violation)}"
 
     name = table.name(f"{hours_in_words(hours)} off in {stretch}")
-    return Part(name, found, "hours", windows=terms.shifts.long_rest(hours, **place))
+    windows = terms.shifts.long_rest(hours, **place)
+    needs_eve = any(window.length != place["days"] for window in windows)
+    return Part(name, found, "hours", windows=windows, needs_eve=needs_eve)
 
 
 def _count(table: Table, terms: Terms) -> Part:
@@ -272,7 +274,7 @@ def _free_weekends(table: Table, terms: Terms) -> Part:
         days, at = days - WEEK + len(weekend.steps), weekend.at
     window = Window(weekend, min=least, length=days, at=at, every=WEEK)
     name = table.name(f"{plural(least, 'free weekend')} in {weeks}")
-    return Part(name, found, "weekends", windows=[window])
+    return Part(name, found, "weekends", windows=[window], needs_eve=len(weekend.steps) > 2)
 
 
 def _whole_weekends(table: Table, terms: Terms) -> Part:
