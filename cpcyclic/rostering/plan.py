@@ -57,6 +57,11 @@ class Part:
     for_weeks: Callable[[Fraction], Sequence[Window]] | None = None
     needs_eve: bool = False
 
+    @property
+    def days_after_eve(self) -> int:
+        """Those of a window that needs its eve, and else 0."""
+        return max(window.length or 1 for window in self.windows) - 1 if self.needs_eve else 0
+
     def line(self, past: Sequence[str]) -> Line:
         """Without a past, the first run may have begun earlier.
 

@@ -13,10 +13,9 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from ...cpsat.single.constraint import add_runs
 from ..plan import WEEK, Part, Plan
 from ..rota import Rota
-from .model import Person, SheetModel, Sum, free_choices, post_cells
+from .model import Person, SheetModel, Sum, free_choices, post_cells, post_rules
 
 _SEQUEL_DAYS = WEEK
 """That must be able to follow the sheet: enough to end a run, or a week that has begun."""
@@ -58,9 +57,8 @@ def _post_sequel(
     goes_on = model.new_bool_var("")
     sequel = post_cells(model, plan, [free_choices(plan, person.contract)] * _SEQUEL_DAYS)
     longer = {value: [*cells[value], *sequel[value]] for value in cells}
-    days = len(person.choices) + _SEQUEL_DAYS
-    for parts, line in person.lines([part for part in plan.parts if _rolls(plan, part)]):
-        add_runs(model, longer, plan.rule(parts, days), line=line, only_enforce_if=goes_on)
+    rolling = [part for part in plan.parts if _rolls(plan, part)]
+    post_rules(model, plan, rolling, person, longer, only_enforce_if=goes_on)
     return goes_on
 
 

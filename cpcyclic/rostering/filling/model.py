@@ -36,14 +36,6 @@ class Person:
     def beginning_with(self, values: Sequence[str]) -> Person:
         return replace(self, choices=[*([v] for v in values), *self.choices[len(values) :]])
 
-    def lines(self, parts: Sequence[Part]) -> list[tuple[list[Part], Line]]:
-        """The parts by the past that counts for them. The first line is the person's own."""
-        groups: dict[Line, list[Part]] = {Line(self.past or None): []}
-        for part in parts:
-            known = self.past[len(self.past) - self.excused.get(part, len(self.past)) :]
-            groups.setdefault(part.line(known), []).append(part)
-        return [(own, line) for line, own in groups.items()]
-
 
 def free_choices(plan: Plan, contract: Contract) -> list[str]:
     """For a cell that is empty."""
@@ -95,11 +87,32 @@ def post_person(
     model: cp_model.CpModel, plan: Plan, parts: Sequence[Part], person: Person
 ) -> tuple[dict[str, list[Any]], CyclicRuns]:
     """Their cells by value, and their handle."""
-    cells, days = post_cells(model, plan, person.choices), len(person.choices)
-    handles = [
-        add_runs(model, cells, plan.rule(own, days), line=line) for own, line in person.lines(parts)
-    ]
-    return cells, handles[0]
+    cells = post_cells(model, plan, person.choices)
+    return cells, post_rules(model, plan, parts, person, cells)
+
+
+def post_rules(
+    model: cp_model.CpModel,
+    plan: Plan,
+    parts: Sequence[Part],
+    person: Person,
+    cells: Mapping[str, Sequence[Any]],
+    only_enforce_if: Any = None,
+) -> CyclicRuns:
+    """One rule holds all parts but those that see another past than the person's own."""
+
+    def post(some: Sequence[Part], line: Line, days: int) -> CyclicRuns:
+        first_days = {value: own[:days] for value, own in cells.items()}
+        rule = plan.rule(some, days)
+        return add_runs(model, first_days, rule, line=line, only_enforce_if=only_enforce_if)
+
+    past, days = person.past, len(cells[OFF])
+    for part in parts:
+        if part in person.excused:
+            post([part], part.line(past[len(past) - person.excused[part] :]), days)
+        elif (first_stretch := part.days_after_eve - len(past)) > 0:
+            post([part], part.line(past), min(days, first_stretch))
+    return post([part for part in parts if part not in person.excused], Line(past or None), days)
 
 
 class SheetModel:
