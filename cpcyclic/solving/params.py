@@ -141,8 +141,15 @@ class GraphParams(_Checked):
     max_ring_nodes: int = 250_000
     """The same times the nodes at the seam, from each of which a ring is searched."""
 
-    max_priced_values: int = 2_000
-    """Of a sum for each of whose values a cost is searched for."""
+    narrow_window_states: int = 12
+    """Of one sliding sum. A count over a week or two has no more, and always goes into the graph."""
+
+    window_work: int = 20_000
+    """The same times the periods of all people, for a wider one, such as hours of mixed shifts. It
+    makes a graph 15 times as large, so past this the search does better with it as rows."""
+
+    max_priced_values: int = 5_000
+    """Of a sum for each of whose values a cost is searched for: a quarter's half hours."""
 
     max_total_values: int = 1_000_000
     """Of any sum. Its table of costs then takes 8 MB."""

@@ -35,7 +35,7 @@ _COUNTED_GOALS = "cover", "changes", "wishes"
 up if time runs out before the goals after it have recovered."""
 
 _MIN_STAGE_SECONDS = 1.0
-_SECONDS_A_CELL = 3e-4
+_SECONDS_A_CELL = 1e-3
 """The least time for which a solve on one goal is begun: a second, or so much for each cell."""
 
 _SECONDS_A_PERSON = 5

@@ -75,7 +75,8 @@ class CompiledPeople:
         self.people, self.costs = people, session.objective.cost_of_each()
         params = session.params.colgen.graph
         self.tables, self.scratch = CostTables(people.ranges, params), Scratch()
-        compiler = Compiler(people.ranges, self.costs, params, session.check)
+        periods = sum(layering.n for layering in people.layerings)
+        compiler = Compiler(people.ranges, self.costs, params, session.check, max(1, periods))
         linked = _variables_of(people.linking)
         self.graphs: dict[int, Person] = {}
         for who, layering in enumerate(people.layerings):

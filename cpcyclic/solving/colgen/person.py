@@ -50,7 +50,10 @@ class Compiler:
         costs: Mapping[int, int],
         params: GraphParams,
         check: Callable[[], None],
+        periods: int,
     ) -> None:
+        """`periods` are those of all people together."""
+        self.max_window_states = max(params.narrow_window_states, params.window_work / periods)
         self.ranges, self.costs, self.check = ranges, costs, check
         self.alphabets, self.graphs = Alphabets(ranges, costs, params), GraphBuilder(params, check)
         self.automaton, self.codes = cache(compile_rule.__wrapped__), cache(_codes)
@@ -188,7 +191,8 @@ class Person:
         letters, factors = tuple([len(one.letters) for one in self._alphabets]) * 2, []
         for relations, helpers in groups:
             first, diagram = compiler.graphs.residuals.compile(relations, roles, period, letters)
-            if diagram is None:
+            is_window = not helpers and relations[0] in self._layering.sliding
+            if diagram is None or (is_window and diagram.width > compiler.max_window_states):
                 self.dropped += relations
             else:
                 factors.append(_Factor(relations, helpers, first, diagram))

@@ -25,6 +25,7 @@ class Layering:
         period: of each variable that has one. The others hang on sums, as a slack does.
         local: the variables that are chosen together as a period's symbol.
         short: the relations whose variables all have periods, for the symbols and the graph.
+        sliding: those of them that are overlapping sums.
         sums: the long sums, and what hangs on them.
         deciding: for each period, the caller's variables that say what it holds.
     """
@@ -34,6 +35,7 @@ class Layering:
     period: dict[int, int]
     local: set[int]
     short: list[Relation]
+    sliding: set[Relation]
     sums: list[Relation]
     deciding: list[list[int]]
 
@@ -98,7 +100,7 @@ class _Placer:
         for variable in sorted(self._parts.intersection(tied | local)):
             if not any(variable in own for own in helpers):
                 deciding[self._period[variable]].append(variable)
-        return Layering(self._n, cells, self._period, local | tied, short, rest, deciding)
+        return Layering(self._n, cells, self._period, local | tied, short, sliding, rest, deciding)
 
     def _cell_at(self, t: int, cell: Cell) -> Cell:
         """Place the cell. A variable that has another period is replaced by an equal copy."""
@@ -118,7 +120,8 @@ class _Placer:
         t, placed = 0, []
         for i, cell in enumerate(cells):
             known = [self._period[v] for v in cell.variables if v in self._period]
-            t = max(t, *known or [i * self._n // len(cells)])
+            if cell.variables:  # A constant can be read in any period, and must not skip some.
+                t = max(t, *known or [i * self._n // len(cells)])
             placed.append((t, self._cell_at(t, cell)))
         return placed
 
@@ -204,7 +207,29 @@ class _Placer:
             firsts = sorted({first for first, _ in members})
             if any(later - first < length for first, later in pairwise(firsts)):
                 sliding.update(relation for _, relation in members)
+        short = [relation for members in families.values() for _, relation in members]
+        return self._with_shortened(sliding, short)
+
+    def _with_shortened(self, sliding: set[Relation], short: list[Relation]) -> set[Relation]:
+        """With the sums that count a period as one of these does.
+
+        The past, or a constant among the cells, leaves some windows of a family in another form.
+        """
+        counting = {relation: self._terms_by_period(relation) for relation in short if sliding}
+        joined = set(sliding)
+        while joined:
+            counted = set().union(*map(counting.pop, joined))
+            joined = {one for one, terms in counting.items() if not terms.isdisjoint(counted)}
+            sliding = sliding | joined
         return sliding
+
+    def _terms_by_period(self, relation: Relation) -> set[frozenset[tuple[int, int]]]:
+        by_period = defaultdict(set)
+        for part in relation.parts():
+            for variable, weight in part.terms:
+                if variable in self._period:
+                    by_period[self._period[variable]].add((variable, weight))
+        return set(map(frozenset, by_period.values()))
 
     def _tied_within_periods(
         self, short: list[Relation], cells: set[int], linked: Set[int]
