@@ -47,22 +47,39 @@ SHIFTS = {
 """The times of each, and the share of the staff that it needs."""
 
 
+PAST, LEAVE = 7, 5
+"""In days."""
+
+
+def last_days(rng):
+    """A stretch of blocks of work and rest."""
+    days = []
+    while len(days) < 2 * PAST:
+        days += [rng.choice("EELLN")] * rng.randint(2, 4) + ["-"] * rng.randint(2, 3)
+    first = rng.randrange(PAST)
+    return days[first : first + PAST]
+
+
 def write_ward(folder, shifts, people, days, seed):
-    """A fifth work part time, a third are senior, and each has three wishes a month."""
+    """A fifth work part time, a third are senior, and each has a past and three wishes a month.
+
+    Each has a week's leave in 45 days, and a sixth have one more.
+    """
     rng, start = random.Random(seed), datetime.date(2027, 3, 1) + datetime.timedelta(seed)
+    weeks_away = days // 45
+    at_hand = people * (1 - 7 * weeks_away / days)
     lines = ["[shifts]", *(f'{name} = "{times}"' for name, (times, _) in shifts.items())]
-    lines += ["[demand]", *(f"{name} = {round(people * s)}" for name, (_, s) in shifts.items())]
-    rows = [["Name", *(start + datetime.timedelta(day) for day in range(days))]]
+    lines += ["[demand]", *(f"{name} = {round(at_hand * s)}" for name, (_, s) in shifts.items())]
+    rows = [["Name", *(start + datetime.timedelta(day) for day in range(-PAST, days))]]
     for i in range(people):
         lines += [f'[people."Nurse {i}"]', f"hours = {24 if i % 5 == 4 else 37.5}"]
         lines += ['skills = ["senior"]'] * (i % 3 == 0)
         cells = [""] * days
-        for day in rng.sample(range(days), days // 10):
+        for day in rng.sample(range(2, days), days // 10):
             cells[day] = rng.choice(["off?", "off?", "E?", "!N"])
-        if i % 6 == 5:
-            first = rng.randrange(2, days - 7)
-            cells[first : first + 5] = ["AL"] * 5
-        rows.append([f"Nurse {i}", *cells])
+        for first in rng.sample(range(2 + i % 7, days - LEAVE, 7), weeks_away + (i % 6 == 5)):
+            cells[first : first + LEAVE] = ["AL"] * LEAVE
+        rows.append([f"Nurse {i}", *last_days(rng), *cells])
     (folder / "ward.toml").write_text("\n".join(lines) + RULES)
     with (folder / "sheet.csv").open("w", newline="") as file:
         csv.writer(file).writerows(rows)
@@ -76,7 +93,7 @@ def command(*words):
 
 
 def filled(folder, *ward):
-    """Spreads are among the full-time people without leave."""
+    """Spreads are among the full-time people with the usual leave."""
     write_ward(folder, *ward)
     seconds, answer = command("roster", folder / "ward.toml", "--fill", folder / "sheet.csv")
     equals = [one for i, one in enumerate(answer["figures"].values()) if i % 5 < 4 and i % 6 < 5]
@@ -86,7 +103,7 @@ def filled(folder, *ward):
 
 
 def fill(options):
-    sizes = [(8, 14)] if options.quick else [(30, 31), (150, 91)]
+    sizes = [(8, 21)] if options.quick else [(30, 31), (150, 91)]
     cases = {
         f"{people} people, {days} days, {name}": (shifts, people, days, options.seed)
         for people, days in sizes

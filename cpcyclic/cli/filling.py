@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import json
 import math
 import sys
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -36,6 +38,9 @@ _MONTH_CELLS, _MONTH_SECONDS, _LARGE_SECONDS = 1_500, 25, 50
 """The search's own limit up to so many cells, and above. Reading and judging take the rest of 30 s
 and of 60 s."""
 
+_OBJECTS_TO_A_COLLECTION = 50_000
+"""New ones, in place of Python's 700 to 2,000."""
+
 
 def run(options: argparse.Namespace, plan: Plan) -> Status:
     sheet, sentence = _sheet(options, plan)
@@ -54,7 +59,8 @@ def run(options: argparse.Namespace, plan: Plan) -> Status:
         flush=True,
     )
     search = SheetSearch(plan, sheet, options.replan, limit)
-    filled, interrupted = awaited(search, search.run, Filled("unknown"), logs=True)
+    with _seldom_collecting():
+        filled, interrupted = awaited(search, search.run, Filled("unknown"), logs=True)
     if options.json:
         print(
             json.dumps(
@@ -80,6 +86,18 @@ def run(options: argparse.Namespace, plan: Plan) -> Status:
         print(f"No answer within {limit:g} s; raise --time-limit.", file=remarks)
         return Status.TIME_LIMIT
     return Status.SUCCESS if rota and not filled.breaches else Status.NO
+
+
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """A large sheet's model is millions of objects that last. At Python's own pace, the garbage
+    collector spends a tenth of the time in going through them."""
+    usual = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_TO_A_COLLECTION, *usual[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def _sheet(options: argparse.Namespace, plan: Plan) -> tuple[Rota, str]:

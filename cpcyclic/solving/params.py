@@ -142,7 +142,7 @@ class GraphParams(_Checked):
     """The same times the nodes at the seam, from each of which a ring is searched."""
 
     narrow_window_states: int = 12
-    """Of one sliding sum. A count over a week or two has no more, and always goes into the graph."""
+    """Of one sliding sum. A count over a week or two has no more, and goes into the graph."""
 
     window_work: int = 20_000
     """The same times the periods of all people, for a wider one, such as hours of mixed shifts. It

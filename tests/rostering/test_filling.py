@@ -9,6 +9,14 @@ from pathlib import Path
 
 import icalendar
 import pytest
+from ortools.sat.python import cp_model
+
+from cpcyclic.rostering.filling.goals import Costs
+from cpcyclic.rostering.filling.model import SheetModel, people_of
+from cpcyclic.rostering.filling.scores import FirstGoalKeeper, weighted
+from cpcyclic.rostering.formats.planner import parse_plan
+from cpcyclic.rostering.rota import Joining, Mark, Rota
+from cpcyclic.rostering.searcher import Searcher
 
 ROOT = Path(__file__).parents[2]
 MONDAY = datetime.date(2027, 3, 1)
@@ -185,6 +193,19 @@ def test_nights_are_shared_by_hours_among_those_who_can_work_them(fill):
     plan = f'{SHIFTS}[demand]\nN = 1\n{people}shifts = ["E"]\n[[goal]]\nwant = "fair nights"\n'
     _, found, _ = fill(plan, sheet(*[". " * 6] * 3))
     assert [row.count("N") for row in found["people"].values()] == [4, 2, 0]
+
+
+def test_a_covered_rota_is_kept_where_the_weights_would_trade_cover_for_hours():
+    plan = parse_plan(EARLY + "[people.A]\nhours = 0\n")
+    marks = Rota([[Mark()] * 28], Joining.PEOPLE, ["A"], start=MONDAY)
+    sheet = SheetModel(plan.framed(marks.frame), marks, people_of(plan, marks, replans=False))
+    costs, solver = Costs(sheet).in_order()[:2], cp_model.CpSolver()
+    keeper = FirstGoalKeeper(Searcher(10, 1), sheet, costs)
+    for cost in costs[0].expression, weighted(costs):
+        sheet.model.minimize(cost)
+        assert solver.solve(sheet.model, keeper) == cp_model.OPTIMAL
+    assert solver.value(costs[0].expression) > 0
+    assert keeper.best.rota.rows == [("E",) * 28]
 
 
 def test_unfilled_shifts_are_listed(command):

@@ -4,6 +4,7 @@
 |---|---|
 | `model` | A `Rule` for each person with `add_runs`, and the cover |
 | `shares`, `goals` | What each person should get, and each goal as a cost |
+| `scores` | A rota by its goals, and their weights |
 | `search` | The goals in their order, with `solve` |
 | `endings` | Last days that no further week can follow |
 | `blame` | Which fixed cells break a rule whatever is planned |

@@ -7,11 +7,10 @@ strict and may prove it.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 from ortools.sat.python import cp_model
 
@@ -22,13 +21,11 @@ from ..searcher import SOLVED, Progress, Searcher
 from .blame import Blame, Clash
 from .endings import last_week_model, sequel_model
 from .goals import Cost, Costs
-from .model import SheetModel, Sum, people_of
+from .model import SheetModel, people_of
+from .scores import FirstGoalKeeper, Found, found_by, weighted
 
 _WEIGHTED_SHARE = 0.8
 """Of the time, for the solve on all goals at once."""
-
-_RATIO = 5
-"""Between the weights of one goal and the next. With more, the first solve is slow to settle."""
 
 _COUNTED_GOALS = "cover", "changes", "wishes"
 """A gain on these is always kept. One on another goal, such as an hour's better balance, is given
@@ -69,15 +66,6 @@ class Filled:
     dead_ends: Sequence[str] = ()
 
 
-class _Found(NamedTuple):
-    """A rota, the model's variables in it, each goal's cost, and the weighted sum of those."""
-
-    rota: Rota
-    solution: list[int]
-    values: list[int]
-    weighted: int
-
-
 class SheetSearch(Searcher):
     """The sheet's cells are marks."""
 
@@ -114,15 +102,10 @@ class SheetSearch(Searcher):
         sheet = SheetModel(self._plan, self._sheet, self._people)
         costs, cells = Costs(sheet).in_order(), len(self._people) * len(self._people[0].marks)
         self._least_seconds = max(_MIN_STAGE_SECONDS, _SECONDS_A_CELL * cells)
-        spared = (1 - _WEIGHTED_SHARE) * self._seconds_left
-        spared = spared if self._least_seconds < spared < math.inf else 0
-        self.stage = "all goals"
-        status = self._minimise(sheet, _weighted(costs), self._seconds_left - spared)
-        if status == cp_model.UNKNOWN:
-            status = self._minimise(sheet, _weighted(costs), math.inf)
-        if status not in SOLVED:
+        status, first = self._on_all_goals(sheet, costs)
+        if first is None:
             return Filled("infeasible" if status == cp_model.INFEASIBLE else "unknown")
-        ordered, proved = self._in_strict_order(sheet, costs)
+        ordered, proved = self._in_strict_order(sheet, costs, first)
         best, stuck = self._without_dead_ends(ordered)
         still_best = takewhile(lambda i: best.values[i] == ordered.values[i], range(proved))
         self.stage = "checking the rota"
@@ -135,16 +118,34 @@ class SheetSearch(Searcher):
             dead_ends=[self._people[i].name for i in stuck],
         )
 
+    def _on_all_goals(
+        self, sheet: SheetModel, costs: list[Cost]
+    ) -> tuple[cp_model.CpSolverStatus, Found | None]:
+        """If no time can be spared for seeking the first goal alone, no gain on it is let go."""
+        self.stage, spared = "all goals", (1 - _WEIGHTED_SHARE) * self._seconds_left
+        if self._least_seconds < spared:
+            status = self._minimise(sheet, weighted(costs), _WEIGHTED_SHARE * self._seconds_left)
+            if status in SOLVED:
+                return status, found_by(self._solver, sheet, costs)
+            if status != cp_model.UNKNOWN:
+                return status, None
+            self.stage = "all goals"
+        keeper = FirstGoalKeeper(self, sheet, costs)
+        sheet.model.minimize(weighted(costs))
+        return self._solve(sheet.model, keeper), keeper.best
+
     def _minimise(self, sheet: SheetModel, cost: Any, seconds: float) -> cp_model.CpSolverStatus:
         sheet.model.minimize(cost)
         return self._solve(sheet.model, Progress(self), seconds)
 
-    def _in_strict_order(self, sheet: SheetModel, costs: list[Cost]) -> tuple[_Found, int]:
-        """The best from the solver's solution on, and for how many first goals that is proved.
+    def _in_strict_order(
+        self, sheet: SheetModel, costs: list[Cost], best: Found
+    ) -> tuple[Found, int]:
+        """The best from this rota on, and for how many first goals that is proved.
 
         Where a goal gains, those after it are sought anew.
         """
-        best, proved, is_strict = self._found(sheet, costs), 0, True
+        proved, is_strict = 0, True
         for i, cost in enumerate(costs):
             is_proved = best.values[i] == 0
             if not is_proved and self._seconds_left > self._least_seconds / 2:
@@ -164,19 +165,19 @@ class SheetSearch(Searcher):
             proved += is_strict
         return best, proved
 
-    def _with_later_goals(
-        self, sheet: SheetModel, costs: list[Cost], i: int
-    ) -> tuple[_Found, bool]:
+    def _with_later_goals(self, sheet: SheetModel, costs: list[Cost], i: int) -> tuple[Found, bool]:
         """The best that keeps the solver's gain on goal `i`, and whether that is proved."""
-        found, later = self._found(sheet, costs), costs[i + 1 :]
+        found, later = found_by(self._solver, sheet, costs), costs[i + 1 :]
         if not later:
             return found, True
         sheet.model.add(costs[i].expression <= found.values[i])
         _hint(sheet.model, found.solution)
-        status = self._minimise(sheet, _weighted(later), self._seconds_left / 2)
-        return self._found(sheet, costs) if status in SOLVED else found, status == cp_model.OPTIMAL
+        status = self._minimise(sheet, weighted(later), self._seconds_left / 2)
+        return found_by(
+            self._solver, sheet, costs
+        ) if status in SOLVED else found, status == cp_model.OPTIMAL
 
-    def _without_dead_ends(self, found: _Found) -> tuple[_Found, list[int]]:
+    def _without_dead_ends(self, found: Found) -> tuple[Found, list[int]]:
         """With as few as the counted goals allow, and the people who still have one."""
         self.stage = "looking past the last day"
         everybody = range(len(self._people))
@@ -198,21 +199,19 @@ class SheetSearch(Searcher):
         return [i for i in among if self._is_refuted(sequel_model(plan, people[i], rota, i))]
 
     def _with_last_week_anew(
-        self, found: _Found, stuck: Sequence[int], partners: Sequence[int]
-    ) -> _Found | None:
+        self, found: Found, stuck: Sequence[int], partners: Sequence[int]
+    ) -> Found | None:
         sheet, dead_ends = last_week_model(self._plan, self._people, found.rota, stuck, partners)
         costs = Costs(sheet).in_order()
         for cost, value in zip(costs, found.values):
             if cost.goal.want in _COUNTED_GOALS:
                 sheet.model.add(cost.expression <= value)
-        sheet.model.minimize(_weighted([Cost(Goal("Dead ends", "dead ends"), dead_ends), *costs]))
-        return self._found(sheet, costs) if self._solve_small(sheet.model) in SOLVED else None
-
-    def _found(self, sheet: SheetModel, costs: list[Cost]) -> _Found:
-        solver = self._solver
-        values = [solver.value(cost.expression) for cost in costs]
-        weighted = sum(weight * value for weight, value in zip(_weights(costs), values))
-        return _Found(sheet.rota(solver), list(solver.response_proto.solution), values, weighted)
+        sheet.model.minimize(weighted([Cost(Goal("Dead ends", "dead ends"), dead_ends), *costs]))
+        return (
+            found_by(self._solver, sheet, costs)
+            if self._solve_small(sheet.model) in SOLVED
+            else None
+        )
 
     def _judged(self, rota: Rota) -> list[Breach]:
         """By `check`'s own code. Only the demand, or somebody's fixed shift, may be at fault."""
@@ -240,16 +239,6 @@ class SheetSearch(Searcher):
             for person in self._people
             for part, known in person.excused.items()
         ]
-
-
-def _weights(costs: Sequence[Cost]) -> list[int]:
-    """One shift more or less weighs `_RATIO` times as much in each goal as in the next."""
-    scale, ranks = math.lcm(*(cost.step for cost in costs)), reversed(range(len(costs)))
-    return [scale // cost.step * _RATIO**rank for cost, rank in zip(costs, ranks)]
-
-
-def _weighted(costs: Sequence[Cost]) -> Any:
-    return Sum([weight * cost.expression for weight, cost in zip(_weights(costs), costs)])
 
 
 def _hint(model: cp_model.CpModel, solution: Sequence[int]) -> None:

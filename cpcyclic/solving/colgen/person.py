@@ -15,6 +15,7 @@ import numpy as np
 
 from ...arguments import TooLargeError
 from ...horizon.automaton import Array, Automaton, compile_rule
+from ...rule import Line, Rule
 from ..model.layering import Layering
 from ..model.relations import Relation, substituted
 from ..model.schedules import Cell, Schedule
@@ -56,7 +57,14 @@ class Compiler:
         self.max_window_states = max(params.narrow_window_states, params.window_work / periods)
         self.ranges, self.costs, self.check = ranges, costs, check
         self.alphabets, self.graphs = Alphabets(ranges, costs, params), GraphBuilder(params, check)
-        self.automaton, self.codes = cache(compile_rule.__wrapped__), cache(_codes)
+        self.automaton, self.codes = cache(self._compile), cache(_codes)
+        self._automata: dict[tuple[bytes, ...], Automaton] = {}
+
+    def _compile(self, rule: Rule, n: int, others: bool, line: Line | None) -> Automaton:
+        """Most pasts leave one of a few states. Equal automata are one object, to share layers."""
+        found = compile_rule.__wrapped__(rule, n, others, line=line, for_network=True)
+        arrays = found.source, found.symbol, found.target, found.open_in, found.phase
+        return self._automata.setdefault(tuple([array.tobytes() for array in arrays]), found)
 
 
 class Person:
@@ -156,7 +164,7 @@ class Person:
             ring = schedule.ring
             try:
                 if schedule.rule is not None:
-                    arguments = ring.periods, ring.schedule.others, None, ring.line, True
+                    arguments = ring.periods, ring.schedule.others, ring.line
                     automata[schedule] = self._compiler.automaton(schedule.rule, *arguments)
             except TooLargeError:
                 self.dropped_rules.append(schedule)

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 from constraint_kinds import KINDS, LITERALS, NUMBERS
 from ortools.sat.python import cp_model
-from solving_harness import decomposed, left_over, new_solver
+from solving_harness import decomposed, left_over, new_solver, parts_of
 
-from cpcyclic import Line, Rule, add_runs
+from cpcyclic import Line, Rule, Window, add_runs, cheapest
+from cpcyclic.solving import solve_with
 from cpcyclic.solving.colgen.lagrangian_bound import price_all
 from cpcyclic.solving.colgen.person import Unusable
 from cpcyclic.solving.colgen.report import Reason
@@ -89,3 +90,74 @@ def test_the_costliest_constraints_are_dropped_first():
     dropped = decomposition.leftovers.by_reason[Reason.GRAPH_TOO_LARGE]
     assert [relation.variables for relation in dropped] == [(t, t + 25) for t in range(20)]
     assert len(decomposition.low) == 20
+
+
+HOURS = Rule(
+    {"D": (1, 4), "N": (1, 3), "-": (1, 3)},
+    windows=[Window({"D": 15, "N": 23}, max=76, length=6)],
+)
+
+
+def priced_people(pasts, fixed=()):
+    """The model, and its optimum by `cheapest`. On the `fixed` days all are off."""
+    model, rng, n, costs, best = cp_model.CpModel(), random.Random(0), 21, [], 0
+    for past in pasts:
+        x = {
+            v: [v == "-" if t in fixed else model.new_bool_var("") for t in range(n)] for v in "DN-"
+        }
+        prices = {v: [99 if t in fixed else rng.randint(-9, 3) for t in range(n)] for v in "DN"}
+        for t in set(range(n)).difference(fixed):
+            model.add_exactly_one(row[t] for row in x.values())
+        add_runs(model, x, HOURS, line=Line(past))
+        costs += [price * cell for v in prices for price, cell in zip(prices[v], x[v])]
+        best += cheapest(HOURS, prices, line=Line(past)).cost
+    model.minimize(sum(costs))
+    return model, best
+
+
+def bound_of(model, params):
+    session, decomposition = decomposed(model, params)
+    price_all(session, decomposition, np.zeros(len(decomposition.low)))
+    return session.objective.shown(session.incumbent.bound), decomposition
+
+
+SUMS = Params().but(decomposition={"window_states": 1})
+"""No window is left to the automaton."""
+
+
+def test_windows_that_a_past_or_a_constant_shortens_stay_in_the_graph():
+    model, best = priced_people(["-DD", "-NN", "N-"], fixed=[12])
+    bound, decomposition = bound_of(model, SUMS)
+    assert (bound, left_over(decomposition)) == (best, set())
+    assert not any(pricer._kept or pricer.caps for pricer in decomposition.people)
+
+
+def test_wide_windows_of_many_people_are_rows_of_the_master():
+    model, best = priced_people(["-DD", "-NN", "N-"])
+    graph = {"narrow_window_states": 2, "window_work": 10}
+    bound, decomposition = bound_of(model, SUMS.but(colgen={"graph": graph}))
+    assert bound < best
+    assert left_over(decomposition) == {Reason.GRAPH_TOO_LARGE}
+    solver = new_solver()
+    assert solve_with(SUMS.but(colgen={"graph": graph}), model, solver) == cp_model.OPTIMAL
+    assert solver.objective_value == best
+
+
+def test_pasts_that_leave_one_state_share_a_graph():
+    model = cp_model.CpModel()
+    rows = [[model.new_bool_var("") for _ in range(9)] for _ in range(3)]
+    for row, past in zip(rows, ([0, 1, 1], [1, 0, 0, 1, 1], [1, 0])):
+        add_runs(model, row, Rule(on=(2, 4), off=(1, 3)), line=Line(past))
+    model.minimize(sum(map(sum, rows)))
+    first, second, third = (pricer.person.graph([]) for pricer in decomposed(model)[1].people)
+    assert first is second is not third
+
+
+def test_a_constant_in_a_short_schedule_leaves_its_other_cells_in_their_periods():
+    model = cp_model.CpModel()
+    x = [0 if t == 2 else model.new_bool_var("") for t in range(30)]
+    add_runs(model, x, Rule(on=(1, 5)))
+    add_runs(model, x[:5], Rule(on=(2, 2)))
+    model.minimize(-sum(x))
+    (layering,) = parts_of(model)[-1].layerings
+    assert [[t for t, _ in cells][-2:] for cells in layering.cells.values()] == [[28, 29], [3, 4]]
