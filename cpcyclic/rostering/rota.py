@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Any, NamedTuple
 
-from .plan import WEEK, WEEKDAYS, Frame
+from .plan import SATURDAY, WEEK, WEEKDAYS, Frame
 
 
 class Joining(Enum):
@@ -69,6 +69,9 @@ class Rota:
 
     def weekday(self, day: int) -> int:
         return (self.first_weekday + day) % WEEK
+
+    def is_weekend(self, day: int) -> bool:
+        return self.has_weekdays and self.weekday(day) >= SATURDAY
 
     def date(self, day: int) -> datetime.date | None:
         return self.start and self.start + datetime.timedelta(day)

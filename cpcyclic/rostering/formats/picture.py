@@ -15,7 +15,7 @@ from matplotlib.patches import Patch, Rectangle
 
 from ...colours import RED, ink_on
 from ..judging import Breach
-from ..plan import OFF, SATURDAY, WEEK, Plan
+from ..plan import OFF, WEEK, Plan
 from ..rota import Rota
 from .key import WEEKEND, key_of
 
@@ -45,10 +45,9 @@ def figure_of(
     scale = min(1, _MAX_INCHES / max(wanted))
     figure = Figure(figsize=(min(wanted[0], _MAX_INCHES), min(wanted[1], _MAX_INCHES)))
     ax = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(size, 0), frameon=False)
-    is_weekend = [rota.has_weekdays and rota.weekday(day) >= SATURDAY for day in range(width)]
     shades = [
         [
-            WEEKEND if value == OFF and is_weekend[day] else key[value].colour
+            WEEKEND if value == OFF and rota.is_weekend(day) else key[value].colour
             for day, value in enumerate(row)
         ]
         for row in rota.rows

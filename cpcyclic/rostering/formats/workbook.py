@@ -11,7 +11,7 @@ from typing import Any
 
 from ...colours import ink_on
 from ..figures import Figures, figures_of
-from ..plan import OFF, SATURDAY, Plan
+from ..plan import OFF, Plan
 from ..rota import Joining, Rota
 from .files import FormatError, library_for
 from .key import WEEKEND, key_of
@@ -81,15 +81,12 @@ class _Writer:
         self._sheet, self._rota, self._plan, self._key = self.book.active, rota, plan, key_of(plan)
         self._sheet.title = _TITLE
         self._styles: dict[tuple[Any, ...], Any] = {}
-        self._is_weekend = [
-            rota.has_weekdays and rota.weekday(day) >= SATURDAY for day in range(rota.width)
-        ]
         self._totals = ["Hours", "Nights", "Weekends"][: 2 + rota.has_weekdays] * bool(plan.clock)
 
     def header(self, days: Sequence[str]) -> None:
         self._put(1, 1, "Name" if self._rota.names else "Row", _HEADING, True, "left")
         for day, name in enumerate(days):
-            shade = WEEKEND if self._is_weekend[day] else _HEADING
+            shade = WEEKEND if self._rota.is_weekend(day) else _HEADING
             cell = self._put(1, day + 2, self._rota.date(day) or name, shade, True)
             if self._rota.start:
                 cell.number_format = "ddd d mmm"
@@ -103,7 +100,7 @@ class _Writer:
         for i, (label, row) in enumerate(zip(rota.labels, rota.rows)):
             self._put(i + 2, 1, label, None, True, "left")
             for day, value in enumerate(row):
-                shade = WEEKEND if value == OFF and self._is_weekend[day] else None
+                shade = WEEKEND if value == OFF and self._rota.is_weekend(day) else None
                 self._put(i + 2, day + 2, value, shade or self._key[value].colour)
             shifts: Any = len(row) - row.count(OFF)
             totals = _totals(figures[i]) if figures else [shifts]
@@ -115,7 +112,7 @@ class _Writer:
         for shift in self._plan.shifts:
             self._put(line, 1, f"Total {shift}", None, True, "left")
             for day, column in enumerate(columns):
-                self._put(line, day + 2, column.count(shift), WEEKEND * self._is_weekend[day])
+                self._put(line, day + 2, column.count(shift), WEEKEND * self._rota.is_weekend(day))
             line += 1
         self._sheet.cell(line + 1, 1, "Key").font = self._module.Font(*_FONT, bold=True)
         for row, (value, entry) in enumerate(self._key.items(), line + 2):

@@ -65,16 +65,9 @@ class Chooser:
         self._check_can_spell(self._loose[:1])
         network = bare
         while not bare or any(window.length for window in held):
-            try:
-                holding = self._network(held)
-            except TooLargeError:
-                if not (bare and self._can_spell):
-                    raise
-            else:
-                is_outsized = len(holding.arcs) > max(_SMALL_ARCS, _ARCS_PER_CELL * cells)
-                if not (bare and self._can_spell and is_outsized):
-                    network = holding
-                    break
+            if holding := self._holding(held, cells, may_give_up=bool(bare) and self._can_spell):
+                network = holding
+                break
             self._loose.append(held.pop())
         assert network is not None
         implied = (w for part in self._loose for w in _averages(part, n * shape.most, n))
@@ -93,6 +86,17 @@ class Chooser:
         rotation = Rotation(shape, marked, self._whole)
         is_spelt = self._loose or len(marked) < len(measures)
         return SpeltOut(rotation, measures, self._loose) if is_spelt else rotation
+
+    def _holding(self, windows: list[Window], cells: int, may_give_up: bool) -> Network | None:
+        """The network with these windows; `None` if spelling out the rows is the better way."""
+        try:
+            network = self._network(windows)
+        except TooLargeError:
+            if may_give_up:
+                return None
+            raise
+        is_outsized = len(network.arcs) > max(_SMALL_ARCS, _ARCS_PER_CELL * cells)
+        return None if may_give_up and is_outsized else network
 
     def _can_mark(self, marked: Sequence[Measure], measure: Measure) -> bool:
         """Whether the network can carry one more measure. If not, the rows can be spelt out."""

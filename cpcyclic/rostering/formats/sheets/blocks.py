@@ -113,13 +113,12 @@ def blocks_under(grid: Grid, headers: Sequence[Header], words: Words, plan: Plan
 def sort_lines(block: Block, words: Words, plan: Plan) -> None:
     grid, is_in_key, is_apart, empty = block.grid, False, False, []
     for line in block.body:
-        cells, label = list(filter(None, block.days(line))), block.label(line)
-        texts = list(filter(None, grid.lines[line]))
+        days, texts = block.days(line), list(filter(None, grid.lines[line]))
         is_in_key = is_in_key or bool(texts and _KEY.fullmatch(texts[0]))
-        kind = _aside(label, block.days(line), words, is_in_key, is_apart) if texts else None
+        kind = _aside(block.label(line), days, words, is_in_key, is_apart) if texts else None
         if kind:
             block.skipped.append((grid.line_name(line), kind))
-        elif cells:
+        elif any(days):
             block.lines.append(line)
             is_in_key = False
         else:
