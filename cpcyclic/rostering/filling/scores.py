@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -51,8 +52,11 @@ class FirstGoalKeeper(Progress):
         super().__init__(search)
         self._sheet, self._costs = sheet, costs
         self.best: Found | None = None
+        self.latest = time.monotonic()
+        """When the last solution came."""
 
     def on_solution_callback(self) -> None:
         super().on_solution_callback()
+        self.latest = time.monotonic()
         if self.best is None or self.value(self._costs[0].expression) <= self.best.values[0]:
             self.best = found_by(self, self._sheet, self._costs)

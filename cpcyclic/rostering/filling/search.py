@@ -7,6 +7,8 @@ strict and may prove it.
 
 from __future__ import annotations
 
+import threading
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
@@ -24,8 +26,8 @@ from .goals import Cost, Costs
 from .model import SheetModel, people_of
 from .scores import FirstGoalKeeper, Found, found_by, weighted
 
-_WEIGHTED_SHARE = 0.8
-"""Of the time, for the solve on all goals at once."""
+_SPARE_SHARE = 0.2
+"""Of the time: what the solve on all goals at once may have to leave for seeking each alone."""
 
 _COUNTED_GOALS = "cover", "changes", "wishes"
 """A gain on these is always kept. One on another goal, such as an hour's better balance, is given
@@ -121,18 +123,25 @@ class SheetSearch(Searcher):
     def _on_all_goals(
         self, sheet: SheetModel, costs: list[Cost]
     ) -> tuple[cp_model.CpSolverStatus, Found | None]:
-        """If no time can be spared for seeking the first goal alone, no gain on it is let go."""
-        self.stage, spared = "all goals", (1 - _WEIGHTED_SHARE) * self._seconds_left
-        if self._least_seconds < spared:
-            status = self._minimise(sheet, weighted(costs), _WEIGHTED_SHARE * self._seconds_left)
-            if status in SOLVED:
-                return status, found_by(self._solver, sheet, costs)
-            if status != cp_model.UNKNOWN:
-                return status, None
-            self.stage = "all goals"
-        keeper = FirstGoalKeeper(self, sheet, costs)
+        """A new solve is slow to get going. So this one keeps all the time while it is gaining,
+        unless a counted goal is above 0."""
+        self.stage, seconds = "all goals", self._seconds_left
+        keeper, spare = FirstGoalKeeper(self, sheet, costs), _SPARE_SHARE * seconds
+        counted = [i for i, cost in enumerate(costs) if cost.goal.want in _COUNTED_GOALS]
+
+        def give_way() -> None:
+            is_stalled = time.monotonic() - keeper.latest > spare
+            if keeper.best and (is_stalled or any(keeper.best.values[i] for i in counted)):
+                self._solver.stop_search()
+
+        timer = threading.Timer(seconds - spare, give_way)
+        if self._least_seconds < spare and seconds < threading.TIMEOUT_MAX:
+            timer.start()
         sheet.model.minimize(weighted(costs))
-        return self._solve(sheet.model, keeper), keeper.best
+        try:
+            return self._solve(sheet.model, keeper), keeper.best
+        finally:
+            timer.cancel()
 
     def _minimise(self, sheet: SheetModel, cost: Any, seconds: float) -> cp_model.CpSolverStatus:
         sheet.model.minimize(cost)
