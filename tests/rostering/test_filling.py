@@ -149,13 +149,15 @@ def test_what_is_written_can_be_filled_again_unless_it_says_otherwise(fill, seed
     rng, days = random.Random(seed), 3 + seed
     plan = NIGHTS + 'N = 1\n[[long_rest]]\nhours = 50\nfrom = "Mon"\n'
     rows = [" ".join(rng.choices([".", ".", "N?", "E?"], k=days)) for _ in range(4)]
+    if seed % 2:
+        rows[0] = ". " * (days - 4) + "- E E N"
     _, first, _ = fill(plan, sheet(*rows))
+    assert first["dead_ends"] == ["Nurse 1"] * (seed % 2)
     longer = [" ".join(row) + " ." * 7 for row in first["people"].values()]
-    _, second, said = fill(plan, sheet(*longer), "--time-limit", 0.5)
+    _, second, said = fill(plan, sheet(*longer))
     hindered = {clash["person"] for clash in second["clashes"]}
     hindered |= set(re.findall(r"(Nurse \d): after the past", said))
-    assert hindered <= set(first["dead_ends"])
-    assert bool(hindered) == bool(first["dead_ends"])
+    assert hindered == set(first["dead_ends"])
 
 
 @pytest.mark.parametrize(
@@ -195,17 +197,25 @@ def test_nights_are_shared_by_hours_among_those_who_can_work_them(fill):
     assert [row.count("N") for row in found["people"].values()] == [4, 2, 0]
 
 
-def test_a_covered_rota_is_kept_where_the_weights_would_trade_cover_for_hours():
-    plan = parse_plan(EARLY + "[people.A]\nhours = 0\n")
+def test_a_covered_rota_is_kept_where_the_weights_would_trade_cover_away():
+    plan = parse_plan(EARLY)
     marks = Rota([[Mark()] * 28], Joining.PEOPLE, ["A"], start=MONDAY)
     sheet = SheetModel(plan.framed(marks.frame), marks, people_of(plan, marks, replans=False))
-    costs, solver = Costs(sheet).in_order()[:2], cp_model.CpSolver()
+    cover, solver = Costs(sheet).in_order()[0], cp_model.CpSolver()
+    costs = [cover, cover._replace(expression=6 * sum(sheet.cells[0]["E"]))]
     keeper = FirstGoalKeeper(Searcher(10, 1), sheet, costs)
     for cost in costs[0].expression, weighted(costs):
         sheet.model.minimize(cost)
         assert solver.solve(sheet.model, keeper) == cp_model.OPTIMAL
     assert solver.value(costs[0].expression) > 0
     assert keeper.best.rota.rows == [("E",) * 28]
+
+
+@pytest.mark.parametrize(("first", "second"), [(56, 32), (24, 0)])
+def test_hours_that_the_demand_cannot_give_or_spare_are_shared_alike(fill, first, second):
+    people = f'[people."Nurse 1"]\nhours = {first}\n[people."Nurse 2"]\nhours = {second}\n'
+    _, found, _ = fill(EARLY + people, sheet(*[". " * 7] * 2))
+    assert [row.count("E") for row in found["people"].values()] == [5, 2]
 
 
 def test_unfilled_shifts_are_listed(command):

@@ -13,14 +13,17 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from ...rule import exact
-from ..figures import is_night
+from ..figures import hours_of, is_night
 from ..plan import OFF, SATURDAY, SHEET_GOALS, WEEK, Goal, Plan
 from .model import SheetModel, Sum
-from .shares import hours_to_aim_for, in_proportion, leave_hours, wanted
+from .shares import fitted_to_demand, hours_to_aim_for, in_proportion, leave_hours, wanted
 
 _BENDS = 0, 1, 2, 3, 5, 8, 13, 21
 """Distances from a share, in shifts or weekends, at which each further one gets dearer."""
 
+_SLACK_SHIFTS = 0.25
+"""Of the longest shift: how far from their aim somebody's hours are as good as met, where shifts
+differ in length. With no slack, any exchange of nights would cost in hours."""
 
 _FINEST_HOURS = 4
 """Parts of an hour that the goal of hours tells apart. Finer ones only slow the search."""
@@ -115,16 +118,18 @@ class Costs:
 
     def _hours(self, _: Goal) -> list[Any]:
         plan, (unit, lengths), costs = self._plan, self._units, []
-        for person, cells, aim in zip(self._people, self._sheet.cells, self._aims):
-            other = Counter(
-                m.value for m in person.marks if m.value in set(plan.shifts) - set(lengths)
-            )
-            aim -= sum(float(plan.hours[shift]) * days for shift, days in other.items())
+        order, aims = [goal.want for goal in goals_in_order(plan)], []
+        unstaffed = set(plan.shifts) - set(lengths)
+        for person, aim in zip(self._people, self._aims):
+            fixed = (mark.value for mark in person.marks if mark.value in unstaffed)
+            aims.append(aim - float(hours_of(plan, list(fixed))))
+        if order.index("cover") < order.index("hours"):
+            aims = fitted_to_demand(plan, aims, self._sheet.needs)
+        for cells, aim in zip(self._sheet.cells, aims):
             total = Sum(
                 [length * cell for shift, length in lengths.items() for cell in cells[shift]]
             )
-            # Within half a shift is as near as whole shifts are sure to get.
-            slack = (self._shift_in_units - 1) / 2 if len(set(lengths.values())) > 1 else 0
+            slack = _SLACK_SHIFTS * self._shift_in_units if len(set(lengths.values())) > 1 else 0
             band = aim / unit - slack, aim / unit + slack
             costs.append(self._distance(total, band, self._days, self._shift_in_units))
         return costs
