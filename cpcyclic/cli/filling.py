@@ -34,9 +34,9 @@ MAX_CELLS = 20_000
 MAX_CHOICES = 150_000
 """The same times the shifts and the day off. The model then takes about 3 GB."""
 
-_MONTH_CELLS, _MONTH_SECONDS, _LARGE_SECONDS = 1_500, 25, 50
-"""The search's own limit up to so many cells, and above. Reading and judging take the rest of 30 s
-and of 60 s."""
+_MONTH_CELLS, _MONTH_SECONDS, _LARGE_SECONDS = 1_500, 25, 45
+"""The search's own limit up to so many cells, and above. Reading, mending and judging take the rest
+of 30 s and of 60 s."""
 
 _OBJECTS_TO_A_COLLECTION = 50_000
 """New ones, in place of Python's 700 to 2,000."""

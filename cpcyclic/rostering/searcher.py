@@ -46,14 +46,14 @@ class Searcher:
         self._solver.best_bound_callback = progress.show if progress else None
         return solve(model, self._solver, progress)
 
-    def _solve_small(self, model: cp_model.CpModel) -> cp_model.CpSolverStatus:
-        """By CP-SAT's own call, for a model on which full presolve would take half the time."""
+    def _solve_small(self, model: cp_model.CpModel) -> cp_model.CpSolver | None:
+        """The solver, if CP-SAT's own call finds a solution. Full presolve would take too long."""
         parameters = self._solver.parameters
         parameters.max_time_in_seconds = max(0, self._seconds_left)
         parameters.max_presolve_iterations = 1
         parameters.cp_model_probing_level = parameters.symmetry_level = 0
         self._solver.best_bound_callback = None
-        return self._solver.solve(model)
+        return self._solver if self._solver.solve(model) in SOLVED else None
 
 
 class Progress(cp_model.CpSolverSolutionCallback):

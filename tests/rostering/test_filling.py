@@ -12,9 +12,11 @@ import pytest
 from ortools.sat.python import cp_model
 
 from cpcyclic.rostering.filling.goals import Costs
+from cpcyclic.rostering.filling.mending import Mender
 from cpcyclic.rostering.filling.model import SheetModel, people_of
-from cpcyclic.rostering.filling.scores import FirstGoalKeeper, weighted
+from cpcyclic.rostering.filling.scores import FirstGoalKeeper, found_by, weighted
 from cpcyclic.rostering.formats.planner import parse_plan
+from cpcyclic.rostering.judging import breaches
 from cpcyclic.rostering.rota import Joining, Mark, Rota
 from cpcyclic.rostering.searcher import Searcher
 
@@ -216,6 +218,27 @@ def test_hours_that_the_demand_cannot_give_or_spare_are_shared_alike(fill, first
     people = f'[people."Nurse 1"]\nhours = {first}\n[people."Nurse 2"]\nhours = {second}\n'
     _, found, _ = fill(EARLY + people, sheet(*[". " * 7] * 2))
     assert [row.count("E") for row in found["people"].values()] == [5, 2]
+
+
+def test_a_missed_demand_is_mended_by_changing_the_days_near_it():
+    """No one person can take the open night alone, since nights come two or three in a row."""
+    plan = parse_plan(SHIFTS + "[demand]\nN = 1\n[runs]\nN = [2, 3]\n")
+    rows = ["NNN---NNN----NNN---NN", "---NNN----NNN---NNN--"]
+    marks = Rota([[Mark()] * 21] * 2, Joining.PEOPLE, ["A", "B"], start=MONDAY)
+    plan, solver = plan.framed(marks.frame), cp_model.CpSolver()
+    people = people_of(plan, marks, replans=False)
+
+    def solve(model):
+        return solver if solver.solve(model) == cp_model.OPTIMAL else None
+
+    given = SheetModel(plan, marks, people, [dict(enumerate(row)) for row in rows])
+    costs = Costs(given).in_order()
+    given.model.minimize(weighted(costs))
+    found = found_by(solve(given.model), given, costs)
+    mended = Mender(plan, people, solve, bool, lambda: True).with_better_cover(found)
+    assert (found.values[0], mended.values[0], breaches(plan, mended.rota)) == (1, 0, [])
+    for row, before in zip(map("".join, mended.rota.rows), rows):
+        assert (row[:5], row[14:]) == (before[:5], before[14:])
 
 
 def test_unfilled_shifts_are_listed(command):

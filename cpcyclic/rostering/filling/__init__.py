@@ -7,6 +7,7 @@
 | `scores` | A rota by its goals, and their weights |
 | `search` | The goals in their order, with `solve` |
 | `endings` | Last days that no further week can follow |
+| `mending` | Plans a few days again, for a dead end or a missed demand |
 | `blame` | Which fixed cells break a rule whatever is planned |
 | `report` | What a filled sheet has left unmet |
 """

@@ -18,6 +18,10 @@ from ..plan import OFF, SATURDAY, SHEET_GOALS, WEEK, Goal, Plan
 from .model import SheetModel, Sum
 from .shares import fitted_to_demand, hours_to_aim_for, in_proportion, leave_hours, wanted
 
+COUNTED_GOALS = "cover", "changes", "wishes"
+"""A gain on these is always kept. One on another goal, such as an hour's better balance, is given
+up if time runs out before the goals after it have recovered."""
+
 _BENDS = 0, 1, 2, 3, 5, 8, 13, 21
 """Distances from a share, in shifts or weekends, at which each further one gets dearer."""
 

@@ -33,8 +33,9 @@ class Person:
     choices: Sequence[Sequence[str]]
     excused: Mapping[Part, int] = field(default_factory=dict)
 
-    def beginning_with(self, values: Sequence[str]) -> Person:
-        return replace(self, choices=[*([v] for v in values), *self.choices[len(values) :]])
+    def with_settled(self, values: Mapping[int, str]) -> Person:
+        choices = [[values[day]] if day in values else own for day, own in enumerate(self.choices)]
+        return replace(self, choices=choices)
 
 
 def free_choices(plan: Plan, contract: Contract) -> list[str]:
@@ -119,7 +120,7 @@ class SheetModel:
     """Demand may be missed to either side, so that only a person's own rules can leave no rota.
 
     Args:
-        settled: for each person, the values of their first days to plan, where those are decided.
+        settled: for each person, by day to plan, the values that are decided.
 
     Attributes:
         cells, runs: for each person.
@@ -131,11 +132,11 @@ class SheetModel:
         plan: Plan,
         sheet: Rota,
         people: Sequence[Person],
-        settled: Sequence[Sequence[str]] = (),
+        settled: Sequence[Mapping[int, str]] = (),
     ) -> None:
         self.plan, self.sheet, self.people = plan, sheet, people
         self.model = cp_model.CpModel()
-        narrowed = map(Person.beginning_with, people, settled) if settled else people
+        narrowed = map(Person.with_settled, people, settled) if settled else people
         posted = [post_person(self.model, plan, plan.parts, person) for person in narrowed]
         self.cells, self.runs = [cells for cells, _ in posted], [runs for _, runs in posted]
         self.needs = list(needs_of(plan, sheet, range(sheet.past, sheet.width)))

@@ -17,21 +17,17 @@ from typing import Any, Literal
 from ortools.sat.python import cp_model
 
 from ..judging import Breach, breaches, breaches_of
-from ..plan import Goal, Plan
+from ..plan import Plan
 from ..rota import Rota
 from ..searcher import SOLVED, Progress, Searcher
 from .blame import Blame, Clash
-from .endings import last_week_model, sequel_model
-from .goals import Cost, Costs
+from .goals import COUNTED_GOALS, Cost, Costs
+from .mending import Mender
 from .model import SheetModel, people_of
 from .scores import FirstGoalKeeper, Found, found_by, weighted
 
 _SPARE_SHARE = 0.2
 """Of the time: what the solve on all goals at once may have to leave for seeking each alone."""
-
-_COUNTED_GOALS = "cover", "changes", "wishes"
-"""A gain on these is always kept. One on another goal, such as an hour's better balance, is given
-up if time runs out before the goals after it have recovered."""
 
 _MIN_STAGE_SECONDS = 1.0
 _SECONDS_A_CELL = 1e-3
@@ -43,9 +39,8 @@ _SECONDS_A_PERSON = 5
 _ENDING_SECONDS = 2
 """For planning the last week again where somebody has a dead end, on top of the time limit."""
 
-_PARTNERS = 10
-"""Other people whose last week may change in one try at that. With 30, a try is seldom proved in
-time, and can leave the shares worse."""
+_COVER_SHARE = 0.07
+"""Of the time limit, and on top of it: for mending cover where it could not be sought alone."""
 
 
 @dataclass(frozen=True)
@@ -127,7 +122,7 @@ class SheetSearch(Searcher):
         unless a counted goal is above 0."""
         self.stage, seconds = "all goals", self._seconds_left
         keeper, spare = FirstGoalKeeper(self, sheet, costs), _SPARE_SHARE * seconds
-        counted = [i for i, cost in enumerate(costs) if cost.goal.want in _COUNTED_GOALS]
+        counted = [i for i, cost in enumerate(costs) if cost.goal.want in COUNTED_GOALS]
 
         def give_way() -> None:
             is_stalled = time.monotonic() - keeper.latest > spare
@@ -135,13 +130,21 @@ class SheetSearch(Searcher):
                 self._solver.stop_search()
 
         timer = threading.Timer(seconds - spare, give_way)
-        if self._least_seconds < spare and seconds < threading.TIMEOUT_MAX:
+        is_spare_of_use = self._least_seconds < spare
+        if is_spare_of_use and seconds < threading.TIMEOUT_MAX:
             timer.start()
         sheet.model.minimize(weighted(costs))
         try:
-            return self._solve(sheet.model, keeper), keeper.best
+            status = self._solve(sheet.model, keeper)
         finally:
             timer.cancel()
+        if status != cp_model.FEASIBLE or is_spare_of_use or costs[0].goal.want != "cover":
+            return status, keeper.best
+        self.stage, latest = "cover", found_by(self._solver, sheet, costs)
+        self._allow(_COVER_SHARE * seconds)
+        mended = self._mender().with_better_cover(latest)
+        self._allow(0)  # Its variables are another model's, so it is no start for a later solve.
+        return status, min(mended, keeper.best or mended, key=lambda one: one.values[0])
 
     def _minimise(self, sheet: SheetModel, cost: Any, seconds: float) -> cp_model.CpSolverStatus:
         sheet.model.minimize(cost)
@@ -166,7 +169,7 @@ class SheetSearch(Searcher):
                 if status in SOLVED and self._solver.value(cost.expression) < best.values[i]:
                     gained, is_settled = self._with_later_goals(sheet, costs, i)
                     is_dearer = gained.weighted > best.weighted
-                    if is_dearer and not is_settled and cost.goal.want not in _COUNTED_GOALS:
+                    if is_dearer and not is_settled and cost.goal.want not in COUNTED_GOALS:
                         break
                     best = gained
             sheet.model.add(cost.expression <= best.values[i])
@@ -186,41 +189,20 @@ class SheetSearch(Searcher):
             self._solver, sheet, costs
         ) if status in SOLVED else found, status == cp_model.OPTIMAL
 
-    def _without_dead_ends(self, found: Found) -> tuple[Found, list[int]]:
-        """With as few as the counted goals allow, and the people who still have one."""
-        self.stage = "looking past the last day"
-        everybody = range(len(self._people))
-        stuck = self._stuck(found.rota, everybody)
-        others = [i for i in everybody if i not in stuck]
-        self._allow(_ENDING_SECONDS)
-        for first in range(0, max(1, len(others)), _PARTNERS):
-            if not stuck or self._seconds_left <= 0:
-                break
-            partners = others[first : first + _PARTNERS]
-            if mended := self._with_last_week_anew(found, stuck, partners):
-                still_stuck = self._stuck(mended.rota, sorted([*stuck, *partners]))
-                if set(still_stuck) < set(stuck):
-                    found, stuck = mended, still_stuck
-        return found, stuck
-
-    def _stuck(self, rota: Rota, among: Sequence[int]) -> list[int]:
-        plan, people = self._plan, self._people
-        return [i for i in among if self._is_refuted(sequel_model(plan, people[i], rota, i))]
-
-    def _with_last_week_anew(
-        self, found: Found, stuck: Sequence[int], partners: Sequence[int]
-    ) -> Found | None:
-        sheet, dead_ends = last_week_model(self._plan, self._people, found.rota, stuck, partners)
-        costs = Costs(sheet).in_order()
-        for cost, value in zip(costs, found.values):
-            if cost.goal.want in _COUNTED_GOALS:
-                sheet.model.add(cost.expression <= value)
-        sheet.model.minimize(weighted([Cost(Goal("Dead ends", "dead ends"), dead_ends), *costs]))
-        return (
-            found_by(self._solver, sheet, costs)
-            if self._solve_small(sheet.model) in SOLVED
-            else None
+    def _mender(self) -> Mender:
+        return Mender(
+            self._plan,
+            self._people,
+            self._solve_small,
+            self._is_refuted,
+            has_time=lambda: self._seconds_left > 0,
         )
+
+    def _without_dead_ends(self, found: Found) -> tuple[Found, list[int]]:
+        self.stage, mender = "looking past the last day", self._mender()
+        stuck = mender.stuck(found.rota, range(len(self._people)))
+        self._allow(_ENDING_SECONDS)
+        return mender.without_dead_ends(found, stuck)
 
     def _judged(self, rota: Rota) -> list[Breach]:
         """By `check`'s own code. Only the demand, or somebody's fixed shift, may be at fault."""

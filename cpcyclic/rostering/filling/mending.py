@@ -1,0 +1,111 @@
+"""Mends a rota by planning a few days of a few people again, with all else as constants."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Container, Iterator, Sequence
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from ..judging import breaches_of_demand
+from ..plan import WEEK, Goal, Plan
+from ..rota import Rota
+from .endings import post_sequel, sequel_model
+from .goals import COUNTED_GOALS, Cost, Costs
+from .model import Person, SheetModel, Sum
+from .scores import Found, found_by, weighted
+
+_PARTNERS = 10
+"""People whose days may change in one try, besides any with a dead end. With 30, a try is seldom
+proved in time, and can leave the shares worse."""
+
+_REACH = 4
+"""Days to each side of a missed demand that may change: enough to move a whole run."""
+
+
+class Mender:
+    """The functions are the search's. `solve` gives a solver that holds a solution, or `None`."""
+
+    def __init__(
+        self,
+        plan: Plan,
+        people: Sequence[Person],
+        solve: Callable[[cp_model.CpModel], cp_model.CpSolver | None],
+        is_refuted: Callable[[cp_model.CpModel], bool],
+        has_time: Callable[[], bool],
+    ) -> None:
+        self._plan, self._people, self._solve = plan, people, solve
+        self._is_refuted, self._has_time = is_refuted, has_time
+
+    def with_better_cover(self, found: Found) -> Found:
+        """Cover is the first goal."""
+        for partners in self._tries(range(len(self._people))):
+            rota = found.rota
+            missed = {(b.day or 0) - rota.past for b in breaches_of_demand(self._plan, rota)}
+            if not missed:
+                break
+            days = {day + step for day in missed for step in range(-_REACH, _REACH + 1)}
+            sheet = self._opened(rota, partners, days)
+            costs = Costs(sheet).in_order()
+            mended = self._solved(sheet, costs, weighted(costs))
+            if mended and mended.values[0] < found.values[0]:
+                found = mended
+        return found
+
+    def stuck(self, rota: Rota, among: Sequence[int]) -> list[int]:
+        """Those of these people who have a dead end."""
+        plan, people = self._plan, self._people
+        return [i for i in among if self._is_refuted(sequel_model(plan, people[i], rota, i))]
+
+    def without_dead_ends(self, found: Found, stuck: list[int]) -> tuple[Found, list[int]]:
+        """With as few as the counted goals allow, and the people who still have one."""
+        for partners in self._tries([i for i in range(len(self._people)) if i not in stuck]):
+            if not stuck:
+                break
+            if mended := self._with_last_week_anew(found, stuck, partners):
+                still_stuck = self.stuck(mended.rota, sorted([*stuck, *partners]))
+                if set(still_stuck) < set(stuck):
+                    found, stuck = mended, still_stuck
+        return found, stuck
+
+    def _with_last_week_anew(
+        self, found: Found, stuck: Sequence[int], partners: Sequence[int]
+    ) -> Found | None:
+        days, movable = found.rota.width - found.rota.past, [*stuck, *partners]
+        sheet = self._opened(found.rota, movable, range(days - WEEK, days))
+        model, costs = sheet.model, Costs(sheet).in_order()
+        for cost, value in zip(costs, found.values):
+            if cost.goal.want in COUNTED_GOALS:
+                model.add(cost.expression <= value)
+        goes_on = {
+            i: post_sequel(model, self._plan, self._people[i], sheet.cells[i]) for i in movable
+        }
+        model.add_bool_and([goes_on[i] for i in partners])
+        dead_ends = Cost(Goal("Dead ends", "dead ends"), Sum([1 - goes_on[i] for i in stuck]))
+        return self._solved(sheet, costs, weighted([dead_ends, *costs]))
+
+    def _tries(self, people: Sequence[int]) -> Iterator[Sequence[int]]:
+        """The partners of each try, while there is time."""
+        for first in range(0, max(1, len(people)), _PARTNERS):
+            if self._has_time():
+                yield people[first : first + _PARTNERS]
+
+    def _opened(self, rota: Rota, movable: Sequence[int], days: Container[int]) -> SheetModel:
+        """The rota as a model, in which these days of these people are open and hinted."""
+        plans = [row[rota.past :] for row in rota.rows]
+        settled = [
+            {day: value for day, value in enumerate(own) if i not in movable or day not in days}
+            for i, own in enumerate(plans)
+        ]
+        sheet = SheetModel(self._plan, rota, self._people, settled)
+        for i in movable:
+            for value, cells in sheet.cells[i].items():
+                for cell, planned in zip(cells, plans[i]):
+                    if not isinstance(cell, bool):
+                        sheet.model.add_hint(cell, planned == value)
+        return sheet
+
+    def _solved(self, sheet: SheetModel, costs: Sequence[Cost], objective: Any) -> Found | None:
+        sheet.model.minimize(objective)
+        solver = self._solve(sheet.model)
+        return found_by(solver, sheet, costs) if solver else None
