@@ -255,6 +255,15 @@ def test_fixed_cells_that_clash_name_the_person_the_dates_and_the_rule(fill):
     assert re.search("Nurse 2.*2027-03-03.*Daily rest|Nurse 2.*Daily rest.*2027-03-03", said)
 
 
+def test_an_excused_past_is_not_blamed_for_a_clash_of_fixed_cells(fill):
+    plan = BOTH + '[[rest]]\nname = "Daily"\nhours = 11\n[[long_rest]]\nhours = 60\nfrom = "Mon"\n'
+    past = "E E E E E E "
+    _, _, said = fill(plan, sheet(past + ". . . .", "- " * 6 + ". . . ."))
+    assert "Nurse 1: after the past, 60 hours off" in said
+    status, found, _ = fill(plan, sheet(past + ". . N E", "- " * 6 + ". . . ."))
+    assert (status, [clash["rules"] for clash in found["clashes"]]) == (1, [["Daily"]])
+
+
 def test_names_stay_text_in_calendars_and_choose_no_path(fill, tmp_path):
     names, folder = ["../up", "up", "END:VEVENT"], tmp_path / "calendars"
     rota = sheet("N - - .", "- N - .", "- - N .", names=names)

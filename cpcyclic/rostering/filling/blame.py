@@ -46,7 +46,7 @@ class Blame:
 
         The past is never at fault, but it can leave too little of a week for its long rest.
         """
-        free, excused = self._with_fixed(person, []), {}
+        free, excused = self._with_fixed(person, []), dict(person.excused)
         for part in self._plan.parts if person.past else ():
             low, high = 0, len(person.past)
             if self.is_possible(free, [part]):

@@ -74,11 +74,15 @@ class SheetSearch(Searcher):
         self._people = people_of(self._plan, sheet, replans)
 
     def run(self) -> Filled:
+        blame, clashes = Blame(self._plan, self._sheet, self._is_refuted), []
+        if self._sheet.past:  # On a large sheet, to learn this from the search takes half the time.
+            pasts = replace(self._sheet, rows=[person.past for person in self._people])
+            for i in self._mender().stuck(pasts, range(len(self._people))):
+                self._people[i] = blame.excusing_the_past(self._people[i])
         filled = self._search()
         if filled.status != "infeasible":
             return filled
         self.stage = "no rota exists; looking for the cause"
-        blame, clashes = Blame(self._plan, self._sheet, self._is_refuted), []
         for i, person in enumerate(self._people):
             if not blame.is_possible(person):
                 self._people[i] = person = blame.excusing_the_past(person)
