@@ -202,20 +202,26 @@ class _Placer:
             first, length = arc_of(periods, self._n)
             if length <= self._params.sliding_periods:
                 families[relation.form, length].append((first, relation))
-        sliding = set[Relation]()
+        sliding, longest = set[Relation](), 0
         for (_, length), members in families.items():
             firsts = sorted({first for first, _ in members})
             if any(later - first < length for first, later in pairwise(firsts)):
                 sliding.update(relation for _, relation in members)
-        short = [relation for members in families.values() for _, relation in members]
+                longest = max(longest, length)
+        short = [
+            relation
+            for (_, length), members in families.items()
+            for _, relation in members
+            if length <= longest and self._period.keys() >= set(relation.variables)
+        ]
         return self._with_shortened(sliding, short)
 
     def _with_shortened(self, sliding: set[Relation], short: list[Relation]) -> set[Relation]:
-        """With the sums that count a period as one of these does.
+        """With those `short` sums that count a period as one of these does. They have no slack.
 
         The past, or a constant among the cells, leaves some windows of a family in another form.
         """
-        counting = {relation: self._terms_by_period(relation) for relation in short if sliding}
+        counting = {relation: self._terms_by_period(relation) for relation in [*sliding, *short]}
         joined = set(sliding)
         while joined:
             counted = set().union(*map(counting.pop, joined))
