@@ -70,6 +70,22 @@ def test_flags_and_keys_that_settle_a_sheet(command, sheet, top, flags, figure):
     assert figure.items() <= figures.get("Ann", figures).items()
 
 
+@pytest.mark.parametrize(
+    ("sheet", "status", "words"),
+    [
+        ("Name,2027-03-06,2027-03-07\nAda,N,E\nBen,E,E", 1, "Ada, Sat 2027-03-06: a rest of 0"),
+        ("Date,Ada,Ben\n2027-03-06,N,E\n2027-03-07,E,E", 1, "Ada, Sat 2027-03-06: a rest of 0"),
+        ("Name,2027-03-06\nAda,N\nBen,E", 2, "at least two dates in a row"),
+        ("2027-03-01,E,E,E,L,L,-,-", 0, "one rotation of 1 row of 7 days"),
+        ("2027-03-01,E,E,E,L,L,-,-\n2027-03-08,E,E,E,L,L,-,-", 0, "one rotation of 2 rows"),
+    ],
+)
+def test_two_dates_are_a_header_and_dates_of_weeks_are_not(command, sheet, status, words):
+    found, *printed = command("check", S8, rota=sheet)
+    assert found == status
+    assert words in "".join(printed)
+
+
 def test_a_breach_on_a_dated_sheet_names_the_person_and_the_date(command):
     plan = f"{S8}[demand]\nE = {{ min = [1, 0, 0, 0, 0, 0, 0] }}"
     sheet = "Name,28.2.2026,1.3.2026,2.3.2026\nAda,N,E,-\nBen,-,L,L"

@@ -11,7 +11,7 @@ from ...plan import Plan
 from ..files import FormatError, nearest
 from .blocks import Block, blocks_under
 from .grids import MAX_CELLS, Grid
-from .headers import Header, find_headers, refuse_broken_header
+from .headers import Header, find_headers, find_short_header, refuse_broken_header
 from .joining import check_side_by_side, names_recur
 from .unheaded import block_without_header
 from .words import Words
@@ -24,6 +24,8 @@ def blocks_in(
     used = [grid for grid in grids if any(map(any, grid.lines))] or [*grids, Grid([], [])][:1]
     chosen = _named(grids, worksheet) if worksheet is not None else used
     layouts = [_headers(grid, words, days) for grid in chosen]
+    if not any(headers for _, headers in layouts):
+        layouts = [_short_header(grid, words) for grid in chosen]
     # A worksheet of notes or of totals has no header, or no shifts under it.
     headed = [(grid, headers) for grid, headers in layouts if headers]
     worked = [(grid, headers) for grid, headers in headed if _sense(grid, words)]
@@ -75,6 +77,13 @@ def _headers(grid: Grid, words: Words, days: int | None) -> tuple[Grid, list[Hea
     across, turned = find_headers(grid, words, days), _turned(grid)
     down = find_headers(turned, words, days) if turned else []
     return (turned, down) if turned and weight(down) > weight(across) else (grid, across)
+
+
+def _short_header(grid: Grid, words: Words) -> tuple[Grid, list[Header]]:
+    """As `_headers`, for a sheet of two days."""
+    across, turned = find_short_header(grid, words), _turned(grid)
+    down = find_short_header(turned, words) if turned and not across else []
+    return (turned, down) if turned and down else (grid, across)
 
 
 def _of_one_rota(

@@ -69,6 +69,23 @@ def find_headers(grid: Grid, words: Words, days: int | None) -> list[Header]:
     return [_with_numbers_above(grid, header) for header in headers]
 
 
+def find_short_header(grid: Grid, words: Words) -> list[Header]:
+    """Two dates, as of a weekend. They could be a title, so every shift must stand under them."""
+    for line, cells in enumerate(grid.lines):
+        if any(map(words.knows, cells)):
+            break
+        marks = {i: mark for i, cell in enumerate(cells) if (mark := day_mark(cell)).is_clear}
+        chains = _date_chains(marks)
+        if len(marks) != 2 or not chains or chains[0].columns != list(marks):
+            continue
+        below = grid.lines[line + 1 :]
+        with_shifts = {i for own in below for i, cell in enumerate(own) if words.knows(cell)}
+        if with_shifts <= marks.keys():
+            dates = [chain[1:] for chain in chains]
+            return [Header(range(line, line + 1), list(marks), dates=dates)]
+    return []
+
+
 def refuse_broken_header(grid: Grid, words: Words) -> None:
     """For a grid without a header: days that are out of order must not pass as a title."""
     for line, cells in enumerate(grid.lines):

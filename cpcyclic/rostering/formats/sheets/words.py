@@ -10,6 +10,7 @@ from functools import cache
 from ....clock import DAY
 from ...plan import OFF, Plan
 from ...rota import Mark
+from .calendar_words import day_mark
 
 _DAYS_OFF = "off", "-", "–", "—", "−"
 _TIME = r"(\d\d?)(?:[:.h]?(\d\d))?(?::00)?\s*(?:([ap])\.?m?\.?|h|uhr)?"
@@ -49,6 +50,8 @@ class Words:
         """From a cell that is none of these."""
         if _minutes(cell):
             return "give one shift in [shifts] these times, or write the shift's name"
+        if (day := day_mark(cell)).dates and day.is_clear:
+            return "a header needs at least two dates in a row, with the shifts under them"
         shifts, word = ", ".join((*self._plan.shifts, *self._plan.leave)), cell[:40]
         if "?" in cell or "!" in cell:
             shift = self._plan.shifts[0]
