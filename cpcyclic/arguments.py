@@ -176,7 +176,10 @@ def as_value(thing: Any, name: str) -> Value:
         return int(thing)
     if isinstance(thing, str):
         return str(thing)
-    raise TypeError(f"{name} is {shown(thing)}; give an integer, an enum member or a string")
+    wanted = "an integer, an enum member or a string"
+    if isinstance(thing, float | np.floating):
+        wanted += ", and round the values that a MIP solver gave"
+    raise TypeError(f"{name} is {shown(thing)}; give {wanted}")
 
 
 def as_values(thing: Any, name: str, wanted: str) -> list[Any]:

@@ -116,6 +116,7 @@ def test_a_pattern_may_go_round_the_ring():
         (lambda: Rule(on=(1, 2), forbid=[(1, 2)]), "0 and 1 only"),
         (lambda: Rule(on=(1, 2)).accepts([]), "seq has 0 periods"),
         (lambda: Rule(on=(1, 2)).accepts([0, 2]), r"seq\[1\] is 2"),
+        (lambda: Rule(on=(1, 2)).accepts([0.0, 0.9999999]), r"seq\[1\] is 0.9999999; .* round"),
         (lambda: Rule({1: (1, 2)}).accepts("11a"), r"seq is '11a'; .* \[1, 1, 0\]"),
     ],
 )
