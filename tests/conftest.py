@@ -1,6 +1,8 @@
 import os
 import shutil
+import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from commands import command  # noqa: F401 - a fixture
@@ -49,3 +51,12 @@ def recent_minizinc():
 def solver(request):
     release, name = request.param.split()
     return request.getfixturevalue(f"{release}_minizinc"), name
+
+
+@pytest.fixture
+def skip_seconds(monkeypatch):
+    """Puts the clock of `solve` forward, so that a limit comes at one point on any machine."""
+    skipped = []
+    clock = SimpleNamespace(monotonic=lambda: time.monotonic() + sum(skipped))
+    monkeypatch.setattr("cpcyclic.solving.runtime.clock.time", clock)
+    return skipped.append

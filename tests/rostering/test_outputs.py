@@ -95,5 +95,5 @@ def test_thirty_shifts_have_thirty_colours():
     ],
 )
 def test_why_there_is_no_rota(command, name, words):
-    status, out, _ = command("roster", STORED / f"sheets/{name}.toml", "--time-limit", 3)
+    status, out, _ = command("roster", STORED / f"sheets/{name}.toml", "--time-limit", 60)
     assert (status, words in out) == (1, True), out

@@ -105,15 +105,16 @@ def test_enumeration():
 
 
 @pytest.mark.parametrize("how", ["time", "callback", "solver", "first", "ctrl-c"])
-def test_a_search_that_is_cut_short_keeps_a_true_solution_and_a_bound(how):
+def test_a_search_that_is_cut_short_keeps_a_true_solution_and_a_bound(how, skip_seconds):
     model, rows = hard_model()
-    solver = new_solver(2, stop_after_first_solution=how == "first")
-    solver.parameters.max_time_in_seconds = 1 if how == "time" else 100
+    solver = new_solver(2, stop_after_first_solution=how == "first", max_time_in_seconds=100)
     bounds = []
     solver.best_bound_callback = bounds.append
 
     def stop(callback):
-        if how == "callback":
+        if how == "time" and not recorder.seen:
+            skip_seconds(99)
+        elif how == "callback":
             callback.stop_search()
         elif how == "solver":
             threading.Thread(target=solver.stop_search).start()
@@ -122,7 +123,7 @@ def test_a_search_that_is_cut_short_keeps_a_true_solution_and_a_bound(how):
 
     recorder, handler, began = Recorder(stop), signal.getsignal(signal.SIGINT), time.monotonic()
     assert solve(model, solver, recorder) == cp_model.FEASIBLE
-    assert solver.wall_time <= time.monotonic() - began < 50
+    assert solver.wall_time - 99 * (how == "time") <= time.monotonic() - began < 50
     assert signal.getsignal(signal.SIGINT) == handler
     assert solver.objective_value == recorder.seen[-1][0] < 0 < solver.best_objective_bound
     assert bounds == sorted(bounds, reverse=True)

@@ -84,9 +84,12 @@ def test_with_one_worker_every_callback_runs_in_the_callers_thread(call):
 
 
 @pytest.mark.parametrize("workers", [1, 2])
-def test_a_slow_callback_at_the_time_limit_has_seen_the_answer(workers):
-    solver = new_solver(workers, max_time_in_seconds=1)
-    recorder = Recorder(lambda _: time.sleep(0.7))
+def test_a_slow_callback_at_the_time_limit_has_seen_the_answer(workers, skip_seconds):
+    def outlast_the_limit(_):
+        skip_seconds(100)
+        time.sleep(0.7)
+
+    solver, recorder = new_solver(workers, max_time_in_seconds=100), Recorder(outlast_the_limit)
     assert solve(ward(30, 28, 12)[0], solver, recorder) == cp_model.FEASIBLE
     assert solver.objective_value == recorder.seen[-1][0]
 

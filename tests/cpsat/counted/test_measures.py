@@ -172,7 +172,7 @@ def test_solve_and_hints_keep_a_rotation_s_deviation_exact(length):
         model.add(rows.count(day) == 5 + (day < 2))
     model.minimize(deviation := rows.deviation(window))
     solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = 1, 2
+    solver.parameters.stop_after_first_solution, solver.parameters.num_workers = True, 2
     assert solve(model, solver) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
     found = rows.schedules(solver)
     assert solver.value(deviation) == deviation_in(sum(found, ()), window) > 0
