@@ -219,6 +219,10 @@ class DescentParams(_Checked):
     strict_commitment: float = 0.5
     """The commitment from which no schedule may break its person's caps, since it may be kept."""
 
+    own_row_commitment: float = 0.8
+    """The same for their other hard rows, such as sliding hours. Keeping those upsets the cover,
+    which the rest of the dive has time to settle. Sooner, the upset is larger."""
+
     remembered_columns: int = 10
     """The latest of each person, from which the restricted master starts."""
 

@@ -123,7 +123,7 @@ class BlockDescent:
         return Roster(columns, cost, float(self._penalties.violation(activity).sum()))
 
     def _choose(self, who: int, settings: PassSettings, penalty: Array) -> Column:
-        """A person who is to hold one schedule alone pays more until it keeps their own rows."""
+        """A person whose schedule may be kept pays more until it obeys their own rows."""
         decomposition, penalties, (own, entry) = (
             self._decomposition,
             self._penalties,
@@ -138,8 +138,9 @@ class BlockDescent:
         shift = settings.commitment * (self._held[who][entry] - block.coefficient / 2)
         activity = self._total[rows] - np.where(self._is_own[rows], 0, shift)
         row_prices = penalties.row_prices(rows, activity, self.duals[rows], penalty[rows])
-        private = own[self._is_own[own]] if is_whole else own[:0]
-        if len(private):
+        may_be_kept = is_whole or settings.commitment >= self._params.own_row_commitment
+        private = own[self._is_own[own]] if may_be_kept else own[:0]
+        if len(private) and is_whole:
             is_hard = (penalties.room[:, rows] == 0).all(axis=0) & self._is_own[rows]
             row_prices = np.where(is_hard, self.duals[rows], row_prices)
         noise = self._rng.random(pricer.person.charges.shape) * (
@@ -149,7 +150,7 @@ class BlockDescent:
         is_strict = settings.commitment >= self._params.strict_commitment
         find = pricer.within_caps if is_strict else partial(pricer.cheapest, is_rough=True)
         for _ in range(self._params.retries + 1):
-            earned = block.coefficient * (row_prices + is_whole * self._surcharges[rows])
+            earned = block.coefficient * (row_prices + may_be_kept * self._surcharges[rows])
             prices = block.costs - np.bincount(block.variable, earned, len(block.costs))
             near = before.path if before else None
             found = find(prices, decomposition.scratch, noise, near)
