@@ -30,8 +30,9 @@ _SPARE_SHARE = 0.2
 """Of the time: what the solve on all goals at once may have to leave for seeking each alone."""
 
 _MIN_STAGE_SECONDS = 1.0
-_SECONDS_A_CELL = 1e-3
-"""The least time for which a solve on one goal is begun: a second, or so much for each cell."""
+_SECONDS_A_CELL = 2e-3
+"""The least time for which a solve on one goal is begun: a second, or so much for each cell, which
+is what `solve` takes to read the model and make its first passes."""
 
 _SECONDS_A_PERSON = 5
 """For telling whether one person has any rota, which mostly takes a hundredth of that."""
