@@ -103,7 +103,7 @@ def filled(folder, *ward):
 
 
 def fill(options):
-    sizes = [(8, 21)] if options.quick else [(30, 31), (150, 91)]
+    sizes = [(8, 21)] if options.quick else [(30, 31), (150, 31), (150, 91)]
     cases = {
         f"{people} people, {days} days, {name}": (shifts, people, days, options.seed)
         for people, days in sizes

@@ -257,6 +257,9 @@ class DiveParams(_Checked):
     growth: float = 1.5
     """Dives grow by this factor while they gain nothing, since slower ones end cheaper."""
 
+    min_dives: float = 3
+    """With time for fewer of the first length, one long dive takes their place."""
+
     min_length: int = 6
     """With time for fewer passes, the search goes on from its last roster instead."""
 

@@ -106,9 +106,10 @@ class ColumnGeneration:
         return self._solve_master(self._recent_columns(), params.close_gap, cutoff, deadline)
 
     def dive(self) -> None:
-        """One dive, which is short if time is."""
+        """One dive, which takes all the time if there is little."""
         affordable, length = self._affordable_passes(), self._params.first_length
-        self._offer(self._dive(length if affordable > 3 * length else affordable))
+        is_one_of_many = affordable > self._params.min_dives * length
+        self._offer(self._dive(length if is_one_of_many else affordable))
 
     def keep_diving(self, when_idle: Callable[[], None]) -> None:
         """Until dives stop gaining. `when_idle` is called after each that gains nothing."""
