@@ -216,6 +216,9 @@ class DescentParams(_Checked):
     retries: int = 6
     """How often the price on a broken row of a person's own is doubled in one turn."""
 
+    max_surcharge: float = 1e6
+    """On that price, in the dearest cost. It outweighs all else, and more could overflow."""
+
     strict_commitment: float = 0.5
     """The commitment from which no schedule may break its person's caps, since it may be kept."""
 

@@ -167,6 +167,8 @@ class BlockDescent:
                 2 * self._surcharges[private]
                 - np.sign(excess) * penalties.unit / penalties.scale[private]
             )
+            most = self._params.max_surcharge * penalties.dearest
+            raised = raised.clip(-most, most)
             self._surcharges[private] = np.where(excess != 0, raised, self._surcharges[private])
         is_worse = before and np.abs(self._excess(before, private)).sum() < np.abs(excess).sum()
         return before if before and is_worse else column

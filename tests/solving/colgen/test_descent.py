@@ -12,7 +12,7 @@ from cpcyclic.solving.params import Params
 WINDOWS_AS_ROWS = Params().but(colgen={"graph": {"narrow_window_states": 1, "window_work": 0}})
 
 
-def eager_people():
+def eager_people(least_hours=0, most_hours=48):
     """Each would work every day, but for a sliding limit on their hours."""
     model, earned = cp_model.CpModel(), []
     for _ in range(3):
@@ -20,7 +20,8 @@ def eager_people():
         add_runs(model, row, Rule(on=(1, None)))
         hours = [(7 + day % 3) * cell for day, cell in enumerate(row)]
         for first in range(8):
-            model.add(sum(hours[first : first + 7]) <= 48)
+            model.add(sum(hours[first : first + 7]) <= most_hours)
+            model.add(sum(hours[first : first + 7]) >= least_hours)
         earned += row
     model.maximize(sum(earned))
     return model
@@ -33,3 +34,11 @@ def test_late_in_a_dive_everybody_obeys_their_own_rows(commitment, is_kept):
     descent = BlockDescent(session, decomposition, Penalties(decomposition))
     settings = PassSettings(penalty=0.01, primal_step=0.25, commitment=commitment, dual_step=0)
     assert (descent.make_pass(settings).violation == 0) == is_kept
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_price_on_a_row_that_cannot_be_obeyed_does_not_overflow():
+    session, decomposition = decomposed(eager_people(11, 12), WINDOWS_AS_ROWS)
+    descent = BlockDescent(session, decomposition, Penalties(decomposition))
+    settings = PassSettings(penalty=1, primal_step=0.25, commitment=1, dual_step=0)
+    assert all(descent.make_pass(settings).violation > 0 for _ in range(60))
