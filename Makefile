@@ -23,7 +23,7 @@ test-deep: $(VENV)/.testing minizinc
 	HYPOTHESIS_PROFILE=$${HYPOTHESIS_PROFILE:-deep} $(BIN)/python -m pytest $(PYTEST_ARGS)
 
 # All that touches OR-Tools, on the oldest release that the package accepts.
-test-oldest: $(OLDEST)/.testing
+test-oldest: $(OLDEST)/.testing minizinc
 	$(OLDEST)/bin/python -m pytest $(PYTEST_ARGS) -m "not deep" -k "not minizinc and not install and not long_ring"
 
 # Pyomo, linopy, PyPSA and oemof-solph, which are too heavy for `make test`.
