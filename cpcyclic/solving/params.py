@@ -121,6 +121,9 @@ class DecompositionParams(_Checked):
     window_states: int = 40
     """The factor by which a rule's sliding windows may grow its automaton. Others are sums."""
 
+    loose_cap_values: int = 500
+    """A sum of penalties whose variable has this many values is not meant to be capped by that."""
+
 
 @dataclass(frozen=True)
 class GraphParams(_Checked):

@@ -72,7 +72,7 @@ class CompiledPeople:
     """
 
     def __init__(self, session: Session, people: People) -> None:
-        self.people, self.costs = people, session.objective.cost_of_each()
+        self.people, self.costs = people, people.costs
         params = session.params.colgen.graph
         self.tables, self.scratch = CostTables(people.ranges, params), Scratch()
         periods = sum(layering.n for layering in people.layerings)

@@ -51,6 +51,7 @@ def describe(people: People, graphs: Iterable[Person], leftovers: Leftovers) -> 
         not_linear = [relation for relation in relations if relation in unstated]
         yield from _line("CP-SAT", not_linear, f"{reason.value}, and are not linear", people)
     yield from _line("CP-SAT", people.opaque, "they are of a kind that is not read", people)
+    yield from _line("CP-SAT", people.loose_caps, "they only give a range to a cost", people)
     for number, why in (
         (len(people.across), "they run across people"),
         (sum(schedule.rule is None for schedule in schedules), "they are conditional"),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Mapping, Sequence, Set
+from collections.abc import Hashable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -11,6 +11,7 @@ import numpy as np
 
 from ...horizon.automaton import Array
 from ..model.relations import Relation
+from ..model.substitution import without_subtotals
 from .person import Person
 from .sums import CostTables, Group, Multiple, Terms, groups_of, on_one_sum
 
@@ -57,8 +58,7 @@ def totals_of(
     """
     totals: dict[Hashable, Total] = {}
     left = []
-    for group in groups_of(relations, person.visible):
-        found = on_one_sum(group, partial(_as_multiple, person, totals))
+    for group, found in _with_sums(relations, person, totals):
         if found is None:
             left.append(group)
             continue
@@ -83,6 +83,19 @@ def ban_excess(person: Person, total: Total, charges: Array) -> None:
         too_much = weights - least[:, None] > feasible[-1] - least.sum()
         too_little = most[:, None] - weights > most.sum() - feasible[0]
         charges[span][too_much | too_little] = math.inf
+
+
+def _with_sums(
+    relations: Sequence[Relation], person: Person, totals: dict[Hashable, Total]
+) -> Iterator[tuple[Group, tuple[Hashable, Group] | None]]:
+    """Each group, as `on_one_sum` sees it. One that ties subtotals together is taken apart."""
+    as_multiple = partial(_as_multiple, person, totals)
+    for group in groups_of(relations, person.visible):
+        if found := on_one_sum(group, as_multiple):
+            yield group, found
+            continue
+        for part in groups_of(without_subtotals(group.relations, person.visible), person.visible):
+            yield part, on_one_sum(part, as_multiple)
 
 
 def _as_multiple(person: Person, totals: dict[Hashable, Total], terms: Terms) -> Multiple:

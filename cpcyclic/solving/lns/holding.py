@@ -7,24 +7,23 @@ soft limits into hard ones, which propagate and keep the LP tight, so iterations
 from __future__ import annotations
 
 import random
+from collections.abc import Mapping
 
 import numpy as np
 
 from ...horizon.automaton import Array
-from ..model.objective import Objective
 from ..model.relations import Ranges
 from ..params import HoldingParams
 
 
 class Holding:
     def __init__(
-        self, objective: Objective, ranges: Ranges, cells: Array, params: HoldingParams
+        self, costs: Mapping[int, int], ranges: Ranges, cells: Array, params: HoldingParams
     ) -> None:
         """Terms on the variables `cells` are never held, since neighbourhoods decide about them."""
-        self._params, self._variables = params, np.array(objective.variables, np.int64)
-        self._prices = np.array(objective.coefficients, float)
-        terms = zip(objective.coefficients, objective.variables)
-        self._cheapest = np.array([ranges[variable][price < 0] for price, variable in terms])
+        self._params, self._variables = params, np.array(list(costs), np.int64)
+        self._prices = np.array(list(costs.values()), float)
+        self._cheapest = np.array([ranges[v][price < 0] for v, price in costs.items()])
         self._may_hold = ~np.isin(self._variables, cells)
 
     def draw(self, solution: Array, rng: random.Random) -> Array:

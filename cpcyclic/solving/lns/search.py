@@ -51,8 +51,9 @@ class LargeNeighbourhoodSearch:
 
     @cached_property
     def _holding(self) -> Holding:
-        objective, ranges = self._session.objective, self._people.callers.ranges
-        return Holding(objective, ranges, self._cells.variables, self._params.holding)
+        ranges, variables = self._people.ranges, self._session.variables
+        costs = {v: cost for v, cost in self._people.costs.items() if v < variables}
+        return Holding(costs, ranges, self._cells.variables, self._params.holding)
 
     @cached_property
     def _repairer(self) -> Repairer:

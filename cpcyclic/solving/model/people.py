@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
@@ -11,8 +12,9 @@ from ..runtime.session import Session
 from .callers import CallersModel
 from .layering import Layering, lay_out
 from .ownership import SHARED, find_ownership
-from .relations import UNBOUNDED, Relation, relation, substituted, within
+from .relations import UNBOUNDED, Relation, extent, relation, substituted, within
 from .schedules import Schedule, definitions, literals_of, schedule_of
+from .substitution import expand_objective
 
 
 class People:
@@ -22,6 +24,8 @@ class People:
         layerings: one for each person.
         linking: the relations on several people, on shared variables or on nobody.
         opaque: those whose meaning is not known.
+        loose_caps: those that only give a range to a named part of the objective.
+        costs: by variable, with such parts written out.
         parameters: shared variables that bound a total of each person, such as the most nights.
         parametric: for each person, the linking relations on them and those variables alone.
         across: the schedules whose cells are those of several people.
@@ -32,17 +36,23 @@ class People:
     def __init__(self, session: Session, records: Sequence[Record], callers: CallersModel) -> None:
         self._session, self.callers = session, callers
         params = session.params.decomposition
-        self.ranges = _tightened(callers, literals_of(records))
+        cells = literals_of(records)
+        self.ranges = _tightened(callers, cells)
         self.fixed = {v: low for v, (low, high) in enumerate(self.ranges) if low == high}
         schedules = []
         for record in records:
             session.check()
             schedules.append(schedule_of(record, self.fixed, params.window_states))
         relations = list(self._simplified([*self._own_relations(schedules), *callers.relations]))
-        self.opaque = [one for one in relations if not one.form.parts]
-        relations = [one for one in relations if one.form.parts]
+        expansion = expand_objective(self._open_costs(), relations, self.ranges, cells)
+        self.costs = self._with_constant(expansion.costs, expansion.constant)
+        self.opaque = [one for one in expansion.relations if not one.form.parts]
+        relations = [one for one in expansion.relations if one.form.parts]
         ownership = find_ownership(schedules, relations, self.ranges, params, session.check)
         people, self._owner, self.across = ownership
+        self.loose_caps = expansion.loose_caps
+        for cap in expansion.caps:
+            (relations if self._is_meant(cap, cells) else self.loose_caps).append(cap)
         private, self.linking = self._by_owner(relations, len(people))
         linked = {variable for one in self.linking for variable in one.variables}
         self.layerings: list[Layering] = []
@@ -62,6 +72,32 @@ class People:
             self._session.check()
             relations += definitions(schedule.ring, used)
         return relations
+
+    def _open_costs(self) -> dict[int, int]:
+        """Those of the variables that are not fixed."""
+        costs = self._session.objective.cost_of_each()
+        return {variable: cost for variable, cost in costs.items() if variable not in self.fixed}
+
+    def _with_constant(self, costs: dict[int, int], constant: int) -> dict[int, int]:
+        """Add a variable that is always 1, which costs that and what the fixed ones do."""
+        objective = self._session.objective
+        terms = zip(objective.variables, objective.coefficients)
+        constant += sum(cost * self.fixed.get(variable, 0) for variable, cost in terms)
+        if constant:
+            costs[len(self.ranges)] = constant
+            self.ranges.append((1, 1))
+        return costs
+
+    def _is_meant(self, cap: Relation, cells: set[int]) -> bool:
+        """Whether it may be a budget or a limit, and is not just a range that is wide enough."""
+        if not cap.variables or cells.issuperset(cap.variables):
+            return True
+        weights = {abs(weight) for _, weight in cap.form.parts[0].terms}
+        owners = set(map(self._owner.get, cap.variables))
+        is_own_count = len(weights) == len(owners) == 1 and owners.isdisjoint([None, SHARED])
+        low, high = within(cap.form.data, *extent(cap.parts()[0].terms, self.ranges))
+        values = (high - low) // math.gcd(*weights)
+        return is_own_count or values < self._session.params.decomposition.loose_cap_values
 
     def _by_owner(
         self, relations: list[Relation], people: int

@@ -34,13 +34,26 @@ class Speller:
             wanted, short = self.numbers.randint(0, 2), self.number(0, self.pick([2, 2**31 - 1]))
             self.model.add(sum(x[shift][t] for x in people) + short >= wanted)
             self.costs.append(9 * short)
-        self.model.minimize(sum(self.costs))
+        self.model.minimize(self.named_cost(self.costs))
 
     def flag(self):
         return self.model.new_bool_var("")
 
     def number(self, low, high):
         return self.model.new_int_var(low, high, "")
+
+    def named_cost(self, costs):
+        """Their sum, or a variable that stands for it."""
+        way = self.pick(["sum", "sum", "equal", "at least"])
+        if way == "sum":
+            return sum(costs)
+        name = self.number(0, self.pick([5_000, 10**9]))
+        self.model.add(name == sum(costs) if way == "equal" else name >= sum(costs))
+        return name
+
+    def named_total(self, terms):
+        self.model.add((name := self.number(0, self.n)) == sum(terms))
+        return name
 
     def stretches(self, length):
         firsts = range(self.n if self.on_ring else self.n - length + 1)
@@ -51,12 +64,13 @@ class Speller:
 
     def person(self, cells, parts):
         self.leave = self.numbers.randrange(self.n)
-        x = cells()
+        x, first_cost = cells(), len(self.costs)
         self.model.add(x[OFF][self.leave] == 1)
         for t in self.numbers.sample(range(self.n), 6):
             self.costs.append(self.numbers.randint(1, 5) * x[self.numbers.choice(VALUES)][t])
         for part in parts:
             part(x)
+        self.costs[first_cost:] = [self.named_cost(self.costs[first_cost:])]
         return x
 
     def shifts(self):
@@ -180,7 +194,11 @@ class Speller:
 
     def total(self, x):
         """The square of the days off, less 5."""
-        days = self.pick([sum(x[OFF]), self.n - sum(x[DAY]) - sum(x[NIGHT])])
+        part = self.pick([sum, self.named_total])
+        if self.pick([True, False]):
+            days = part(x[OFF][:7]) + part(x[OFF][7:])
+        else:
+            days = self.n - part(x[DAY]) - part(x[NIGHT])
         square, way = self.number(0, 81), self.pick(["product", "abs", "table", "tangents"])
         if way == "table":
             self.model.add_element(
