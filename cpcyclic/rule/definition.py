@@ -107,7 +107,10 @@ class Rule:
         fields.update(values=in_order(chain.from_iterable(groups)))
         self._take_in_shifts(forbid, windows)
         if not self.values:
-            raise ValueError("runs is empty, so the rule names no value; give runs, on or off")
+            raise ValueError(
+                "runs is empty, so the rule names no value; give runs, on or off, "
+                "as on=(1, None) for a rule that bounds nothing"
+            )
         for name, bound in by_period(self):
             check_entries(self, len(bound), f"{name} has {len(bound)} entries")
             break

@@ -242,6 +242,46 @@ def test_a_dated_rota_has_one_verdict_in_any_layout(tmp_path, seed):
 
 
 @pytest.mark.parametrize("seed", range(60))
+def test_weeks_that_a_title_or_a_column_names_are_joined_by_name(tmp_path, seed):
+    rng, path, names = random.Random(seed), tmp_path / "rota.xlsx", ["Ada", "Ben Ng", "Zoë"]
+    start = datetime.date(2027, 12, 1) + datetime.timedelta(rng.randrange(90))
+    rows = [tuple(rng.choices(["E", "L", "N", "-", "AL"], k=21)) for _ in names]
+    week, as_date = WEEKS[0].split(), rng.choice(DATES[:-2])
+    header = week[start.weekday() :] + week[: start.weekday()]
+    title, day = rng.choice([("Week commencing", 0), ("W/C", 0), ("Week ending", 6)])
+    labels = [as_date(start + datetime.timedelta(7 * i + day)) for i in range(3)]
+    way = rng.choice(["titles", "dates", "numbers"])
+    if way == "numbers":
+        title, labels = "Week", rng.choice([["1", "2", "3"], ["Wk 52", "Wk 1", "Wk 2"]])
+    lines = [
+        [label, name, *row[7 * i : 7 * i + 7]]
+        for i, label in enumerate(labels)
+        for name, row in zip(names, rows)
+    ]
+    if way == "titles":
+        blocks = [
+            [[f"{title} {label}"], ["Name", *header], *(one[1:] for one in lines[3 * i :][:3])]
+            for i, label in enumerate(labels)
+        ]
+    else:
+        lines.sort(key=rng.choice([lambda line: 0, lambda line: line[1]]))
+        blocks = [[[title, "Name", *header], *lines]]
+    saved(rng, [blocks], path)
+    first_date = None if way == "numbers" else start
+    assert read_rota(path, PLAN).rota == Rota(
+        rows, Joining.PEOPLE, names, start.weekday(), first_date
+    )
+
+
+def test_a_missing_week_in_a_column_of_weeks_is_an_error(tmp_path):
+    lines = [f"{name},{week},E,E,E,E,E,-,-" for name in ("Ada", "Ben") for week in (1, 3)]
+    path = tmp_path / "rota.csv"
+    path.write_text("\n".join(["Name,Week,Mon,Tue,Wed,Thu,Fri,Sat,Sun", *lines]))
+    with pytest.raises(FormatError, match=r"column B has the weeks \['1', '3'\]; number them"):
+        read_rota(path, PLAN)
+
+
+@pytest.mark.parametrize("seed", range(60))
 def test_a_rotation_has_one_verdict_in_any_layout(tmp_path, seed):
     rng, path, size = random.Random(seed), tmp_path / "rota.xlsx", 2 + seed % 5
     days, first = rng.choices(["E", "L", "N", "-", "-", "AL"], k=7 * size), rng.choice([0, 0, 6, 2])

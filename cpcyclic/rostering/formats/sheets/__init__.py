@@ -6,7 +6,7 @@
 | `words`, `calendar_words` | What a cell says: a shift, or a day |
 | `headers`, `unheaded` | Which columns are days |
 | `blocks` | Which lines are the rota's |
-| `dating`, `joining` | The blocks on the calendar, and as whole lines |
+| `weeks`, `dating`, `joining` | The blocks on the calendar, and as whole lines |
 | `sentence` | All that, in words |
 """
 

@@ -14,6 +14,7 @@ from .grids import MAX_CELLS, Grid
 from .headers import Header, find_headers, find_short_header, refuse_broken_header
 from .joining import check_side_by_side, names_recur
 from .unheaded import block_without_header
+from .weeks import in_weeks
 from .words import Words
 
 
@@ -43,7 +44,7 @@ def blocks_in(
         check_side_by_side(block)
     left_out = [shown(g.name) for g in used if all(g.name != b.grid.name for b in blocks)]
     remark = f"left out the worksheet {', '.join(left_out)} (--worksheet chooses one)"
-    return blocks, [remark] * bool(left_out)
+    return in_weeks(blocks), [remark] * bool(left_out)
 
 
 def _named(grids: Sequence[Grid], worksheet: str) -> list[Grid]:

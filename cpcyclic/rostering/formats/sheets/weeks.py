@@ -1,0 +1,129 @@
+"""Sheets whose header has only the weekdays, while a column or a title says which week it is."""
+
+from __future__ import annotations
+
+import datetime
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+from ....arguments import shown
+from ...plan import WEEK
+from ..files import FormatError
+from .blocks import NUMBER, Block
+from .calendar_words import Date, day_mark, folded
+from .joining import names_recur
+
+_WEEK_WORD = r"(?:week|wk|w|woche|kw|semaine|semana|settimana|vecka|uge|uke)"
+_FROM = r"(?:commencing|beginning|starting|ending|from|of|c|b|e|vom|ab|du|del?|dal|van)"
+_WEEK_TITLE = re.compile(rf"{_WEEK_WORD}\b.*")
+_WEEK_NUMBER = re.compile(rf"(?:{_WEEK_WORD}\W*)?([0-9][0-9]?)")
+_DATED_TITLE = re.compile(rf"{_WEEK_WORD}\W*{_FROM}\b\W*(.+?)(?: (?:to|bis|au|al|-|–) .*)?")
+_ENDING = re.compile(rf"{_WEEK_WORD}\W*(ending|e)\b")
+
+_TITLE_LINES = 2
+"""How far over its header the title of a week may stand."""
+
+_WEEKS_A_YEAR = 52
+
+
+class _Week(NamedTuple):
+    """The words in `date` may give its date or number, and those in `title` say what that is."""
+
+    block: Block
+    date: str = ""
+    title: str = ""
+
+
+def in_weeks(blocks: Sequence[Block]) -> list[Block]:
+    """A block for each week that a column names, and with dates if every week has one."""
+    if not all(map(_is_undated_week, blocks)):
+        return list(blocks)
+    weeks = [week for block in blocks for week in _by_column(block) or [_by_title(block)]]
+    parts, readings = [week.block for week in weeks], list(map(_dates_of, weeks))
+    orders = [order for order in readings[0] if all(order in own for own in readings)]
+    if not orders or not names_recur(parts):  # A rotation may be headed by the week it begins in.
+        return parts
+    return [
+        replace(part, header=replace(part.header, dates=[own[order] for order in orders]))
+        for part, own in zip(parts, readings)
+    ]
+
+
+def _is_undated_week(block: Block) -> bool:
+    header = block.header
+    return header.weekday is not None and not header.dates and len(header.columns) == WEEK
+
+
+def _by_column(block: Block) -> list[_Week]:
+    """None, unless one column has the weeks and another has names that recur in them."""
+    columns = {c: [folded(block.grid.cell(line, c)) for line in block.lines] for c in block.labels}
+    of_weeks = next((c for c, cells in columns.items() if _are_weeks(cells, block.title(c))), None)
+    if of_weeks is None:
+        return []
+    weeks = columns.pop(of_weeks)
+    of_names = next((c for c, cells in columns.items() if _are_names(cells, weeks)), None)
+    if of_names is None:
+        return []
+    lines_of = defaultdict(list)
+    for week, line in zip(weeks, block.lines):
+        lines_of[week].append(line)
+    found, named = [], replace(block, name_column=of_names, blank=[])
+    for week, lines in lines_of.items():
+        found.append(_Week(replace(named, lines=lines), week, folded(block.title(of_weeks))))
+        named = replace(named, skipped=[], doubtful=[])  # The first week has them.
+    return _in_order(found, of_weeks)
+
+
+def _are_weeks(cells: Sequence[str], title: str) -> bool:
+    if all(day_mark(cell).dates for cell in cells):
+        return True
+    is_said = _WEEK_TITLE.fullmatch(folded(title)) or not any(map(str.isdigit, cells))
+    return bool(is_said) and all(map(_WEEK_NUMBER.fullmatch, cells))
+
+
+def _are_names(cells: Sequence[str], weeks: Sequence[str]) -> bool:
+    are_words = all(cells) and not all(map(NUMBER.fullmatch, cells))
+    is_once_a_week = len(set(zip(cells, weeks))) == len(cells)
+    return are_words and is_once_a_week and 1 < len(set(cells)) < len(cells)
+
+
+def _in_order(weeks: list[_Week], column: int) -> list[_Week]:
+    """Those with dates are laid on the calendar later. Numbers may go on with 1 in a new year."""
+    if all(map(_dates_of, weeks)):
+        return weeks
+    found = [_WEEK_NUMBER.fullmatch(week.date) for week in weeks]
+    numbered = [(int(number[1]), week) for number, week in zip(found, weeks) if number]
+    for order in numbered, sorted(numbered, key=lambda pair: pair[0]):
+        steps = pairwise(number for number, _ in order)
+        if all(found) and all(b == a + 1 or (b == 1 and a >= _WEEKS_A_YEAR) for a, b in steps):
+            return [week for _, week in order]
+    grid = weeks[0].block.grid
+    raise FormatError(
+        f"{grid.column_name(column)}{grid.on} has the weeks {shown([w.date for w in weeks])}; "
+        "number them without a gap, or give the date of each one's first day, as 2026-03-02"
+    )
+
+
+def _by_title(block: Block) -> _Week:
+    """With the date of a title such as "Week commencing 1 March 2027"."""
+    grid, first = block.grid, block.header.lines.start
+    corner = [block.title(column) for column in block.labels]
+    above = reversed(grid.lines[max(0, first - _TITLE_LINES) : first])
+    titles = (folded(" ".join(filter(None, cells))) for cells in (corner, *above, [grid.name]))
+    found = next(filter(None, map(_DATED_TITLE.fullmatch, titles)), None)
+    return _Week(block, found[1], found[0]) if found else _Week(block)
+
+
+def _dates_of(week: _Week) -> dict[str, tuple[Date, Date]]:
+    """The first date and the last, in each order of day and month that suits the header."""
+    found, span = {}, datetime.timedelta(WEEK - 1)
+    for order, date in day_mark(week.date).dates.items():
+        if date.year and (day := date.in_year(date.year)):
+            first = day - span if _ENDING.match(week.title) else day
+            if first.weekday() == week.block.header.weekday:
+                found[order] = Date(*first.timetuple()[:3]), Date(*(first + span).timetuple()[:3])
+    return found
