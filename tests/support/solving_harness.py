@@ -4,6 +4,7 @@ import math
 import random
 import re
 
+import numpy as np
 from harness import solve_as_hinted
 from ortools.sat.python import cp_model
 
@@ -11,6 +12,7 @@ from cpcyclic import Pattern, Rule, add_rotation
 from cpcyclic.cpsat.posting.hinting import replace_hints
 from cpcyclic.cpsat.tuning import TUNED
 from cpcyclic.solving.colgen.decomposition import CompiledPeople, Decomposition
+from cpcyclic.solving.colgen.master import RestrictedMaster
 from cpcyclic.solving.colgen.report import Reason
 from cpcyclic.solving.model.callers import CallersModel
 from cpcyclic.solving.model.half_reification import HalfReification
@@ -48,6 +50,13 @@ def parts_of(model, params=Params(), half_reified=False):
 def decomposed(model, params=Params()):
     session, _, people = parts_of(model, params)
     return session, Decomposition(session, CompiledPeople(session, people))
+
+
+def bound_of_the_master(session, decomposition):
+    master = RestrictedMaster(session, decomposition, np.zeros(len(decomposition.low)), 1e4)
+    while master.improve(math.inf):
+        pass
+    return session.objective.shown(master.bound)
 
 
 def left_over(decomposition):

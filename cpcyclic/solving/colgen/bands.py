@@ -15,7 +15,6 @@ from dataclasses import dataclass, field
 from statistics import mean
 
 from ..model.people import People
-from ..model.relations import UNBOUNDED
 from ..runtime.session import Session
 from .person import Unusable
 from .search import ColumnGeneration
@@ -36,6 +35,11 @@ class _Parameter:
     needed: list[int] = field(default_factory=list)
     direction: int = 1
     totals: set[int] = field(default_factory=set)
+
+    @property
+    def in_solution(self) -> int:
+        """The tightest value that the solution allows."""
+        return max(self.needed) if self.direction > 0 else min(self.needed)
 
     @property
     def grain(self) -> int:
@@ -62,7 +66,7 @@ class BandSearch:
         """`solution` shows where the people's totals lie. `in_band` may raise `Unusable`."""
         self._session, self._ranges, self._in_band = session, people.ranges, in_band
         self._params, self._parameters = session.params.colgen.bands, _parameters(people, solution)
-        self._loosest = {variable: solution[variable] for variable in self._parameters}
+        self._loosest = {variable: one.in_solution for variable, one in self._parameters.items()}
         self._deadline = session.clock.elapsed + self._params.time_share * session.clock.left
         self._seconds_each = self._params.band_share * session.clock.left
         self._tried: set[tuple[int, ...]] = set()
@@ -129,12 +133,12 @@ class BandSearch:
 def _parameters(people: People, solution: Sequence[int]) -> Mapping[int, _Parameter]:
     found = {variable: _Parameter() for variable in people.parameters}
     for relation in (one for own in people.parametric for one in own):
-        terms, domain = dict(relation.parts()[0].terms), relation.form.data
+        terms, (_, most) = dict(relation.parts()[0].terms), relation.form.data
         (variable,) = found.keys() & terms.keys()
-        weight, is_floor = terms.pop(variable), domain[0] > -UNBOUNDED
+        weight = terms.pop(variable)
         rest = sum(a * solution[v] for v, a in terms.items())
         parameter = found[variable]
-        parameter.needed.append((domain[0 if is_floor else -1] - rest) // weight)
-        parameter.direction = 1 if is_floor == (weight > 0) else -1
+        parameter.needed.append((most - rest) // weight)
+        parameter.direction = 1 if weight < 0 else -1
         parameter.totals.update(terms)
     return found

@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from ...cpsat.reader import Affine
 from ...cpsat.single.record import Record
 from ..runtime.session import Session
 from .callers import CallersModel
+from .fairness import Fairness
 from .layering import Layering, lay_out
 from .ownership import SHARED, find_ownership
-from .relations import UNBOUNDED, Relation, extent, relation, substituted, within
+from .relations import Relation, extent, substituted, within
 from .schedules import Schedule, definitions, literals_of, schedule_of
 from .substitution import expand_objective
 
@@ -53,14 +52,15 @@ class People:
         self.loose_caps = expansion.loose_caps
         for cap in expansion.caps:
             (relations if self._is_meant(cap, cells) else self.loose_caps).append(cap)
-        private, self.linking = self._by_owner(relations, len(people))
-        linked = {variable for one in self.linking for variable in one.variables}
+        private, linking = self._by_owner(relations, len(people))
+        linked = {variable for one in linking for variable in one.variables}
         self.layerings: list[Layering] = []
         for person, own in zip(people, private):
             session.check()
             self.layerings.append(lay_out(person, own, linked, self.ranges, params))
-        self.parametric: list[list[Relation]] = [[] for _ in people]
-        self.parameters = self._take_parameters()
+        fairness = Fairness(linking, self._owner, self.layerings, self.ranges, self.costs)
+        self.linking, self.parameters = fairness.linking, fairness.parameters
+        self.parametric = fairness.parametric
 
     def _own_relations(self, schedules: list[Schedule]) -> list[Relation]:
         """Those of the schedules, and the definitions of the helpers that anything uses."""
@@ -124,49 +124,6 @@ class People:
             if (key := left[:2]) not in seen or not left.form.parts:
                 seen.add(key)
                 yield left
-
-    def _take_parameters(self) -> list[int]:
-        """Move each relation that bounds people's totals by a shared variable to `parametric`."""
-        candidates, people_of = {}, defaultdict(set)
-        for one in self.linking:
-            pieces = [(piece, self._bounded_total(piece)) for piece in _inequalities(one)]
-            bounds = [(piece, *found) for piece, found in pieces if found]
-            if bounds and len(bounds) == len(pieces):
-                candidates[one] = bounds
-                for _, who, parameter in bounds:
-                    people_of[parameter].add(who)
-        parameters = {variable for variable, people in people_of.items() if len(people) > 1}
-        taken = {one for one, bounds in candidates.items() if bounds[0][2] in parameters}
-        for one in filter(taken.__contains__, self.linking):
-            for piece, who, _ in candidates[one]:
-                self.parametric[who].append(piece)
-        self.linking = [one for one in self.linking if one not in taken]
-        return sorted(parameters)
-
-    def _bounded_total(self, one: Relation) -> tuple[int, int] | None:
-        """The person and the shared variable, if it is linear in just those, and on a total."""
-        owners = list(map(self._owner.get, one.variables))
-        people = {who for who in owners if who is not None and who != SHARED}
-        if len(people) != 1 or one.form.kind != "linear" or one.form.conditions:
-            return None
-        who = people.pop()
-        shared = [variable for variable, owner in zip(one.variables, owners) if owner != who]
-        periods = set(map(self.layerings[who].period.get, set(one.variables).difference(shared)))
-        is_total = None in periods or len(periods) > 1
-        return (who, shared[0]) if len(shared) == 1 and is_total else None
-
-
-def _inequalities(one: Relation) -> list[Relation]:
-    """For a maximum, that it is at least each of its parts; for any other relation, itself."""
-    if one.form.kind != "lin_max" or one.form.conditions:
-        return [one]
-    target, *parts = one.parts()
-    differences = (
-        Affine((*target.terms, *((v, -w) for v, w in part.terms)), target.offset - part.offset)
-        for part in parts
-        if part.terms
-    )
-    return [relation("linear", (), [part], (0, UNBOUNDED), one.origin) for part in differences]
 
 
 def _tightened(callers: CallersModel, cells: set[int]) -> list[tuple[int, int]]:

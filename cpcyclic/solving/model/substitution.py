@@ -74,7 +74,7 @@ def without_subtotals(relations: Sequence[Relation], terms: Container[int]) -> l
         for one in (_written_out(one, sums) for one in waiting):
             names = [variable for variable in one.variables if variable not in terms]
             is_new = len(names) == 1 < len(one.variables) and names[0] not in sums
-            if is_new and _is_equation(one) and (part := _solved_for(names[0], one, 0)):
+            if is_new and is_equation(one) and (part := _solved_for(names[0], one, 0)):
                 sums[names[0]] = part
                 definitions.append(one)
             else:
@@ -82,6 +82,23 @@ def without_subtotals(relations: Sequence[Relation], terms: Container[int]) -> l
         waiting = others
         if len(sums) == known:
             return definitions + waiting
+
+
+def eliminated(
+    definitions: Mapping[int, Relation], relations: Sequence[Relation], ranges: Ranges
+) -> list[Relation]:
+    """The relations without these names, whose equations must hold no other of them.
+
+    An equation becomes what its name's range asks of the sum, if that asks anything.
+    """
+    sums, caps = {}, dict[Relation, Relation | None]()
+    conditions = {variable for one in relations for variable, _ in one.conditions()}
+    for name, one in definitions.items():
+        if name not in conditions and (part := _solved_for(name, one, 0)):
+            sums[name] = part
+            cap = relation("linear", (), [part], ranges[name], one.origin)
+            caps[one] = substituted(cap, {}, ranges)
+    return list(filter(None, (caps.get(one, _written_out(one, sums)) for one in relations)))
 
 
 def _uses_of_numbers(relations: Sequence[Relation], ranges: Ranges) -> dict[int, list[Relation]]:
@@ -103,7 +120,7 @@ def _settled_as(name: int, cost: int, row: Relation, ranges: Ranges) -> Affine |
     weight = dict(row.parts()[0].terms)[name]
     stopping_end = 0 if (weight > 0) == (cost > 0) else 1
     is_one_sided = abs(form.data[1 - stopping_end]) == UNBOUNDED
-    if abs(form.data[stopping_end]) == UNBOUNDED or not (is_one_sided or _is_equation(row)):
+    if abs(form.data[stopping_end]) == UNBOUNDED or not (is_one_sided or is_equation(row)):
         return None
     if (part := _solved_for(name, row, stopping_end)) is None:
         return None
@@ -121,7 +138,7 @@ def _cap(
     return substituted(relation("linear", (), [part], domain, origin), {}, ranges)
 
 
-def _is_equation(one: Relation) -> bool:
+def is_equation(one: Relation) -> bool:
     form = one.form
     is_row = form.kind == "linear" and not form.conditions and len(form.data) == 2
     return is_row and form.data[0] == form.data[1]

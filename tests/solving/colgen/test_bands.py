@@ -1,10 +1,19 @@
 """Fairness across people: the most, the fewest and their difference, in several spellings."""
 
 import random
+from itertools import combinations, permutations
 
 import pytest
 from ortools.sat.python import cp_model
-from solving_harness import Recorder, check_is_a_solution, logged_stages, new_solver, parts_of
+from solving_harness import (
+    Recorder,
+    bound_of_the_master,
+    check_is_a_solution,
+    decomposed,
+    logged_stages,
+    new_solver,
+    parts_of,
+)
 
 from cpcyclic import Line, Rule, add_runs
 from cpcyclic.solving import solve_with
@@ -66,3 +75,71 @@ def test_column_generation_alone_comes_near_the_optimum_and_keeps_its_bounds_val
     assert solver.objective_value <= plain.objective_value + 3 * minutes
     for objective, _, values in recorder.seen:
         assert check_is_a_solution(model, values) == objective
+
+
+def by_a_floor(model, totals, spread, _):
+    fewest = model.new_int_var(0, 14, "")
+    for total in totals:
+        model.add(fewest <= total)
+        model.add(total <= fewest + spread)
+
+
+def by_pairs(model, totals, spread, _):
+    for one, other in permutations(totals, 2):
+        model.add(one - other <= spread)
+
+
+def by_gaps(model, totals, spread, _):
+    for one, other in combinations(totals, 2):
+        model.add_abs_equality(gap := model.new_int_var(0, 14, ""), one - other)
+        model.add(gap <= spread)
+
+
+def by_named_differences(model, totals, spread, _):
+    gaps = []
+    for one, other in combinations(totals, 2):
+        model.add((difference := model.new_int_var(-14, 14, "")) == one - other)
+        gaps.append(model.new_int_var(0, 14, ""))
+        model.add_abs_equality(gaps[-1], difference)
+    model.add_max_equality(spread, gaps)
+
+
+@pytest.mark.parametrize("spelling", [by_a_floor, by_pairs, by_gaps, by_named_differences])
+def test_a_spread_is_a_band_in_other_spellings_too(spelling):
+    model, plain, solver, bounds = ward(spelling, "most", 1), new_solver(8), new_solver(), []
+    people = parts_of(model)[2]
+    assert (len(people.parameters), set(map(len, people.parametric))) == (2, {2})
+    assert plain.solve(ward(by_rows, "difference", 1)) == cp_model.OPTIMAL
+    solver.best_bound_callback = bounds.append
+    solve_with(ALONE, model, solver)
+    assert max(bounds) <= plain.objective_value <= solver.objective_value
+    assert solver.objective_value <= plain.objective_value + 3
+
+
+def with_random_pairs(seed):
+    """Some pairs are missing or differ, so that not all of them make a band."""
+    rng = random.Random(seed)
+    way, slip, is_hard = rng.randrange(3), rng.choice([0, 0, 0.1]), rng.random() < 0.4
+
+    def spelling(model, totals, spread, _):
+        for one, other in combinations(rng.sample(totals, rng.randint(3, 6)), 2):
+            limit = (1 if is_hard else spread) + 2 * (rng.random() < slip)
+            difference = one - other if rng.random() >= slip else one - 2 * other + 7
+            if way == 2:
+                model.add(
+                    (name := model.new_int_var(rng.choice([-30, -30, -2]), 30, "")) == difference
+                )
+                difference = name
+            if way:
+                model.add_abs_equality(gap := model.new_int_var(0, 30, ""), difference)
+            for side in [gap] if way else [difference, -difference][: 2 - (rng.random() < slip)]:
+                model.add(side <= limit)
+
+    return ward(spelling, "most", 1, on_ring=seed % 2)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_no_restated_pairs_give_a_bound_above_the_optimum(seed):
+    model, plain = with_random_pairs(seed), new_solver(8)
+    assert plain.solve(model) == cp_model.OPTIMAL
+    assert bound_of_the_master(*decomposed(model)) <= plain.objective_value

@@ -1,16 +1,13 @@
 """A ward means the same to column generation however it is spelt."""
 
-import math
 import random
 from itertools import product
 
-import numpy as np
 import pytest
 from ortools.sat.python import cp_model
-from solving_harness import decomposed, left_over, new_solver
+from solving_harness import bound_of_the_master, decomposed, left_over, new_solver
 
 from cpcyclic import Line, Pattern, Rule, Window, add_runs, solve
-from cpcyclic.solving.colgen.master import RestrictedMaster
 
 OFF, DAY, NIGHT = VALUES = 0, 1, 2
 
@@ -235,13 +232,6 @@ class Speller:
                 self.model.add(starts[t] >= row[t] - row[t - 1])
         self.model.add(starts[4] == 0)
         self.costs.append(sum(starts[1:]))
-
-
-def bound_of_the_master(session, decomposition):
-    master = RestrictedMaster(session, decomposition, np.zeros(len(decomposition.low)), 1e4)
-    while master.improve(math.inf):
-        pass
-    return session.objective.shown(master.bound)
 
 
 @pytest.mark.parametrize(

@@ -1,16 +1,12 @@
 """Variables that only name a sum are written out, and no bound suffers."""
 
-import math
 import random
 
-import numpy as np
 import pytest
 from ortools.sat.python import cp_model
-from solving_harness import decomposed, new_solver, parts_of
+from solving_harness import bound_of_the_master, decomposed, new_solver, parts_of
 
 from cpcyclic import Rule, add_cyclic_runs, solve
-from cpcyclic.solving.colgen.master import RestrictedMaster
-from cpcyclic.solving.colgen.person import Unusable
 
 N = 8
 
@@ -52,16 +48,10 @@ def test_no_bound_passes_the_optimum_whatever_the_names_are(seeds):
         if status != cp_model.OPTIMAL:
             continue
         assert solver.objective_value == plain.objective_value, seed
-        try:
-            session, decomposition = decomposed(model)
-        except Unusable as reason:
-            pytest.fail(f"seed {seed} has a solution, but {reason}")
-        master = RestrictedMaster(session, decomposition, np.zeros(len(decomposition.low)), 1e4)
-        while master.improve(math.inf):
-            pass
-        optimum = session.objective.cost(list(plain.response_proto.solution))
-        assert master.bound <= optimum, seed
-        reached += math.ceil(master.bound) == optimum
+        bound, optimum = bound_of_the_master(*decomposed(model)), plain.objective_value
+        gap = (optimum - bound) * (model.proto.objective.scaling_factor or 1)
+        assert gap >= 0, seed
+        reached += gap < 1
     assert reached > len(seeds) // 3
 
 
