@@ -126,9 +126,8 @@ def with_random_pairs(seed):
             limit = (1 if is_hard else spread) + 2 * (rng.random() < slip)
             difference = one - other if rng.random() >= slip else one - 2 * other + 7
             if way == 2:
-                model.add(
-                    (name := model.new_int_var(rng.choice([-30, -30, -2]), 30, "")) == difference
-                )
+                name = model.new_int_var(rng.choice([-30, -30, -2]), 30, "")
+                model.add(name == difference)
                 difference = name
             if way:
                 model.add_abs_equality(gap := model.new_int_var(0, 30, ""), difference)
