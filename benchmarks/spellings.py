@@ -8,6 +8,7 @@ runs. The cells map each value to a 0/1 expression for each day.
 import random
 from collections.abc import Callable
 from functools import partial
+from itertools import combinations
 from typing import NamedTuple
 
 from cpcyclic import Line, Rule, add_cyclic_runs, add_runs
@@ -134,6 +135,13 @@ def reified_days_off(model, n, on_ring):
     return x, priced(add_rule(model, x, RULE, on_ring))
 
 
+def named_costs(model, n, on_ring):
+    x, cost = clauses_and_empty_rule(model, n, on_ring)
+    name = model.new_int_var(0, 100_000, "")
+    model.add(name == cost)
+    return x, name
+
+
 SPELLINGS = {
     "one rule": one_rule,
     "by hand": by_hand,
@@ -143,6 +151,7 @@ SPELLINGS = {
     "integer days": integer_days,
     "no row for days off": no_row_for_days_off,
     "reified days off": reified_days_off,
+    "a variable for each person's cost": named_costs,
 }
 
 
@@ -191,6 +200,16 @@ def most_less_fewest(model, totals, most):
     return SPREAD * (highest - lowest)
 
 
+def each_pair(model, totals, most):
+    spread, gaps = model.new_int_var(0, most, ""), []
+    for one, other in combinations(totals, 2):
+        gap = model.new_int_var(0, most, "")
+        model.add_abs_equality(gap, one - other)
+        gaps.append(gap)
+    model.add_max_equality(spread, gaps)
+    return SPREAD * spread
+
+
 def cost_of_spread(totals):
     return SPREAD * (max(totals) - min(totals))
 
@@ -214,6 +233,7 @@ FAIRNESS = {
     "squares by product": Fairness(squares_by_product, cost_of_squares),
     "squares by table": Fairness(squares_by_table, cost_of_squares),
     "most less fewest": Fairness(most_less_fewest, cost_of_spread),
+    "each pair": Fairness(each_pair, cost_of_spread),
     "in a band": band(2, 4),
 }
 
