@@ -24,6 +24,9 @@ _Pair: TypeAlias = tuple[_Terms, _Terms]
 _MIN_GROUP = 3
 """People whose totals are compared pair by pair. For two, the rows say as much as a band."""
 
+_MAX_GAP_ROWS = 3
+"""Those of a variable for one pair's gap: one for each side of the difference, and its limit."""
+
 
 class _Row(NamedTuple):
     """The people's `totals` and the `shared` terms come to at most `bound`."""
@@ -64,7 +67,8 @@ class Fairness:
         self._restate_pairs()
         self._name_other_ends()
         self.parametric: list[list[Relation]] = [[] for _ in layerings]
-        self.parameters = sorted(parameters := self._parameters())
+        parameters = self._parameters()
+        self.parameters = sorted(parameters)
         self.linking = []
         for one, rows in self._rows.items():
             if not (_bounds_totals(rows) and rows[0].shared[0][0] in parameters):
@@ -146,7 +150,8 @@ class Fairness:
         for use in every:
             for variable, _ in use.row.shared:
                 uses[variable].append(use)
-        gaps = {v: own for v, own in uses.items() if v not in self._priced and v not in unread}
+        free = (v for v in uses if v not in self._priced and v not in unread)
+        gaps = {v: uses[v] for v in free if len(uses[v]) <= _MAX_GAP_ROWS}
         return [self._without_gap(use, gaps) for use in of_pairs]
 
     def _without_gap(self, use: _Use, gaps: Mapping[int, list[_Use]]) -> _Use:
