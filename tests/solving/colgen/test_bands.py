@@ -130,7 +130,8 @@ def with_random_pairs(seed):
                 model.add(name == difference)
                 difference = name
             if way:
-                model.add_abs_equality(gap := model.new_int_var(0, 30, ""), difference)
+                gap = model.new_int_var(0, 30, "")
+                model.add_max_equality(gap, [difference, -difference])
             for side in [gap] if way else [difference, -difference][: 2 - (rng.random() < slip)]:
                 model.add(side <= limit)
 

@@ -23,7 +23,7 @@ def with_random_names(seed):
     """Names of sums and of names, with any sign, row and range, and not all for the objective."""
     rng, (model, rows) = random.Random(seed), three_rings()
     pool = [sum(row[first : first + rng.randint(3, N)]) for row in rows for first in (0, 3)]
-    pool += [rng.randint(-3, 3) * cell for cell in rng.sample(rows[0] + rows[1], 4)]
+    pool += [rng.choice([-3, -1, 1, 2]) * cell for cell in rng.sample(rows[0] + rows[1], 4)]
     for _ in range(rng.randint(2, 6)):
         rng.shuffle(pool)
         parts = [
@@ -34,7 +34,10 @@ def with_random_names(seed):
         named = rng.choice([1, 1, 1, -1, 2]) * name
         model.add(rng.choice([named == part, named == part, named >= part, named <= part]))
         pool.append(name)
-    rng.choice([model.minimize, model.maximize])(sum(rng.randint(-2, 5) * one for one in pool))
+    priced = [one for one in pool if rng.random() < 0.9] or pool
+    rng.choice([model.minimize, model.maximize])(
+        sum(rng.choice([-2, -1, 1, 2, 3, 5]) * one for one in priced)
+    )
     return model
 
 
