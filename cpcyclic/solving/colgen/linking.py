@@ -16,8 +16,8 @@ import numpy as np
 
 from ...horizon.automaton import Array
 from ..model.linear import LinearRow, linear_rows
-from ..model.relations import Relation, extent
-from .sums import CostTables, Group, Multiple, Terms, groups_of, on_one_sum
+from ..model.relations import Relation, Terms, extent
+from .sums import CostTables, Group, Multiple, groups_of, on_one_sum
 
 _MAX_COEFFICIENT = 10**12
 """A row with a larger one is beyond the precision of the LP and the descent."""

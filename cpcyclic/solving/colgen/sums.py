@@ -10,18 +10,16 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Container, Hashable, Mapping, Sequence
 from functools import cache
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
 from ...arguments import TooLargeError
 from ...cpsat.reader import Affine
 from ...horizon.automaton import Array
-from ..model.relations import Form, Ranges, Relation, relation
+from ..model.relations import Form, Ranges, Relation, Terms, relation
 from ..params import GraphParams
 from .enumeration import cheapest_by_values
-
-Terms: TypeAlias = tuple[tuple[int, int], ...]
 
 _SUM = -1
 """The variable that stands for the sum."""

@@ -10,10 +10,10 @@ from functools import partial
 import numpy as np
 
 from ...horizon.automaton import Array
-from ..model.relations import Relation
+from ..model.relations import Relation, Terms
 from ..model.substitution import without_subtotals
 from .person import Person
-from .sums import CostTables, Group, Multiple, Terms, groups_of, on_one_sum
+from .sums import CostTables, Group, Multiple, groups_of, on_one_sum
 
 
 @dataclass(eq=False)

@@ -15,11 +15,10 @@ from typing import NamedTuple, TypeAlias
 from ...cpsat.reader import Affine
 from .layering import Layering
 from .ownership import SHARED
-from .relations import UNBOUNDED, Relation, extent, relation
-from .substitution import eliminated, is_equation
+from .relations import UNBOUNDED, Relation, Terms, extent, negated, relation
+from .substitution import eliminated, is_linear_equation
 
-_Terms: TypeAlias = tuple[tuple[int, int], ...]
-_Pair: TypeAlias = tuple[_Terms, _Terms]
+_Pair: TypeAlias = tuple[Terms, Terms]
 
 _MIN_GROUP = 3
 """People whose totals are compared pair by pair. For two, the rows say as much as a band."""
@@ -31,8 +30,8 @@ _MAX_GAP_ROWS = 3
 class _Row(NamedTuple):
     """The people's `totals` and the `shared` terms come to at most `bound`."""
 
-    totals: dict[int, _Terms]
-    shared: _Terms
+    totals: dict[int, Terms]
+    shared: Terms
     bound: int
 
 
@@ -95,7 +94,7 @@ class Fairness:
             rows.append(_Row(totals, shared, bound))
         return rows
 
-    def _is_total(self, who: int, terms: _Terms) -> bool:
+    def _is_total(self, who: int, terms: Terms) -> bool:
         periods = {self._layerings[who].period.get(variable) for variable, _ in terms}
         return None in periods or len(periods) > 1
 
@@ -111,20 +110,22 @@ class Fairness:
         definitions = {}
         for one, rows in self._rows.items():
             is_on_a_pair = bool(rows) and len(rows[0].totals) == 2 and len(rows[0].shared) == 1
-            if is_on_a_pair and is_equation(one) and rows[0].shared[0][0] not in self._priced:
-                definitions[rows[0].shared[0][0]] = one
+            if is_on_a_pair and is_linear_equation(one):
+                ((name, _),) = rows[0].shared
+                if name not in self._priced:
+                    definitions[name] = one
         if definitions:
             known, left = self._rows, eliminated(definitions, list(self._rows), self._ranges)
             self._rows = {one: known[one] if one in known else self._rows_of(one) for one in left}
 
     def _restate_pairs(self) -> None:
         """Totals of which any two differ by at most a spread all lie that near to the fewest."""
-        sources: dict[tuple[_Terms, int], dict[_Pair, list[Relation]]] = defaultdict(dict)
-        person_of: dict[_Terms, int] = {}
+        sources: dict[tuple[Terms, int], dict[_Pair, list[Relation]]] = defaultdict(dict)
+        person_of: dict[Terms, int] = {}
         for row, relations in self._differences():
             (one, lesser), (other, greater) = sorted(row.totals.items(), key=lambda t: t[1][0][1])
-            person_of |= {_negated(lesser): one, greater: other}
-            sources[row.shared, row.bound][greater, _negated(lesser)] = relations
+            person_of |= {negated(lesser): one, greater: other}
+            sources[row.shared, row.bound][greater, negated(lesser)] = relations
         for (spread, bound), by_pair in sources.items():
             for group in _cliques(by_pair):
                 origins = {}
@@ -136,7 +137,7 @@ class Fairness:
                 fewest = self._new_variable(min(lows), max(highs))
                 for total, origin in origins.items():
                     who = person_of[total]
-                    self._add(_Row({who: _negated(total)}, ((fewest, 1),), 0), origin)
+                    self._add(_Row({who: negated(total)}, ((fewest, 1),), 0), origin)
                     self._add(_Row({who: total}, (*spread, (fewest, -1)), bound), origin)
 
     def _differences(self) -> list[_Use]:
@@ -178,7 +179,7 @@ class Fairness:
             if len(relations) == 1:
                 continue
             sign = next(1 if weight > 0 else -1 for v, weight in shared if v in parameters)
-            terms = shared if sign > 0 else _negated(shared)
+            terms = shared if sign > 0 else negated(shared)
             end = self._new_variable(*extent(terms, self._ranges))
             self._rows[relation("linear", (), [Affine((*terms, (end, -1)), 0)], (0, 0))] = []
             for one in relations:
@@ -199,17 +200,17 @@ def _bounds_totals(rows: list[_Row]) -> bool:
     return is_simple and len({row.shared[0][0] for row in rows}) == 1
 
 
-def _as_upper_bounds(one: Relation) -> list[tuple[_Terms, int]]:
+def _as_upper_bounds(one: Relation) -> list[tuple[Terms, int]]:
     """Sums with the most that each may be. For a maximum, that it is at least each of its parts."""
     form = one.form
     if form.conditions or form.kind not in ("linear", "lin_max"):
         return []
     first, *parts = one.parts()
     if form.kind == "lin_max":
-        less = _negated(first.terms)
+        less = negated(first.terms)
         return [((*terms, *less), first.offset - offset) for terms, offset in parts if terms]
     low, high = form.data if len(form.data) == 2 else (-UNBOUNDED, UNBOUNDED)
-    sides = (first.terms, high), (_negated(first.terms), -low)
+    sides = (first.terms, high), (negated(first.terms), -low)
     return [(terms, bound) for terms, bound in sides if bound < UNBOUNDED]
 
 
@@ -218,16 +219,12 @@ def _relation_of(row: _Row, origin: int) -> Relation:
     return relation("linear", (), [Affine(terms, 0)], (-UNBOUNDED, row.bound), origin)
 
 
-def _cliques(pairs: Iterable[_Pair]) -> Iterator[list[_Terms]]:
+def _cliques(pairs: Iterable[_Pair]) -> Iterator[list[Terms]]:
     """The groups in which each total is paired with every other, and with no more."""
-    around: dict[_Terms, set[_Terms]] = defaultdict(set)
+    around: dict[Terms, set[Terms]] = defaultdict(set)
     for greater, lesser in pairs:
         around[greater].update((greater, lesser))
     for total, group in around.items():
         is_first = len(group) >= _MIN_GROUP and total == min(group)
         if is_first and all(around.get(other) == group for other in group):
             yield sorted(group)
-
-
-def _negated(terms: _Terms) -> _Terms:
-    return tuple([(variable, -weight) for variable, weight in terms])

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ...cpsat.reader import Affine
-from .relations import UNBOUNDED, Relation, extent
+from .relations import UNBOUNDED, Relation, extent, negated
 
 
 class LinearRow(NamedTuple):
@@ -37,7 +37,7 @@ def _unconditional(relation: Relation, ranges: list[tuple[int, int]]) -> Iterato
     elif form.kind == "lin_max" and form.parts:
         target, *parts = relation.parts()
         for part in parts:
-            yield _row([*target.terms, *_negated(part)], part.offset - target.offset, math.inf)
+            yield _row([*target.terms, *negated(part.terms)], part.offset - target.offset, math.inf)
     elif form.kind == "element" and form.parts:
         yield from _element(relation.parts(), ranges)
 
@@ -52,7 +52,7 @@ def _element(parts: list[Affine], ranges: list[tuple[int, int]]) -> Iterator[Lin
     yield LinearRow(dict.fromkeys(shares, 1), 1, 1)
     tables = range(len(entries)), [entry.offset for entry in entries]
     for side, table in zip((index, target), tables):
-        yield _row([*zip(shares, table), *_negated(side)], side.offset, side.offset)
+        yield _row([*zip(shares, table), *negated(side.terms)], side.offset, side.offset)
 
 
 def _big_m(
@@ -68,10 +68,6 @@ def _big_m(
     if (room := most - row.high) > 0:
         terms = [*row.terms.items(), *((variable, -int(room) * sign) for variable, sign in failing)]
         yield _row(terms, -math.inf, row.high + room * always)
-
-
-def _negated(expression: Affine) -> list[tuple[int, int]]:
-    return [(variable, -weight) for variable, weight in expression.terms]
 
 
 def _row(terms: Iterable[tuple[int, int]], low: float, high: float) -> LinearRow:

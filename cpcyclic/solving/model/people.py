@@ -13,7 +13,7 @@ from .layering import Layering, lay_out
 from .ownership import SHARED, find_ownership
 from .relations import Relation, extent, substituted, within
 from .schedules import Schedule, definitions, literals_of, schedule_of
-from .substitution import expand_objective
+from .substitution import Expansion, expand_objective
 
 
 class People:
@@ -43,8 +43,8 @@ class People:
             session.check()
             schedules.append(schedule_of(record, self.fixed, params.window_states))
         relations = list(self._simplified([*self._own_relations(schedules), *callers.relations]))
-        expansion = expand_objective(self._open_costs(), relations, self.ranges, cells)
-        self.costs = self._with_constant(expansion.costs, expansion.constant)
+        expansion = self._expanded(relations, cells)
+        self.costs = expansion.costs
         self.opaque = [one for one in expansion.relations if not one.form.parts]
         relations = [one for one in expansion.relations if one.form.parts]
         ownership = find_ownership(schedules, relations, self.ranges, params, session.check)
@@ -73,20 +73,15 @@ class People:
             relations += definitions(schedule.ring, used)
         return relations
 
-    def _open_costs(self) -> dict[int, int]:
-        """Those of the variables that are not fixed."""
+    def _expanded(self, relations: list[Relation], cells: set[int]) -> Expansion:
+        """A new variable that is always 1 bears the constant cost, with that of the fixed ones."""
         costs = self._session.objective.cost_of_each()
-        return {variable: cost for variable, cost in costs.items() if variable not in self.fixed}
-
-    def _with_constant(self, costs: dict[int, int], constant: int) -> dict[int, int]:
-        """Add a variable that is always 1, which costs that and what the fixed ones do."""
-        objective = self._session.objective
-        terms = zip(objective.variables, objective.coefficients)
-        constant += sum(cost * self.fixed.get(variable, 0) for variable, cost in terms)
-        if constant:
-            costs[len(self.ranges)] = constant
+        constant = sum(costs.pop(v) * self.fixed[v] for v in costs.keys() & self.fixed.keys())
+        expansion = expand_objective(costs, relations, self.ranges, cells)
+        if constant := constant + expansion.constant:
+            expansion.costs[len(self.ranges)] = constant
             self.ranges.append((1, 1))
-        return costs
+        return expansion
 
     def _is_meant(self, cap: Relation, cells: set[int]) -> bool:
         """Whether it may be a budget or a limit, and is not just a range that is wide enough."""

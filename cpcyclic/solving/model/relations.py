@@ -27,6 +27,9 @@ LIBRARY = -1
 Ranges: TypeAlias = Sequence[tuple[int, int]] | Mapping[int, tuple[int, int]]
 """For each variable, its least and greatest value."""
 
+Terms: TypeAlias = tuple[tuple[int, int], ...]
+"""Variables with their weights."""
+
 _Conditions: TypeAlias = tuple[tuple[int, int], ...]
 
 
@@ -218,6 +221,10 @@ def _parts_and_data(constraint: Constraint) -> tuple[list[Affine], Any]:
 
 def _conditions(enforcement: Iterable[int]) -> list[tuple[int, int]]:
     return [(literal, 1) if literal >= 0 else (~literal, 0) for literal in enforcement]
+
+
+def negated(terms: Terms) -> Terms:
+    return tuple([(variable, -weight) for variable, weight in terms])
 
 
 def extent(terms: Iterable[tuple[int, int]], ranges: Ranges) -> tuple[int, int]:

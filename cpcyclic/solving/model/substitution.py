@@ -50,8 +50,9 @@ def expand_objective(
             continue
         if (part := _settled_as(name, costs[name], rows[0], ranges)) is None:
             continue
-        cost = costs.pop(name)
-        if cap := _cap(part, ranges[name], cost, rows[0].origin, ranges):
+        cost, (low, high) = costs.pop(name), ranges[name]
+        no_dearer = (-UNBOUNDED, high) if cost > 0 else (low, UNBOUNDED)
+        if cap := _cap(part, no_dearer, rows[0].origin, ranges):
             (caps if costs else loose_caps).append(cap)
         constant += cost * part.offset
         for variable, weight in part.terms:
@@ -74,7 +75,7 @@ def without_subtotals(relations: Sequence[Relation], terms: Container[int]) -> l
         for one in (_written_out(one, sums) for one in waiting):
             names = [variable for variable in one.variables if variable not in terms]
             is_new = len(names) == 1 < len(one.variables) and names[0] not in sums
-            if is_new and is_equation(one) and (part := _solved_for(names[0], one, 0)):
+            if is_new and is_linear_equation(one) and (part := _solved_for(names[0], one, 0)):
                 sums[names[0]] = part
                 definitions.append(one)
             else:
@@ -96,9 +97,9 @@ def eliminated(
     for name, one in definitions.items():
         if name not in conditions and (part := _solved_for(name, one, 0)):
             sums[name] = part
-            cap = relation("linear", (), [part], ranges[name], one.origin)
-            caps[one] = substituted(cap, {}, ranges)
-    return list(filter(None, (caps.get(one, _written_out(one, sums)) for one in relations)))
+            caps[one] = _cap(part, ranges[name], one.origin, ranges)
+    left = (caps[one] if one in caps else _written_out(one, sums) for one in relations)
+    return list(filter(None, left))
 
 
 def _uses_of_numbers(relations: Sequence[Relation], ranges: Ranges) -> dict[int, list[Relation]]:
@@ -115,12 +116,12 @@ def _uses_of_numbers(relations: Sequence[Relation], ranges: Ranges) -> dict[int,
 def _settled_as(name: int, cost: int, row: Relation, ranges: Ranges) -> Affine | None:
     """The sum at which the row stops the variable from getting cheaper, if its own range cannot."""
     form, (low, high) = row.form, ranges[name]
-    if form.kind != "linear" or form.conditions or len(form.data) != 2 or len(row.variables) < 2:
+    if not _is_row(row) or len(row.variables) < 2:
         return None
     weight = dict(row.parts()[0].terms)[name]
     stopping_end = 0 if (weight > 0) == (cost > 0) else 1
     is_one_sided = abs(form.data[1 - stopping_end]) == UNBOUNDED
-    if abs(form.data[stopping_end]) == UNBOUNDED or not (is_one_sided or is_equation(row)):
+    if abs(form.data[stopping_end]) == UNBOUNDED or not (is_one_sided or is_linear_equation(row)):
         return None
     if (part := _solved_for(name, row, stopping_end)) is None:
         return None
@@ -130,18 +131,19 @@ def _settled_as(name: int, cost: int, row: Relation, ranges: Ranges) -> Affine |
     return part if is_implied and abs(cost) * size <= _MAX_COST else None
 
 
-def _cap(
-    part: Affine, ends: tuple[int, int], cost: int, origin: int, ranges: Ranges
-) -> Relation | None:
-    """That the part is no dearer than its name can be; `None` if it never is."""
-    domain = (-UNBOUNDED, ends[1]) if cost > 0 else (ends[0], UNBOUNDED)
-    return substituted(relation("linear", (), [part], domain, origin), {}, ranges)
+def _cap(part: Affine, ends: tuple[int, int], origin: int, ranges: Ranges) -> Relation | None:
+    """That the part lies between these ends; `None` if it always does."""
+    return substituted(relation("linear", (), [part], ends, origin), {}, ranges)
 
 
-def is_equation(one: Relation) -> bool:
+def is_linear_equation(one: Relation) -> bool:
+    return _is_row(one) and one.form.data[0] == one.form.data[1]
+
+
+def _is_row(one: Relation) -> bool:
+    """Whether it holds a sum within one interval, under no condition."""
     form = one.form
-    is_row = form.kind == "linear" and not form.conditions and len(form.data) == 2
-    return is_row and form.data[0] == form.data[1]
+    return form.kind == "linear" and not form.conditions and len(form.data) == 2
 
 
 def _solved_for(name: int, row: Relation, end: int) -> Affine | None:
