@@ -67,6 +67,12 @@ class Block:
     def title(self, column: int) -> str:
         return next(filter(None, (self.grid.cell(line, column) for line in self.header.lines)), "")
 
+    def captions(self, reach: int) -> list[list[str]]:
+        """Its corner, so many lines over it, nearest first, and its sheet's name."""
+        first = self.header.lines.start
+        corner = [self.title(column) for column in self.labels]
+        return [corner, *reversed(self.grid.lines[max(0, first - reach) : first]), [self.grid.name]]
+
     @property
     def extent(self) -> str:
         grid, columns = self.grid, self.header.columns

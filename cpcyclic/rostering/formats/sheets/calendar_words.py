@@ -44,6 +44,8 @@ _MONTHS = (
     "december dezember decembre diciembre dicembre dezembro",
 )
 
+WEEK_WORD = r"(?:week|wk|w|woche|kw|semaine|semana|settimana|vecka|uge|uke)"
+
 _TIME = re.compile(r"(?<=\d)[t ]\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?(z| ?utc| ?[+-]\d\d:?\d\d)?$")
 _FILLER = re.compile(r"(?<=\d)(st|nd|rd|th|er)\b|\b(de|of|den|feira)\b|\b(week|wk|w) ?\d+")
 _DAY_NUMBER = re.compile(r"(day|tag|jour|dia|dag|giorno|d)? ?(\d{1,4})(\.|\.0+)?")

@@ -109,10 +109,7 @@ def _by_title(blocks: Sequence[Block]) -> Dating | None:
 
 def _title_month(block: Block) -> tuple[int | None, int | None]:
     """The year and the month, from the nearest lines over the header or the worksheet's name."""
-    grid, header = block.grid, block.header
-    above = reversed(grid.lines[max(0, header.lines.start - WEEK) : header.lines.start])
-    corner = [block.title(column) for column in block.labels]
-    found = [month_in(" ".join(cells)) for cells in (corner, *above, [grid.name])]
+    found = [month_in(" ".join(cells)) for cells in block.captions(WEEK)]
     year = next((year for year, _ in found if year), None)
     is_whole = [one for one in found if all(one)]
     return is_whole[0] if is_whole else (year, next((m for _, m in found if m), None))

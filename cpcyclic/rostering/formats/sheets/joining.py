@@ -14,9 +14,9 @@ from ...rota import Joining, Mark
 from ...staff import folded
 from ..files import FormatError
 from .blocks import Block
-from .calendar_words import day_mark
+from .calendar_words import WEEK_WORD, day_mark
 
-_ROW_WORD = r"(row|line|week|wk|w|woche|kw|zeile|semaine|semana|settimana|vecka|uge|uke|ligne)"
+_ROW_WORD = rf"(row|line|zeile|ligne|{WEEK_WORD})"
 _ROW_TITLE = re.compile(rf"{_ROW_WORD}s?\b.*", re.IGNORECASE)
 _ROW_LABEL = re.compile(rf"{_ROW_WORD}\W*\d+\W*", re.IGNORECASE)
 

@@ -14,15 +14,14 @@ from ....arguments import shown
 from ...plan import WEEK
 from ..files import FormatError
 from .blocks import NUMBER, Block
-from .calendar_words import Date, day_mark, folded
+from .calendar_words import WEEK_WORD, Date, day_mark, folded
 from .joining import names_recur
 
-_WEEK_WORD = r"(?:week|wk|w|woche|kw|semaine|semana|settimana|vecka|uge|uke)"
 _FROM = r"(?:commencing|beginning|starting|ending|from|of|c|b|e|vom|ab|du|del?|dal|van)"
-_WEEK_TITLE = re.compile(rf"{_WEEK_WORD}\b.*")
-_WEEK_NUMBER = re.compile(rf"(?:{_WEEK_WORD}\W*)?([0-9][0-9]?)")
-_DATED_TITLE = re.compile(rf"{_WEEK_WORD}\W*{_FROM}\b\W*(.+?)(?: (?:to|bis|au|al|-|–) .*)?")
-_ENDING = re.compile(rf"{_WEEK_WORD}\W*(ending|e)\b")
+_WEEK_TITLE = re.compile(rf"{WEEK_WORD}\b.*")
+_WEEK_NUMBER = re.compile(rf"(?:{WEEK_WORD}\W*)?([0-9][0-9]?)")
+_DATED_TITLE = re.compile(rf"{WEEK_WORD}\W*{_FROM}\b\W*(.+?)(?: (?:to|bis|au|al|-|–) .*)?")
+_ENDING = re.compile(rf"{WEEK_WORD}\W*(ending|e)\b")
 
 _TITLE_LINES = 2
 """How far over its header the title of a week may stand."""
@@ -110,10 +109,7 @@ def _in_order(weeks: list[_Week], column: int) -> list[_Week]:
 
 def _by_title(block: Block) -> _Week:
     """With the date of a title such as "Week commencing 1 March 2027"."""
-    grid, first = block.grid, block.header.lines.start
-    corner = [block.title(column) for column in block.labels]
-    above = reversed(grid.lines[max(0, first - _TITLE_LINES) : first])
-    titles = (folded(" ".join(filter(None, cells))) for cells in (corner, *above, [grid.name]))
+    titles = (folded(" ".join(filter(None, cells))) for cells in block.captions(_TITLE_LINES))
     found = next(filter(None, map(_DATED_TITLE.fullmatch, titles)), None)
     return _Week(block, found[1], found[0]) if found else _Week(block)
 
