@@ -85,7 +85,7 @@ def race(title, cases, by_hand, by_library, options, seconds=(10, 30)):
     """
     moments = [s for s in options.seconds or ([2] if options.quick else seconds) if s]
     spellings = by_library if isinstance(by_library, dict) else {"": by_library}
-    hand_calls = {"by hand, untuned": "plain", "by hand": "tune"}
+    hand_calls = {"by hand, untuned": "plain", "by hand": "tune", "by hand, solve": "solve"}
     calls = hand_calls | {call: call for call in ("tune", "solve", "no pricing")}
     chosen = options.ways or ["by hand", "solve"]
     ways = [way for way in calls if way in chosen and moments]
