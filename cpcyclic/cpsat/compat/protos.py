@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -55,7 +56,8 @@ def native(proto: Any) -> Any:
     message = import_module("ortools.sat.cp_model_pb2").CpModelProto()
     with suppress(OSError), TemporaryDirectory() as folder:
         path = Path(folder, "model.bin")
-        if cp_model_helper.CpSatHelper.write_model_to_file(proto, str(path)):
+        name: Any = os.fsencode(path)  # Text would have to be UTF-8.
+        if cp_model_helper.CpSatHelper.write_model_to_file(proto, name):
             return message.FromString(path.read_bytes())
     merge_text(message, str(proto))
     return message

@@ -108,6 +108,9 @@ def relation(
     origin: int = LIBRARY,
 ) -> Relation:
     """The relation with these conditions and parts, which are given on variables."""
+    conditions = list(dict.fromkeys(conditions))
+    if len(dict(conditions)) < len(conditions):  # They contradict each other, so it never applies.
+        return linear((), (), (0, 0), (), origin)
     places: dict[int, int] = {}
     placed = []
     for terms, offset in parts:
@@ -286,7 +289,8 @@ def _states_after(automaton: Any, labels: Iterable[int]) -> frozenset[int]:
 def substituted(given: Relation, values: Mapping[int, int], ranges: Ranges) -> Relation | None:
     """What is left to require once these variables have these values; `None` if nothing is.
 
-    A relation that is broken leaves one with no variables.
+    A relation that is broken leaves one with no variables, and no other does. That rests on the
+    conditions being on distinct variables, which `relation` sees to.
     """
     form, variables, origin = given
     if not form.parts:
