@@ -108,8 +108,8 @@ class Rule:
         self._take_in_shifts(forbid, windows)
         if not self.values:
             raise ValueError(
-                "runs is empty, so the rule names no value; give runs, on or off, "
-                "as on=(1, None) for a rule that bounds nothing"
+                "runs is empty, so the rule names no value; give runs, on or off. To tell solve "
+                "whose the variables are, add no rule, and call solve(model, solver, people=...)"
             )
         for name, bound in by_period(self):
             check_entries(self, len(bound), f"{name} has {len(bound)} entries")

@@ -6,6 +6,7 @@
 |---|---|
 | `runtime` | The clock, the incumbent and its bound, the log, and the runs of CP-SAT |
 | `model` | Views of the caller's model, and the working copy |
+| `detection` | Finding the people of a model that does not name them |
 | `colgen`, `lns` | Column generation and large neighbourhood search, run by the `portfolio` |
 | `rotation`, `fleet` | Subtour elimination, and a restricted master heuristic |
 """
@@ -21,6 +22,7 @@ from ..arguments import shown
 from ..cpsat.compat import answers, internals
 from ..cpsat.operands import as_model, as_solver
 from ..cpsat.registry import registry_of
+from .model.grouping import read_grouping
 from .model.inventory import Inventory
 from .params import Params
 from .plain_call import call_plainly, reason_for_plain_call
@@ -36,6 +38,8 @@ def solve(
     model: cp_model.CpModel,
     solver: cp_model.CpSolver,
     callback: cp_model.CpSolverSolutionCallback | None = None,
+    *,
+    people: Any = None,
 ) -> cp_model.CpSolverStatus:
     """Stand in for `solver.solve(model, callback)`, and return the status.
 
@@ -43,8 +47,15 @@ def solve(
     the objective and its bound mean what they would after the plain call, and the time limit
     covers all stages. The callback sees only true solutions. Parameters that the caller has set
     are respected, and the model and the parameters are left as they were.
+
+    Args:
+        people: whose the variables are, and in which period. It is a mapping or a Series keyed
+            `(person, period, ...)`; or nested lists, mappings, an array or a DataFrame, by person
+            and then by period; or `[]` if there are none. It adds nothing to the model, and a wrong
+            grouping costs only time. Left out, the people are those of the library's rules, or
+            else are looked for in the model.
     """
-    return solve_with(Params(), model, solver, callback)
+    return solve_with(Params(), model, solver, callback, people=people)
 
 
 def solve_with(
@@ -52,21 +63,30 @@ def solve_with(
     model: cp_model.CpModel,
     solver: cp_model.CpSolver,
     callback: cp_model.CpSolverSolutionCallback | None = None,
+    *,
+    people: Any = None,
 ) -> cp_model.CpSolverStatus:
     """`solve` with other tuning, for tests and benchmarks."""
     as_solver(solver)
     if not (callback is None or isinstance(callback, cp_model.CpSolverSolutionCallback)):
         raise TypeError(f"callback is {shown(callback)}; give a CpSolverSolutionCallback or None")
-    clock, inventory = Clock(solver.parameters.max_time_in_seconds), Inventory(as_model(model))
-    if not inventory.is_empty:
-        answers.watch()
-    reason, seconds_spent = reason_for_plain_call(model, solver.parameters, inventory), 0.0
-    if not reason:
-        try:
-            return _search(params, model, solver, callback, inventory, clock)
-        except Refused as refusal:
-            was_stopped = clock.is_stopped and clock.error is None
-            reason, seconds_spent = str(refusal), math.inf if was_stopped else clock.elapsed
+    as_model(model)
+    clock, seconds_spent = Clock(solver.parameters.max_time_in_seconds), 0.0
+    with (
+        internals.stopping(solver, callback, clock.stop),
+        stopped_by_ctrl_c(clock, solver.parameters.catch_sigint_signal),
+    ):
+        inventory = Inventory(model, None if people is None else read_grouping(model, people))
+        if not inventory.is_empty:
+            answers.watch()
+        reason = reason_for_plain_call(model, solver, inventory, params.strategy.min_schedules)
+        if not reason:
+            try:
+                return _search(params, model, solver, callback, inventory, clock)
+            except Refused as refusal:
+                reason, seconds_spent = str(refusal), clock.elapsed
+    if clock.is_stopped and clock.error is None:
+        seconds_spent = math.inf
     Log(solver, clock, CallersThread(is_required=False)).say(f"plain call: {reason}")
     settings = settings_for(model, inventory)
     return call_plainly(model, solver, callback, settings, seconds_spent)
@@ -82,11 +102,7 @@ def _search(
 ) -> cp_model.CpSolverStatus:
     """Run the strategy, and give the solver its answer. Raises `Refused` if that is unsound."""
     given = solver.parameters
-    with (
-        answers.noting_solve(model, solver, None),
-        internals.stopping(solver, callback, clock.stop),
-        stopped_by_ctrl_c(clock, given.catch_sigint_signal),
-    ):
+    with answers.noting_solve(model, solver, None):
         session = Session(model, solver, callback, clock, params)
         if not clock.is_over:  # If it is, no component will begin.
             _check_sound(session, given)

@@ -58,6 +58,30 @@ class StrategyParams(_Checked):
 
 
 @dataclass(frozen=True)
+class DetectionParams(_Checked):
+    min_people: int = 3
+    """That a row counts, for it to be cover. A row on two compares a pair."""
+
+    min_periods: int = 4
+    """Of a person. With fewer there is no sequence to exploit."""
+
+    largest_share: float = 0.45
+    """Of the variables. A block with more is two of four people, or more than one of three."""
+
+    smallest_share: float = 0.05
+    """Of a typical block's variables. A part with fewer is a slack or a figure, and no person."""
+
+    team_factor: float = 1.5
+    """Times the typical block, from which a block may hold two people."""
+
+    widest_cover_factor: float = 4
+    """Times the usual number of a person's variables in a row, up to which that row is cover."""
+
+    min_rules_share: float = 0.5
+    """Of the periods: the fewest helpers and short rows that a roster has."""
+
+
+@dataclass(frozen=True)
 class WholeModelParams(_Checked):
     hint_dtime: float = 0.1
     """For checking the caller's hint, which needs propagation alone."""
@@ -76,6 +100,29 @@ class WholeModelParams(_Checked):
 
 
 @dataclass(frozen=True)
+class PlainSearchParams(_Checked):
+    lead_share: float = 0.1
+    """Of the gap. A lead or a gain of less is within what the luck of a seed makes."""
+
+    stall_seconds: float = 3.0
+    stall_share: float = 0.3
+    """The time without such a gain after which the plain search returns: so many seconds, or this
+    share of the time up to the last gain. A return costs a presolve, and a dive takes seconds."""
+
+    fruitless_seconds: float = 10.0
+    """Without a solution by then, on a model that is mostly the library's encodings, it gives way
+    to local search. It slows column generation by a third, which mostly finds the first there."""
+
+    bound_lead_share: float = 0.5
+    """Of the plain search's gap. The tuned model's bound must close so much to stay beside it."""
+
+    lone_seconds: float = 2.0
+    glance_seconds: float = 0.4
+    """Without people, the plain search is alone for so long, and then the tuned whole model has a
+    glance beside it. On two cores that delays it by a third of the glance, which is under 10%."""
+
+
+@dataclass(frozen=True)
 class PortfolioParams(_Checked):
     use_column_generation: bool = True
     use_lns: bool = True
@@ -85,14 +132,22 @@ class PortfolioParams(_Checked):
     max_threads: int = 8
     """LNS iterations in further threads would mostly undo each other."""
 
-    first_search_seconds: float = 3.0
-    """The most that the plain call gets for a first solution. It slows the others by a third."""
+    opening_seconds: float = 4.0
+    """For the tuned whole model beside the plain search. Where its root LP closes the gap, that
+    takes a second or two of a whole core. It gets twice as long if it has the
+    best bound once the plain search rests. A model that takes this long to read does without."""
 
     trial_seconds: float = 2.0
     """The least that the whole model gets beside other threads. Small models are proved in it."""
 
+    trial_growth: float = 1.5
+    """The factor on that time for each further trial, so that a slow root LP gets solved."""
+
     trial_dtime: float = 0.5
     """The same for its first turn with one worker. Each further turn has twice as much."""
+
+    proof_dtime: float = 4.0
+    """The same for its first turn once nothing else gains. Shorter ones would mostly presolve."""
 
     near_gap: float = 0.03
     """The relative gap within which a proof is worth a worker."""
@@ -127,7 +182,13 @@ class DecompositionParams(_Checked):
 
 @dataclass(frozen=True)
 class GraphParams(_Checked):
-    """Limits on compiling one person. Each is reached in under a second."""
+    """Limits on compiling. Each of those on one person is reached in under a second."""
+
+    time_share: float = 0.6
+    """The most of the remaining time for compiling all people. With less left, dives end poorly."""
+
+    sample_share: float = 0.4
+    """Of that time, after which the rest is estimated. The first people fill the caches."""
 
     max_symbols: int = 300
     """Ways to fill a period, or to choose the helpers on one arc."""
@@ -503,7 +564,9 @@ class FleetParams(_Checked):
 class Params(_Checked):
     runtime: RuntimeParams = RuntimeParams()
     strategy: StrategyParams = StrategyParams()
+    detection: DetectionParams = DetectionParams()
     whole_model: WholeModelParams = WholeModelParams()
+    plain_search: PlainSearchParams = PlainSearchParams()
     portfolio: PortfolioParams = PortfolioParams()
     decomposition: DecompositionParams = DecompositionParams()
     colgen: ColumnGenerationParams = ColumnGenerationParams()

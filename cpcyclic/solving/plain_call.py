@@ -23,14 +23,19 @@ _ONE_SEARCH = re.compile(
 """Parameters whose meaning is tied to one search of the caller's very model."""
 
 
-def reason_for_plain_call(model: cp_model.CpModel, given: Any, inventory: Inventory) -> str:
-    """One that is quick to find, under the caller's parameters `given`; empty if there is none."""
+def reason_for_plain_call(
+    model: cp_model.CpModel, solver: cp_model.CpSolver, inventory: Inventory, min_people: int
+) -> str:
+    """One that is quick to find; empty if there is none."""
+    given = solver.parameters
     defaults = type(given)()
     for name in sorted(filter(_ONE_SEARCH.match, fields_set(given))):
         if getattr(given, name) != getattr(defaults, name):
             return f"{name} is set"
-    if inventory.is_empty:
-        return "the model has no rule that was added to it; a clone has none"
+    if inventory.is_empty and (
+        reason := _reason_without_rules(model, solver, inventory, min_people)
+    ):
+        return reason
     if not inspect.isfunction(inspect.unwrap(cp_model.CpSolver.solve)):
         return "CpSolver.solve has been replaced"
     if not internals.behave_as_expected():
@@ -43,6 +48,19 @@ def reason_for_plain_call(model: cp_model.CpModel, given: Any, inventory: Invent
         return "OR-Tools does not behave as expected"
     if not _are_valid(given) or model.validate() or not _has_valid_weights(model.proto, given):
         return "the model or a parameter is invalid"
+    return ""
+
+
+def _reason_without_rules(
+    model: cp_model.CpModel, solver: cp_model.CpSolver, inventory: Inventory, min_people: int
+) -> str:
+    if not model.has_objective() and not has_field(model.proto, "floating_point_objective"):
+        return "the model has no rule and no objective"
+    if inventory.people is not None:
+        is_too_few = inventory.people < min_people
+        return f"the model has no rule, and fewer than {min_people} people" if is_too_few else ""
+    if _overrides_of(solver) and not _is_within_solve_of(solver):
+        return "the solver has a solve of its own; give people to do without that"
     return ""
 
 
@@ -64,14 +82,19 @@ def call_plainly(
         return solver.solve(model, callback)
 
 
-def _is_within_solve_of(solver: cp_model.CpSolver) -> bool:
-    """Whether the `solve` of a subclass has called ours, which must then not call it back."""
+def _overrides_of(solver: cp_model.CpSolver) -> list[Any]:
+    """The methods `solve` that stand before OR-Tools' own."""
     methods = [vars(kind).get("solve") for kind in type(solver).__mro__]
     overrides = [
         *methods[: type(solver).__mro__.index(cp_model.CpSolver)],
         vars(solver).get("solve"),
     ]
-    codes = {getattr(inspect.unwrap(method), "__code__", None) for method in overrides if method}
+    return list(filter(None, overrides))
+
+
+def _is_within_solve_of(solver: cp_model.CpSolver) -> bool:
+    """Whether the `solve` of a subclass has called ours, which must then not call it back."""
+    codes = {getattr(inspect.unwrap(method), "__code__", None) for method in _overrides_of(solver)}
     frame = inspect.currentframe() if codes else None
     while frame and frame.f_code not in codes:
         frame = frame.f_back

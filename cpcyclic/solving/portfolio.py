@@ -1,13 +1,13 @@
-"""A parallel portfolio for many single schedules under an objective, such as named people.
+"""A parallel portfolio for many people under an objective.
 
 | Thread | Does |
 |---|---|
 | The leader | Column generation, and then large neighbourhood search (LNS) |
-| The prover | The whole model until there is a solution or while a proof may be near, else LNS |
+| The prover | The tuned whole model at first and while a proof may be near, else LNS |
 | Any others | LNS |
 
-With one worker there is only the leader, who gives the whole model turns. When nothing gains, the
-portfolio ends, and the strategy gives all workers to CP-SAT.
+While the plain search has the workers, only the leader does LNS. When nothing gains, CP-SAT gets
+all workers. With one worker there is only the leader, who gives the whole model turns.
 """
 
 from __future__ import annotations
@@ -26,28 +26,30 @@ from .lns.search import LargeNeighbourhoodSearch
 from .model.people import People
 from .model.reformulation import FlowPlan
 from .model.working_copy import WorkingCopy
+from .plain_search import PlainSearch
 from .runtime.runner import RunResult
 from .runtime.session import Session
 from .runtime.threads import side_by_side
-from .whole_model import FirstSearch, find_solution, search_whole
+from .whole_model import find_solution, search_whole
 
 
 class Portfolio:
+    _lns: LargeNeighbourhoodSearch
+
     def __init__(
         self,
         session: Session,
         working: WorkingCopy,
-        people: People,
+        lay_out_people: Callable[[], People],
         flows: Sequence[FlowPlan],
-        first_search: FirstSearch,
+        plain: PlainSearch,
     ) -> None:
+        """The leader calls `lay_out_people`, which takes time that the prover can use."""
         self._session, self._working, self._flows = session, working, flows
-        self._people, self._first_search = people, first_search
+        self._lay_out_people, self._plain = lay_out_people, plain
         self._params, self._incumbent = session.params.portfolio, session.incumbent
+        self._lns_is_ready = threading.Event()
         self._colgen_ended = threading.Event()
-        self._lns = LargeNeighbourhoodSearch(
-            session, working, people, lambda: not self._colgen_ended.is_set()
-        )
         self._is_huge = session.variables > self._params.huge_variables
         self._is_alone = session.workers == 1
         self._trials = 0
@@ -56,7 +58,7 @@ class Portfolio:
     def run(self) -> None:
         if self._is_huge:
             size = f"{self._params.huge_variables:,}"
-            self._session.log.say(f"skipped all beside column generation: over {size} variables")
+            self._session.log.say(f"skipped LNS beside column generation: over {size} variables")
         self._take_turn()
         threads = min(self._session.workers, self._params.max_threads)
         others: list[Callable[[], None]] = [
@@ -64,17 +66,26 @@ class Portfolio:
         ]
         works = [self._lead, self._prove, *others]
         side_by_side(self._session.clock, works[:threads])
+        if self._params.use_whole_model:
+            self._finish()
 
     def _lead(self) -> None:
-        lns = self._lns
+        session = self._session
+        people = self._lay_out_people()
+        self._lns = lns = LargeNeighbourhoodSearch(
+            session, self._working, people, lambda: not self._colgen_ended.is_set()
+        )
+        self._lns_is_ready.set()
         try:
             if self._params.use_column_generation:
-                self._generate_columns()
+                self._generate_columns(people)
         except Unusable as reason:
-            self._session.log.say(f"skipped column generation: {reason}")
+            session.log.say(f"skipped column generation: {reason}")
+        except MemoryError:
+            session.log.say("skipped column generation: it ran out of memory")
         finally:
             self._colgen_ended.set()
-        find_solution(self._session, self._working, skipped=0 if self._is_alone else 1)
+        find_solution(session, self._working, skipped=0 if self._is_alone else 1)
         while not lns.is_spent:
             lns.run(stream=0, has_other_work=lambda: self._is_alone)
             self._take_turn()
@@ -82,49 +93,84 @@ class Portfolio:
     def _prove(self) -> None:
         if not self._may_assist():
             return
-        find_solution(self._session, self._working, attempts=1)
-        if self._is_proof_near() or self._incumbent.solution is None:
-            self._give_trial()  # If there is no solution, its relaxation may be needed to show it.
-        while True:
-            find_solution(self._session, self._working)
-            self._lns.run(stream=1, has_other_work=self._is_trial_due)
-            if self._is_spent():
-                return
-            self._give_trial()
+        self._open()
+        while not self._is_spent():
+            if self._has_worker_for_lns():
+                self._run_lns(stream=1, has_other_work=self._is_trial_due)
+            if self._is_trial_due() or self._is_waiting_for_leader():
+                self._give_trial()
+
+    def _open(self) -> None:
+        """Try the tuned model, whose root LP may close the gap or show that there is no solution.
+
+        On a model that suits the plain call, it gets a second worker for CP-SAT's own heuristics.
+        On the library's encodings, local search without the needless rows comes first instead.
+        """
+        suits_plain = self._plain.may_return
+        if not suits_plain:
+            find_solution(self._session, self._working, attempts=1)
+        if self._session.clock.elapsed < self._params.opening_seconds:
+            self._give_trial(workers=2 if suits_plain else 1)
 
     def _improve(self, stream: int) -> None:
         if not self._may_assist():
             return
         while not self._is_spent():
-            find_solution(self._session, self._working)
-            self._lns.run(stream)
-            while self._lns.is_spent and not self._colgen_ended.wait(self._params.wake_seconds):
-                self._session.check()
+            if self._has_worker_for_lns():
+                self._run_lns(stream)
+            while self._is_waiting_for_leader():
+                self._wait(self._colgen_ended)
+
+    def _finish(self) -> None:
+        """Leave the proof to CP-SAT: tuned, and as the plain call too if the model suits that."""
+        session, plain = self._session, self._plain
+        if not plain.may_return:
+            plain.dismiss()
+            search_whole(session, self._working, self._flows)
+        elif self._is_alone:
+            dtime = self._params.proof_dtime
+            # A run that leaves most of its time unused has ended for a reason that would recur.
+            while self._give_turns(dtime).dtime > dtime / 2:
+                dtime *= 2
+        else:
+            search_whole(session, self._working, self._flows, workers=1)
+            plain.wait_for_end()
 
     def _may_assist(self) -> bool:
         """A huge model gets a second thread only if column generation ends with no solution."""
-        self._first_search.wait()
-        if self._is_huge:
-            self._colgen_ended.wait()
+        while self._is_huge and not self._wait(self._colgen_ended):
+            pass
         return not self._is_huge or self._incumbent.solution is None
 
-    def _generate_columns(self) -> None:
+    def _wait(self, event: threading.Event) -> bool:
+        """Whether it has happened, after a moment at most."""
+        self._session.check()
+        return event.wait(self._params.wake_seconds)
+
+    def _has_worker_for_lns(self) -> bool:
+        return self._wait(self._lns_is_ready) and self._wait(self._plain.at_rest)
+
+    def _run_lns(self, stream: int, has_other_work: Callable[[], bool] = bool) -> None:
+        find_solution(self._session, self._working)
+        self._lns.run(stream, has_other_work, until=lambda: self._plain.is_running)
+
+    def _generate_columns(self, people: People) -> None:
         session = self._session
         session.announce("column generation")
-        compiled = CompiledPeople(session, self._people)
+        compiled = CompiledPeople(session, people)
         decomposition = Decomposition(session, compiled)
-        if session.log.is_on:
-            for line in describe(self._people, compiled.graphs.values(), decomposition.leftovers):
+        if session.log.is_heard:
+            for line in describe(people, compiled.graphs.values(), decomposition.leftovers):
                 session.log.say(line)
         search = self._search_in(decomposition)
         if not search.start() and self._is_alone and not self._is_huge:
             find_solution(session, self._working, attempts=1)
-        search.open(session.params.colgen.bands.opening_share if self._people.parameters else 1)
-        if self._people.parameters and (solution := self._incumbent.solution):
+        search.open(session.params.colgen.bands.opening_share if people.parameters else 1)
+        if people.parameters and (solution := self._incumbent.solution):
             session.announce("search over bands")
             bands = BandSearch(
                 session,
-                self._people,
+                people,
                 solution,
                 lambda band: self._search_in(Decomposition(session, compiled, band)),
             )
@@ -140,27 +186,40 @@ class Portfolio:
         """With one worker, the whole model gets it first, and again while a proof may be near."""
         is_due = not self._trials or self._is_proof_near()
         if is_due and self._is_alone and not self._is_huge and self._params.use_whole_model:
-            dtime = self._params.trial_dtime * 2**self._trials
-            search_whole(self._session, self._working, self._flows, dtime)
+            self._give_turns(self._params.trial_dtime * 2**self._trials)
             self._trials += 1
 
-    def _give_trial(self) -> None:
+    def _give_turns(self, dtime: float) -> RunResult:
+        """One to the tuned model, and one to the plain search if the model suits that."""
+        result = search_whole(self._session, self._working, self._flows, dtime)
+        return self._plain.take_turn(dtime) if self._plain.may_return else result
+
+    def _give_trial(self, workers: int = 1) -> None:
         """Give the prover's worker to the whole model, until it is outdone."""
         self._trials += 1
         if not self._params.use_whole_model:
-            self._colgen_ended.wait(self._params.wake_seconds)
+            self._wait(self._colgen_ended)
             return
-        safe_until = self._session.clock.elapsed + self._params.trial_seconds
-        until = partial(self._is_outdone, safe_until)
-        search_whole(self._session, self._working, self._flows, one_worker=True, until=until)
+        until = partial(self._is_outdone, self._session.clock.elapsed)
+        search_whole(self._session, self._working, self._flows, workers=workers, until=until)
 
     def _is_spent(self) -> bool:
         return self._colgen_ended.is_set() and self._lns.is_spent
 
+    def _is_lns_spent(self) -> bool:
+        return self._lns_is_ready.is_set() and self._lns.is_spent
+
+    def _is_waiting_for_leader(self) -> bool:
+        """Whether column generation is all that is left to try."""
+        is_last = self._is_lns_spent() and not self._colgen_ended.is_set()
+        return is_last and not self._plain.is_running
+
     def _is_trial_due(self) -> bool:
-        """Where column generation has left the gap open, one trial may bring a near bound."""
+        """Where column generation has left the gap open, one more trial may bring a near bound."""
+        if self._plain.is_running:
+            return self._plain.is_far_behind(self._plain.trial.bound)
         is_stuck = self._colgen_ended.is_set() and self._lns.is_stalled
-        return self._is_proof_near() or (is_stuck and not self._trials)
+        return self._is_proof_near() or (is_stuck and self._trials <= 1)
 
     def _is_proof_near(self) -> bool:
         shown = self._session.objective.shown
@@ -168,11 +227,29 @@ class Portfolio:
         is_close = math.isfinite(best) and abs(best - bound) <= self._params.near_gap * abs(best)
         return is_close or self._session.variables <= self._params.small_variables
 
-    def _is_outdone(self, safe_until: float, trial: RunResult) -> bool:
+    def _is_outdone(self, began: float, trial: RunResult) -> bool:
         """Whether the whole model should give up its worker."""
+        plain = self._plain
+        plain.trial = trial
+        if self._is_spent() and not plain.may_return:
+            return True
+        if self._session.clock.elapsed - began <= self._safe_seconds(trial):
+            return False
+        if plain.is_running:
+            return not (trial.cost < plain.result.cost or plain.is_far_behind(trial.bound))
         if self._is_spent():
             return True
-        if self._incumbent.solution is None or self._session.clock.elapsed <= safe_until:
+        if self._incumbent.solution is None:
             return False
         is_behind = self._incumbent.cost < trial.cost
-        return is_behind or not (self._lns.is_spent or self._is_proof_near())
+        return is_behind or not (self._is_lns_spent() or self._is_proof_near())
+
+    def _safe_seconds(self, trial: RunResult) -> float:
+        params = self._params
+        if self._trials > 1:
+            return params.trial_seconds * params.trial_growth ** (self._trials - 2)
+        if self._plain.is_running:
+            return params.opening_seconds
+        has_best_bound = self._plain.result.bound < trial.bound >= self._incumbent.bound
+        is_promising = has_best_bound and self._plain.may_return
+        return 2 * params.opening_seconds if is_promising else params.trial_seconds

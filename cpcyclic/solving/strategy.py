@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from ortools.sat.python import cp_model
@@ -15,18 +16,21 @@ from ..cpsat.counted.fleet.tallies import Tallies
 from ..cpsat.registry import registry_of
 from ..cpsat.single.record import Record
 from ..cpsat.tuning import TUNED
+from .detection import describe_found, find_people
 from .fleet.restricted_master import is_large, solve_fleets
 from .model import reformulation
 from .model.callers import CallersModel, read_constraints
+from .model.grouping import Grouping
 from .model.half_reification import HalfReification
 from .model.inventory import Inventory
 from .model.people import People
 from .model.working_copy import WorkingCopy
+from .plain_search import PlainSearch
 from .portfolio import Portfolio
 from .rotation.subtour_elimination import solve_rotations
 from .runtime.clock import Over
 from .runtime.session import Session
-from .whole_model import FirstSearch, search_whole, try_hint
+from .whole_model import search_whole, try_hint
 
 
 def settings_for(model: cp_model.CpModel, inventory: Inventory) -> dict[str, Any]:
@@ -59,32 +63,64 @@ class Strategy:
     def run(self) -> None:
         with suppress(Over):
             self._session.check()
-            if self._session.objective.exists and self._inventory.schedules:
-                self._optimise_schedules()
+            has_people = self._inventory.schedules or self._inventory.people != 0
+            if self._session.objective.exists and has_people:
+                self._optimise_people()
             else:
                 self._solve_otherwise()
         self._shrink_core()
 
-    def _optimise_schedules(self) -> None:
-        session, fewest = self._session, self._params.strategy.min_schedules
-        schedules = self._inventory.schedules
-        is_many = len(schedules) >= fewest
-        with FirstSearch(session, is_wanted=is_many) as first_search:
+    def _optimise_people(self) -> None:
+        session, inventory = self._session, self._inventory
+        schedules, fewest = inventory.schedules, self._params.strategy.min_schedules
+        is_many = inventory.people is None or inventory.people >= fewest
+        with PlainSearch(session, may_return=not self._settings) as plain:
+            if is_many:
+                self._begin(plain)
             callers = CallersModel(session)
+            grouping = self._grouping(callers)
             halves = HalfReification(schedules, session.objective, callers.used, session.check)
             working = WorkingCopy(session, TUNED if is_many else self._whole_settings(), halves)
+            if inventory.is_empty and not grouping:
+                del callers  # It is large, and the search may be long.
+                plain.go_on_alone(working)
+                return
+            if session.workers == 1:
+                plain.dismiss()
             self._solve_counted_rows(working)
             flows = reformulation.flows_for(session, schedules)
             if not is_many:
                 self._skip_portfolio(f"there are fewer than {fewest} schedules")
-            elif self._is_knapsack(schedules, callers):
+            elif schedules and self._is_knapsack(schedules, callers):
                 self._skip_portfolio("on/off machines of many sizes share a load")
             else:
                 try_hint(session, working)
-                people = People(session, schedules, callers)
-                Portfolio(session, working, people, flows, first_search).run()
+                find = partial(People, session, schedules, callers, grouping)
+                Portfolio(session, working, find, flows, plain).run()
+                return
         if self._params.portfolio.use_whole_model:
             search_whole(session, working, flows)
+
+    def _begin(self, plain: PlainSearch) -> None:
+        """One worker must give the same answer each time, so there the plain search only uses the
+        time in which people are looked for, and counts if there are none."""
+        session, inventory, params = self._session, self._inventory, self._params.portfolio
+        is_too_large = session.variables > params.huge_variables and self._settings
+        if not params.use_whole_model or is_too_large:
+            return
+        if session.workers > 1:
+            plain.begin()
+        elif inventory.people is None:
+            plain.begin(is_heard=False)
+
+    def _grouping(self, callers: CallersModel) -> Grouping:
+        """The people besides those of the rules."""
+        session, inventory = self._session, self._inventory
+        if inventory.people is not None:
+            return inventory.grouping or []
+        found = find_people(callers, self._params.detection, session.check)
+        session.log.say(describe_found(found, session.proto))
+        return found
 
     def _skip_portfolio(self, reason: str) -> None:
         self._session.log.say(f"skipped column generation and LNS: {reason}")
@@ -150,8 +186,13 @@ class Strategy:
         return 2 * loads > len(wide)
 
     def _shrink_core(self) -> None:
-        """If there is no solution under all assumptions, find fewer that suffice."""
+        """If there is no solution under all assumptions, find fewer that suffice.
+
+        Under an objective the plain call blames them all, and so a search would only repeat it.
+        """
         session = self._session
+        if session.objective.exists:
+            return
         if session.incumbent.bound == math.inf and self.core and not session.clock.is_stopped:
             session.log_standing("assumptions to blame")
             core = session.runner.find_core(private_copy(session.model), self._settings)

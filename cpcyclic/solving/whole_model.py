@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import threading
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import count, islice
@@ -15,46 +14,9 @@ from .model.working_copy import WorkingCopy
 from .runtime.cpsat_parameters import FEW_CUTS
 from .runtime.runner import Job, RunResult, Scope
 from .runtime.session import Session
-from .runtime.threads import start
 
 _FIRST_SEARCHES = {"use_ls_only": True}, {"use_ls_only": False}
 """Local search mostly finds a solution soonest, and clause learning where few exist."""
-
-
-class FirstSearch:
-    """The plain call up to its first solution, in a thread of its own while the model is read.
-
-    So a solution, or a proof that there is none, comes about as soon as it would without `solve`.
-    It ends when any component has a solution, or after some seconds. With one worker or a huge
-    model it does not run.
-    """
-
-    def __init__(self, session: Session, is_wanted: bool) -> None:
-        self._session, self._is_stopped, params = session, False, session.params.portfolio
-        self._done: threading.Event | None = None
-        is_wanted &= session.workers > 1 and params.use_whole_model
-        if is_wanted and session.variables <= params.huge_variables:
-            self._done = start(session.clock, self._search)
-
-    def wait(self) -> None:
-        if self._done:
-            self._done.wait()
-
-    def __enter__(self) -> FirstSearch:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._is_stopped = True
-        self.wait()
-
-    def _search(self) -> None:
-        self._session.announce("first solution, as the plain call")
-        plain = WorkingCopy(self._session, {"stop_after_first_solution": True})
-        plain.run(Job(plain.copy(), plain.settings, until=self._is_needless))
-
-    def _is_needless(self, _: RunResult) -> bool:
-        is_late = self._session.clock.elapsed > self._session.params.portfolio.first_search_seconds
-        return self._is_stopped or is_late or self._session.incumbent.solution is not None
 
 
 def try_hint(session: Session, working: WorkingCopy) -> None:
@@ -85,7 +47,7 @@ def find_solution(
             return
         settings = quick | _FIRST_SEARCHES[attempt % 2]
         dtime = session.params.whole_model.first_solution_dtime * 2**attempt
-        working.run(Job(working.copy(), settings, dtime, one_worker=True, until=is_found))
+        working.run(Job(working.copy(), settings, dtime, workers=1, until=is_found))
 
 
 def search_whole(
@@ -94,18 +56,22 @@ def search_whole(
     flows: Sequence[FlowPlan] = (),
     dtime: float = math.inf,
     *,
-    one_worker: bool = False,
+    name: str = "whole model",
+    workers: int | None = None,
     until: Callable[[RunResult], bool] | None = None,
-) -> None:
+    is_heard: Callable[[], bool] | None = None,
+) -> RunResult:
     """Search from the incumbent, with these flows in place of their schedules' encodings."""
-    session.announce("whole model, with flows" if flows else "whole model")
+    session.announce(f"{name}, with flows" if flows else name)
     builder = with_flows(session, working, flows)
     if solution := session.incumbent.solution:
         known = Assignment(enumerate(solution))
         builder.complete(known)
         replace_hints(builder.model, known)
     settings = working.settings | (FEW_CUTS if flows else {})
-    job = Job(builder.model, settings, dtime, one_worker=one_worker, until=until)
-    if working.run(job).is_finished:
+    job = Job(builder.model, settings, dtime, workers=workers, until=until, is_heard=is_heard)
+    result = working.run(job)
+    if result.is_finished:
         # CP-SAT measures its gap in floats, which may have taken it for closed too soon.
         working.run(replace(job, ignores_gap_limits=True))
+    return result

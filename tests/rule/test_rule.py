@@ -107,7 +107,7 @@ def test_a_pattern_may_go_round_the_ring():
         (lambda: Rule(on=(1, 2, 3)), r"on is \(1, 2, 3\); give a pair"),
         (lambda: Rule((1, 2)), r"runs is \(1, 2\); give a mapping"),
         (lambda: Rule({1: (1, 2)}, off=(1, 2)), "give either runs"),
-        (lambda: Rule(), "names no value"),
+        (lambda: Rule(), "names no value.*people="),
         (lambda: Rule({1.5: (1, 2)}), "a key of runs is 1.5"),
         (lambda: Rule({(): (1, 2)}), "the empty group"),
         (lambda: Rule(on=(1, 2), forbid=(1, 0)), r"forbid\[0\] is 1; give each pattern as a tuple"),

@@ -4,6 +4,7 @@ import math
 import random
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from harness import accepted, patterns, rules
 from hypothesis import given, settings
@@ -80,7 +81,7 @@ def test_solve_answers_as_the_plain_call_does(data, workers, rounds):
     compare(model, checks, workers, rounds)
 
 
-def compare(model, checks, workers, rounds=20, trial=True, pricing=True):
+def compare(model, checks, workers, rounds=20, trial=True, pricing=True, people=None):
     """Solve both ways, check each solution against the model, and return the stages reached."""
     plain, solver = tune(new_solver()), new_solver(workers)
     reached, bounds = logged_stages(solver), []
@@ -95,7 +96,8 @@ def compare(model, checks, workers, rounds=20, trial=True, pricing=True):
     if not trial:
         short = {"dive": {"patience": 1, "relaxation_passes": 0}}
         params = params.but(portfolio={"trial_dtime": 0}, colgen=short)
-    assert solve_with(params, model, solver, recorder) == status == solver.response_proto.status
+    assert solve_with(params, model, solver, recorder, people=people) == status
+    assert solver.response_proto.status == status
     assert (str(model.proto), str(solver.parameters)) == before
     if status == cp_model.INFEASIBLE:
         blamed = [
@@ -162,12 +164,12 @@ def test_named_people_reach_every_stage():
             (1 + seed % 2, True, True),
         ):
             reached.update(compare(*random_ward(random.Random(seed)), workers, 20, trial, pricing))
-    assert reached == {
+    assert reached - {"plain search gives way"} == {  # That one turns on the threads' speed.
         "hint",
         "pool of rings",
         "subtour elimination",
         "first solution",
-        "first solution, as the plain call",
+        "plain search",
         "column generation",
         "Lagrangian relaxation",
         "dives",
@@ -175,9 +177,99 @@ def test_named_people_reach_every_stage():
         "large neighbourhood search",
         "whole model",
         "whole model, with flows",
-        "assumptions to blame",
         "end",
     }
+
+
+def awkward_ward(rng):
+    """A ward with contradictory and repeated enforcement literals, numbers that rows tighten, and
+    values past 2**31. It has rules on some seeds. Returns it with the cells of its people."""
+    model, n, people, costs = cp_model.CpModel(), rng.choice([6, 7]), [], []
+    has_rules, base = rng.random() < 0.5, rng.choice([2**31, 10**10, -(10**12), 2**54])
+
+    def literal(own):
+        cell = rng.choice(rng.choice(own))
+        return rng.choice([cell, ~cell])
+
+    def enforcement(own):
+        one, other = literal(own), literal(own)
+        return rng.choice([[one, ~one], [one, one], [one, other, ~one], [one, other, one], [one]])
+
+    for _ in range(3):
+        people.append(own := [[model.new_bool_var("") for _ in "DN"] for _ in range(n)])
+        if has_rules:
+            rule = Rule({"N": (1, 3), ("D", "N"): (1, 4)}, forbid=[("N", "D")])
+            add_runs(model, dict(zip("DN", zip(*own))), rule)
+        shifts = [model.new_int_var(rng.choice([0, -3]), rng.choice([1, 5]), "") for _ in own]
+        large = [model.new_int_var(base, base + 1, "") for _ in own]
+        for t, (day, night) in enumerate(own):
+            model.add(shifts[t] == day + night)
+            model.add_linear_constraint(shifts[t], 0, 1)
+            model.add(large[t] >= base + day + own[t - 1][0] - 1)
+            near = own[max(0, t - 1) : t + 2]
+            rng.choice(
+                [
+                    lambda near=near: model.add(literal(near) + literal(near) <= 1),
+                    lambda near=near: model.add_bool_or(literal(near), literal(near)),
+                    lambda near=near: model.add_bool_and(literal(near)),
+                    lambda t=t, shifts=shifts: model.add(shifts[t] != shifts[t - 1]),
+                ]
+            )().only_enforce_if(enforcement(near))
+            costs += [rng.randint(-4, 6) * day, rng.randint(-4, 6) * night]
+        model.add_linear_constraint(sum(shifts), 2, 5)
+        model.add_linear_constraint(sum(large), n * base + rng.randint(0, 1), n * base + 2)
+    for t in range(n):
+        costs.append(7 * (short := model.new_int_var(0, 2, "")))
+        model.add(sum(own[t][0] for own in people) + short >= 1)
+        cover = model.add(sum(own[t][1] for own in people) == 1)
+        cover.only_enforce_if(enforcement([own[t] for own in people]))
+    model.minimize(sum(costs))
+    return model, people
+
+
+in_batches = pytest.mark.parametrize(
+    "seeds",
+    [range(8), *(pytest.param(range(k, k + 8), marks=pytest.mark.deep) for k in range(8, 96, 8))],
+    ids=str,
+)
+
+
+@in_batches
+def test_awkward_literals_domains_and_values(seeds):
+    reached = []
+    for seed in seeds:
+        model, people = awkward_ward(random.Random(seed))
+        reached += compare(model, [], workers=1, trial=False, people=people if seed % 2 else None)
+    assert reached.count("Lagrangian relaxation") >= len(seeds) / 2
+
+
+@in_batches
+def test_a_wrong_grouping_costs_only_time(seeds):
+    """Any variables, the library's own too, are dealt to any people and periods."""
+    reached = []
+    for seed in seeds:
+        rng = random.Random(seed)
+        model, checks = random_ward(rng) if seed % 2 else (awkward_ward(rng)[0], [])
+        every = list(map(model.get_int_var_from_proto_index, range(len(model.proto.variables))))
+        people = [[[] for _ in range(rng.randint(1, 9))] for _ in range(rng.randint(3, 6))]
+        for variable in rng.choices(every, k=rng.choice([30, 60, 150])):
+            rng.choice(rng.choice(people)).append(variable)
+        reached += compare(model, checks, 1 + (seed % 3 == 2), trial=False, people=people)
+    assert "large neighbourhood search" in reached
+
+
+@in_batches
+def test_cells_that_are_shuffled_among_people_and_periods(seeds):
+    reached = []
+    for seed in seeds:
+        model, people = awkward_ward(rng := random.Random(seed))
+        cells = [cell for own in people for day in own for cell in day]
+        for _ in range(rng.choice([1, 3, 50])):
+            one, other = rng.sample(range(len(cells)), 2)
+            cells[one], cells[other] = cells[other], cells[one]
+        shuffled = np.array(cells).reshape(3, -1, 2)
+        reached += compare(model, [], workers=1, trial=False, people=shuffled)
+    assert "Lagrangian relaxation" in reached
 
 
 CENTS = [1, 7, 25, 100, 300, 10**4, 10**7, 10**11, 10**12, 10**14]

@@ -24,7 +24,7 @@ from cpcyclic.solving.runtime.clock import Clock
 from cpcyclic.solving.runtime.runner import Job, Scope
 from cpcyclic.solving.runtime.session import Session
 
-STAGE = r"^cpcyclic .*?s  (?!people|left to|skipped)(.*?):"
+STAGE = r"^cpcyclic .*?s  (?!people|found|left to|skipped)(.*?):"
 
 
 def new_solver(workers=1, **parameters):
@@ -44,7 +44,7 @@ def parts_of(model, params=Params(), half_reified=False):
     callers = CallersModel(session)
     halves = HalfReification(inventory.schedules, session.objective, callers.used, session.check)
     working = WorkingCopy(session, TUNED, halves if half_reified else None)
-    return session, working, People(session, inventory.schedules, callers)
+    return session, working, People(session, inventory.schedules, callers, [])
 
 
 def decomposed(model, params=Params()):
@@ -95,6 +95,14 @@ def hard_model():
         model.add(sum(w * p for w, p in zip(weights, picks)) + misses[-1] == sum(weights) // 2)
     model.maximize(rows.occurrences(Pattern(0, 0, at=5)) - sum(misses))
     return model, rows
+
+
+def logged_lines(solver):
+    """The list to which the solver's log will add each line of the library's, without its time."""
+    lines = []
+    solver.parameters.log_search_progress, solver.parameters.log_to_stdout = True, False
+    solver.log_callback = lambda line: lines.extend(re.findall(r"^cpcyclic .*?s  (.*)", line))
+    return lines
 
 
 def logged_stages(solver):

@@ -7,8 +7,10 @@ callback gives out copies of its own. Since 9.15 both hold a response that can b
 
 from __future__ import annotations
 
+import weakref
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from functools import partial
 from types import SimpleNamespace
 from typing import Any
 
@@ -98,8 +100,8 @@ def report(callback: Any, response: Any) -> None:
     with shadowed(callback, OnSolutionCallback=lambda: None):
         solver.solve(model, callback)
     if gives_copies:
-        figures = {name: _constant(getattr(response, field)) for name, field in _FIGURES.items()}
-        _override(callback, {**figures, "Response": _constant(response)})
+        figures = {name: getattr(response, field) for name, field in _FIGURES.items()}
+        _override(callback, {**figures, "Response": response})
     else:
         overwrite(callback.Response(), response)
 
@@ -152,9 +154,17 @@ def shadowed(thing: object, **attributes: Any) -> Iterator[None]:
         own.update(before)
 
 
-def _override(holder: Any, methods: Mapping[str, Any]) -> None:
-    vars(holder).update(methods)
-    vars(holder).setdefault(_OVERRIDDEN, set()).update(methods)
+def _override(callback: Any, answers: Mapping[str, Any]) -> None:
+    """Have these methods give these answers, until a solve hands the callback another response."""
+    kind, reference = type(callback), weakref.ref(callback)
+    stamp = kind.WallTime(callback)
+
+    def answer(name: str) -> Any:
+        is_current = kind.WallTime(reference()) == stamp
+        return answers[name] if is_current else getattr(kind, name)(reference())
+
+    vars(callback).update({name: partial(answer, name) for name in answers})
+    vars(callback).setdefault(_OVERRIDDEN, set()).update(answers)
 
 
 def _constant(value: Any) -> Callable[[], Any]:

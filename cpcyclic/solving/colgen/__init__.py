@@ -5,7 +5,7 @@ that span several people, such as cover, are linking rows. `model.people` has fo
 
 | Module | Part |
 |---|---|
-| `person` | Compiles one person, from the next three |
+| `person`, `budget` | Compiles one person, from the next three, in a share of the time |
 | `alphabets`, `factors` | The symbols of a period, and decision diagrams for what spans periods |
 | `layered_graph` | The product of those and the rules' automata |
 | `sums`, `totals` | A cost for each value of a long sum |

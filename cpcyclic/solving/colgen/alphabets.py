@@ -12,8 +12,7 @@ from functools import cache
 import numpy as np
 
 from ..model.relations import Ranges, Relation
-from ..params import GraphParams
-from .enumeration import cheapest_by_values
+from .enumeration import Limits, cheapest_by_values
 
 
 class Alphabet:
@@ -39,8 +38,8 @@ class Alphabet:
 class Alphabets:
     """Finds alphabets, and keeps them by their form."""
 
-    def __init__(self, ranges: Ranges, costs: Mapping[int, int], params: GraphParams) -> None:
-        self._ranges, self._costs, self._params = ranges, costs, params
+    def __init__(self, ranges: Ranges, costs: Mapping[int, int], limits: Limits) -> None:
+        self._ranges, self._costs, self._limits = ranges, costs, limits
         self._enumerated = cache(self._enumerate)
 
     def of(
@@ -84,7 +83,6 @@ class Alphabets:
             hidden,
             ranges,
             dict(zip(hidden, hidden_costs)),
-            self._params.max_symbols,
-            self._params.max_search_steps,
+            self._limits,
         )
         return Alphabet(solutions, read, len(shown))

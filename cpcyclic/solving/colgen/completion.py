@@ -28,9 +28,10 @@ class Completion:
         for who, (pricer, column) in enumerate(zip(decomposition.people, roster.columns)):
             periods, variables, values = pricer.person.settings(column.path.symbols)
             piece = who * pieces + pieces * periods // pricer.person.n
-            parts.append([piece, variables, values, np.isin(variables, pricer.person.numbers)])
+            parts.append([piece, variables, values])
         settings = np.hstack(parts)
-        self._settings = settings[:, settings[1] < session.variables]
+        settings = settings[:, settings[1] < session.variables]
+        self._settings = np.vstack([settings, ~decomposition.is_boolean[settings[1]]])
         """For each variable that the roster sets: its piece, it, its value, if it is a number."""
 
     def cost(self, may_repair: bool) -> float:

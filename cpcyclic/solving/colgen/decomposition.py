@@ -6,6 +6,7 @@ It is a relaxation: what neither a person's pricing problem nor a row can say is
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from itertools import chain
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ from ..model.linear import LinearRow
 from ..model.people import People
 from ..model.relations import Relation, substituted
 from ..runtime.session import Session
+from .budget import Budget
 from .linking import LinkingRows
 from .person import Compiler, Person, Unusable
 from .pricing import Path, Pricer
@@ -68,26 +70,27 @@ class CompiledPeople:
     """The graphs of all people, which serve every decomposition. Raises `Unusable`.
 
     Attributes:
+        budget: for compiling, which goes on in the first decomposition.
         graphs: by position in `people`, unless a person's periods can hold too much.
     """
 
     def __init__(self, session: Session, people: People) -> None:
         self.people, self.costs = people, people.costs
         params = session.params.colgen.graph
-        self.tables, self.scratch = CostTables(people.ranges, params), Scratch()
+        self.budget = budget = Budget(session)
+        self.tables = CostTables(people.ranges, params, budget.check)
+        self.scratch = Scratch()
         periods = sum(layering.n for layering in people.layerings)
-        compiler = Compiler(people.ranges, self.costs, params, session.check, max(1, periods))
+        compiler = Compiler(people.ranges, self.costs, params, budget.check, max(1, periods))
         linked = _variables_of(people.linking)
         self.graphs: dict[int, Person] = {}
         for who, layering in enumerate(people.layerings):
-            session.check()
+            budget.check()
             seen = _variables_of([*layering.sums, *people.parametric[who]])
-            try:
-                self.graphs[who] = Person(
-                    layering, seen | (layering.period.keys() & linked), compiler
-                )
-            except TooLargeError:
-                continue
+            seen |= layering.period.keys() & linked
+            with suppress(TooLargeError):
+                self.graphs[who] = Person(layering, seen, compiler)
+            budget.note_person(people_left=len(people.layerings) - who - 1)
         if 2 * len(self.graphs) <= len(people.layerings):
             raise Unusable(
                 f"most people have periods with over {params.max_symbols} ways to fill them"
@@ -102,8 +105,10 @@ class Decomposition:
         free: the entries of the other variables, which lie within `free_ranges`.
         low, high, row_keys: for each row.
         owners: for each row, the one person that it is about, or -1.
+        is_boolean: for each variable of the model, whether it is declared so.
         is_relaxation: whether its bounds hold for the caller's model.
         hidden_costs: those of the helpers that lie in the graphs.
+        slopes: for each priced total, what one more typically costs.
     """
 
     def __init__(
@@ -113,12 +118,14 @@ class Decomposition:
         self._session, self._compiled, self._band = session, compiled, band or {}
         self.scratch, self.is_relaxation, self.leftovers = compiled.scratch, not band, Leftovers()
         people, self._costs = compiled.people, dict[int, float](compiled.costs)
+        self.is_boolean = people.callers.is_boolean
         self.hidden_costs = [
             cost
             for one in compiled.graphs.values()
             for v in one.absorbed
             if (cost := self._costs.pop(v, 0))
         ]
+        self.slopes: list[float] = []
         self._master: list[Relation] = []
         self._to_master(self._in_band(people.linking), Reason.LINKING)
         for who, layering in enumerate(people.layerings):
@@ -130,6 +137,7 @@ class Decomposition:
             self._to_master([] if band else people.parametric[who], Reason.LINKING)
         self._linked = _variables_of(self._master)
         self.people = [self._pricer(who) for who in compiled.graphs]
+        compiled.budget.lift()
         self._tabulate()
 
     @property
@@ -163,6 +171,7 @@ class Decomposition:
         sums = [*sums, *self._in_band(compiled.people.parametric[who] if self._band else [])]
         totals, others = totals_of(person, sums, compiled.costs, self._linked, compiled.tables)
         pricer = Pricer(person, totals, params.round_work / len(compiled.graphs), params)
+        self.slopes += [total.typical_slope for total in totals]
         self._to_master(_relations_of(others), Reason.SEVERAL_SUMS)
         without_axis = {cap.total: Reason.CAP for cap in pricer.caps}
         without_axis |= {resource.total: Reason.NO_ROOM for resource in pricer.left_out}

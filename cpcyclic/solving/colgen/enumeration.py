@@ -7,14 +7,26 @@ These problems are tiny and many, so CP-SAT would spend its time starting. All i
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
 from ...arguments import TooLargeError
 from ...cpsat.reader import Affine
-from ..model.relations import DEFINING, Ranges, Relation, extent, holds, target_of, within
+from ..model.relations import DEFINING, Form, Ranges, Relation, extent, holds, target_of, within
 
 _Box = dict[int, tuple[int, int]]
 """The range that each variable still has."""
+
+_Node = tuple[_Box, list[int]]
+
+
+class Limits(NamedTuple):
+    """The most solutions, and propagations of a relation. `check` may end a search by raising."""
+
+    solutions: int
+    steps: int
+    check: Callable[[], None]
 
 
 def cheapest_by_values(
@@ -23,25 +35,26 @@ def cheapest_by_values(
     hidden: Sequence[int],
     ranges: Ranges,
     costs: Mapping[int, int],
-    max_solutions: int,
-    max_steps: int,
+    limits: Limits,
 ) -> dict[tuple[int, ...], int]:
     """For all values that the `shown` variables can have, the least cost of the `hidden` ones.
 
     Raises:
-        TooLargeError: past so many solutions, or so many propagations of a relation.
+        TooLargeError: past the limits.
     """
-    solver, found = _Solver(relations, hidden, costs, max_steps), {}
-    boxes = [{variable: ranges[variable] for variable in (*shown, *hidden)}]
-    while boxes:
-        if not solver.propagate(box := boxes.pop()):
+    solver, found = _Solver(relations, hidden, costs, limits), {}
+    root = {variable: ranges[variable] for variable in (*shown, *hidden)}
+    nodes = [(root, solver.every_relation)]
+    while nodes:
+        box, due = nodes.pop()
+        if not solver.propagate(box, due):
             continue
         if (variable := _narrowest(box, shown)) is not None:
             low, high = box[variable]
-            boxes += [box | {variable: (low + 1, high)}, box | {variable: (low, low)}]
+            nodes += solver.branches(box, variable, [(low + 1, high), (low, low)])
         elif (cost := solver.least_cost(box)) is not None:
             found[tuple([box[variable][0] for variable in shown])] = cost
-            if len(found) > max_solutions:
+            if len(found) > limits.solutions:
                 raise TooLargeError("too many solutions")
     return found
 
@@ -53,25 +66,41 @@ def _narrowest(box: _Box, variables: Sequence[int]) -> int | None:
 
 
 class _Solver:
+    """A node of its search is a box, and the relations that are due to be propagated in it."""
+
     def __init__(
         self,
         relations: Sequence[Relation],
         hidden: Sequence[int],
         costs: Mapping[int, int],
-        steps: int,
+        limits: Limits,
     ) -> None:
         self._relations = [(r.form, r.conditions(), r.parts()) for r in relations]
-        self._hidden, self._costs, self._steps_left = hidden, costs, steps
+        self._hidden, self._costs = hidden, costs
+        self._steps_left, self._check = limits.steps, limits.check
         self._cost = Affine(tuple([(v, costs[v]) for v in hidden if costs.get(v)]), 0)
+        self.every_relation = list(range(len(relations)))
+        self._watching: dict[int, list[int]] = defaultdict(list)
+        """By variable, the relations in which it stands."""
+        for number, relation in enumerate(relations):
+            for variable in relation.variables:
+                self._watching[variable].append(number)
+
+    def branches(self, box: _Box, variable: int, spans: list[tuple[int, int]]) -> list[_Node]:
+        due = self._watching[variable]
+        return [(box | {variable: span}, due) for span in spans if span[0] <= span[1]]
 
     def least_cost(self, root: _Box) -> int | None:
         """Try each variable's cheapest value first, and then each half of the others."""
-        best, boxes = None, [root]
-        while boxes:
-            box = boxes.pop()
-            if best is not None and not _narrow(box, self._cost, -math.inf, best - 1):
+        best = None
+        nodes: list[_Node] = [(root, [])]
+        while nodes:
+            box, due = nodes.pop()
+            narrowed: list[int] = []
+            if best is not None and not _narrow(box, self._cost, -math.inf, best - 1, narrowed):
                 continue
-            if box is not root and not self.propagate(box):
+            due = [*due, *(number for v in narrowed for number in self._watching[v])]
+            if not self.propagate(box, due):
                 continue
             if (variable := _narrowest(box, self._hidden)) is None:
                 cost = extent(self._cost.terms, box)[0]
@@ -83,37 +112,55 @@ class _Solver:
                 spans = [(middle + 1, high), (low + 1, middle), (low, low)]
             else:
                 spans = [(low, middle), (middle + 1, high - 1), (high, high)]
-            boxes += [box | {variable: span} for span in spans if span[0] <= span[1]]
+            nodes += self.branches(box, variable, spans)
         return best
 
-    def propagate(self, box: _Box) -> bool:
+    def propagate(self, box: _Box, due: list[int]) -> bool:
         """Narrow the box until nothing changes. Whether it may still hold a solution."""
-        before = None
-        while box != before:
-            before = dict(box)
-            self._steps_left -= len(self._relations) + 1
+        while True:
+            self._check()
+            self._steps_left -= len(due) + 1
             if self._steps_left < 0:
                 raise TooLargeError("too long a search")
-            for form, conditions, parts in self._relations:
-                if any(not box[v][0] <= wanted <= box[v][1] for v, wanted in conditions):
-                    continue
-                undecided = [(v, wanted) for v, wanted in conditions if box[v][0] < box[v][1]]
-                if len(undecided) > 1:
-                    continue
-                if not _enforce(dict(box) if undecided else box, form.kind, parts, form.data):
-                    if not undecided:
-                        return False
-                    variable, wanted = undecided[0]
-                    box[variable] = 1 - wanted, 1 - wanted
+            narrowed: list[int] = []
+            if not all(_propagate(box, *self._relations[number], narrowed) for number in due):
+                return False
+            if not narrowed:
+                return True
+            due = sorted({number for v in set(narrowed) for number in self._watching[v]})
+
+
+def _propagate(
+    box: _Box,
+    form: Form,
+    conditions: list[tuple[int, int]],
+    parts: list[Affine],
+    narrowed: list[int],
+) -> bool:
+    """Narrow the box by one relation, and note whose ranges that changes. Whether it may hold."""
+    if not conditions:
+        return _enforce(box, form, parts, narrowed)
+    if any(not box[v][0] <= wanted <= box[v][1] for v, wanted in conditions):
         return True
+    undecided = [(v, wanted) for v, wanted in conditions if box[v][0] < box[v][1]]
+    if not undecided:
+        return _enforce(box, form, parts, narrowed)
+    if len(undecided) == 1:
+        trial = {variable: box[variable] for part in parts for variable, _ in part.terms}
+        if not _enforce(trial, form, parts, []):
+            variable, wanted = undecided[0]
+            box[variable] = 1 - wanted, 1 - wanted
+            narrowed.append(variable)
+    return True
 
 
-def _enforce(box: _Box, kind: str, parts: list[Affine], data: object) -> bool:
-    """Narrow the box by one relation. Whether that may still hold."""
-    spans = [_span(part, box) for part in parts]
+def _enforce(box: _Box, form: Form, parts: list[Affine], narrowed: list[int]) -> bool:
+    """The same for a relation whose conditions hold."""
+    kind, data = form.kind, form.data
     if kind == "linear":
-        ends = within(data, *spans[0])  # type: ignore[arg-type]
-        return bool(ends) and _narrow(box, parts[0], ends[0], ends[-1])
+        ends = data if len(data) == 2 else within(data, *_span(parts[0], box))
+        return bool(ends) and _narrow(box, parts[0], ends[0], ends[-1], narrowed)
+    spans = [_span(part, box) for part in parts]
     if all(low == high for low, high in spans):
         return holds(kind, [low for low, _ in spans], data)
     if kind not in DEFINING:
@@ -121,16 +168,18 @@ def _enforce(box: _Box, kind: str, parts: list[Affine], data: object) -> bool:
     target, inputs = parts[0], spans[1:]
     if all(low == high for low, high in inputs):
         value = target_of(kind, [low for low, _ in inputs])
-        return value is not None and _narrow(box, target, value, value)
+        return value is not None and _narrow(box, target, value, value, narrowed)
     if kind == "lin_max":
-        is_capped = all(_narrow(box, part, -math.inf, spans[0][1]) for part in parts[1:])
-        return is_capped and _narrow(box, target, *map(max, zip(*inputs)))
+        if not all(_narrow(box, part, -math.inf, spans[0][1], narrowed) for part in parts[1:]):
+            return False
+        lows, highs = zip(*inputs)
+        return _narrow(box, target, max(lows), max(highs), narrowed)
     if kind == "int_prod":
         corners = [1]
         for span in inputs:
             corners = [corner * end for corner in (min(corners), max(corners)) for end in span]
-        return _narrow(box, target, min(corners), max(corners))
-    return kind != "element" or _narrow(box, parts[1], 0, len(parts) - 3)
+        return _narrow(box, target, min(corners), max(corners), narrowed)
+    return kind != "element" or _narrow(box, parts[1], 0, len(parts) - 3, narrowed)
 
 
 def _span(part: Affine, box: _Box) -> tuple[int, int]:
@@ -138,21 +187,22 @@ def _span(part: Affine, box: _Box) -> tuple[int, int]:
     return least + part.offset, most + part.offset
 
 
-def _narrow(box: _Box, part: Affine, low: float, high: int) -> bool:
+def _narrow(box: _Box, part: Affine, low: float, high: int, narrowed: list[int]) -> bool:
     """Narrow the box so that the part can lie from `low` to `high`. Whether it can."""
     least, most = _span(part, box)
+    if low <= least and most <= high:
+        return True
     room_above, room_below = high - least, most - int(max(low, least))
     if room_above < 0 or room_below < 0:
         return False
-    if min(room_above, room_below) < most - least:
-        for variable, weight in part.terms:
-            first, last = box[variable]
-            up, down = (room_above, room_below) if weight > 0 else (room_below, room_above)
-            first, last = (
-                max(first, last - down // abs(weight)),
-                min(last, first + up // abs(weight)),
-            )
-            if first > last:
-                return False
-            box[variable] = first, last
+    for variable, weight in part.terms:
+        first, last = box[variable]
+        up, down = (room_above, room_below) if weight > 0 else (room_below, room_above)
+        new_first = max(first, last - down // abs(weight))
+        new_last = min(last, first + up // abs(weight))
+        if new_first > new_last:
+            return False
+        if (new_first, new_last) != (first, last):
+            box[variable] = new_first, new_last
+            narrowed.append(variable)
     return True

@@ -19,7 +19,7 @@ from ...arguments import TooLargeError
 from ..model.layering import arc_of
 from ..model.relations import Form, Relation, substituted
 from ..params import GraphParams
-from .enumeration import cheapest_by_values
+from .enumeration import Limits, cheapest_by_values
 
 Outputs: TypeAlias = tuple[tuple[int, int], ...]
 """The visible helpers of a period that are not 0: the column and the value of each."""
@@ -165,7 +165,6 @@ class _FrontierSearch:
         states: Sequence[_State] = [frozenset()]
         layers = []
         for t, letters in enumerate(self._form.letters):
-            self._check()
             inputs = [v for v in self._variables[t] if v not in self._helpers]
             helpers = [v for v in self._variables[t] if v in self._helpers]
             readings = [tuple([self._form.roles[v][i] for v in inputs]) for i in range(letters)]
@@ -193,8 +192,8 @@ class _FrontierSearch:
         remembered = {variable for relation in lasting for variable in relation.variables}
         shown = [v for v in helpers if v in remembered or self._helpers[v].column is not None]
         hidden = [v for v in helpers if v not in shown]
-        limits = self._params.max_symbols, self._params.max_search_steps
-        choices = cheapest_by_values(ending, shown, hidden, self._ranges, self._costs, *limits)
+        limits = Limits(self._params.max_symbols, self._params.max_search_steps, self._check)
+        choices = cheapest_by_values(ending, shown, hidden, self._ranges, self._costs, limits)
         self._work_left -= len(choices) * (len(ending) + len(helpers))
         moves: _Moves = {}
         for choice, cost in choices.items():
@@ -209,6 +208,7 @@ class _FrontierSearch:
 
     def _left(self, relations: list[Relation], values: dict[int, int]) -> list[Relation] | None:
         """What is left of the relations under these values; `None` if one is broken."""
+        self._check()
         found = []
         for relation in relations:
             left: Relation | None = relation

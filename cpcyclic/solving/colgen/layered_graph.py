@@ -178,6 +178,7 @@ class GraphBuilder:
         nodes, layers = self._frontier(first), []
         most = min(self._params.max_nodes, self._params.max_ring_nodes // max(1, columns))
         for t, form in enumerate(forms):
+            self._check()
             if (key := (form, id(nodes))) not in self._layers:
                 self._layers[key] = self._layer(form, nodes, t)
             layers.append(self._layers[key])
@@ -192,7 +193,6 @@ class GraphBuilder:
         return self._frontiers.setdefault(ordered, ordered)
 
     def _layer(self, form: LayerForm, nodes: tuple[_Node, ...], t: int) -> Layer:
-        self._check()
         known, rows = self._moves_of.setdefault(form, {}), self.residuals.transitions
         fresh = [node for node in nodes if node not in known]
         beginning = [
@@ -201,6 +201,7 @@ class GraphBuilder:
         ]
         reached = {to for node in nodes for _, _, to in known.get(node, ())}
         for node in fresh:
+            self._check()
             known[node] = self._expand(form, node, beginning, t)
             reached.update([to for _, _, to in known[node]])
             if len(reached) > self._params.max_nodes:

@@ -50,7 +50,9 @@ class Penalties:
         ]
         prices = np.abs(np.concatenate(each))
         prices = prices[prices > 0] if prices.any() else np.ones(1)
-        self.unit, self.dearest = float(np.quantile(prices, 0.25)), float(prices.max())
+        self.unit = float(np.quantile(prices, 0.25))
+        # The square of a total has a small coefficient, but the duals must outweigh its slope.
+        self.dearest = max([float(prices.max()), *decomposition.slopes])
 
     def outside(self, activity: Array) -> Array:
         """By side and row, how far the activity is outside the free stretch."""

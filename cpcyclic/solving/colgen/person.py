@@ -21,6 +21,7 @@ from ..model.relations import Relation, substituted
 from ..model.schedules import Cell, Schedule
 from ..params import GraphParams
 from .alphabets import Alphabet, Alphabets
+from .enumeration import Limits
 from .factors import Diagram, Helper, Role
 from .layered_graph import GraphBuilder, LayeredGraph, LayerForm, Reading, TooWide, Unmerged
 from .sums import groups_of
@@ -56,7 +57,9 @@ class Compiler:
         """`periods` are those of all people together."""
         self.max_window_states = max(params.narrow_window_states, params.window_work / periods)
         self.ranges, self.costs, self.check = ranges, costs, check
-        self.alphabets, self.graphs = Alphabets(ranges, costs, params), GraphBuilder(params, check)
+        limits = Limits(params.max_symbols, params.max_search_steps, check)
+        self.alphabets = Alphabets(ranges, costs, limits)
+        self.graphs = GraphBuilder(params, check)
         self.automaton, self.codes = cache(self._compile), cache(_codes)
         self._automata: dict[tuple[bytes, ...], Automaton] = {}
 
@@ -74,11 +77,11 @@ class Person:
         symbols, columns: the most that a period has.
         charges: by period and symbol, the cost of the hidden variables; infinite for a ban.
         visible: the variables that follow from the features.
-        numbers: the variables of the symbols that are no Booleans.
         absorbed: those whose costs are in the charges and the arcs.
         feature, variable, value: the entries of the matrix that gives the visible variables.
         output_ranges: by period and column, the least and the greatest value.
         dropped, dropped_rules: the relations and the schedules that the graph does not hold.
+        check: to be called in any long loop over this person. It may end the work by raising.
     """
 
     def __init__(self, layering: Layering, seen: Set[int], compiler: Compiler) -> None:
@@ -88,8 +91,10 @@ class Person:
             TooLargeError: if the cells alone have too many symbols.
         """
         self._layering, self._compiler, self.n = layering, compiler, layering.n
-        self._seen, self.dropped_rules = set(seen), list[Schedule]()
-        self._cells = {v for own in layering.cells.values() for _, c in own for v in c.variables}
+        self.check = compiler.check
+        self.dropped_rules: list[Schedule] = []
+        self._cells = _variables_of(layering, layering.cells)
+        self._seen = self._cells | seen
         try:
             spanning, bans = self._find_symbols(layering.local)
         except TooLargeError:
@@ -106,6 +111,7 @@ class Person:
         """The graph in which all symbols of an arc have the same weight in each of these tables."""
         classes = np.zeros((self.n, self.symbols), np.int64)
         for table in weights:
+            self.check()
             own = np.unique(table[:, : self.symbols], return_inverse=True)[1].reshape(classes.shape)
             combined = classes * (own.max() + 1) + own
             classes = np.unique(combined, return_inverse=True)[1].reshape(classes.shape)
@@ -142,6 +148,7 @@ class Person:
         period, spanning, bans = self._layering.period, [], []
         within: list[list[Relation]] = [[] for _ in range(self.n)]
         for relation in self._layering.short:
+            self.check()
             variables = relation.variables
             if len(variables) == 1 and variables[0] in self._cells:
                 bans.append(relation)
@@ -149,12 +156,15 @@ class Person:
                 within[period[variables[0]]].append(relation)
             else:
                 spanning.append(relation)
-        read = self._cells.union(*(relation.variables for relation in spanning))
+        read = _variables_of(self._layering, [one for one in self._layering.cells if one.ring])
+        read.update(*(relation.variables for relation in spanning))
         by_period: list[list[int]] = [[] for _ in range(self.n)]
         for variable in sorted(local):
             by_period[period[variable]].append(variable)
-        alphabets, self._local = self._compiler.alphabets, local
-        found = [alphabets.of(*pair, read, self._seen) for pair in zip(by_period, within)]
+        self._local, found = local, []
+        for own, relations in zip(by_period, within):
+            self.check()
+            found.append(self._compiler.alphabets.of(own, relations, read, self._seen))
         self._alphabets, self._shown = [one for one, _ in found], [shown for _, shown in found]
         return spanning, bans
 
@@ -163,7 +173,7 @@ class Person:
         for schedule in self._layering.cells:
             ring = schedule.ring
             try:
-                if schedule.rule is not None:
+                if ring and schedule.rule is not None:
                     arguments = ring.periods, ring.schedule.others, ring.line
                     automata[schedule] = self._compiler.automaton(schedule.rule, *arguments)
             except TooLargeError:
@@ -175,7 +185,7 @@ class Person:
         while True:
             automata = self._automata.items()
             seams = [automaton.seams.tolist() for _, automaton in automata]
-            is_closed = [schedule.ring.line is None for schedule, _ in automata]
+            is_closed = [schedule.is_on_ring for schedule, _ in automata]
             try:
                 return self._compiler.graphs.explore(
                     self._forms(factors), seams, is_closed
@@ -198,6 +208,7 @@ class Person:
             roles[variable] = Helper(*compiler.ranges[variable], cost, column)
         letters, factors = tuple([len(one.letters) for one in self._alphabets]) * 2, []
         for relations, helpers in groups:
+            self.check()
             first, diagram = compiler.graphs.residuals.compile(relations, roles, period, letters)
             is_window = not helpers and relations[0] in self._layering.sliding
             if diagram is None or (is_window and diagram.width > compiler.max_window_states):
@@ -266,8 +277,6 @@ class Person:
                     self.output_ranges[:, t, column] = self._compiler.ranges[variable]
         self.feature, self.variable, self.value = np.hstack(entries)
         self.visible = (helpers & self._seen).union(*self._shown)
-        ranges = self._compiler.ranges
-        self.numbers = [v for v in self._local if ranges[v] != (0, 1)]
         self.absorbed = helpers.union(self._local) - self.visible
 
     def _ban(self, bans: list[Relation]) -> None:
@@ -279,6 +288,11 @@ class Person:
             for value in set(values.tolist()):
                 if substituted(relation, {variable: value}, self._compiler.ranges):
                     self.charges[t, np.flatnonzero(values == value)] = math.inf
+
+
+def _variables_of(layering: Layering, schedules: Iterable[Schedule]) -> set[int]:
+    """Those of the cells of these schedules."""
+    return {v for one in schedules for _, cell in layering.cells[one] for v in cell.variables}
 
 
 def _codes(
@@ -293,7 +307,9 @@ def _codes(
 
 def _symbol(schedule: Schedule, code: int) -> int:
     """The automaton's symbol for a code. The one after the rule's values stands for any other."""
-    value, named = schedule.values.get(code) if schedule.values else code, schedule.ring.rule.values
+    assert schedule.ring is not None
+    value = schedule.values.get(code) if schedule.values else code
+    named = schedule.ring.rule.values
     return named.index(value) if value in named else len(named)
 
 

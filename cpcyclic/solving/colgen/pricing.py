@@ -98,19 +98,16 @@ class Pricer:
             near: the path round which narrowed resources are searched.
             is_rough: whether a cheap path will do, in single precision and from few seams.
         """
-        graph, table = self._graph, self._table(prices, extra)
-        grid = self._grid if self.is_exact or near is None else self._grid_around(near.totals)
-        lengths = graph.lengths(table) + graph.cost
-        lengths = lengths.astype(np.float32) if is_rough else lengths
-        search = SeamSearch(grid, graph.ends, len(graph.starts), self._columns, lengths, scratch)
-        found = search.shortest(near.seam if near else 0, is_rough)
-        if found is None:
-            is_wider = near is None and self._widen()
-            return self.cheapest(prices, scratch, extra, near, is_rough) if is_wider else None
-        path = self._path_of(found, table)
-        if self._keeps_another_cap(path):
-            return self.cheapest(prices, scratch, extra, near, is_rough)
-        return found.length, path
+        table = self._table(prices, extra)
+        while True:
+            found = self._shortest(table, scratch, near, is_rough)
+            if found is None:
+                if near is None and self._widen():
+                    continue
+                return None
+            path = self._path_of(found, table)
+            if not self._keeps_more_caps(path):
+                return found.length, path
 
     def within_caps(
         self, prices: Array, scratch: Scratch, extra: Array, near: Path | None
@@ -137,6 +134,16 @@ class Pricer:
             found = rationed
         return found
 
+    def _shortest(
+        self, table: Array, scratch: Scratch, near: Path | None, is_rough: bool
+    ) -> Walk | None:
+        graph = self._graph
+        grid = self._grid if self.is_exact or near is None else self._grid_around(near.totals)
+        lengths = graph.lengths(table) + graph.cost
+        lengths = lengths.astype(np.float32) if is_rough else lengths
+        search = SeamSearch(grid, graph.ends, len(graph.starts), self._columns, lengths, scratch)
+        return search.shortest(near.seam if near else 0, is_rough, self.person.check)
+
     def _resources(self, totals: Sequence[Total]) -> list[Resource]:
         """Those of the totals that can matter. The others cost a constant."""
         person, charges = self.person, self._charges
@@ -145,9 +152,10 @@ class Pricer:
         graph = person.graph(resource.total.weights for resource in needs_graph)
         if not len(graph.starts):
             raise Unusable("a person has no schedule")
-        found = [
-            Resource(r.total, person, charges, graph) if r in needs_graph else r for r in rough
-        ]
+        found = []
+        for one in rough:
+            person.check()
+            found.append(Resource(one.total, person, charges, graph) if one in needs_graph else one)
         if any((resource.low > resource.high).any() for resource in found):
             raise Unusable("a person has no schedule")
         charges[0] += sum(resource.costs[0] for resource in found if not resource.can_matter)
@@ -163,18 +171,33 @@ class Pricer:
         self._adds = [self._adds_of(resource) for resource in self._kept]
         self._grid = self._grid_around({resource: resource.even for resource in self._kept})
 
-    def _keeps_another_cap(self, path: Path) -> bool:
+    def _keeps_more_caps(self, path: Path) -> bool:
         """Give an axis to a cap that the path breaks, if there is room for it.
 
         One on outputs, such as worked weekends, gets more room, since it cannot be rationed.
+        Caps that can share the axis, as those of other days do, come with it, broken or not. One
+        at a time, each would have the graph built anew.
         """
+        axes = self._axes
         for cap in filter(self._untried_caps.__contains__, path.excesses):
             self._untried_caps.remove(cap)
-            room = self._most_for_outputs if cap.has_outputs else self._most_work * self.is_exact
-            if self._work(wider := with_resource(self._axes, cap)) <= room:
-                self._keep(wider)
-                return True
-        return False
+            if self._has_room(wider := with_resource(axes, cap), cap):
+                axes = wider
+                break
+        else:
+            return False
+        for cap in filter(self._untried_caps.__contains__, self.caps):
+            self.person.check()
+            wider = with_resource(axes, cap)
+            if len(wider) == len(axes) and self._has_room(wider, cap):
+                self._untried_caps.remove(cap)
+                axes = wider
+        self._keep(axes)
+        return True
+
+    def _has_room(self, axes: Axes, cap: Resource) -> bool:
+        room = self._most_for_outputs if cap.has_outputs else self._most_work * self.is_exact
+        return self._work(axes) <= room
 
     def _widen(self) -> bool:
         """For where no path stays near the even one. The total then comes in lumps, such as long
@@ -221,7 +244,7 @@ class Pricer:
         """The first arc of its periods, and what each from there adds."""
         graph, periods = self._graph, resource.periods
         first, stop = np.searchsorted(graph.period, [periods.start, periods.stop])
-        return first, graph.lengths(resource.total.weights)[first:stop].astype(np.int32)
+        return first, graph.lengths(resource.total.weights)[first:stop].astype(np.int64)
 
     def _grid_around(self, middles: Mapping[Resource, Array]) -> Grid:
         windows = {}

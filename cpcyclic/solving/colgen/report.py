@@ -43,7 +43,9 @@ class Leftovers:
 def describe(people: People, graphs: Iterable[Person], leftovers: Leftovers) -> Iterator[str]:
     """The lines of the log."""
     schedules = [schedule for layering in people.layerings for schedule in layering.cells]
-    yield f"people: {len(people.layerings)}, with {plural(len(schedules), 'schedule')}"
+    schedules = [schedule for schedule in schedules if schedule.ring]
+    under_rules = f", with {plural(len(schedules), 'schedule')}" if schedules else ""
+    yield f"people: {len(people.layerings)}{under_rules}"
     unstated = set(leftovers.unstated)
     for reason, relations in leftovers.by_reason.items():
         stated = [relation for relation in relations if relation not in unstated]

@@ -8,6 +8,7 @@ each node's closed path from below, so the nodes are tried in that order, and mo
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -33,8 +34,9 @@ class SeamSearch:
         self._lengths, self._scratch = lengths, scratch
         self._best: Walk | None = None
 
-    def shortest(self, likely: int, is_rough: bool) -> Walk | None:
+    def shortest(self, likely: int, is_rough: bool, check: Callable[[], None]) -> Walk | None:
         """A rough search ends with the `likely` node and the first batch that has any path."""
+        check()
         if self._seams <= self._columns:
             self._search(np.arange(self._seams))
             return self._best
@@ -46,6 +48,7 @@ class SeamSearch:
         for first in range(0, self._seams, self._columns):
             if bounds[order[first]] >= (self._best.length if self._best else math.inf):
                 break
+            check()
             self._search(order[first : first + self._columns])
             if is_rough and self._best:
                 break

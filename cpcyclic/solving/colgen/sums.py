@@ -19,7 +19,7 @@ from ...cpsat.reader import Affine
 from ...horizon.automaton import Array
 from ..model.relations import Form, Ranges, Relation, Terms, relation
 from ..params import GraphParams
-from .enumeration import cheapest_by_values
+from .enumeration import Limits, cheapest_by_values
 
 _SUM = -1
 """The variable that stands for the sum."""
@@ -89,13 +89,14 @@ def on_one_sum(
 class CostTables:
     """Works them out, and keeps them by their form."""
 
-    def __init__(self, ranges: Ranges, params: GraphParams) -> None:
-        self._ranges, self._params = ranges, params
+    def __init__(self, ranges: Ranges, params: GraphParams, check: Callable[[], None]) -> None:
+        self._ranges, self._params, self._check = ranges, params, check
         self._table = cache(self._work_out)
 
     def of(self, group: Group, least: int, most: int, costs: Mapping[int, int]) -> Array | None:
         """For a group from `on_one_sum`, the cost of each value from `least` to `most`, which is
         infinite where it has no solution; `None` if that is too much work."""
+        self._check()
         variables = [_SUM, *group.helpers]
         number = {variable: i for i, variable in enumerate(variables)}.__getitem__
         return self._table(
@@ -120,9 +121,9 @@ class CostTables:
                 table[(sums >= max(low, sums.min())) & (sums <= min(high, sums.max()))] = 0
             return table
         given, helpers = [Relation(*pair) for pair in relations], range(1, len(ranges))
-        limits = params.max_priced_values, params.max_search_steps
+        limits = Limits(params.max_priced_values, params.max_search_steps, self._check)
         try:
-            found = cheapest_by_values(given, [0], helpers, ranges, dict(enumerate(costs)), *limits)
+            found = cheapest_by_values(given, [0], helpers, ranges, dict(enumerate(costs)), limits)
         except TooLargeError:
             return None
         for (value,), cost in found.items():

@@ -15,6 +15,9 @@ from ..model.substitution import without_subtotals
 from .person import Person
 from .sums import CostTables, Group, Multiple, groups_of, on_one_sum
 
+_MAX_EXACT = 2**52
+"""The most that a total's steps may come to. Pricing adds them up as floats, and must not round."""
+
 
 @dataclass(eq=False)
 class Total:
@@ -31,6 +34,12 @@ class Total:
     least: int = 0
     costs: Array = field(default_factory=lambda: np.zeros(0))
     groups: list[Group] = field(default_factory=list)
+
+    @property
+    def typical_slope(self) -> float:
+        """The median step between the costs of values that follow each other; 0 if all are free."""
+        steps = np.abs(np.diff(self.costs[self.costs < math.inf]))
+        return float(np.median(steps[steps > 0])) if steps.any() else 0.0
 
     def steps(self, person: Person, charges: Array) -> tuple[Array, Array]:
         """The least and the most that each of its periods can add."""
@@ -63,7 +72,11 @@ def totals_of(
             left.append(group)
             continue
         total, rewritten = totals[found[0]], found[1]
-        least, most = (int(ends.sum()) for ends in total.steps(person, person.charges))
+        steps = total.steps(person, person.charges)
+        if np.abs(steps).sum(dtype=float) > _MAX_EXACT:
+            left.append(group)
+            continue
+        least, most = (int(ends.sum()) for ends in steps)
         own_costs = {v: costs.get(v, 0) for v in group.helpers if v not in linked}
         table = tables.of(rewritten, least, most, own_costs)
         if table is None:
@@ -91,6 +104,7 @@ def _with_sums(
     """Each group, as `on_one_sum` sees it. One that ties subtotals together is taken apart."""
     as_multiple = partial(_as_multiple, person, totals)
     for group in groups_of(relations, person.visible):
+        person.check()
         if found := on_one_sum(group, as_multiple):
             yield group, found
             continue

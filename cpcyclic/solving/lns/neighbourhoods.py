@@ -33,8 +33,7 @@ class Cells:
         periods = [period for own in cells for period in own]
         entries = np.fromiter(chain.from_iterable(periods), int)
         self.variables, self._position = np.unique(entries, return_inverse=True)
-        ranges = map(people.ranges.__getitem__, self.variables.tolist())
-        self.is_number = np.array([ends != (0, 1) for ends in ranges], bool)
+        self.is_number = ~people.callers.is_boolean[self.variables]
         lengths, self.total = list(map(len, cells)), len(periods)
         self._people, self._sizes = range(len(cells)), np.array(list(map(len, periods)))
         self._person = np.repeat(self._people, lengths)

@@ -78,14 +78,19 @@ class LargeNeighbourhoodSearch:
                 self._operators.add_rins(values)
                 self._idle = 0
 
-    def run(self, stream: int, has_other_work: Callable[[], bool] = bool) -> None:
-        """Iterate until it is spent, or is idle and the thread `has_other_work`.
+    def run(
+        self,
+        stream: int,
+        has_other_work: Callable[[], bool] = bool,
+        until: Callable[[], bool] = bool,
+    ) -> None:
+        """Iterate until it is spent, `until` holds, or it is idle and the thread `has_other_work`.
 
         Each thread has its own `stream` of random numbers.
         """
         rng = self._streams.setdefault(stream, random.Random(f"{self._session.seed} {stream}"))
         self._session.announce("large neighbourhood search")
-        while not self.is_spent:
+        while not (self.is_spent or until()):
             self.iterate(rng)
             if self._idle and self._idle % self._params.pause_every == 0 and has_other_work():
                 return

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Set
 from typing import Any
+
+import numpy as np
 
 from ...cpsat.compat.protos import listed
 from ...cpsat.reader import Constraint, read_constraint, references_in
 from ...cpsat.registry import registry_of
 from ..runtime.session import Session
-from .relations import UNBOUNDED, Relation, linear, relations_of
+from .relations import UNBOUNDED, Relation, linear, relations_of, within
 
 _BETWEEN_CHECKS = 2_000
 """Constraints or variables: about 10 ms of reading."""
@@ -21,6 +23,7 @@ class CallersModel:
     Attributes:
         relations: the caller's constraints, the assumptions, and the holes in domains.
         ranges: for each variable, its least and greatest value.
+        is_boolean: for each, whether it is declared so. CP-SAT takes no other as a literal.
         used: the variables that those relations or the search strategy mention.
     """
 
@@ -28,6 +31,7 @@ class CallersModel:
         self._proto = proto = session.proto
         model, check = session.model, session.check
         self.ranges, self.relations = read_domains(proto, check)
+        self.is_boolean = np.array([ends == (0, 1) for ends in self.ranges], bool)
         self.relations += [linear([one], [1], (1, UNBOUNDED)) for one in listed(proto.assumptions)]
         self.used = {v for relation in self.relations for v in relation.variables}
         positions = list(registry_of(model).callers_rows(len(proto.constraints)))
@@ -37,6 +41,21 @@ class CallersModel:
         for strategy in listed(proto.search_strategy):
             references = references_in(str(strategy).replace("variables:", "vars:"))
             self.used.update(max(reference, ~reference) for reference in references)
+
+    def tightened_ranges(self, cells: Set[int]) -> list[tuple[int, int]]:
+        """The ranges under the relations on one variable. Cells keep theirs, so that people who
+        differ only in their fixed days share a graph."""
+        ranges = list(self.ranges)
+        for form, variables, _ in self.relations:
+            is_bound = len(variables) == 1 and form.kind == "linear" and not form.conditions
+            if not is_bound or variables[0] in cells:
+                continue
+            ((_, weight),) = form.parts[0].terms
+            ends = within(form.data, *sorted(weight * end for end in ranges[variables[0]]))
+            if ends and abs(weight) == 1:
+                low, high = sorted((weight * ends[0], weight * ends[-1]))
+                ranges[variables[0]] = low, high
+        return ranges
 
     def has_name(self, origin: int) -> bool:
         return bool(self._proto.constraints[origin].name)

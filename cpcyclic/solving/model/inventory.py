@@ -12,6 +12,7 @@ from ...cpsat.counted.rotation.spelt import SpeltOut
 from ...cpsat.registry import registry_of
 from ...cpsat.single.record import Record
 from ...rule import Pattern, repeats
+from .grouping import Grouping
 
 
 class Inventory:
@@ -21,10 +22,12 @@ class Inventory:
         schedules: the single schedules.
         placements: the fleets and rotations.
         rotations, fleets: those of them that have a component of their own.
+        grouping: the people that the caller has named; `None` if that was left out.
         is_mostly_callers: whether the caller has written more constraints than the library.
     """
 
-    def __init__(self, model: cp_model.CpModel) -> None:
+    def __init__(self, model: cp_model.CpModel, grouping: Grouping | None = None) -> None:
+        self.grouping = grouping
         registry, rows = registry_of(model), len(model.proto.constraints)
         placements, self.schedules = registry.records(Placement), registry.records(Record)
         self.placements, self.is_empty = placements, not placements and not self.schedules
@@ -34,6 +37,13 @@ class Inventory:
         own += sum(stop - first for first, stop in registry.own_rows.items())
         callers = rows - own - sum(placement.erased for placement in placements)
         self.is_mostly_callers = callers > own
+
+    @property
+    def people(self) -> int | None:
+        """How many there may be; `None` if they are yet to be looked for."""
+        if self.grouping is not None:
+            return len(self.grouping)
+        return None if self.is_empty else len(self.schedules)
 
 
 def _circulation(layout: Layout) -> Rotation | None:

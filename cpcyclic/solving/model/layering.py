@@ -57,9 +57,10 @@ def lay_out(
     linked: Set[int],
     ranges: list[tuple[int, int]],
     params: DecompositionParams,
+    check: Callable[[], None],
 ) -> Layering:
     """`linked` holds the variables of linking rows. `ranges` gains those of any copies of cells."""
-    return _Placer(schedules, relations, ranges, params).layering(linked)
+    return _Placer(schedules, relations, ranges, params, check).layering(linked)
 
 
 class _Placer:
@@ -69,7 +70,9 @@ class _Placer:
         relations: Sequence[Relation],
         ranges: list[tuple[int, int]],
         params: DecompositionParams,
+        check: Callable[[], None],
     ) -> None:
+        self._check = check
         self._schedules = sorted(schedules, key=lambda schedule: -len(schedule.cells))
         self._relations, self._ranges, self._params = list(relations), ranges, params
         self._n, self._period = len(self._schedules[0].cells), dict[int, int]()
@@ -96,7 +99,7 @@ class _Placer:
         local = {v for own in cells.values() for _, cell in own for v in cell.variables}
         tied = self._tied_within_periods(short, local, linked)
         deciding = [list(cell.variables) for _, cell in cells[longest]]
-        helpers = [schedule.ring.builder.definitions for schedule in self._schedules]
+        helpers = [one.ring.builder.definitions for one in self._schedules if one.ring]
         for variable in sorted(self._parts.intersection(tied | local)):
             if not any(variable in own for own in helpers):
                 deciding[self._period[variable]].append(variable)
@@ -137,6 +140,7 @@ class _Placer:
         while waiting and level < len(tests):
             before, later = len(period), []
             for relation in waiting:
+                self._check()
                 found = list(map(period.get, relation.variables))
                 if unplaced := found.count(None):
                     periods = {t for t in found if t is not None}
@@ -198,6 +202,7 @@ class _Placer:
         """The short ones that overlap others of their form. Resources would multiply those."""
         families = defaultdict(list)
         for relation in sums:
+            self._check()
             periods = {self._period[v] for v in relation.variables if v in self._period}
             first, length = arc_of(periods, self._n)
             if length <= self._params.sliding_periods:
@@ -224,6 +229,7 @@ class _Placer:
         counting = {relation: self._terms_by_period(relation) for relation in [*sliding, *short]}
         joined = set(sliding)
         while joined:
+            self._check()
             counted = set().union(*map(counting.pop, joined))
             joined = {one for one, terms in counting.items() if not terms.isdisjoint(counted)}
             sliding = sliding | joined
@@ -248,6 +254,7 @@ class _Placer:
         period, spanning = self._period, set[int]()
         directions: dict[int, set[int]] = defaultdict(set)
         for relation in short:
+            self._check()
             variables = relation.variables
             if cells.issuperset(variables):
                 continue

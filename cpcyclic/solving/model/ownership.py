@@ -115,12 +115,13 @@ class _Spread:
 
     def run(self, by_definitions_alone: bool) -> None:
         while self._advance(True) or (not by_definitions_alone and self._advance(False)):
-            self._check()
+            pass
 
     def _advance(self, by_definitions_alone: bool) -> bool:
         """One round. Whether any relation had a claim."""
         claims, later = [], []
         for relation in self._waiting:
+            self._check()
             people = set(map(self._owner.get, relation.variables, repeat(_NOBODY)))
             has_free, form = _NOBODY in people, relation.form
             people -= {_NOBODY, SHARED}

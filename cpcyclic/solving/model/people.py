@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 from ...cpsat.single.record import Record
 from ..runtime.session import Session
 from .callers import CallersModel
 from .fairness import Fairness
+from .grouping import Grouping
 from .layering import Layering, lay_out
 from .ownership import SHARED, find_ownership
 from .relations import Relation, extent, substituted, within
-from .schedules import Schedule, definitions, literals_of, schedule_of
+from .schedules import Schedule, definitions, literals_of, schedule_of, schedule_without_rule
 from .substitution import Expansion, expand_objective
 
 
@@ -32,18 +34,22 @@ class People:
         fixed: the variables that have one value, and that.
     """
 
-    def __init__(self, session: Session, records: Sequence[Record], callers: CallersModel) -> None:
+    def __init__(
+        self, session: Session, records: Sequence[Record], callers: CallersModel, grouping: Grouping
+    ) -> None:
+        """The people of `grouping` come first, and the rules of `records` join them."""
         self._session, self.callers = session, callers
         params = session.params.decomposition
-        cells = literals_of(records)
-        self.ranges = _tightened(callers, cells)
+        cells = literals_of(records).union(*chain.from_iterable(grouping))
+        self.ranges = callers.tightened_ranges(cells)
         self.fixed = {v: low for v, (low, high) in enumerate(self.ranges) if low == high}
-        schedules = []
+        schedules = [schedule_without_rule(periods, self.fixed) for periods in grouping]
         for record in records:
             session.check()
             schedules.append(schedule_of(record, self.fixed, params.window_states))
         relations = list(self._simplified([*self._own_relations(schedules), *callers.relations]))
         expansion = self._expanded(relations, cells)
+        session.check()
         self.costs = expansion.costs
         self.opaque = [one for one in expansion.relations if not one.form.parts]
         relations = [one for one in expansion.relations if one.form.parts]
@@ -56,8 +62,7 @@ class People:
         linked = {variable for one in linking for variable in one.variables}
         self.layerings: list[Layering] = []
         for person, own in zip(people, private):
-            session.check()
-            self.layerings.append(lay_out(person, own, linked, self.ranges, params))
+            self.layerings.append(lay_out(person, own, linked, self.ranges, params, session.check))
         fairness = Fairness(linking, self._owner, self.layerings, self.ranges, self.costs)
         self.linking, self.parameters = fairness.linking, fairness.parameters
         self.parametric = fairness.parametric
@@ -70,7 +75,7 @@ class People:
         used.update(*(cell.variables for schedule in schedules for cell in schedule.cells))
         for schedule in schedules:
             self._session.check()
-            relations += definitions(schedule.ring, used)
+            relations += definitions(schedule.ring, used) if schedule.ring else []
         return relations
 
     def _expanded(self, relations: list[Relation], cells: set[int]) -> Expansion:
@@ -101,6 +106,7 @@ class People:
         private: list[list[Relation]] = [[] for _ in range(people)]
         linking: list[Relation] = []
         for one in relations:
+            self._session.check()
             owners = set(map(self._owner.get, one.variables))
             who = owners.pop() if len(owners) == 1 else None
             (linking if who is None or who == SHARED else private[who]).append(one)
@@ -110,27 +116,12 @@ class People:
         """Without fixed variables, and each once."""
         is_open, seen = self.fixed.keys().isdisjoint, set()
         for given in relations:
+            self._session.check()
             left = given
             if not (given.variables and is_open(given.variables)):
-                self._session.check()
                 if (found := substituted(given, self.fixed, self.ranges)) is None:
                     continue
                 left = found
             if (key := left[:2]) not in seen or not left.form.parts:
                 seen.add(key)
                 yield left
-
-
-def _tightened(callers: CallersModel, cells: set[int]) -> list[tuple[int, int]]:
-    """The ranges under the relations on one variable. Cells keep theirs, so that people who differ
-    only in their fixed days share a graph."""
-    ranges = list(callers.ranges)
-    for form, variables, _ in callers.relations:
-        if len(variables) != 1 or variables[0] in cells or form.kind != "linear" or form.conditions:
-            continue
-        ((_, weight),) = form.parts[0].terms
-        ends = within(form.data, *sorted(weight * end for end in ranges[variables[0]]))
-        if ends and abs(weight) == 1:
-            low, high = sorted((weight * ends[0], weight * ends[-1]))
-            ranges[variables[0]] = low, high
-    return ranges

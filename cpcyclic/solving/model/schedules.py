@@ -32,23 +32,28 @@ class Cell(NamedTuple):
 
 @dataclass(eq=False)
 class Schedule:
-    """One call of `add_runs` or `add_cyclic_runs`, by what it means.
+    """One call of `add_runs` or `add_cyclic_runs`, by what it means; or a person's bare cells.
 
     Attributes:
+        ring: `None` for bare cells, which say nothing of what a period may hold.
         values: by code, the value of a mapping's cell. Other cells hold their code.
         rule: the part of it that an automaton is to hold; `None` if it need not hold.
         relations: that a period holds one value, the other windows, and the expressions in `x`.
     """
 
-    ring: Ring
+    ring: Ring | None
     cells: list[Cell]
     values: Mapping[int, Any] | None
     rule: Rule | None = None
     relations: list[Relation] = field(default_factory=list)
 
     @property
+    def is_on_ring(self) -> bool:
+        return self.ring is not None and self.ring.line is None
+
+    @property
     def is_on_off(self) -> bool:
-        return self.ring.rule.on_off
+        return self.ring is not None and self.ring.rule.on_off
 
 
 def schedule_of(record: Record, fixed: Mapping[int, int], window_states: int) -> Schedule:
@@ -75,6 +80,12 @@ def schedule_of(record: Record, fixed: Mapping[int, int], window_states: int) ->
         schedule.rule, windows = _split_windows(ring, window_states)
         schedule.relations += windows
     return schedule
+
+
+def schedule_without_rule(periods: list[list[int]], fixed: Mapping[int, int]) -> Schedule:
+    """No automaton reads its cells, so they need no codes."""
+    open_variables = (tuple([v for v in period if v not in fixed]) for period in periods)
+    return Schedule(None, [Cell(variables, (), 0) for variables in open_variables], None)
 
 
 def literals_of(records: Iterable[Record]) -> set[int]:

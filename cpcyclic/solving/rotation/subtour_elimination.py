@@ -31,7 +31,7 @@ _BARE = {"cp_model_presolve": False, "cut_level": 0, "linearization_level": 1}
 class _Attempt(NamedTuple):
     settings: dict[str, Any]
     dtime: float
-    one_worker: bool
+    workers: int | None
 
 
 def solve_rotations(
@@ -90,20 +90,20 @@ class _SubtourElimination:
     def _attempts(self) -> list[_Attempt]:
         """The cheapest first. One that fails is not made again."""
         settings, params = self._working.settings, self._params
-        full = _Attempt(settings, params.dtime, one_worker=False)
+        full = _Attempt(settings, params.dtime, workers=None)
         if not self._is_bare:
-            return [_Attempt(settings | FEW_CUTS, params.glance_dtime, one_worker=True), full]
-        bare = _Attempt(settings | _BARE, params.bare_dtime, one_worker=True)
-        return [bare, _Attempt(settings | FEW_CUTS, params.small_dtime, one_worker=True), full]
+            return [_Attempt(settings | FEW_CUTS, params.glance_dtime, workers=1), full]
+        bare = _Attempt(settings | _BARE, params.bare_dtime, workers=1)
+        return [bare, _Attempt(settings | FEW_CUTS, params.small_dtime, workers=1), full]
 
     def _solve(self, attempt: _Attempt) -> RunResult:
         """Reordering takes time, so it gets only a run's last solution."""
-        settings, dtime, one_worker = attempt
+        settings, dtime, workers = attempt
         complete = _never if self._needs_reordering else self._complete
-        job = Job(self._builder.model, settings, dtime, Scope.RELAXATION, one_worker, complete)
+        job = Job(self._builder.model, settings, dtime, Scope.RELAXATION, workers, complete)
         result = self._working.run(job)
         is_better = result.cost < self._session.incumbent.cost
-        if self._needs_reordering and is_better and (result.is_finished or not one_worker):
+        if self._needs_reordering and is_better and (result.is_finished or workers is None):
             self._offer(result)
         return result
 

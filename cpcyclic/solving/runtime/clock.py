@@ -42,7 +42,8 @@ class Clock:
 
     @property
     def is_over(self) -> bool:
-        return self.is_stopped or self.is_decided or self.left <= 0
+        is_late = time.monotonic() - self._began >= self._limit
+        return self.is_stopped or self.is_decided or is_late
 
     def check(self) -> None:
         """Call it between the steps of any work that takes time."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 import threading
 from functools import partial
@@ -13,18 +14,33 @@ from .callers_thread import CallersThread
 from .clock import Clock
 from .incumbent import Incumbent
 
+_LOGGER = logging.getLogger("cpcyclic")
+
 
 class Log:
-    """It writes where the caller's solver would, one line at a time. Threads may share it."""
+    """It writes where the caller's solver would, one line at a time. Threads may share it.
+
+    Attributes:
+        is_on: whether the solver's log is.
+    """
 
     def __init__(self, solver: cp_model.CpSolver, clock: Clock, caller: CallersThread) -> None:
         self._solver, self._clock, self._caller = solver, clock, caller
         self._to_stdout, self._lock = solver.parameters.log_to_stdout, threading.RLock()
         self.is_on = bool(solver.parameters.log_search_progress)
+        self._is_closed = False
+
+    @property
+    def is_heard(self) -> bool:
+        """Whether the library's own lines reach anybody."""
+        return self.is_on or (not self._is_closed and _LOGGER.isEnabledFor(logging.INFO))
 
     def say(self, text: str) -> None:
-        """Write a line of the library's own."""
-        self.write(f"cpcyclic {self._clock.elapsed:7.2f}s  {text}")
+        """Write a line of the library's own, to the logger `cpcyclic` too."""
+        line = f"cpcyclic {self._clock.elapsed:7.2f}s  {text}"
+        if self.is_heard:
+            self._caller.call(partial(_LOGGER.info, line))
+        self.write(line)
 
     def write(self, line: str) -> None:
         if self.is_on:
@@ -33,7 +49,7 @@ class Log:
     def close(self) -> None:
         """From now on, a component that is still winding down writes nothing."""
         with self._lock:
-            self.is_on = False
+            self.is_on, self._is_closed = False, True
 
     def _write(self, line: str) -> None:
         with self._lock:

@@ -13,7 +13,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from ...cpsat.compat.protos import listed
-from ...cpsat.tuning import workers_of
+from ...cpsat.tuning import apply_settings, workers_of
 from ...horizon.automaton import Array
 from ..model.objective import Objective
 from ..params import RuntimeParams
@@ -48,12 +48,14 @@ class RunResult:
 
     Attributes:
         solution: its best, which need not be one of the caller's model.
+        bound: the latest that CP-SAT has announced, as a float.
         is_finished: whether its model holds nothing better.
         core: assumptions under which it has no solution.
     """
 
     solution: list[int] | None = None
     cost: float = math.inf
+    bound: float = -math.inf
     is_finished: bool = False
     dtime: float = 0.0
     core: Sequence[int] = ()
@@ -66,17 +68,19 @@ class Job:
     Attributes:
         settings: CP-SAT's parameters, where the caller has set none.
         dtime: the limit, in deterministic seconds.
-        one_worker: whether one is enough.
+        workers: the most that it may have, where not all are wanted.
         until: ends the run early once it is true. Another thread asks it.
+        is_heard: whether what the run finds is to count. The run waits for the answer.
     """
 
     model: cp_model.CpModel
     settings: Mapping[str, Any]
     dtime: float = math.inf
     scope: Scope = Scope.RELAXATION
-    one_worker: bool = False
+    workers: int | None = None
     complete: Completion = list
     until: Callable[[RunResult], bool] | None = None
+    is_heard: Callable[[], bool] | None = None
     ignores_gap_limits: bool = False
 
 
@@ -86,8 +90,6 @@ class _Run:
     solver: cp_model.CpSolver
     make_exact: Callable[[Array], Array]
     result: RunResult
-    bound: float | None = None
-    """The latest that CP-SAT has announced, as a float."""
 
 
 class _Watcher(cp_model.CpSolverSolutionCallback):
@@ -126,7 +128,7 @@ class Runner:
         """`make_exact` works out, in place, the helpers that the model leaves loose."""
         self._clock.check()
         is_subproblem = job.scope is Scope.SUBPROBLEM
-        solver = self._new_solver(job.settings, job.dtime, job.one_worker or is_subproblem)
+        solver = self._new_solver(job.settings, job.dtime, 1 if is_subproblem else job.workers)
         run, name, watcher = _Run(job, solver, make_exact, RunResult()), object(), None
         if job.ignores_gap_limits:
             solver.parameters.absolute_gap_limit = solver.parameters.relative_gap_limit = 0
@@ -139,6 +141,8 @@ class Runner:
         self._under_way.add(run)
         response = self._solve(solver, job.model, watcher)
         self._under_way.remove(run)
+        if job.is_heard and not job.is_heard():
+            return run.result
         self._statistics.note(name, response)
         if is_subproblem and len(response.solution):
             with self._incumbent.lock:
@@ -152,7 +156,7 @@ class Runner:
     ) -> RunResult:
         """Solve a subproblem with other variables, so that nothing is offered or costed."""
         self._clock.check()
-        solver = self._new_solver(settings, dtime, one_worker=True)
+        solver = self._new_solver(settings, dtime, workers=1)
         solver.parameters.log_search_progress = False
         response = self._solve(solver, model)
         self._statistics.note(object(), response)
@@ -191,7 +195,8 @@ class Runner:
     def _heed(self, run: _Run, handle: Callable[[_Run, Any], None], news: Any) -> None:
         """No error may escape into CP-SAT's threads."""
         try:
-            handle(run, news)
+            if run.job.is_heard is None or run.job.is_heard():
+                handle(run, news)
         except BaseException as error:
             self._clock.fail(error)
         if run.result.is_finished or self._clock.is_stopped:
@@ -204,15 +209,14 @@ class Runner:
             self._read_unread(only_if_due=True)
 
     def _on_bound(self, run: _Run, shown: float) -> None:
-        run.bound = self._objective.cost_at_least(shown)
+        run.result.bound = bound = self._objective.cost_at_least(shown)
         if run.job.scope is Scope.RELAXATION:
-            self._incumbent.raise_bound(run.bound, is_exact=False)
+            self._incumbent.raise_bound(bound, is_exact=False)
         run.result.is_finished |= self._cannot_gain(run)
 
     def _cannot_gain(self, run: _Run) -> bool:
         """The run should then stop, since only its response has its bound as an integer."""
-        incumbent = self._incumbent
-        return run.bound is not None and incumbent.closes_gap(incumbent.cost, run.bound)
+        return self._incumbent.closes_gap(self._incumbent.cost, run.result.bound)
 
     def _relay(self, line: str) -> None:
         try:
@@ -254,21 +258,23 @@ class Runner:
             return
         if status == cp_model.INFEASIBLE:
             self._incumbent.raise_bound(math.inf)
-        elif self._objective.exists and (status != cp_model.UNKNOWN or run.bound is not None):
+        elif self._objective.exists and (status != cp_model.UNKNOWN or result.bound > -math.inf):
             # A run that was stopped before it had any bound leaves the field at 0.
             self._incumbent.raise_bound(response.inner_objective_lower_bound)
 
     def _new_solver(
-        self, settings: Mapping[str, Any], dtime: float = math.inf, one_worker: bool = False
+        self, settings: Mapping[str, Any], dtime: float = math.inf, workers: int | None = None
     ) -> cp_model.CpSolver:
         solver = cp_model.CpSolver()
-        solver.parameters = parameters = parameters_for(self._given, settings)
+        solver.parameters = parameters = parameters_for(self._given, {})
+        if workers and not len(parameters.subsolvers):
+            parameters.num_workers = min(workers, workers_of(self._given))
+            parameters.num_search_workers = 0
+        apply_settings(parameters, settings)
         parameters.catch_sigint_signal = False
         parameters.stop_after_first_solution = settings.get("stop_after_first_solution", False)
         parameters.max_time_in_seconds = max(0.0, self._clock.left)
         parameters.max_deterministic_time = dtime
-        if one_worker and not len(parameters.subsolvers):
-            parameters.num_workers, parameters.num_search_workers = 1, 0
         if self._log.is_on:
             parameters.log_to_stdout, solver.log_callback = False, self._relay
         return solver

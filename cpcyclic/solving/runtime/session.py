@@ -59,7 +59,7 @@ class Session:
         self.log_standing(component)
 
     def log_standing(self, event: str) -> None:
-        if self.log.is_on:
+        if self.log.is_heard:
             self.log.say(f"{event}: {standing(self.incumbent, self.objective)}")
 
     def close(self, core: Sequence[int]) -> Any:

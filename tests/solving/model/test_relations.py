@@ -11,7 +11,7 @@ from ortools.sat.python import cp_model
 from solving_harness import new_session
 
 from cpcyclic import TooLargeError
-from cpcyclic.solving.colgen.enumeration import cheapest_by_values
+from cpcyclic.solving.colgen.enumeration import Limits, cheapest_by_values
 from cpcyclic.solving.model.callers import CallersModel
 from cpcyclic.solving.model.linear import linear_rows
 from cpcyclic.solving.model.relations import substituted
@@ -58,7 +58,9 @@ def test_the_small_solver_finds_the_least_cost_for_all_shown_values(kinds, seed)
     for solution in every_solution(model):
         key, cost = tuple(solution[v] for v in shown), sum(costs[v] * solution[v] for v in hidden)
         expected[key] = min(cost, expected.get(key, cost))
-    found = cheapest_by_values(callers.relations, shown, hidden, callers.ranges, costs, 999, 10**7)
+    found = cheapest_by_values(
+        callers.relations, shown, hidden, callers.ranges, costs, Limits(999, 10**7, bool)
+    )
     assert found == expected
 
 
@@ -78,7 +80,9 @@ def test_wide_slacks_take_few_steps_and_many_solutions_are_refused():
     under, over = (model.new_int_var(0, 2**50, "") for _ in range(2))
     model.add(total + under - 8 * over == 4)
     relations, ranges = (callers := CallersModel(new_session(model))).relations, callers.ranges
-    found = cheapest_by_values(relations, [0], [1, 2], ranges, {1: 1, 2: 10**10}, 99, 2_000)
+    found = cheapest_by_values(
+        relations, [0], [1, 2], ranges, {1: 1, 2: 10**10}, Limits(99, 2_000, bool)
+    )
     assert [found[value,] for value in (0, 4, 5, 12, 13)] == [
         4,
         0,
@@ -87,4 +91,4 @@ def test_wide_slacks_take_few_steps_and_many_solutions_are_refused():
         2 * 10**10 + 7,
     ]
     with pytest.raises(TooLargeError):
-        cheapest_by_values(relations, [0, 1], [2], ranges, {}, 99, 10**6)
+        cheapest_by_values(relations, [0, 1], [2], ranges, {}, Limits(99, 10**6, bool))

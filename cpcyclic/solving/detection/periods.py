@@ -1,0 +1,181 @@
+"""Groups the cells of each block into periods, and puts those in the order of time."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable
+from enum import IntEnum, auto
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ...horizon.automaton import Array
+from ..model.grouping import Grouping
+from ..model.relations import Form
+from ..params import DetectionParams
+from .blocks import Blocks, joined
+from .incidence import NOBODY, Incidence
+
+
+class Timed(NamedTuple):
+    """The people, if there are any, and whether they have rules from period to period."""
+
+    people: Grouping
+    has_sequence: bool = False
+
+
+class _Role(IntEnum):
+    """What a row may say of one period."""
+
+    NONE = auto()
+
+    SPLIT = auto()
+    """A Boolean is the sum of others, as a shift is of its skills."""
+
+    CHANNEL = auto()
+    """A literal says that a number, such as the day's shift, has one value."""
+
+    EXACTLY_ONE = auto()
+    AT_MOST_ONE = auto()
+
+    CLAUSE = auto()
+    """Not both of two."""
+
+
+def in_periods(
+    incidence: Incidence, blocks: Blocks, params: DetectionParams, check: Callable[[], None]
+) -> Timed:
+    """There are no people if the blocks are too few, or show no sign of time."""
+    if not blocks.is_cover.any():
+        return Timed([])
+    cells, cover_rows = incidence.variable[blocks.is_cover], incidence.row[blocks.is_cover]
+    group = _groups(incidence, blocks.owner, cells, check)
+    periods, first_entry = np.unique(group[cells], return_index=True)
+    person = blocks.owner[periods]
+    is_kept = np.bincount(person)[person] >= params.min_periods
+    periods, person, first_entry = periods[is_kept], person[is_kept], first_entry[is_kept]
+    if len(np.unique(person)) < params.min_people:
+        return Timed([])
+
+    # Programs go through time as they make the variables, or as they state the cover.
+    orders = [np.lexsort((key, person)) for key in (periods, cover_rows[first_entry])]
+    times = [_time_of_each(group, periods[order]) for order in orders]
+    spans = [_spans(incidence, blocks.owner, time) for time in times]
+    time, span = min(zip(times, spans), key=lambda pair: int(pair[1].sum()))
+
+    # Bins and depots are blocks too, but have little besides a total or two.
+    horizon = len(periods) / len(np.unique(person))
+    is_no_slack = np.bincount(incidence.variable, minlength=incidence.variables) > 2
+    helpers = np.count_nonzero(np.isin(blocks.owner, person) & (time < 0) & is_no_slack)
+    fewest = params.min_rules_share * len(periods)
+    if helpers + np.count_nonzero(span < horizon / 2) < fewest:
+        return Timed([])
+    steps = np.count_nonzero((span > 0) & (span < horizon / 2))
+    return Timed(_grouping(blocks.owner, time), bool(helpers + steps >= fewest))
+
+
+def _groups(incidence: Incidence, owner: Array, cells: Array, check: Callable[[], None]) -> Array:
+    """For each variable, the first of those that decide one period with it."""
+    row, variable, rows = incidence.row, incidence.variable, incidence.rows
+    role_of = cache(_role)
+    role = np.array([role_of(one.form) for one in incidence.relations], int)
+    check()
+    is_owned = owner[variable] != NOBODY
+    size = np.bincount(row, is_owned, rows)
+    numbers = np.bincount(row, is_owned & ~incidence.is_boolean[variable], rows)
+    people = np.bincount(incidence.presences(owner)[0], minlength=rows)
+    role[(people != 1) | (size < 2) | (numbers != (role == _Role.CHANNEL))] = _Role.NONE
+
+    def variables_of(is_wanted: Array) -> list[list[int]]:
+        check()
+        return list(incidence.variables_by_row(is_wanted[row] & is_owned).values())
+
+    definitions = variables_of(np.isin(role, [_Role.SPLIT, _Role.CHANNEL]))
+    group = _joined_rows(np.arange(incidence.variables), definitions)
+
+    # A banned succession is a choice too, so each group joins only the surest choice that it is in.
+    is_taken = np.zeros(incidence.variables, bool)
+    is_taken[group[variable[role[row] == _Role.CHANNEL]]] = True  # A number is a choice already.
+    is_lone_cell = np.isin(variable, cells) & (np.bincount(group)[group[variable]] == 1)
+    is_pair = (size == 2) & (np.bincount(row, is_lone_cell, rows) == 2)
+    by_surety = (
+        role == _Role.EXACTLY_ONE,
+        (role == _Role.AT_MOST_ONE) & (is_pair | (size > 2)),
+        (role == _Role.CLAUSE) & is_pair,
+    )
+    chosen = []
+    for is_due in by_surety:
+        is_free = np.bincount(row, is_taken[group[variable]], rows) == 0
+        for groups in _disjoint(
+            [set(group[own].tolist()) for own in variables_of(is_due & is_free)]
+        ):
+            chosen.append(list(groups))
+            is_taken[chosen[-1]] = True
+    return _joined_rows(group, chosen)
+
+
+def _disjoint(choices: list[set[int]]) -> list[set[int]]:
+    """Those that overlap no earlier one, except for one that they hold and so replace."""
+    holder: dict[int, int] = {}
+    for number, choice in enumerate(choices):
+        earlier = {holder[member] for member in choice if member in holder}
+        if len(earlier) < 2 and all(choices[other] <= choice for other in earlier):
+            holder.update(dict.fromkeys(choice, number))
+    return [choices[number] for number in sorted(set(holder.values()))]
+
+
+def _role(form: Form) -> _Role:
+    if form.kind != "linear" or not form.data:
+        return _Role.NONE
+    weights = sorted(weight for _, weight in form.parts[0].terms)
+    is_equation = form.data[0] == form.data[-1]
+    if form.conditions:
+        return (
+            _Role.CHANNEL
+            if is_equation and len(form.conditions) == len(weights) == 1
+            else _Role.NONE
+        )
+    if form.is_choice and is_equation:
+        return _Role.EXACTLY_ONE
+    if form.is_choice:
+        return _Role.CLAUSE if weights == [-1, -1] else _Role.AT_MOST_ONE
+    has_one_target = 1 in (weights.count(-1), weights.count(1)) and set(weights) == {-1, 1}
+    return _Role.SPLIT if has_one_target and form.data == (0, 0) else _Role.NONE
+
+
+def _joined_rows(label: Array, rows: list[list[int]]) -> Array:
+    pairs = [(row[0], other) for row in rows for other in row[1:]]
+    one, other = np.array(pairs, int).reshape(-1, 2).T
+    return joined(label, one, other)
+
+
+def _time_of_each(group: Array, periods: Array) -> Array:
+    """For each variable, the position of its group among these; -1 if it is not among them."""
+    position = np.full(len(group), -1)
+    position[periods] = np.arange(len(periods))
+    return np.asarray(position[group])
+
+
+def _spans(incidence: Incidence, owner: Array, time: Array) -> Array:
+    """For each row on several cells of one person: the periods from its first to its last."""
+    is_cell = time[incidence.variable] >= 0
+    row, variable = incidence.row[is_cell], incidence.variable[is_cell]
+    _, firsts, cells = np.unique(row, return_index=True, return_counts=True)
+
+    def spread(values: Array) -> Array:
+        return np.asarray(np.maximum.reduceat(values, firsts) - np.minimum.reduceat(values, firsts))
+
+    is_own = (spread(owner[variable]) == 0) & (cells > 1)
+    return np.asarray(spread(time[variable])[is_own])
+
+
+def _grouping(owner: Array, time: Array) -> Grouping:
+    people: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
+    cells = np.flatnonzero(time >= 0)
+    cells = cells[np.argsort(time[cells], kind="stable")]
+    for variable, person, period in zip(
+        *(one.tolist() for one in (cells, owner[cells], time[cells]))
+    ):
+        people[person][period].append(variable)
+    return sorted(list(periods.values()) for periods in people.values())
