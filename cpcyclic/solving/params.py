@@ -104,6 +104,9 @@ class PlainSearchParams(_Checked):
     lead_share: float = 0.1
     """Of the gap. A lead or a gain of less is within what the luck of a seed makes."""
 
+    near_proof_share: float = 0.001
+    """Of the gap. With less left, the tuned model is about to prove, and needs the cores for it."""
+
     stall_seconds: float = 3.0
     stall_share: float = 0.3
     """The time without such a gain after which the plain search returns: so many seconds, or this
@@ -134,8 +137,11 @@ class PortfolioParams(_Checked):
 
     opening_seconds: float = 4.0
     """For the tuned whole model beside the plain search. Where its root LP closes the gap, that
-    takes a second or two of a whole core. It gets twice as long if it has the
-    best bound once the plain search rests. A model that takes this long to read does without."""
+    takes a second or two of a whole core. A model that takes this long to read does without."""
+
+    promising_seconds: float = 8.0
+    """The same while it has the best bound. On two cores it takes two fifths of the time, so in
+    20 s the plain search still does what it would do alone in 10."""
 
     trial_seconds: float = 2.0
     """The least that the whole model gets beside other threads. Small models are proved in it."""

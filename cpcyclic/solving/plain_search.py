@@ -28,7 +28,7 @@ class PlainSearch:
         at_rest: set while its workers are free.
         result: what its latest run has found so far.
         trial: the same for CP-SAT under other parameters. That may lead for a while, since it
-            spares the presolve, but such a lead does not count as overtaking.
+            spares the presolve, so its lead counts as overtaking only close to a proof.
     """
 
     def __init__(self, session: Session, may_return: bool) -> None:
@@ -130,9 +130,13 @@ class PlainSearch:
 
     def _is_overtaken(self) -> bool:
         best, own = self._incumbent.cost, min(self.result.cost, self._hinted_cost)
-        if best >= min(own, self.trial.cost):
+        if best >= own:
             return False
-        return own - best >= self._params.lead_share * (own - self._incumbent.bound)
+        gap = own - self._incumbent.bound
+        if best < self.trial.cost:
+            return own - best >= self._params.lead_share * gap
+        trial_gap = self.trial.cost - self.trial.bound
+        return math.isfinite(gap) and trial_gap <= self._params.near_proof_share * gap
 
     def _is_fruitless(self) -> bool:
         is_late = self._session.clock.elapsed > self._params.fruitless_seconds

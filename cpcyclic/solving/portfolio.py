@@ -248,8 +248,7 @@ class Portfolio:
         params = self._params
         if self._trials > 1:
             return params.trial_seconds * params.trial_growth ** (self._trials - 2)
-        if self._plain.is_running:
-            return params.opening_seconds
+        if not self._plain.may_return:
+            return params.opening_seconds if self._plain.is_running else params.trial_seconds
         has_best_bound = self._plain.result.bound < trial.bound >= self._incumbent.bound
-        is_promising = has_best_bound and self._plain.may_return
-        return 2 * params.opening_seconds if is_promising else params.trial_seconds
+        return params.promising_seconds if has_best_bound else params.opening_seconds

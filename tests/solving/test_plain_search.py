@@ -62,6 +62,16 @@ def test_only_a_clear_lead_of_the_librarys_own_overtakes_it(monkeypatch):
         assert not stage.keeps_running()
 
 
+def test_the_tuned_model_overtakes_it_only_close_to_a_proof(monkeypatch):
+    with (stage := Stage(monkeypatch, cost=2_000)).plain as plain:
+        plain.begin()
+        plain.trial = RunResult([500], 500, bound=450)
+        stage.offer(500)
+        assert stage.keeps_running()
+        plain.trial = RunResult([500], 500, bound=499)
+        assert not stage.keeps_running()
+
+
 @pytest.mark.parametrize("may_return", [True, False])
 def test_it_returns_from_the_best_solution_once_the_gap_stalls(
     monkeypatch, skip_seconds, may_return
