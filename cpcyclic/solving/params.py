@@ -119,10 +119,10 @@ class PlainSearchParams(_Checked):
     bound_lead_share: float = 0.5
     """Of the plain search's gap. The tuned model's bound must close so much to stay beside it."""
 
-    lone_seconds: float = 2.0
+    lone_seconds: float = 1.5
     glance_seconds: float = 0.4
     """Without people, the plain search is alone for so long, and then the tuned whole model has a
-    glance beside it. On two cores that delays it by a third of the glance, which is under 10%."""
+    glance beside it. On two cores that delays it by a third of the glance, under 10% by then."""
 
 
 @dataclass(frozen=True)
