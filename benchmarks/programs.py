@@ -231,7 +231,7 @@ def wishes_granted(staff=36, days=28):
             if day + 5 < days:
                 model.add(sum(works[day : day + 6]) <= 5)
             if day + 2 < days:
-                model.add(works[day] - works[day + 1] + works[day + 2] <= 1)
+                model.add(works[day] + works[day + 2] <= works[day + 1] + 1)
                 model.add(works[day + 1] <= works[day] + works[day + 2])
             for earlier, later in combinations(range(3), 2) if day + 1 < days else ():
                 model.add_implication(x[nurse, day, later], ~x[nurse, day + 1, earlier])
