@@ -165,7 +165,8 @@ def test_iterations_offer_only_true_solutions_and_bounds(seed, unit, on_line):
 
 @pytest.mark.parametrize("workers", [1, 2, 4])
 def test_iterations_in_any_number_of_threads_report_only_true_solutions(workers):
-    params = WITHOUT_COLGEN.but(portfolio={"small_variables": 0, "trial_dtime": 0})
+    """The whole model is left out, since it may end the search before any iteration."""
+    params = WITHOUT_COLGEN.but(portfolio={"small_variables": 0, "use_whole_model": False})
     model, rows = ward(30, 12, 10)
     rng = random.Random(workers)
     model.minimize(sum(rng.randint(1, 9) * cell for row in rows for cell in row))
