@@ -7,10 +7,14 @@ those constraints, and the domains of their helper variables, are as the library
 from __future__ import annotations
 
 from bisect import bisect_right
+from collections.abc import Callable, Iterator
 from operator import attrgetter
 from typing import Any, NamedTuple
 
 from .compat.protos import merge, native, overwrite_each
+
+_BETWEEN_CHECKS = 10_000
+"""Constraints or variables: about 20 ms of comparing, and enough to be worth one conversion."""
 
 
 class Posted(NamedTuple):
@@ -34,9 +38,12 @@ class Ledger:
         self.variables.amend(proto, posted.variables)
         self.rows.amend(proto, posted.rows)
 
-    def is_intact(self, proto: Any) -> bool:
-        """Whether the model, as a `native` message, still holds it all."""
-        return self.variables.match(proto) and self.rows.match(proto)
+    def is_intact(self, proto: Any, check: Callable[[], None]) -> bool:
+        """Whether the model, as a `native` message, still holds it all.
+
+        `check` may end the comparison by raising.
+        """
+        return self.variables.match(proto, check) and self.rows.match(proto, check)
 
 
 class _Copies:
@@ -82,18 +89,31 @@ class _Copies:
             inside = range(first - positions.start, stop - positions.start)
             overwrite_each(self._messages(copy), inside, blank)
 
-    def match(self, proto: Any) -> bool:
-        if not self._copies:
-            return True
-        joined = type(self._copies[0][1])()
-        for _, copy in self._copies:
-            merge(joined, copy)
-        now, then, first = self._messages(proto), self._messages(native(joined)), 0
-        for positions, _ in self._copies:
-            if now[positions.start : positions.stop] != then[first : first + len(positions)]:
-                return False
-            first += len(positions)
+    def match(self, proto: Any, check: Callable[[], None]) -> bool:
+        now = self._messages(proto)
+        for stretches, joined in self._joined():
+            check()
+            then = self._messages(native(joined))
+            first = 0
+            for positions in stretches:
+                if now[positions.start : positions.stop] != then[first : first + len(positions)]:
+                    return False
+                first += len(positions)
         return self._is_in_order
+
+    def _joined(self) -> Iterator[tuple[list[range], Any]]:
+        """The copies, some at a time: their stretches, and one spare model that holds them."""
+        stretches: list[range] = []
+        for positions, copy in self._copies:
+            if not stretches:
+                joined = type(copy)()
+            merge(joined, copy)
+            stretches.append(positions)
+            if len(self._messages(joined)) >= _BETWEEN_CHECKS:
+                yield stretches, joined
+                stretches = []
+        if stretches:
+            yield stretches, joined
 
     def _copied(self, proto: Any, positions: range) -> Any:
         copy = type(proto)()

@@ -14,6 +14,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from typing import Any
 
 from ortools.sat.python import cp_model
@@ -27,7 +28,7 @@ from .model.inventory import Inventory
 from .params import Params
 from .plain_call import call_plainly, reason_for_plain_call
 from .runtime.callers_thread import CallersThread
-from .runtime.clock import Clock, Refused
+from .runtime.clock import Clock, Over, Refused
 from .runtime.log import Log
 from .runtime.session import Session
 from .runtime.threads import stopped_by_ctrl_c, supervise
@@ -104,7 +105,7 @@ def _search(
     given = solver.parameters
     with answers.noting_solve(model, solver, None):
         session = Session(model, solver, callback, clock, params)
-        if not clock.is_over:  # If it is, no component will begin.
+        with suppress(Over):  # No component will then begin.
             _check_sound(session, given)
         strategy = Strategy(session, inventory)
         supervise(session, strategy.run)
@@ -117,7 +118,8 @@ def _search(
 
 
 def _check_sound(session: Session, given: Any) -> None:
-    if not registry_of(session.model).ledger.is_intact(session.proto):
+    session.check()
+    if not registry_of(session.model).ledger.is_intact(session.proto, session.check):
         raise Refused("a constraint or a variable of the library's has been changed")
     if 2 * session.objective.error > max(given.absolute_gap_limit, given.mip_wanted_precision):
         raise Refused("no integers stand for the objective's weights on these domains")

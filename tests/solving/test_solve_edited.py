@@ -9,7 +9,9 @@ from ortools.sat.python import cp_model
 from solving_harness import Recorder, check_is_a_solution, logged_stages, new_solver
 
 from cpcyclic import Pattern, Rule, add_cyclic_runs, add_fleet, add_rotation, solve
-from cpcyclic.cpsat.compat.protos import is_wrapped, overwrite
+from cpcyclic.cpsat import ledger
+from cpcyclic.cpsat.compat.protos import is_wrapped, native, overwrite
+from cpcyclic.cpsat.registry import registry_of
 
 RULE = Rule(on=(3, 5), off=(2, 4))
 
@@ -98,6 +100,36 @@ def test_any_edit_of_any_row_or_helper(seed, edit):
         overwrite(model.proto, model.clone().proto)
     is_edited = str(model.proto) != before
     assert ("plain call" in check_against_the_plain_call(model)) == is_edited
+
+
+@pytest.mark.parametrize("between_checks", [1, 25, 10_000])
+def test_an_edit_is_noticed_however_the_comparison_is_divided(between_checks, monkeypatch):
+    monkeypatch.setattr(ledger, "_BETWEEN_CHECKS", between_checks)
+    model, _, _ = ward(5, 7)
+    is_intact = registry_of(model).ledger.is_intact
+    assert is_intact(native(model.proto), lambda: None)
+    assert len(model.proto.constraints) > 50
+    for row in range(len(model.proto.constraints)):
+        edited = native(model.clone().proto)
+        edited.constraints[row].enforcement_literal.append(0)
+        assert not is_intact(edited, lambda: None)
+
+
+def test_a_stop_ends_the_search_for_edits(monkeypatch):
+    model, rows, _ = ward(20)
+    model.minimize(sum(map(sum, rows)))
+    solver = new_solver(2)
+    compared = []
+
+    def stop_and_convert(copies):
+        compared.append(copies)
+        solver.stop_search()
+        return native(copies)
+
+    monkeypatch.setattr(ledger, "_BETWEEN_CHECKS", 1)
+    monkeypatch.setattr(ledger, "native", stop_and_convert)
+    assert solve(model, solver) == cp_model.UNKNOWN
+    assert len(compared) == 1
 
 
 def test_a_cut_on_every_variable_leads_to_another_solution():
