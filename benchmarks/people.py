@@ -4,12 +4,14 @@ import gc
 import math
 import re
 import time
+from functools import partial
 from operator import truediv
 from statistics import median
 from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
+from .soft_limits import PEOPLE
 from .timing import CALLS, Run, check_agreement, table, timed
 
 BUILDS = 31
@@ -42,7 +44,8 @@ def trace(case, post, call, workers, cap, seed):
     check = case(post, model)
     solver.parameters.num_workers, solver.parameters.random_seed = workers, seed
     solver.parameters.max_time_in_seconds, tracer = cap, Tracer()
-    seconds, status = timed(CALLS[call], model, solver, tracer)
+    run_with = partial(CALLS["solve"], people=PEOPLE[model]) if call == "people" else CALLS[call]
+    seconds, status = timed(run_with, model, solver, tracer)
     run = Run(seconds, solver.status_name(status))
     if run.status in ("OPTIMAL", "FEASIBLE"):
         check(solver)
@@ -85,7 +88,12 @@ def race(title, cases, by_hand, by_library, options, seconds=(10, 30)):
     """
     moments = [s for s in options.seconds or ([2] if options.quick else seconds) if s]
     spellings = by_library if isinstance(by_library, dict) else {"": by_library}
-    hand_calls = {"by hand, untuned": "plain", "by hand": "tune", "by hand, solve": "solve"}
+    hand_calls = {
+        "by hand, untuned": "plain",
+        "by hand": "tune",
+        "by hand, solve": "solve",
+        "by hand, people": "people",
+    }
     calls = hand_calls | {call: call for call in ("tune", "solve", "no pricing")}
     chosen = options.ways or ["by hand", "solve"]
     ways = [way for way in calls if way in chosen and moments]

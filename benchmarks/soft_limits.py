@@ -1,11 +1,15 @@
 """Soft limits on runs, by hand and by the library, for the benchmarks on named people."""
 
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from ortools.sat.python import cp_model
 
 Sum = cp_model.LinearExpr.sum
 Weighted = cp_model.LinearExpr.weighted_sum
+
+PEOPLE = WeakKeyDictionary()
+"""For each model, its people's literals by person and period, as `solve` takes them."""
 
 
 class Soft(NamedTuple):
@@ -28,7 +32,13 @@ def new_cells(model, values, n):
     x = {value: [model.new_bool_var("") for _ in range(n)] for value in values}
     for column in zip(*x.values()):
         model.add_exactly_one(column)
+    note_person(model, x)
     return x
+
+
+def note_person(model, x):
+    """`x` has a row of one person's literals for each value."""
+    PEOPLE.setdefault(model, []).append(list(zip(*x.values())))
 
 
 def read_cells(solver, x):

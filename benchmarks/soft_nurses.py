@@ -9,7 +9,7 @@ from typing import NamedTuple
 from cpcyclic import Line, Pattern, Rule, add_runs
 
 from .people import race
-from .soft_limits import Soft, Sum, read_cells, run_lengths, soft_by_hand
+from .soft_limits import Soft, Sum, new_cells, read_cells, run_lengths, soft_by_hand
 
 OFF = "-"
 DAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
@@ -148,9 +148,7 @@ def ward(instance, post, model):
     n, shifts, people, costs = instance.n, instance.shifts, {}, []
     staffed = defaultdict(list)
     for who, nurse in instance.nurses.items():
-        x = people[who] = {v: [model.new_bool_var("") for _ in range(n)] for v in (OFF, *shifts)}
-        for column in zip(*x.values()):
-            model.add_exactly_one(column)
+        x = people[who] = new_cells(model, (OFF, *shifts), n)
         for shift in shifts:
             for t, cell in enumerate(x[shift]):
                 parts = (

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from cpcyclic import Line, Rule, add_runs
 
 from .people import race
-from .soft_limits import Sum, Weighted, run_lengths
+from .soft_limits import Sum, Weighted, note_person, run_lengths
 
 ABSENT, ANY = "None", "<>"
 
@@ -90,6 +90,7 @@ def day(instance, post, model):
                 model.add_element(number, prices, costs[-1])
             costs.append(cost)
         workers.append(x)
+        note_person(model, x)
     for activity, needed in instance.needed.items():
         for t, number in enumerate(needed):
             model.add(Sum([x[activity][t] for x in workers]) == number)
