@@ -7,7 +7,8 @@ A roster is a grid. Each person has constraints along time, and cover runs acros
 2. `periods` takes a block's Booleans in the cover for its cells, and orders them in time.
 3. The narrowest families come first, since a person's rules are mostly narrower than cover. Where
    that gives no clear answer, two more orders are tried, and each guess is judged by what it
-   leaves to the master and to its largest block.
+   leaves to the master for each head in the cover. So it gains by parting a team, and not by
+   cutting a person's time in pieces.
 
 Any grouping is valid, so a wrong guess costs only time.
 """
@@ -45,7 +46,7 @@ class _Guess(NamedTuple):
         programs make one person's variables after another's."""
         if not self.timed.has_sequence:
             return True, not self.blocks.are_consecutive
-        return False, self.blocks.master_entries * self.blocks.largest
+        return False, self.blocks.master_entries / self.blocks.heads
 
 
 def find_people(

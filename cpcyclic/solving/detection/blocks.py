@@ -21,6 +21,7 @@ class Blocks(NamedTuple):
         is_cover: for each entry, whether it is a block's Boolean in a row of the cover.
         linking_families: those that would have joined most of the blocks.
         master_entries: the size of the rows on several blocks.
+        heads: the most blocks that one row of the cover counts.
         largest: the variables of the largest block.
         are_alike: whether no block seemed to hold several people.
         are_consecutive: whether the cells were made block after block.
@@ -30,6 +31,7 @@ class Blocks(NamedTuple):
     is_cover: Array
     linking_families: list[int]
     master_entries: int
+    heads: int
     largest: int
     are_alike: bool
     are_consecutive: bool
@@ -62,8 +64,10 @@ def find_blocks(
     are_consecutive = changes < len(np.unique(owner[cells])) * params.min_periods
     master_entries = _distinct_entries(incidence, owner, size * (people > 1))
     largest = int(np.bincount(owner[owner != NOBODY]).max(initial=0))
+    heads = int(people[incidence.row[is_cover]].max(initial=1))
+    are_alike = not len(teams)
     return Blocks(
-        owner, is_cover, linking, master_entries, largest, not len(teams), bool(are_consecutive)
+        owner, is_cover, linking, master_entries, heads, largest, are_alike, bool(are_consecutive)
     )
 
 

@@ -62,7 +62,10 @@ def in_periods(
     orders = [np.lexsort((key, person)) for key in (periods, cover_rows[first_entry])]
     times = [_time_of_each(group, periods[order]) for order in orders]
     spans = [_spans(incidence, blocks.owner, time) for time in times]
-    time, span = min(zip(times, spans), key=lambda pair: int(pair[1].sum()))
+    is_made_in_order = spans[0].sum() <= spans[1].sum()
+    chosen = 0 if is_made_in_order else 1
+    time = times[chosen]
+    span = spans[chosen]
 
     # Bins and depots are blocks too, but have little besides a total or two.
     horizon = len(periods) / len(np.unique(person))
@@ -72,6 +75,8 @@ def in_periods(
     if helpers + np.count_nonzero(span < horizon / 2) < fewest:
         return Timed([])
     steps = np.count_nonzero((span > 0) & (span < horizon / 2))
+    if is_made_in_order:
+        time = _time_of_each(group, _with_uncovered(periods, group, blocks.owner, check))
     return Timed(_grouping(blocks.owner, time), bool(helpers + steps >= fewest))
 
 
@@ -148,6 +153,24 @@ def _joined_rows(label: Array, rows: list[list[int]]) -> Array:
     pairs = [(row[0], other) for row in rows for other in row[1:]]
     one, other = np.array(pairs, int).reshape(-1, 2).T
     return joined(label, one, other)
+
+
+def _with_uncovered(periods: Array, group: Array, owner: Array, check: Callable[[], None]) -> Array:
+    """These periods and those that no cover counts, such as closed days, by person and as made.
+
+    Such a period is a group that was made between two of the person's, and is as large as one.
+    """
+    size = np.bincount(group, minlength=len(group))
+    choices = np.flatnonzero(size > 1)  # A lone Boolean cannot be told from a helper.
+    found = []
+    for person in np.unique(owner[periods]):
+        check()
+        covered = periods[owner[periods] == person]
+        own = choices[owner[choices] == person]
+        is_between = (covered.min() < own) & (own < covered.max())
+        is_as_large = np.isin(size[own], size[covered])
+        found.append(np.union1d(covered, own[is_between & is_as_large]))
+    return np.concatenate(found)
 
 
 def _time_of_each(group: Array, periods: Array) -> Array:

@@ -2,7 +2,8 @@
 
 Such a team is a couple who never share a night, or the few who have a rare skill. Its rows are
 joined again one by one, those of the shortest stride first. A row is left out if it would join two
-parts that the cover counts as two heads, or three parts that are each as large as a person.
+parts that the cover counts as two heads, or three parts that are each as large as a person. If a
+row of the second kind takes one variable of each, it is the team's own cover, and counts heads too.
 """
 
 from __future__ import annotations
@@ -38,7 +39,14 @@ def split_teams(
     inner = incidence.variables_by_row(is_team_entry & is_inner[incidence.row])
     for row in sorted(inner, key=incidence.stride_class.__getitem__):
         check()
-        parts.join_if_one_person(inner[row])
+        roots = parts.roots(inner[row])
+        takes_one_of_each = len(roots) == len(inner[row])
+        may_be_among_shifts = incidence.relations[row].form.is_choice
+        if parts.people_among(roots) < 3:
+            parts.join_if_one_head(roots)
+        elif takes_one_of_each and not may_be_among_shifts:
+            for root in roots:
+                parts.counted_by[root].add(row)
 
     label, members = label.copy(), np.flatnonzero(is_in_team)
     label[members] = [parts.root(variable) for variable in members.tolist()]
@@ -66,15 +74,17 @@ class _Parts:
             variable = self._parent[variable]
         return variable
 
-    def join_if_one_person(self, variables: list[int]) -> None:
-        roots = sorted({self.root(variable) for variable in variables}, key=self._size.__getitem__)
+    def roots(self, variables: list[int]) -> list[int]:
+        """The parts of these variables, the smallest first."""
+        return sorted({self.root(variable) for variable in variables}, key=self._size.__getitem__)
+
+    def people_among(self, roots: list[int]) -> int:
+        return sum(self._size[root] >= self._least_of_a_person for root in roots)
+
+    def join_if_one_head(self, roots: list[int]) -> None:
         *smaller, largest = roots
         gained = [row for root in smaller for row in self.counted_by[root]]
-        is_one_head = len(set(gained)) == len(gained) and self.counted_by[largest].isdisjoint(
-            gained
-        )
-        people = sum(self._size[root] >= self._least_of_a_person for root in roots)
-        if is_one_head and people < 3:
+        if len(set(gained)) == len(gained) and self.counted_by[largest].isdisjoint(gained):
             self.counted_by[largest].update(gained)
             self._size[largest] += sum(self._size[root] for root in smaller)
             self._parent.update(dict.fromkeys(smaller, largest))

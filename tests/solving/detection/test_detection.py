@@ -3,7 +3,7 @@
 import os
 import random
 from functools import partial
-from itertools import combinations, product
+from itertools import combinations, permutations, product
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +13,18 @@ from hypothesis import strategies as st
 from ortools.sat.python import cp_model
 from solving_harness import new_session
 
-from benchmarks import lp_wards, programs, spellings, wards, weekly_sums
+from benchmarks import (
+    lp_wards,
+    nurses_2010,
+    programs,
+    soft_nurses,
+    spellings,
+    tasks,
+    wards,
+    weekly_sums,
+)
+from benchmarks.soft_limits import PEOPLE, Soft, new_cells, soft_by_hand
+from cpcyclic import Line
 from cpcyclic.solving.detection import find_people
 from cpcyclic.solving.detection.blocks import joined
 from cpcyclic.solving.model.callers import CallersModel
@@ -61,11 +72,39 @@ def test_numbers_with_a_literal_for_each_value():
     check_finds(*programs.shifts_as_numbers(8, 14))
 
 
-@pytest.mark.parametrize("name", lp_wards.SHAPES)
-def test_wards_in_lp_format(name):
+@pytest.fixture
+def data():
     if not (folder := os.environ.get("CPCYCLIC_DATA")):
         pytest.skip("set CPCYCLIC_DATA to the folder of public data")
-    check_finds(*lp_wards.ward(Path(folder, "wards-lp", f"{name}.lp.gz")))
+    return Path(folder)
+
+
+@pytest.mark.parametrize("name", lp_wards.SHAPES)
+def test_wards_in_lp_format(name, data):
+    check_finds(*lp_wards.ward(data / "wards-lp" / f"{name}.lp.gz"))
+
+
+@pytest.mark.parametrize("name", ["n040w4_0_2-0-6-1", "n030w8_1_2-7-0-9-3-6-0-6"])
+def test_trainees_who_are_not_needed_every_day(name, data):
+    model = cp_model.CpModel()
+    soft_nurses.ward(soft_nurses.read(data / "nurses-soft", name), soft_nurses.by_hand, model)
+    check_finds(model, PEOPLE[model])
+
+
+def test_nurses_with_unequal_contracts(data):
+    model = cp_model.CpModel()
+    instance = nurses_2010.read(data / "nurses-2010/medium_late03.xml")
+    nurses_2010.ward(instance, nurses_2010.by_hand, model)
+    check_finds(model, PEOPLE[model])
+
+
+def test_a_break_does_not_cut_a_worker_in_two(data):
+    paths = sorted(data.glob("tasks/*.dzn"))
+    assert paths
+    for path in paths:
+        model = cp_model.CpModel()
+        tasks.day(tasks.read(path), tasks.by_hand, model)
+        assert len(found_in(model)) == len(PEOPLE[model])
 
 
 BY_HAND = {
@@ -147,6 +186,62 @@ def random_roster(rng):
 @pytest.mark.parametrize("seed", range(60))
 def test_any_order_of_loops(seed):
     check_finds(*random_roster(random.Random(seed)))
+
+
+def rows_along_time(model, own):
+    for day in own:
+        model.add_at_most_one(day)
+    for first in range(len(own) - 5):
+        model.add(own[first : first + 6].sum() <= 5)
+
+
+def cover(model, cells):
+    model.add(sum(cells) + model.new_int_var(0, 1, "") >= 1)
+
+
+def new_grid(model, *shape):
+    return np.array([model.new_bool_var("") for _ in range(np.prod(shape))]).reshape(shape)
+
+
+@pytest.mark.parametrize("nesting", list(permutations(range(3))))
+def test_a_closed_day_is_a_period_and_a_choice_of_weeks_is_none(nesting):
+    model, sizes = cp_model.CpModel(), (9, 21, 3)
+    x = new_grid(model, *(sizes[axis] for axis in nesting)).transpose(np.argsort(nesting))
+    for own in x:
+        rows_along_time(model, own)
+        weeks_with_nights = new_grid(model, 3)
+        model.add_at_most_one(weeks_with_nights)
+        for day in range(21):
+            model.add_implication(own[day, 2], weeks_with_nights[day // 7])
+    for day, shift in product(range(21), range(3)):
+        if day % 7 != 3:
+            cover(model, x[:, day, shift])
+    assert found_in(model) == read_grouping(model, x)
+
+
+def test_a_team_of_which_only_two_can_work_on_some_day():
+    model = cp_model.CpModel()
+    x = new_grid(model, 20, 14, 3)
+    for own in x:
+        rows_along_time(model, own)
+    for day, shift in product(range(14), range(3)):
+        cover(model, x[4:, day, shift])
+        cover(model, x[:4, day, shift])
+    for cell in x[2:4, 13].flat:
+        model.add(cell == 0)
+    check_finds(model, x)
+
+
+def test_days_off_with_many_helpers_are_not_parted_from_the_shifts():
+    """Some people are far larger than others, so the first guess is compared with others."""
+    model = cp_model.CpModel()
+    people = [new_cells(model, "-EDLN", 28) for _ in range(30)]
+    for who, x in enumerate(people):
+        days_off = Soft(8 if who < 6 else 2, 9, 1, 1)
+        soft_by_hand(model, x["-"], days_off, line=Line([], closed_end=True))
+    for shift, day in product("EDLN", range(28)):
+        model.add(sum(x[shift][day] for x in people) == 4)
+    check_finds(model, PEOPLE[model])
 
 
 def assignment():
