@@ -131,12 +131,15 @@ def test_a_clone_of_a_model_with_rules(spelling):
     assert list(map(len, found_in(model.clone()))) == [14] * 8
 
 
+def new_grid(model, *shape):
+    return np.array([model.new_bool_var("") for _ in range(np.prod(shape))]).reshape(shape)
+
+
 def random_roster(rng):
     """A ward whose loops nest in any order, with some of the features that real ones have."""
     model, staff, days = cp_model.CpModel(), rng.choice([5, 9, 20]), rng.choice([14, 28])
     sizes, nesting = (staff, days, 3), rng.sample(range(3), 3)
-    made = [model.new_bool_var("") for _ in range(staff * days * 3)]
-    x = np.array(made).reshape([sizes[axis] for axis in nesting]).transpose(np.argsort(nesting))
+    x = new_grid(model, *(sizes[axis] for axis in nesting)).transpose(np.argsort(nesting))
     guard, costs = model.new_bool_var(""), []
     model.add(guard == 1)
 
@@ -199,10 +202,6 @@ def cover(model, cells):
     model.add(sum(cells) + model.new_int_var(0, 1, "") >= 1)
 
 
-def new_grid(model, *shape):
-    return np.array([model.new_bool_var("") for _ in range(np.prod(shape))]).reshape(shape)
-
-
 @pytest.mark.parametrize("nesting", list(permutations(range(3))))
 def test_a_closed_day_is_a_period_and_a_choice_of_weeks_is_none(nesting):
     model, sizes = cp_model.CpModel(), (9, 21, 3)
@@ -246,7 +245,7 @@ def test_days_off_with_many_helpers_are_not_parted_from_the_shifts():
 
 def assignment():
     model = cp_model.CpModel()
-    x = np.array([model.new_bool_var("") for _ in range(100)]).reshape(10, 10)
+    x = new_grid(model, 10, 10)
     for line in *x, *x.T:
         model.add_exactly_one(line)
     return model
@@ -254,7 +253,7 @@ def assignment():
 
 def bins(is_tight):
     model, sizes = cp_model.CpModel(), np.arange(3, 23)
-    x = np.array([model.new_bool_var("") for _ in range(120)]).reshape(6, 20)
+    x = new_grid(model, 6, 20)
     for own in x:
         used = model.new_bool_var("")
         model.add(own @ sizes <= 60 * used)
