@@ -8,6 +8,7 @@ are padded with infinities and laid out flat, so that an arc moves a whole row b
 from __future__ import annotations
 
 import math
+import threading
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -43,8 +44,8 @@ class Distances(NamedTuple):
     before_ending: dict[tuple[int, int], Array]
 
 
-class Scratch:
-    """Memory that one thread's searches share. Fresh pages would cost as much as the search."""
+class Scratch(threading.local):
+    """Memory that each thread's searches share. Fresh pages would cost as much as the search."""
 
     def __init__(self) -> None:
         self._memory = np.empty(0)

@@ -7,6 +7,7 @@ import sys
 import tempfile
 import threading
 from contextlib import suppress
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -16,11 +17,11 @@ from solving_harness import Recorder, decomposed, logged_lines, new_solver, part
 from benchmarks import programs
 from cpcyclic import Rule, add_cyclic_runs, add_runs, solve
 from cpcyclic.solving import portfolio, solve_with
-from cpcyclic.solving.colgen import pricing
 from cpcyclic.solving.colgen.budget import Budget
 from cpcyclic.solving.colgen.decomposition import CompiledPeople, Decomposition
 from cpcyclic.solving.colgen.lagrangian_bound import price_all
 from cpcyclic.solving.colgen.person import Unusable
+from cpcyclic.solving.colgen.pricer import Pricer
 from cpcyclic.solving.params import Params
 from cpcyclic.solving.runtime.clock import Clock, Over
 from cpcyclic.solving.runtime.session import Session
@@ -97,10 +98,10 @@ def machines_with_daily_caps(days):
 
 def test_the_caps_of_all_days_are_taken_on_at_once(monkeypatch):
     session, decomposition = decomposed(machines_with_daily_caps(10))
-    kept, keep = [], pricing.Pricer._keep
-    monkeypatch.setattr(pricing.Pricer, "_keep", lambda *given: kept.append(keep(*given)))
+    refine = Mock(side_effect=Pricer._problem_with)
+    monkeypatch.setattr(Pricer, "_problem_with", lambda *given: refine(*given))
     _, columns = price_all(session, decomposition, np.zeros(len(decomposition.low)))
-    assert len(kept) == 3
+    assert refine.call_count == 3
     assert not any(column.path.excesses for column in columns)
 
 

@@ -11,6 +11,7 @@ that span several people, such as cover, are linking rows. `model.people` has fo
 | `sums`, `totals` | A cost for each value of a long sum |
 | `enumeration` | The small exact solver behind all of those |
 | `pricing`, `resources`, `seam` | The cheapest column, as a resource-constrained shortest path |
+| `pricer` | Refines that problem where a column shows a need |
 | `decomposition`, `linking`, `report` | The blocks, the linking rows, and what the log says |
 | `master`, `lagrangian_bound` | The restricted master LP, and the bound that any duals give |
 | `descent`, `penalties` | Block-coordinate descent on the augmented Lagrangian |

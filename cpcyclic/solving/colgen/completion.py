@@ -25,7 +25,7 @@ class Completion:
         self._working, self._params = working, session.params.colgen.completion
         self._dtime = self._params.dtime + self._params.dtime_per_variable * session.variables
         self._is_violated, pieces, parts = roster.violation > 0, self._params.pieces, []
-        for who, (pricer, column) in enumerate(zip(decomposition.people, roster.columns)):
+        for who, (pricer, column) in enumerate(zip(decomposition.pricers, roster.columns)):
             periods, variables, values = pricer.person.settings(column.path.symbols)
             piece = who * pieces + pieces * periods // pricer.person.n
             parts.append([piece, variables, values])
@@ -77,7 +77,7 @@ def agreed(decomposition: Decomposition, combinations: Combinations) -> Mapping[
     """The variables that have one value in all schedules of their person's combination, with it."""
     found: dict[int, int] = {}
     for who, combination in combinations.items():
-        person = decomposition.people[who].person
+        person = decomposition.pricers[who].person
         each = [person.settings(column.path.symbols) for column, _ in combination]
         _, variables, values = each[0]
         is_agreed = np.all([other == values for _, _, other in each], axis=0)

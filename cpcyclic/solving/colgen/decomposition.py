@@ -14,7 +14,6 @@ import numpy as np
 
 from ...arguments import TooLargeError
 from ...horizon.automaton import Array
-from ...horizon.totals import Scratch
 from ..model.linear import LinearRow
 from ..model.people import People
 from ..model.relations import Relation, substituted
@@ -22,7 +21,8 @@ from ..runtime.session import Session
 from .budget import Budget
 from .linking import LinkingRows
 from .person import Compiler, Person, Unusable
-from .pricing import Path, Pricer
+from .pricer import Pricer
+from .pricing import Path
 from .report import Leftovers, Reason
 from .sums import CostTables, Group
 from .totals import totals_of
@@ -79,7 +79,6 @@ class CompiledPeople:
         params = session.params.colgen.graph
         self.budget = budget = Budget(session)
         self.tables = CostTables(people.ranges, params, budget.check)
-        self.scratch = Scratch()
         periods = sum(layering.n for layering in people.layerings)
         compiler = Compiler(people.ranges, self.costs, params, budget.check, max(1, periods))
         linked = _variables_of(people.linking)
@@ -101,7 +100,7 @@ class Decomposition:
     """Raises `Unusable` if a person has no schedule.
 
     Attributes:
-        people, blocks: the pricing problem and the entries of each.
+        pricers, blocks: for each person, what prices them, and their entries.
         free: the entries of the other variables, which lie within `free_ranges`.
         low, high, row_keys: for each row.
         owners: for each row, the one person that it is about, or -1.
@@ -116,7 +115,8 @@ class Decomposition:
     ) -> None:
         """`band` fixes the parameters, such as the most nights, which makes it a restriction."""
         self._session, self._compiled, self._band = session, compiled, band or {}
-        self.scratch, self.is_relaxation, self.leftovers = compiled.scratch, not band, Leftovers()
+        self.is_relaxation = not band
+        self.leftovers = Leftovers()
         people, self._costs = compiled.people, dict[int, float](compiled.costs)
         self.is_boolean = people.callers.is_boolean
         self.hidden_costs = [
@@ -136,14 +136,14 @@ class Decomposition:
             self._to_master(compiled.graphs[who].dropped, Reason.GRAPH_TOO_LARGE)
             self._to_master([] if band else people.parametric[who], Reason.LINKING)
         self._linked = _variables_of(self._master)
-        self.people = [self._pricer(who) for who in compiled.graphs]
+        self.pricers = [self._pricer(who) for who in compiled.graphs]
         compiled.budget.lift()
         self._tabulate()
 
     @property
     def is_exact(self) -> bool:
         """Whether pricing finds the cheapest schedules, so that they give a bound."""
-        return all(pricer.is_exact for pricer in self.people)
+        return all(pricer.problem.is_exact for pricer in self.pricers)
 
     def column(self, who: int, path: Path) -> Column:
         block = self.blocks[who]
@@ -204,13 +204,13 @@ class Decomposition:
 
         owner = np.full(len(ranges), _FREE)
         owner[list(visible)] = _ALWAYS_ZERO
-        for who, pricer in enumerate(self.people):
+        for who, pricer in enumerate(self.pricers):
             owner[pricer.variables] = who
         entries = _entries(rows)
         is_used = costs != 0
         is_used[entries.variable] = True
         free = np.flatnonzero(is_used & (owner == _FREE))
-        owned = [free, *(pricer.variables for pricer in self.people)]
+        owned = [free, *(pricer.variables for pricer in self.pricers)]
         self.free, *self.blocks = _split(entries._replace(costs=costs), owner, owned)
         self.free_ranges = np.array([ranges[v] for v in free.tolist()], float).reshape(-1, 2).T
         self.owners, people_in = np.full(len(rows), -1), np.zeros(len(rows), int)

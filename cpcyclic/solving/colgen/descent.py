@@ -73,7 +73,7 @@ class BlockDescent:
         self._held_costs = np.zeros(len(self._held))
         self.latest: dict[int, Column] = {}
         self.recent: list[deque[Column]] = [
-            deque(maxlen=params.remembered_columns) for _ in decomposition.people
+            deque(maxlen=params.remembered_columns) for _ in decomposition.pricers
         ]
         self._is_own = decomposition.owners >= 0
         entries = sum(np.bincount(block.row, minlength=rows) for block in decomposition.blocks)
@@ -130,7 +130,7 @@ class BlockDescent:
             self._rows[who],
         )
         pricer, block, before = (
-            decomposition.people[who],
+            decomposition.pricers[who],
             decomposition.blocks[who],
             self.latest.get(who),
         )
@@ -148,12 +148,12 @@ class BlockDescent:
         )
         self._surcharges[private] /= 2
         is_strict = settings.commitment >= self._params.strict_commitment
-        find = pricer.within_caps if is_strict else partial(pricer.cheapest, is_rough=True)
+        find = pricer.within_caps if is_strict else partial(pricer.price_and_refine, is_rough=True)
         for _ in range(self._params.retries + 1):
             earned = block.coefficient * (row_prices + may_be_kept * self._surcharges[rows])
             prices = block.costs - np.bincount(block.variable, earned, len(block.costs))
             near = before.path if before else None
-            found = find(prices, decomposition.scratch, noise, near)
+            found = find(prices, noise, near)
             if found is None:
                 raise Unusable("a person has no schedule")
             column = decomposition.column(who, found[1])

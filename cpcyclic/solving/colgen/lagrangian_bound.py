@@ -43,9 +43,9 @@ def price_all(
     margin += float(errors @ np.where(is_sign_sure, np.abs(ends), 2 * np.abs(ranges).max(axis=0)))
 
     columns = []
-    for who, (pricer, block) in enumerate(zip(decomposition.people, decomposition.blocks)):
+    for who, (pricer, block) in enumerate(zip(decomposition.pricers, decomposition.blocks)):
         session.check()
-        found = pricer.cheapest(block.priced(duals), decomposition.scratch, is_rough=not is_valid)
+        found = pricer.price_and_refine(block.priced(duals), is_rough=not is_valid)
         if found is None:
             raise Unusable("a person has no schedule")
         length, path = found

@@ -48,8 +48,8 @@ class RestrictedMaster:
         self._lp = pywraplp.Solver.CreateSolver("GLOP")
         self._lp.SetSolverSpecificParametersAsString(_GLOP)
         self._objective = self._lp.Objective()
-        self._convexity = [self._lp.Constraint(1, 1) for _ in decomposition.people]
-        self._columns: list[dict[object, tuple[Column, Any]]] = [{} for _ in decomposition.people]
+        self._convexity = [self._lp.Constraint(1, 1) for _ in decomposition.pricers]
+        self._columns: list[dict[object, tuple[Column, Any]]] = [{} for _ in decomposition.pricers]
         self._rows: dict[int, Any] = {}
         self._add_rows(np.union1d(decomposition.free.row, np.flatnonzero(self._broken(0 * duals))))
         free = [self._lp.NumVar(*ends, "") for ends in decomposition.free_ranges.T.tolist()]

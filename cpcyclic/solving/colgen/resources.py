@@ -7,8 +7,9 @@ the totals of each week, share one.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -24,7 +25,6 @@ class Resource:
 
     Attributes:
         low, high: the windows.
-        reach: if they are too wide to keep whole, how far they reach to each side of a path.
         stride: the most by which two ways through one period can differ.
         sides: on how many sides its bounds can bind.
         even: the path that spreads the total evenly.
@@ -36,7 +36,6 @@ class Resource:
     ) -> None:
         """With a `graph` the windows are tighter, since periods exclude each other."""
         self.total, self.periods = total, total.periods
-        self.reach: int | None = None
         self._weights = total.weights[self.periods.start : self.periods.stop, : person.symbols]
         self.has_outputs = bool(total.weights[:, person.symbols :].any())
         step_least, step_most = total.steps(person, charges)
@@ -81,10 +80,14 @@ class Resource:
         """Whether it only bounds a count on one side, as a price on what is counted can too."""
         return self.stride == 1 and self.sides == 1 and not self.costs.any()
 
-    @property
-    def size(self) -> int:
-        width = int((self.high - self.low).max()) + 1
-        return self.stride + (width if self.reach is None else min(width, 2 * self.reach + 1))
+    @cached_property
+    def width(self) -> int:
+        """The values in its widest window."""
+        return int((self.high - self.low).max()) + 1
+
+    def overlaps(self, other: Resource) -> bool:
+        own, others = self.periods, other.periods
+        return own.start < others.stop and others.start < own.stop
 
     def excess(self, features: Array) -> int:
         """How far a schedule with these features is above its bounds; negative if it is below."""
@@ -105,49 +108,73 @@ class Resource:
         return counts
 
 
-Axes = list[list[Resource]]
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """The resources on each axis.
+
+    Attributes:
+        reaches: for each that is narrowed, how far its windows reach to each side of a path.
+    """
+
+    axes: tuple[tuple[Resource, ...], ...] = ()
+    reaches: Mapping[Resource, int] = field(default_factory=dict)
+
+    @property
+    def resources(self) -> list[Resource]:
+        return [resource for axis in self.axes for resource in axis]
+
+    @property
+    def size(self) -> int:
+        """The labels of one node."""
+        return math.prod(max(map(self._size_of, axis)) for axis in self.axes)
+
+    def holds_whole(self, resources: Sequence[Resource]) -> bool:
+        return not self.reaches and len(self.resources) == len(resources)
+
+    def with_resource(self, resource: Resource, reach: int | None = None) -> Layout:
+        """On the axis that grows least by it, of those that are free in its periods."""
+        reaches = self.reaches if reach is None else {**self.reaches, resource: reach}
+        options = [
+            (*self.axes[:i], (*axis, resource), *self.axes[i + 1 :])
+            for i, axis in enumerate(self.axes)
+            if not any(map(resource.overlaps, axis))
+        ]
+        options.append((*self.axes, (resource,)))
+        return min((Layout(axes, reaches) for axes in options), key=lambda layout: layout.size)
+
+    def _size_of(self, resource: Resource) -> int:
+        reach = self.reaches.get(resource)
+        width = resource.width if reach is None else min(resource.width, 2 * reach + 1)
+        return resource.stride + width
 
 
 def choose_resources(
     resources: Sequence[Resource], arcs: int, most_work: float, params: PricingParams
-) -> Axes:
-    """The resources on each axis. Hard ones that take more than `most_work` are narrowed."""
-
-    def with_if_fitting(axes: Axes, resource: Resource, most: float) -> Axes:
-        wider = with_resource(axes, resource)
-        return wider if arcs * size_of(wider) <= most else axes
-
-    for resource in resources:
-        resource.reach = None
+) -> Layout:
+    """Hard totals that take more than `most_work` are narrowed. Others are kept if they fit."""
     hard = [resource for resource in resources if not resource.is_priced]
-    main = sorted(hard, key=lambda one: (-len(one.periods), -one.sides))[: params.main_resources]
-    axes: Axes = []
-    for resource in main:
-        axes = with_resource(axes, resource)
-    if arcs * size_of(axes) > most_work:
-        axes = []
-        for resource in sorted(main, key=lambda one: -one.sides):
-            reach = math.ceil(params.corridor * resource.stride)
-            resource.reach = reach if (resource.high - resource.low).max() > 2 * reach else None
-            is_optional = resource.reach is None and len(axes) > 1
-            axes = with_if_fitting(axes, resource, most_work if is_optional else params.max_work)
+    hard.sort(key=lambda one: (-len(one.periods), -one.sides))
+    main = hard[: params.main_resources]
+    layout = reduce(Layout.with_resource, main, Layout())
+    if arcs * layout.size > most_work:
+        layout = _narrowed(main, arcs, most_work, params)
     others = [resource for resource in resources if resource not in main]
-    for resource in sorted(others, key=lambda one: (not one.is_priced, one.size, one.periods[0])):
-        most = most_work if resource.is_priced else min(most_work, params.small_work)
-        axes = with_if_fitting(axes, resource, most)
-    return axes
+    others.sort(key=lambda one: (not one.is_priced, one.stride + one.width, one.periods[0]))
+    for resource in others:
+        room = most_work if resource.is_priced else min(most_work, params.small_work)
+        wider = layout.with_resource(resource)
+        if arcs * wider.size <= room:
+            layout = wider
+    return layout
 
 
-def with_resource(axes: Axes, resource: Resource) -> Axes:
-    """On the axis that grows least by it, of those that are free in its periods."""
-    first, stop = resource.periods.start, resource.periods.stop
-    options = [
-        [*axes[:i], [*axis, resource], *axes[i + 1 :]]
-        for i, axis in enumerate(axes)
-        if all(other.periods.stop <= first or stop <= other.periods.start for other in axis)
-    ]
-    return min([*options, [*axes, [resource]]], key=size_of)
-
-
-def size_of(axes: Axes) -> int:
-    return math.prod(max(resource.size for resource in axis) for axis in axes)
+def _narrowed(main: list[Resource], arcs: int, most_work: float, params: PricingParams) -> Layout:
+    layout = Layout()
+    for resource in sorted(main, key=lambda one: -one.sides):
+        reach = math.ceil(params.corridor * resource.stride)
+        is_wide = resource.width > 2 * reach + 1
+        is_optional = not is_wide and len(layout.axes) > 1
+        wider = layout.with_resource(resource, reach if is_wide else None)
+        if arcs * wider.size <= (most_work if is_optional else params.max_work):
+            layout = wider
+    return layout

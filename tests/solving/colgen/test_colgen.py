@@ -99,7 +99,7 @@ def test_a_persons_walk_is_the_cheapest_schedule(data, form, on_line, seed):
     assert status == cp_model.INFEASIBLE or bound <= round(plain.objective_value)
     if not len(problem.low):
         if form != "sums":  # The parts of a sum need not be shown.
-            found = schedule_of(problem.people[0], column.path, x, form)
+            found = schedule_of(problem.pricers[0], column.path, x, form)
             assert found in accepted(rule, n, line=line)
         assert bound == round(plain.objective_value)
 
@@ -250,9 +250,9 @@ def test_a_narrowed_total_gives_valid_schedules_and_no_bound():
     model.minimize(sum(t * cell for t, cell in enumerate(cells)))
     _, problem = decomposed(model, NARROWED)
     assert not problem.is_exact
-    (person,), schedule, costs = problem.people, None, []
+    (person,), schedule, costs = problem.pricers, None, []
     for _ in range(4):
-        cost, schedule = person.cheapest(problem.blocks[0].costs, problem.scratch, None, schedule)
+        cost, schedule = person.price_and_refine(problem.blocks[0].costs, None, schedule)
         assert rule.accepts(schedule_of(person, schedule, {1: cells}, "numbers"), line=Line())
         costs.append(cost)
     assert costs == sorted(set(costs), reverse=True)

@@ -55,7 +55,7 @@ def check(seed, params):
         session.objective.shown(session.incumbent.bound),
         not any(decomposition.leftovers.by_reason.values()),
     )
-    is_whole &= not any(pricer.person.dropped_rules for pricer in decomposition.people)
+    is_whole &= not any(pricer.person.dropped_rules for pricer in decomposition.pricers)
     assert status == cp_model.INFEASIBLE or bound <= round(plain.objective_value), seed
     assert not is_whole or (status, bound) == (cp_model.OPTIMAL, round(plain.objective_value)), seed
     return is_whole, left_over(decomposition)
@@ -129,7 +129,7 @@ def test_windows_that_a_past_or_a_constant_shortens_stay_in_the_graph():
     model, best = priced_people(["-DD", "-NN", "N-"], fixed=[12])
     bound, decomposition = bound_of(model, SUMS)
     assert (bound, left_over(decomposition)) == (best, set())
-    assert not any(pricer._kept or pricer.caps for pricer in decomposition.people)
+    assert not any(pricer.problem.layout.axes or pricer.caps for pricer in decomposition.pricers)
 
 
 def test_wide_windows_of_many_people_are_rows_of_the_master():
@@ -149,7 +149,7 @@ def test_pasts_that_leave_one_state_share_a_graph():
     for row, past in zip(rows, ([0, 1, 1], [1, 0, 0, 1, 1], [1, 0])):
         add_runs(model, row, Rule(on=(2, 4), off=(1, 3)), line=Line(past))
     model.minimize(sum(map(sum, rows)))
-    first, second, third = (pricer.person.graph([]) for pricer in decomposed(model)[1].people)
+    first, second, third = (pricer.person.graph([]) for pricer in decomposed(model)[1].pricers)
     assert first is second is not third
 
 

@@ -242,7 +242,7 @@ def test_every_spelling_has_the_same_optimum_and_bound_and_leaves_nothing_over(m
     for spelling in range(5):
         model = Speller(meaning, 100 * meaning + spelling).model
         session, decomposition = decomposed(model)
-        assert (len(decomposition.people), left_over(decomposition)) == (3, set()), spelling
+        assert (len(decomposition.pricers), left_over(decomposition)) == (3, set()), spelling
         bounds.append(bound_of_the_master(session, decomposition))
         solver = new_solver(2)
         assert solve(model, solver) == cp_model.OPTIMAL

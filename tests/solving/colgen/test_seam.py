@@ -20,13 +20,13 @@ def test_few_columns_find_what_all_do_and_a_rough_search_no_less(seed):
     add_cyclic_runs(model, x, Rule(on=(2, 6), off=(2, 6), windows=[Window(1, min=9, max=11)]))
     model.minimize(sum(x))
     (_, whole), (_, batched) = decomposed(model), decomposed(model, FEW)
-    (all_at_once,), (by_batch,) = whole.people, batched.people
-    assert by_batch.is_exact
+    (all_at_once,), (by_batch,) = whole.pricers, batched.pricers
+    assert by_batch.problem.is_exact
     assert by_batch._columns < all_at_once._columns
     for _ in range(20):
         prices = np.array([rng.randint(-9, 9) for _ in x], float)
-        least, _ = all_at_once.cheapest(prices, whole.scratch)
-        length, path = by_batch.cheapest(prices, batched.scratch)
+        least, _ = all_at_once.price_and_refine(prices)
+        length, path = by_batch.price_and_refine(prices)
         assert length == least == prices @ path.values
-        length, path = by_batch.cheapest(prices, batched.scratch, is_rough=True)
+        length, path = by_batch.price_and_refine(prices, is_rough=True)
         assert least <= length == prices @ path.values
