@@ -14,7 +14,7 @@ that span several people, such as cover, are linking rows. `model.people` has fo
 | `pricer` | Refines that problem where a column shows a need |
 | `decomposition`, `linking`, `report` | The blocks, the linking rows, and what the log says |
 | `master`, `lagrangian_bound` | The restricted master LP, and the bound that any duals give |
-| `descent`, `penalties` | Block-coordinate descent on the augmented Lagrangian |
+| `descent`, `penalties`, `own_rows` | Block-coordinate descent on the augmented Lagrangian |
 | `search`, `bands` | The order of the work, the dives, and fairness across people |
 | `completion` | CP-SAT turns a roster into a solution of the caller's model |
 """

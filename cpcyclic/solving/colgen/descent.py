@@ -1,8 +1,19 @@
 """Block-coordinate descent on the augmented Lagrangian: each person in turn is priced anew.
 
-Each person holds a convex combination of schedules, and moves part of it to their cheapest one, as
-in the Frank-Wolfe method. Prices are the slopes of the augmented Lagrangian: the multipliers, plus
-a quadratic penalty on each row's violation.
+Person p holds a convex combination x_p of schedules. Together they give row r the activity a_r,
+for which `penalties` charges f_r. With multipliers y_r and penalty parameters rho_r:
+
+    L(x, y) = sum_p cost(x_p) + sum_r min_s [f_r(s) + y_r (s - a_r) + rho_r / 2 (s - a_r)^2]
+
+A row's price is how fast L falls with its activity. With s_r as the best s:
+
+    price_r = y_r + rho_r (s_r - a_r)
+
+In a pass, each person finds their cheapest schedule z under those prices, and takes a step of the
+Frank-Wolfe method. Then the multipliers move, as in the method of multipliers:
+
+    x_p += primal_step (z - x_p)
+    y_r += dual_step (price_r - y_r)
 
 With `commitment` at 0 the combinations tend to the LP relaxation's. At 1 a person's own combination
 no longer counts against them, so what they hold attracts them, and each combination turns into one
@@ -13,7 +24,6 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Mapping, Sequence
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +31,7 @@ import numpy as np
 from ...horizon.automaton import Array
 from ..runtime.session import Session
 from .decomposition import Column, Decomposition
+from .own_rows import OwnRows
 from .penalties import Penalties
 from .person import Unusable
 
@@ -60,40 +71,52 @@ class Snapshot(NamedTuple):
 
 
 class BlockDescent:
+    """The combinations and the multipliers of one search.
+
+    Attributes:
+        duals: the multipliers.
+        latest, recent: by person, the last schedule that they chose, and the last few.
+    """
+
     def __init__(
         self, session: Session, decomposition: Decomposition, penalties: Penalties
     ) -> None:
+        self._session = session
+        self._decomposition = decomposition
+        self._penalties = penalties
         self._params = params = session.params.colgen.descent
-        self._session, self._decomposition, self._penalties = session, decomposition, penalties
-        self._rng, rows = np.random.default_rng(session.seed), len(decomposition.low)
-        self.duals, self._total = np.zeros(rows), np.zeros(rows)
-        self._rows = [np.unique(block.row, return_inverse=True) for block in decomposition.blocks]
+        self._rng = np.random.default_rng(session.seed)
+        blocks = decomposition.blocks
+        rows = len(decomposition.low)
+        self.duals = np.zeros(rows)
+        self._activity = np.zeros(rows)
+        self._rows = [np.unique(block.row, return_inverse=True) for block in blocks]
         """For each person, their rows, and which of those each entry is in."""
         self._held = [np.zeros(len(own)) for own, _ in self._rows]
-        self._held_costs = np.zeros(len(self._held))
+        """For each person, what their combination adds to those rows."""
+        self._held_costs = np.zeros(len(blocks))
         self.latest: dict[int, Column] = {}
-        self.recent: list[deque[Column]] = [
-            deque(maxlen=params.remembered_columns) for _ in decomposition.pricers
-        ]
+        self.recent: list[deque[Column]] = [deque(maxlen=params.remembered_columns) for _ in blocks]
         self._is_own = decomposition.owners >= 0
-        entries = sum(np.bincount(block.row, minlength=rows) for block in decomposition.blocks)
-        own = np.minimum(1, params.own_row_penalty / np.maximum(1, entries))
-        self._row_factors = np.where(self._is_own, own, 1) / penalties.scale**2
-        self._surcharges = np.zeros(rows)
+        self._own_rows = OwnRows(decomposition, penalties, params)
+        entries = sum(np.bincount(block.row, minlength=rows) for block in blocks)
+        own_factors = np.minimum(1, params.own_row_penalty / np.maximum(1, entries))
+        self._row_factors = np.where(self._is_own, own_factors, 1) / penalties.scale**2
+        """Each row's penalty parameter, in that of the pass."""
 
     def hold(self, combinations: Combinations, duals: Array) -> None:
         """Start again from these combinations, each with its main schedule last."""
         self.duals = duals.copy()
         for who, combination in combinations.items():
-            self._move(
-                who, sum(share * self._amounts(who, column) for column, share in combination), 1
-            )
+            amounts = sum(share * self._amounts(who, column) for column, share in combination)
+            self._move(who, amounts, step=1)
             self.latest[who] = combination[-1][0]
 
     def relaxed_cost(self) -> float:
         """The cost of the combinations that passes alone have led to, with a price on violation."""
-        violation = self._penalties.violation(self._total).sum() * self._penalties.dearest
-        return float(self._held_costs.sum() + self._penalties.cost(self._total) + violation)
+        penalties = self._penalties
+        violation = penalties.violation(self._activity).sum() * penalties.dearest
+        return float(self._held_costs.sum() + penalties.cost(self._activity) + violation)
 
     def snapshot(self) -> Snapshot:
         return Snapshot([held.copy() for held in self._held], self.duals.copy())
@@ -101,89 +124,86 @@ class BlockDescent:
     def restore(self, snapshot: Snapshot) -> None:
         self.duals = snapshot.duals.copy()
         for who, held in enumerate(snapshot.held):
-            self._move(who, held, 1)
+            self._move(who, held, step=1)
 
     def make_pass(self, settings: PassSettings) -> Roster:
-        penalty = settings.penalty * self._row_factors
+        """Move each person, in a random order, and then the multipliers."""
+        rho = settings.penalty * self._row_factors
         for who in self._rng.permutation(len(self._held)).tolist():
             self._session.check()
-            column = self._choose(who, settings, penalty)
-            step = settings.primal_step if who in self.latest else 1
-            self._move(who, self._amounts(who, column), step)
-            self._held_costs[who] += step * (column.cost - self._held_costs[who])
-            self.latest[who] = column
-            self.recent[who].append(column)
-        row_prices = self._penalties.row_prices(slice(None), self._total, self.duals, penalty)
-        self.duals += settings.dual_step * (row_prices - self.duals)
+            column = self._choose(who, settings, rho)
+            self._step_towards(who, column, settings.primal_step)
+        prices = self._penalties.row_prices(slice(None), self._activity, self.duals, rho)
+        self.duals += settings.dual_step * (prices - self.duals)
+        return self._latest_roster()
+
+    def _choose(self, who: int, settings: PassSettings, rho: Array) -> Column:
+        """A cheap schedule. One that may be kept must also obey its person's own rows."""
+        block = self._decomposition.blocks[who]
+        before = self.latest.get(who)
+        activity = self._activity_seen_by(who, settings.commitment)
+        rows = block.row
+        row_prices = self._penalties.row_prices(rows, activity, self.duals[rows], rho[rows])
+        noise = self._noise_for(who)
+        is_whole = settings.primal_step == 1
+
+        def cheapest(entry_prices: Array) -> Column:
+            earned = np.bincount(block.variable, block.coefficient * entry_prices, len(block.costs))
+            prices = block.costs - earned
+            column = self._priced(who, prices, noise, settings.commitment)
+            # Noise and a rough search may find a dearer one, which a whole step must not take.
+            is_dearer = is_whole and before and _price(before, prices) < _price(column, prices)
+            if before and is_dearer and self._own_rows.are_obeyed_by(who, before, column):
+                return before
+            return column
+
+        if not is_whole and settings.commitment < self._params.own_row_commitment:
+            return cheapest(row_prices)
+        if is_whole:
+            row_prices = np.where(self._own_rows.is_hard[rows], self.duals[rows], row_prices)
+        return self._own_rows.obeying(who, cheapest, row_prices, before)
+
+    def _activity_seen_by(self, who: int, commitment: float) -> Array:
+        """For each entry, its row's activity, less the share that this person may take back."""
+        block = self._decomposition.blocks[who]
+        held = self._held[who][self._rows[who][1]]
+        # Half a coefficient makes the slope equal the true change of the quadratic penalty.
+        taken_back = commitment * (held - block.coefficient / 2)
+        is_shared = ~self._is_own[block.row]
+        seen: Array = self._activity[block.row] - is_shared * taken_back
+        return seen
+
+    def _noise_for(self, who: int) -> Array:
+        """By period and symbol, a little that breaks ties."""
+        shape = self._decomposition.pricers[who].person.charges.shape
+        return self._rng.random(shape) * (self._params.noise_share * self._penalties.unit)
+
+    def _priced(self, who: int, prices: Array, noise: Array, commitment: float) -> Column:
+        self._session.check()
+        pricer = self._decomposition.pricers[who]
+        near = self.latest[who].path if who in self.latest else None
+        if commitment >= self._params.strict_commitment:
+            found = pricer.within_caps(prices, noise, near)
+        else:
+            found = pricer.price_and_refine(prices, noise, near, is_rough=True)
+        if found is None:
+            raise Unusable("a person has no schedule")
+        return self._decomposition.column(who, found[1])
+
+    def _step_towards(self, who: int, column: Column, primal_step: float) -> None:
+        step = primal_step if who in self.latest else 1
+        self._move(who, self._amounts(who, column), step)
+        self._held_costs[who] += step * (column.cost - self._held_costs[who])
+        self.latest[who] = column
+        self.recent[who].append(column)
+
+    def _latest_roster(self) -> Roster:
         columns = [self.latest[who] for who in range(len(self._held))]
         activity = np.zeros(len(self.duals))
         for column in columns:
             activity[column.rows] += column.amounts
         cost = sum(column.cost for column in columns) + self._penalties.cost(activity)
         return Roster(columns, cost, float(self._penalties.violation(activity).sum()))
-
-    def _choose(self, who: int, settings: PassSettings, penalty: Array) -> Column:
-        """A person whose schedule may be kept pays more until it obeys their own rows."""
-        decomposition, penalties, (own, entry) = (
-            self._decomposition,
-            self._penalties,
-            self._rows[who],
-        )
-        pricer, block, before = (
-            decomposition.pricers[who],
-            decomposition.blocks[who],
-            self.latest.get(who),
-        )
-        rows, is_whole = block.row, settings.primal_step == 1
-        shift = settings.commitment * (self._held[who][entry] - block.coefficient / 2)
-        activity = self._total[rows] - np.where(self._is_own[rows], 0, shift)
-        row_prices = penalties.row_prices(rows, activity, self.duals[rows], penalty[rows])
-        may_be_kept = is_whole or settings.commitment >= self._params.own_row_commitment
-        private = own[self._is_own[own]] if may_be_kept else own[:0]
-        if len(private) and is_whole:
-            is_hard = (penalties.room[:, rows] == 0).all(axis=0) & self._is_own[rows]
-            row_prices = np.where(is_hard, self.duals[rows], row_prices)
-        noise = self._rng.random(pricer.person.charges.shape) * (
-            self._params.noise_share * penalties.unit
-        )
-        self._surcharges[private] /= 2
-        is_strict = settings.commitment >= self._params.strict_commitment
-        find = pricer.within_caps if is_strict else partial(pricer.price_and_refine, is_rough=True)
-        for _ in range(self._params.retries + 1):
-            earned = block.coefficient * (row_prices + may_be_kept * self._surcharges[rows])
-            prices = block.costs - np.bincount(block.variable, earned, len(block.costs))
-            near = before.path if before else None
-            found = find(prices, noise, near)
-            if found is None:
-                raise Unusable("a person has no schedule")
-            column = decomposition.column(who, found[1])
-            excess = self._excess(column, private)
-            if not excess.any():
-                may_stay = is_whole and before and not self._excess(before, private).any()
-                stays = before and may_stay and _price(before, prices) < _price(column, prices)
-                return before if before and stays else column
-            self._session.check()
-            raised = (
-                2 * self._surcharges[private]
-                - np.sign(excess) * penalties.unit / penalties.scale[private]
-            )
-            most = self._params.max_surcharge * penalties.dearest
-            raised = raised.clip(-most, most)
-            self._surcharges[private] = np.where(excess != 0, raised, self._surcharges[private])
-        is_worse = before and np.abs(self._excess(before, private)).sum() < np.abs(excess).sum()
-        return before if before and is_worse else column
-
-    def _excess(self, column: Column, rows: Array) -> Array:
-        """How far the column alone is above these rows' hard bounds; negative if it is below."""
-        if not len(rows):
-            return np.zeros(0)
-        activity = np.zeros(len(self.duals))
-        activity[column.rows] = column.amounts
-        below, above = np.maximum(0, self._penalties.outside(activity) - self._penalties.room)[
-            :, rows
-        ]
-        excess: Array = above - below
-        return excess
 
     def _amounts(self, who: int, column: Column) -> Array:
         amounts = np.zeros(len(self._held[who]))
@@ -193,7 +213,7 @@ class BlockDescent:
     def _move(self, who: int, amounts: Array | float, step: float) -> None:
         change = step * (amounts - self._held[who])
         self._held[who] += change
-        self._total[self._rows[who][0]] += change
+        self._activity[self._rows[who][0]] += change
 
 
 def _price(column: Column, prices: Array) -> float:
