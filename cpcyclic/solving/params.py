@@ -238,6 +238,19 @@ class PricingParams(_Checked):
     max_work: int = 100_000_000
     """Of one person, past which even a narrowed resource is left out. It needs about 400 MB."""
 
+    bound_growth: float = 8
+    """The factor on a narrowed person's share of `round_work`, in the few rounds for a bound."""
+
+    multiplier_steps: int = 8
+    """On the multipliers of the totals that such a round relaxes."""
+
+    shared_work: int = 100_000
+    """Of a typical person, from which threads share a round. Below it they mostly wait for the
+    interpreter."""
+
+    people_per_thread: int = 5
+    """The fewest in a shared pass. Those who choose at once do not see each other's choice."""
+
     cap_growth: float = 6
     """The factor by which caps that get broken may raise a person's work."""
 
@@ -247,8 +260,8 @@ class PricingParams(_Checked):
     corridor: float = 2.5
     """How far a narrowed window reaches to each side of a path, in the most that a period adds."""
 
-    seam_columns: int = 2
-    """Nodes at a ring's seam that are searched at once where all do not fit: 2 or more."""
+    seam_searches: int = 3
+    """Nodes at a ring's seam that are tried where any cheap column will do."""
 
     loose_share: float = 0.35
     """A cap on helpers, such as starts, that excludes fewer of its values is seldom broken."""

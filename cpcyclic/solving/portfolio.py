@@ -19,6 +19,7 @@ from functools import partial
 
 from .colgen.bands import BandSearch
 from .colgen.decomposition import CompiledPeople, Decomposition
+from .colgen.loading import load_kernel
 from .colgen.person import Unusable
 from .colgen.report import describe
 from .colgen.search import ColumnGeneration
@@ -162,6 +163,7 @@ class Portfolio:
         if session.log.is_heard:
             for line in describe(people, compiled.graphs.values(), decomposition.leftovers):
                 session.log.say(line)
+        load_kernel(session)
         search = self._search_in(decomposition)
         if not search.start() and self._is_alone and not self._is_huge:
             find_solution(session, self._working, attempts=1)

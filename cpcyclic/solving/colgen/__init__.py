@@ -10,10 +10,13 @@ that span several people, such as cover, are linking rows. `model.people` has fo
 | `layered_graph` | The product of those and the rules' automata |
 | `sums`, `totals` | A cost for each value of a long sum |
 | `enumeration` | The small exact solver behind all of those |
-| `pricing`, `resources`, `seam` | The cheapest column, as a resource-constrained shortest path |
+| `pricing`, `resources` | The cheapest column, as a resource-constrained shortest path |
+| `kernel`, `arrays`, `jit`, `loading` | That search in compiled loops, and what Numba needs |
 | `pricer` | Refines that problem where a column shows a need |
-| `decomposition`, `linking`, `report` | The blocks, the linking rows, and what the log says |
+| `decomposition`, `blocks`, `linking` | The master's matrix: people, columns and linking rows |
+| `report` | What the log says of those |
 | `master`, `lagrangian_bound` | The restricted master LP, and the bound that any duals give |
+| `relaxed_totals`, `rounding` | That bound where totals are narrowed, and its margin |
 | `descent`, `penalties`, `own_rows` | Block-coordinate descent on the augmented Lagrangian |
 | `search`, `bands` | The order of the work, the dives, and fairness across people |
 | `completion` | CP-SAT turns a roster into a solution of the caller's model |

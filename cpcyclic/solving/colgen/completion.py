@@ -26,7 +26,7 @@ class Completion:
         self._dtime = self._params.dtime + self._params.dtime_per_variable * session.variables
         self._is_violated, pieces, parts = roster.violation > 0, self._params.pieces, []
         for who, (pricer, column) in enumerate(zip(decomposition.pricers, roster.columns)):
-            periods, variables, values = pricer.person.settings(column.path.symbols)
+            periods, variables, values = pricer.person.settings(column.symbols)
             piece = who * pieces + pieces * periods // pricer.person.n
             parts.append([piece, variables, values])
         settings = np.hstack(parts)
@@ -78,7 +78,7 @@ def agreed(decomposition: Decomposition, combinations: Combinations) -> Mapping[
     found: dict[int, int] = {}
     for who, combination in combinations.items():
         person = decomposition.pricers[who].person
-        each = [person.settings(column.path.symbols) for column, _ in combination]
+        each = [person.settings(column.symbols) for column, _ in combination]
         _, variables, values = each[0]
         is_agreed = np.all([other == values for _, _, other in each], axis=0)
         found.update(zip(variables[is_agreed].tolist(), values[is_agreed].tolist()))

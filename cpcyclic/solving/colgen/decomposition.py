@@ -5,10 +5,12 @@ It is a relaxation: what neither a person's pricing problem nor a row can say is
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import chain
-from typing import NamedTuple
+from statistics import fmean
+from typing import TypeVar
 
 import numpy as np
 
@@ -18,52 +20,20 @@ from ..model.linear import LinearRow
 from ..model.people import People
 from ..model.relations import Relation, substituted
 from ..runtime.session import Session
+from .blocks import Block, Column
 from .budget import Budget
 from .linking import LinkingRows
 from .person import Compiler, Person, Unusable
 from .pricer import Pricer
-from .pricing import Path
 from .report import Leftovers, Reason
+from .rounding import Rounding
 from .sums import CostTables, Group
 from .totals import totals_of
 
+_Result = TypeVar("_Result")
+
 _FREE, _ALWAYS_ZERO = -1, -2
 """In place of a person: for a variable of the master's own, and one that no symbol sets."""
-
-
-class Block(NamedTuple):
-    """The entries of some variables in the rows, and the costs of those variables."""
-
-    row: Array
-    variable: Array
-    coefficient: Array
-    costs: Array
-
-    def priced(self, duals: Array) -> Array:
-        """Each variable's reduced cost: its cost, less what it earns in the rows."""
-        earned = np.bincount(self.variable, self.coefficient * duals[self.row], len(self.costs))
-        return self.costs - earned
-
-    def sizes(self, duals: Array) -> Array:
-        """The same with every term made positive, which bounds the rounding."""
-        terms = np.abs(self.coefficient * duals[self.row])
-        return np.abs(self.costs) + np.bincount(self.variable, terms, len(self.costs))
-
-    def activity(self, values: Array, rows: int) -> Array:
-        return np.bincount(self.row, self.coefficient * values[self.variable], rows)
-
-
-class Column(NamedTuple):
-    """A person's schedule, its whole cost, and what it adds to which rows."""
-
-    path: Path
-    cost: float
-    rows: Array
-    amounts: Array
-
-    @property
-    def key(self) -> tuple[float, bytes]:
-        return self.cost, self.path.symbols.tobytes() + self.rows.tobytes() + self.amounts.tobytes()
 
 
 class CompiledPeople:
@@ -139,18 +109,34 @@ class Decomposition:
         self.pricers = [self._pricer(who) for who in compiled.graphs]
         compiled.budget.lift()
         self._tabulate()
+        self.rounding = Rounding(self.pricers, self.blocks, len(self.low))
 
     @property
     def is_exact(self) -> bool:
         """Whether pricing finds the cheapest schedules, so that they give a bound."""
         return all(pricer.problem.is_exact for pricer in self.pricers)
 
-    def column(self, who: int, path: Path) -> Column:
-        block = self.blocks[who]
-        activity = block.activity(path.values, len(self.low))
-        rows = np.flatnonzero(activity)
-        cost = float((block.costs * path.values).sum() + path.charges)
-        return Column(path, cost, rows, activity[rows])
+    @property
+    def useful_helpers(self) -> int:
+        """The threads that can speed up a round of pricing, besides the one that leads it."""
+        params = self._session.params.colgen.pricing
+        if fmean(pricer.problem.work for pricer in self.pricers) < params.shared_work:
+            return 0
+        return max(0, len(self.pricers) // params.people_per_thread - 1)
+
+    def for_each_person(
+        self, task: Callable[[int], _Result], order: Sequence[int] | None = None
+    ) -> list[_Result]:
+        """A round of pricing, which the threads that have come to help take part in."""
+        people = range(len(self.pricers)) if order is None else order
+        return self._session.crew.share(task, people, self.useful_helpers)
+
+    def activity(self, columns: Sequence[Column]) -> Array:
+        """That of each row, with a column for each person."""
+        found = np.zeros(len(self.low))
+        for block, column in zip(self.blocks, columns):
+            found[block.rows] += column.amounts
+        return found
 
     def _in_band(self, relations: list[Relation]) -> list[Relation]:
         band, ranges = self._band, self._compiled.people.ranges
@@ -205,13 +191,13 @@ class Decomposition:
         owner = np.full(len(ranges), _FREE)
         owner[list(visible)] = _ALWAYS_ZERO
         for who, pricer in enumerate(self.pricers):
-            owner[pricer.variables] = who
+            owner[pricer.person.variables] = who
         entries = _entries(rows)
         is_used = costs != 0
         is_used[entries.variable] = True
         free = np.flatnonzero(is_used & (owner == _FREE))
-        owned = [free, *(pricer.variables for pricer in self.pricers)]
-        self.free, *self.blocks = _split(entries._replace(costs=costs), owner, owned)
+        owned = [free, *(pricer.person.variables for pricer in self.pricers)]
+        self.free, *self.blocks = _split(replace(entries, costs=costs), owner, owned)
         self.free_ranges = np.array([ranges[v] for v in free.tolist()], float).reshape(-1, 2).T
         self.owners, people_in = np.full(len(rows), -1), np.zeros(len(rows), int)
         for who, block in enumerate(self.blocks):

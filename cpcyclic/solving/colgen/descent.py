@@ -22,6 +22,7 @@ schedule. Raising it slowly is a dive that can take a choice back.
 
 from __future__ import annotations
 
+import threading
 from collections import deque
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -30,7 +31,8 @@ import numpy as np
 
 from ...horizon.automaton import Array
 from ..runtime.session import Session
-from .decomposition import Column, Decomposition
+from .blocks import Block, Column
+from .decomposition import Decomposition
 from .own_rows import OwnRows
 from .penalties import Penalties
 from .person import Unusable
@@ -90,13 +92,12 @@ class BlockDescent:
         rows = len(decomposition.low)
         self.duals = np.zeros(rows)
         self._activity = np.zeros(rows)
-        self._rows = [np.unique(block.row, return_inverse=True) for block in blocks]
-        """For each person, their rows, and which of those each entry is in."""
-        self._held = [np.zeros(len(own)) for own, _ in self._rows]
-        """For each person, what their combination adds to those rows."""
+        self._held = [np.zeros(len(block.rows)) for block in blocks]
+        """For each person, what their combination adds to their rows."""
         self._held_costs = np.zeros(len(blocks))
         self.latest: dict[int, Column] = {}
         self.recent: list[deque[Column]] = [deque(maxlen=params.remembered_columns) for _ in blocks]
+        self._stepping = threading.Lock()
         self._is_own = decomposition.owners >= 0
         self._own_rows = OwnRows(decomposition, penalties, params)
         entries = sum(np.bincount(block.row, minlength=rows) for block in blocks)
@@ -108,7 +109,7 @@ class BlockDescent:
         """Start again from these combinations, each with its main schedule last."""
         self.duals = duals.copy()
         for who, combination in combinations.items():
-            amounts = sum(share * self._amounts(who, column) for column, share in combination)
+            amounts = sum(share * column.amounts for column, share in combination)
             self._move(who, amounts, step=1)
             self.latest[who] = combination[-1][0]
 
@@ -129,11 +130,15 @@ class BlockDescent:
     def make_pass(self, settings: PassSettings) -> Roster:
         """Move each person, in a random order, and then the multipliers."""
         rho = settings.penalty * self._row_factors
-        for who in self._rng.permutation(len(self._held)).tolist():
-            self._session.check()
+
+        def take_turn(who: int) -> None:
             column = self._choose(who, settings, rho)
-            self._step_towards(who, column, settings.primal_step)
-        prices = self._penalties.row_prices(slice(None), self._activity, self.duals, rho)
+            with self._stepping:
+                self._step_towards(who, column, settings.primal_step)
+
+        order = self._rng.permutation(len(self._held)).tolist()
+        self._decomposition.for_each_person(take_turn, order)
+        prices = self._penalties.row_prices(np.arange(len(rho)), self._activity, self.duals, rho)
         self.duals += settings.dual_step * (prices - self.duals)
         return self._latest_roster()
 
@@ -143,16 +148,14 @@ class BlockDescent:
         before = self.latest.get(who)
         activity = self._activity_seen_by(who, settings.commitment)
         rows = block.row
-        row_prices = self._penalties.row_prices(rows, activity, self.duals[rows], rho[rows])
+        row_prices = self._penalties.row_prices(rows, activity, self.duals, rho)
         noise = self._noise_for(who)
         is_whole = settings.primal_step == 1
 
         def cheapest(entry_prices: Array) -> Column:
-            earned = np.bincount(block.variable, block.coefficient * entry_prices, len(block.costs))
-            prices = block.costs - earned
-            column = self._priced(who, prices, noise, settings.commitment)
+            column = self._priced(who, entry_prices, noise, settings.commitment)
             # Noise and a rough search may find a dearer one, which a whole step must not take.
-            is_dearer = is_whole and before and _price(before, prices) < _price(column, prices)
+            is_dearer = is_whole and before and _saving(block, entry_prices, before, column) < 0
             if before and is_dearer and self._own_rows.are_obeyed_by(who, before, column):
                 return before
             return column
@@ -166,7 +169,7 @@ class BlockDescent:
     def _activity_seen_by(self, who: int, commitment: float) -> Array:
         """For each entry, its row's activity, less the share that this person may take back."""
         block = self._decomposition.blocks[who]
-        held = self._held[who][self._rows[who][1]]
+        held = self._held[who][block.place]
         # Half a coefficient makes the slope equal the true change of the quadratic penalty.
         taken_back = commitment * (held - block.coefficient / 2)
         is_shared = ~self._is_own[block.row]
@@ -181,40 +184,36 @@ class BlockDescent:
     def _priced(self, who: int, prices: Array, noise: Array, commitment: float) -> Column:
         self._session.check()
         pricer = self._decomposition.pricers[who]
-        near = self.latest[who].path if who in self.latest else None
+        block = self._decomposition.blocks[who]
+        near = self.latest.get(who)
         if commitment >= self._params.strict_commitment:
-            found = pricer.within_caps(prices, noise, near)
+            found = pricer.within_caps(block, prices, noise, near)
         else:
-            found = pricer.price_and_refine(prices, noise, near, is_rough=True)
+            found = pricer.price_and_refine(block, prices, noise, near, is_rough=True)
         if found is None:
             raise Unusable("a person has no schedule")
-        return self._decomposition.column(who, found[1])
+        return found.column
 
     def _step_towards(self, who: int, column: Column, primal_step: float) -> None:
         step = primal_step if who in self.latest else 1
-        self._move(who, self._amounts(who, column), step)
+        self._move(who, column.amounts, step)
         self._held_costs[who] += step * (column.cost - self._held_costs[who])
         self.latest[who] = column
         self.recent[who].append(column)
 
     def _latest_roster(self) -> Roster:
         columns = [self.latest[who] for who in range(len(self._held))]
-        activity = np.zeros(len(self.duals))
-        for column in columns:
-            activity[column.rows] += column.amounts
+        activity = self._decomposition.activity(columns)
         cost = sum(column.cost for column in columns) + self._penalties.cost(activity)
         return Roster(columns, cost, float(self._penalties.violation(activity).sum()))
-
-    def _amounts(self, who: int, column: Column) -> Array:
-        amounts = np.zeros(len(self._held[who]))
-        amounts[np.searchsorted(self._rows[who][0], column.rows)] = column.amounts
-        return amounts
 
     def _move(self, who: int, amounts: Array | float, step: float) -> None:
         change = step * (amounts - self._held[who])
         self._held[who] += change
-        self._activity[self._rows[who][0]] += change
+        self._activity[self._decomposition.blocks[who].rows] += change
 
 
-def _price(column: Column, prices: Array) -> float:
-    return float((prices * column.path.values).sum() + column.path.charges)
+def _saving(block: Block, entry_prices: Array, before: Column, after: Column) -> float:
+    """What changing from one schedule to the other gains under these prices."""
+    changes = (after.values - before.values)[block.variable]
+    return before.cost - after.cost + float(entry_prices @ (block.coefficient * changes))

@@ -1,66 +1,76 @@
 """The Lagrangian bound, which any duals give with the cheapest schedules under them.
 
-It rests on no LP, but only on sums of floats, whose rounding is taken off.
+With duals y, no solution costs less than
 
-A sum of k terms, each a product of two rounded numbers, is off by at most (k + 3) / 2 epsilons
-times the sum of their sizes. No sum here has more terms than its block has entries and charges.
-The shortest path compares such sums, so the length that it finds is at most that of the cheapest
-schedule plus that schedule's error. The sizes of a path's terms come to at most its length plus
-twice its negative terms, and those are among the prices and the negative charges.
+    sum_r y_r b_r + sum_p min_z [cost(z) - y . activity(z)] + the same for each free variable
+
+where b_r is the side of row r that the sign of y_r presses on. It rests on no LP, but only on sums
+of floats, whose rounding is taken off: `rounding` has the proof for the people's part.
 """
 
 from __future__ import annotations
 
 import math
-import sys
+from collections.abc import Mapping
 
 import numpy as np
 
 from ...horizon.automaton import Array
 from ..runtime.session import Session
-from .decomposition import Column, Decomposition
+from .blocks import Column
+from .decomposition import Decomposition
 from .person import Unusable
+from .relaxed_totals import LengthBound
+from .rounding import relative_error
 
 
 def price_all(
-    session: Session, decomposition: Decomposition, duals: Array
+    session: Session,
+    decomposition: Decomposition,
+    duals: Array,
+    near: Mapping[int, Column] | None = None,
 ) -> tuple[float, list[Column]]:
-    """The bound and each person's cheapest schedule. The incumbent is told of a valid one."""
-    is_valid = decomposition.is_exact and decomposition.is_relaxation
+    """The bound and each person's cheapest schedule. The incumbent is told of a valid one.
+
+    Args:
+        near: by person, the column round which narrowed totals are searched.
+    """
     sides = np.where(duals > 0, decomposition.low, decomposition.high)
     duals = np.where(np.isfinite(sides), duals, 0)
-    used = np.flatnonzero(duals)
-    terms, margin = (duals[used] * sides[used]).tolist(), 0.0
 
-    free, ranges = decomposition.free, decomposition.free_ranges
-    prices, errors = (
-        free.priced(duals),
-        _error(np.bincount(free.variable).max(initial=0)) * free.sizes(duals),
-    )
-    ends = np.where(prices > 0, *ranges)
-    terms += (prices * ends).tolist()
-    is_sign_sure = np.abs(prices) > errors
-    margin += float(errors @ np.where(is_sign_sure, np.abs(ends), 2 * np.abs(ranges).max(axis=0)))
-
-    columns = []
-    for who, (pricer, block) in enumerate(zip(decomposition.pricers, decomposition.blocks)):
+    def price(who: int) -> tuple[Column, LengthBound]:
         session.check()
-        found = pricer.price_and_refine(block.priced(duals), is_rough=not is_valid)
+        pricer = decomposition.pricers[who]
+        block = decomposition.blocks[who]
+        prices = duals[block.row]
+        found = pricer.price_and_refine(block, prices, None, near.get(who) if near else None)
         if found is None:
             raise Unusable("a person has no schedule")
-        length, path = found
-        rewards = float(block.sizes(duals) @ pricer.largest) + pricer.rewards
-        terms.append(length)
-        margin += _error(len(block.row) + len(block.costs) + pricer.charge_terms) * (
-            abs(length) + 3 * rewards
-        )
-        columns.append(decomposition.column(who, path))
-    bound = math.fsum(terms) - margin - _error(1) * math.fsum(map(abs, terms))
-    if is_valid:
+        return found.column, pricer.bound_from(found, block, prices)
+
+    priced = decomposition.for_each_person(price)
+    lengths = [one.length for _, one in priced]
+    extra_sizes = sum(one.extra_sizes for _, one in priced)
+    used = np.flatnonzero(duals)
+    of_free, free_margin = _free_terms(decomposition, duals)
+    terms = [*(duals[used] * sides[used]).tolist(), *of_free.tolist(), *lengths]
+    terms += [one.of_totals for _, one in priced]
+    margin = free_margin + decomposition.rounding.margin(lengths, duals, extra_sizes)
+    # Each term is a product of rounded numbers, and `fsum` rounds once.
+    margin += relative_error(4) * math.fsum(map(abs, terms))
+    bound = math.fsum(terms) - margin
+    if decomposition.is_relaxation:
         session.incumbent.raise_bound(math.ceil(bound))
-    return bound, columns
+    return bound, [column for column, _ in priced]
 
 
-def _error(terms: int) -> float:
-    """Twice the relative error of a sum of so many terms, which also covers the margin's own."""
-    return (terms + 3) * sys.float_info.epsilon
+def _free_terms(decomposition: Decomposition, duals: Array) -> tuple[Array, float]:
+    """Each free variable's reduced cost at the cheaper end of its range, and their margin."""
+    free = decomposition.free
+    ranges = decomposition.free_ranges
+    prices = free.priced(duals)
+    errors = relative_error(np.bincount(free.variable).max(initial=0) + 3) * free.sizes(duals)
+    ends = np.where(prices > 0, *ranges)
+    is_sign_sure = np.abs(prices) > errors
+    reaches = np.where(is_sign_sure, np.abs(ends), 2 * np.abs(ranges).max(axis=0))
+    return prices * ends, float(errors @ reaches)

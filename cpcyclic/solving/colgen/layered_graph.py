@@ -10,9 +10,10 @@ in the node in which it began.
 from __future__ import annotations
 
 import math
+import threading
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from itertools import product
 from typing import NamedTuple, TypeAlias
 
@@ -21,11 +22,13 @@ import numpy as np
 from ...horizon.automaton import Array, Automaton
 from ...horizon.shortest import Step
 from ..params import GraphParams
+from .arrays import ARC, KIND, LAYER, GraphArrays, frozen, records
 from .factors import Option, Outputs, Residuals
 
 _Node: TypeAlias = tuple[tuple[int, ...], tuple[int, ...]]
 """The state of each automaton, and the residuals in ascending order."""
 
+_Groups: TypeAlias = tuple[tuple[tuple[int, int], ...], ...]
 _Label: TypeAlias = tuple[int, Outputs]
 _Move: TypeAlias = tuple[int, _Label, int]
 """A letter, what reading it costs and outputs, and the next node."""
@@ -104,6 +107,47 @@ class LayeredGraph:
             found = found + (table[:, -columns:] @ self.outputs.T).ravel()[self._at_output]
         return found
 
+    @cached_property
+    def arrays(self) -> GraphArrays:
+        (period, choice, output), kind = self._kinds
+        layers = np.arange(len(self.steps) + 1)
+        first_kind = np.searchsorted(period, layers)
+        nodes = np.array([len(self.starts), *(step.states for step in self.steps)])
+        first_arc = np.searchsorted(self.period, layers)
+        firsts = np.append(self._first_picked, len(self._picked))
+        return GraphArrays(
+            layers=records(LAYER, nodes=nodes, first_arc=first_arc, first_kind=first_kind),
+            arcs=records(
+                ARC,
+                source=np.concatenate([step.source for step in self.steps]),
+                target=np.concatenate([step.target for step in self.steps]),
+                kind=kind - first_kind[self.period],
+                cost=self.cost,
+            ),
+            kinds=records(
+                KIND, first_symbol=firsts[choice], stop_symbol=firsts[choice + 1], output=output
+            ),
+            symbols=frozen(self._picked, np.int32),
+            outputs=frozen(self.outputs, float),
+            ends=frozen(self.ends, np.int64),
+        )
+
+    def by_kind(self, weights: Array) -> Array:
+        """What each kind of arc adds to a total, in which its symbols all weigh the same."""
+        (period, choice, output), _ = self._kinds
+        by_symbol, by_output = np.hsplit(weights, [self.choices.shape[1]])
+        from_outputs = (by_output[period] * self.outputs[output].astype(np.int64)).sum(axis=1)
+        found: Array = by_symbol[period, self._picked[self._first_picked[choice]]] + from_outputs
+        return found
+
+    @cached_property
+    def _kinds(self) -> tuple[tuple[Array, ...], Array]:
+        """The period, choice and output of each kind; and each arc's kind."""
+        shape = len(self.steps), len(self.choices), len(self.outputs)
+        codes = np.ravel_multi_index((self.period, self.choice, self.output), shape)
+        used, kind = np.unique(codes, return_inverse=True)
+        return np.unravel_index(used, shape), kind
+
     def extents(self, table: Array) -> Array:
         """For a total with these weights, and after each period: the least and the most that it
         has come to, and the least and the most that it can still gain. Paths need not close."""
@@ -146,7 +190,9 @@ class GraphBuilder:
         self._known: dict[Hashable, Unmerged] = {}
         self._moves_of: dict[LayerForm, dict[_Node, list[tuple[int, _Label, _Node]]]] = {}
         self._following = cache(_following)
-        self._merged_layer, self.merged = cache(self._merge_layer), cache(self._merge)
+        self._merged_layer = cache(self._merge_layer)
+        self._merged = cache(self._merge)
+        self._merging = threading.Lock()
 
     def explore(
         self, forms: Sequence[LayerForm], seams: Sequence[Sequence[int]], is_closed: Sequence[bool]
@@ -247,20 +293,22 @@ class GraphBuilder:
                 raise TooWide(t)
         return found
 
-    def _merge(
-        self,
-        unmerged: Unmerged,
-        groups: tuple[tuple[tuple[int, int], ...], ...],
-        symbols: int,
-        columns: int,
+    def merged(
+        self, unmerged: Unmerged, groups: _Groups, symbols: int, columns: int
     ) -> LayeredGraph:
-        """The backward pass.
+        """The backward pass. Any thread may ask for it.
 
         Args:
             groups: for each period and symbol, its letter and its class. An arc stands for symbols
                 of one class, which add the same to every resource.
             symbols, columns: the most that a period has.
         """
+        with self._merging:
+            return self._merged(unmerged, groups, symbols, columns)
+
+    def _merge(
+        self, unmerged: Unmerged, groups: _Groups, symbols: int, columns: int
+    ) -> LayeredGraph:
         blocks, merged = unmerged.closing, []
         last = states = max(blocks, default=-1) + 1
         for layer, own in zip(reversed(unmerged.layers), reversed(groups)):

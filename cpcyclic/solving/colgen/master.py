@@ -14,7 +14,8 @@ from ortools.linear_solver import pywraplp
 
 from ...horizon.automaton import Array
 from ..runtime.session import Session
-from .decomposition import Column, Decomposition
+from .blocks import Column
+from .decomposition import Decomposition
 from .lagrangian_bound import price_all
 
 _GLOP = "use_preprocessing:false use_scaling:false"
@@ -55,7 +56,16 @@ class RestrictedMaster:
         free = [self._lp.NumVar(*ends, "") for ends in decomposition.free_ranges.T.tolist()]
         for variable, cost in zip(free, decomposition.free.costs.tolist()):
             self._set_cost(variable, cost)
-        for row, i, coefficient in zip(*(entries.tolist() for entries in decomposition.free[:3])):
+        for row, i, coefficient in zip(
+            *(
+                entries.tolist()
+                for entries in (
+                    decomposition.free.row,
+                    decomposition.free.variable,
+                    decomposition.free.coefficient,
+                )
+            )
+        ):
             self._rows[row].SetCoefficient(free[i], coefficient)
         self.combinations: dict[int, list[tuple[Column, float]]] = {}
         self.value, self.best_duals = math.inf, duals
@@ -71,7 +81,10 @@ class RestrictedMaster:
                 self._columns[who][key] = column, variable
                 self._set_cost(variable, column.cost)
                 self._convexity[who].SetCoefficient(variable, 1)
-                for row, amount in zip(column.rows.tolist(), column.amounts.tolist()):
+                for row, amount in zip(
+                    self._decomposition.blocks[who].rows[column.amounts != 0].tolist(),
+                    column.amounts[column.amounts != 0].tolist(),
+                ):
                     if row in rows:
                         rows[row].SetCoefficient(variable, amount)
         return bool(self._lp.NumVariables() > before)
@@ -88,7 +101,10 @@ class RestrictedMaster:
             bound, columns = price_all(self._session, self._decomposition, point)
             if bound > self.bound:
                 self.bound, self.best_duals = bound, point
-            gains = [shares[i] + duals[c.rows] @ c.amounts - c.cost for i, c in enumerate(columns)]
+            gains = [
+                shares[i] + duals[self._decomposition.blocks[i].rows] @ c.amounts - c.cost
+                for i, c in enumerate(columns)
+            ]
             improving = [
                 (i, c)
                 for i, c in enumerate(columns)
@@ -118,7 +134,7 @@ class RestrictedMaster:
                     (s for s in shares if s[1] > TOLERANCE), key=lambda s: s[1]
                 )
                 for column, share in self.combinations[who]:
-                    activity[column.rows] += share * column.amounts
+                    activity[self._decomposition.blocks[who].rows] += share * column.amounts
             self.value = self._unit * self._objective.Value()
             broken = np.setdiff1d(np.flatnonzero(self._broken(activity)), list(self._rows))
             if not len(broken):
@@ -141,7 +157,7 @@ class RestrictedMaster:
                     variable = self._lp.NumVar(0, math.inf, "")
                     self._set_cost(variable, self._artificial_cost)
                     constraint.SetCoefficient(variable, sign)
-        for columns in self._columns:
+        for block, columns in zip(self._decomposition.blocks, self._columns):
             for column, variable in columns.values():
-                for i in np.flatnonzero(is_new[column.rows]).tolist():
-                    self._rows[int(column.rows[i])].SetCoefficient(variable, column.amounts[i])
+                for i in np.flatnonzero(is_new[block.rows] * column.amounts).tolist():
+                    self._rows[int(block.rows[i])].SetCoefficient(variable, column.amounts[i])

@@ -12,7 +12,8 @@ import numpy as np
 
 from ...horizon.automaton import Array
 from ..params import DescentParams
-from .decomposition import Column, Decomposition
+from .blocks import Column
+from .decomposition import Decomposition
 from .penalties import Penalties
 
 
@@ -31,6 +32,10 @@ class OwnRows:
         self._params = params
         owners = decomposition.owners
         self._rows = [np.flatnonzero(owners == who) for who in range(len(self._blocks))]
+        pairs = zip(self._blocks, self._rows)
+        self._places = [np.searchsorted(block.rows, rows) for block, rows in pairs]
+        self._least = penalties.low - penalties.room[0]
+        self._most = penalties.high + penalties.room[1]
         self.is_hard = (owners >= 0) & (penalties.room == 0).all(axis=0)
         self._surcharges = np.zeros(len(owners))
 
@@ -46,6 +51,8 @@ class OwnRows:
             cheapest: finds a schedule under a price for each of the person's entries.
             prices: those, without surcharges.
         """
+        if not len(self._rows[who]):
+            return cheapest(prices)
         # What was needed last time may not be needed now.
         self._surcharges[self._rows[who]] /= 2
         for _ in range(self._params.retries + 1):
@@ -68,11 +75,6 @@ class OwnRows:
     def _excess(self, who: int, column: Column) -> Array:
         """How far the column is above the hard bounds of their rows; negative if it is below."""
         rows = self._rows[who]
-        if not len(rows):
-            return np.zeros(0)
-        activity = np.zeros(len(self._surcharges))
-        activity[column.rows] = column.amounts
-        beyond_slacks = self._penalties.outside(activity) - self._penalties.room
-        below, above = np.maximum(0, beyond_slacks[:, rows])
-        excess: Array = above - below
+        activity = column.amounts[self._places[who]]
+        excess: Array = activity - activity.clip(self._least[rows], self._most[rows])
         return excess

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from ...horizon.automaton import Array
+from .arrays import frozen
 from .decomposition import Decomposition
 
 _MAX_PIECES = 64
@@ -24,7 +27,8 @@ class Penalties:
     """
 
     def __init__(self, decomposition: Decomposition) -> None:
-        (row, variable, coefficient, costs), rows = decomposition.free, len(decomposition.low)
+        free, rows = decomposition.free, len(decomposition.low)
+        row, variable, coefficient, costs = free.row, free.variable, free.coefficient, free.costs
         least, most = decomposition.free_ranges
         resting = np.where(costs < 0, most, least)
         self._constant = float(costs @ resting)
@@ -39,6 +43,7 @@ class Penalties:
         pieces = _pieces(side[is_priced], row[is_priced], slope[is_priced], room[is_priced], rows)
         self._slopes, lengths = pieces
         self._starts, self.room = np.cumsum(lengths, axis=1) - lengths, lengths.sum(axis=1)
+        self._by_row = self._for_kernel()
 
         self.scale = np.ones(rows)
         for block in decomposition.blocks:
@@ -68,22 +73,24 @@ class Penalties:
         found: Array = np.maximum(0, self.outside(activity) - self.room).sum(axis=0) / self.scale
         return found
 
-    def row_prices(
-        self, rows: Array | slice, activity: Array, duals: Array, penalty: Array
-    ) -> Array:
-        """The slope of the augmented Lagrangian of these rows at this activity.
+    def row_prices(self, rows: Array, activity: Array, duals: Array, rho: Array) -> Array:
+        """The price of each of these rows at its `activity`. `duals` and `rho` are for all rows."""
+        from .kernel import price_rows
 
-        On each side it rises with the quadratic term, and rests at each piece's slope for that
-        piece's length. Past the last piece the row is hard.
-        """
-        below = duals + penalty * (self.low[rows] - activity)
-        above = penalty * (activity - self.high[rows]) - duals
-        rising = np.array([below, above])
-        on_pieces = rising[:, None] - penalty * self._starts[:, :, rows]
-        soft = np.minimum(on_pieces, self._slopes[:, :, rows]).max(axis=1)
-        up, down = np.maximum(np.maximum(soft, 0), rising - penalty * self.room[:, rows])
-        found: Array = up - down
-        return found
+        prices = np.empty(len(rows))
+        price_rows(*self._by_row, rows, activity, duals, rho, prices)
+        return prices
+
+    def _for_kernel(self) -> tuple[Array, Array, Array]:
+        """The free stretches, and the pieces with a last one of infinite slope, all by row."""
+        hard = self.room[:, None]
+        starts = np.concatenate([self._starts, hard], axis=1)
+        slopes = np.concatenate([self._slopes, np.full_like(hard, math.inf)], axis=1)
+        return (
+            frozen(np.column_stack([self.low, self.high]), float),
+            frozen(starts.transpose(2, 0, 1), float),
+            frozen(slopes.transpose(2, 0, 1), float),
+        )
 
 
 def _pieces(side: Array, row: Array, slope: Array, room: Array, rows: int) -> tuple[Array, Array]:

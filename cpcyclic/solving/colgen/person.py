@@ -79,6 +79,7 @@ class Person:
         visible: the variables that follow from the features.
         absorbed: those whose costs are in the charges and the arcs.
         feature, variable, value: the entries of the matrix that gives the visible variables.
+        variables: those of that matrix, in ascending order.
         output_ranges: by period and column, the least and the greatest value.
         dropped, dropped_rules: the relations and the schedules that the graph does not hold.
         check: to be called in any long loop over this person. It may end the work by raising.
@@ -276,6 +277,7 @@ class Person:
                     entries.append(np.array([[t * width + self.symbols + column], [variable], [1]]))
                     self.output_ranges[:, t, column] = self._compiler.ranges[variable]
         self.feature, self.variable, self.value = np.hstack(entries)
+        self.variables = np.unique(self.variable)
         self.visible = (helpers & self._seen).union(*self._shown)
         self.absorbed = helpers.union(self._local) - self.visible
 

@@ -6,35 +6,36 @@ This is decremental state-space relaxation: a cap becomes a resource only once a
 from __future__ import annotations
 
 import math
+import threading
 from collections.abc import Sequence
 
 import numpy as np
 
 from ...horizon.automaton import Array
 from ..params import PricingParams
+from .blocks import Block, Column
 from .person import Person, Unusable
-from .pricing import Path, PricingProblem, cheapest_path, feature_prices
+from .pricing import Priced, PricingProblem, cheapest_column
+from .relaxed_totals import LengthBound, RelaxedTotals
 from .resources import Layout, Resource, choose_resources
 from .totals import Total, ban_excess
 
 
 class Pricer:
-    """Making one decides which totals are resources. Prices are in the order of `variables`.
+    """Making one decides which totals are resources. Threads may share it.
 
     Attributes:
         problem: the present one.
-        variables, largest: the person's visible ones, and the largest size of each.
         caps: totals that get an axis only once they are broken. Most never are.
         left_out: those that have no axis for want of room.
-        charge_terms, rewards: how many charges there are, and the size of the negative ones.
     """
 
     def __init__(
         self, person: Person, totals: Sequence[Total], most_work: float, params: PricingParams
     ) -> None:
         self.person = person
-        self.variables = np.unique(person.variable)
-        self.largest = np.array([max(-low, high) for low, high in person.ranges_of(self.variables)])
+        self.totals = totals
+        self._params = params
         self._charges = person.charges.copy()
         for total in totals:
             ban_excess(person, total, self._charges)
@@ -45,65 +46,94 @@ class Pricer:
             if one.is_cap and (not one.has_outputs or one.excluded_share < params.loose_share)
         ]
         self._untried_caps = set(self.caps)
+        self._refining = threading.Lock()
         others = [resource for resource in resources if resource not in self.caps]
         graph = person.graph(resource.total.weights for resource in others)
-        self._columns, arcs = len(graph.starts), len(graph.period)
-        layout = choose_resources(others, arcs * self._columns, most_work, params)
-        if not layout.holds_whole(others) and self._columns > 2 * params.seam_columns:
-            self._columns = params.seam_columns
-            layout = choose_resources(others, 2 * arcs * self._columns, most_work, params)
+        seams = len(graph.starts)
+        # A ring takes one search from all nodes at its seam, and a few from single ones.
+        self._searches = 1 if seams == 1 else 1 + min(seams, params.seam_searches)
+        layout = choose_resources(others, len(graph.period) * self._searches, most_work, params)
         self.problem = self._problem_with(layout)
         grown = max(params.small_work, params.cap_growth * self._work(layout))
         self._most_work = min(most_work, grown)
-        self._max_work = params.max_work
         self._most_for_outputs = min(params.max_work, params.cap_growth * most_work)
+        self._most_for_bound = (
+            min(params.max_work, params.bound_growth * most_work) / self._searches
+        )
+        self._relaxed: RelaxedTotals | None = None
         self.left_out = [resource for resource in others if resource not in layout.resources]
-        charges = np.concatenate([self._charges.ravel(), *(total.costs for total in totals)])
-        self.charge_terms = len(charges) + 2 * person.n
-        self.rewards = graph.rewards - float(charges[charges < 0].sum())
 
     def price_and_refine(
         self,
-        prices: Array,
+        block: Block,
+        entry_prices: Array,
         extra: Array | None = None,
-        near: Path | None = None,
+        near: Column | None = None,
         is_rough: bool = False,
-    ) -> tuple[float, Path] | None:
-        """`cheapest_path`, again after each refinement that its answer calls for."""
+    ) -> Priced | None:
+        """`cheapest_column`, again after each refinement that its answer calls for.
+
+        Args:
+            is_rough: whether a cheap column will do, from few nodes at a ring's seam.
+        """
+        params = self._params
         while True:
-            found = cheapest_path(self.problem, prices, extra, near, is_rough)
+            problem = self.problem
+            searches = params.seam_searches
+            if not is_rough:
+                searches = max(searches, params.max_work // max(1, problem.work))
+            found = cheapest_column(problem, block, entry_prices, extra, near, searches)
             if found is None and near is not None:
                 return None
-            finer = self._with_broken_cap(found[1]) if found else self._widened()
-            if finer is None:
+            if not self._refine(problem, found):
                 return found
-            self.problem = self._problem_with(finer)
 
     def within_caps(
-        self, prices: Array, extra: Array, near: Path | None
-    ) -> tuple[float, Path] | None:
-        """A cheap path that also keeps the caps that have no axis, if bans lead to one.
+        self, block: Block, entry_prices: Array, extra: Array, near: Column | None
+    ) -> Priced | None:
+        """A cheap column that also keeps the caps that have no axis, if bans lead to one.
 
         A higher price would not do: where every night is worth the same, it takes all or none.
         """
-        found, extra = self.price_and_refine(prices, extra, near, is_rough=True), extra.copy()
-        unrationed = {cap for cap in self.caps if not cap.has_outputs}
-        while found and (broken := [cap for cap in found[1].excesses if cap in unrationed]):
-            symbols = found[1].symbols
-            table = feature_prices(self.problem, prices, extra)[:, : extra.shape[1]]
-            held, usable = (np.arange(len(table)), symbols), table < math.inf
-            own, table[held] = table[held], math.inf
-            worth = table.min(axis=1) - own
-            if near is not None:
-                worth += np.ptp(own) * (near.symbols == symbols)
-            for cap in broken:
-                unrationed.remove(cap)
-                banned = cap.ration(symbols, found[1].excesses[cap], worth, usable)
-                extra[cap.periods.start : cap.periods.stop][banned] = math.inf
-            if not (rationed := self.price_and_refine(prices, extra, near, is_rough=True)):
+        found = self.price_and_refine(block, entry_prices, extra, near, is_rough=True)
+        rationed: set[Resource] = set()
+        while found:
+            excesses = found.column.excesses
+            broken = [cap for cap in excesses if not (cap.has_outputs or cap in rationed)]
+            if not broken:
                 break
-            found = rationed
+            symbols = found.column.symbols
+            prices = found.feature_prices[:, : self.person.symbols]
+            worth = _worth_of(symbols, prices, near)
+            extra = extra.copy()
+            for cap in broken:
+                rationed.add(cap)
+                banned = cap.ration(symbols, excesses[cap], worth, prices < math.inf)
+                extra[cap.periods.start : cap.periods.stop][banned] = math.inf
+            within = self.price_and_refine(block, entry_prices, extra, near, is_rough=True)
+            if within is None:
+                break
+            found = within
         return found
+
+    def bound_from(self, found: Priced, block: Block, entry_prices: Array) -> LengthBound:
+        """What no schedule is shorter than, under the prices at which this one was found."""
+        if found.is_exact:
+            return LengthBound(found.bound)
+        if self._relaxed is None or self._relaxed.narrowed is not self.problem:
+            self._relaxed = RelaxedTotals(self.problem, self._most_for_bound, self._params)
+        return self._relaxed.bound(block, entry_prices, found.length)
+
+    def _refine(self, problem: PricingProblem, found: Priced | None) -> bool:
+        """Whether there now is a finer problem than the one in which this was found."""
+        if found and self._untried_caps.isdisjoint(found.column.excesses):
+            return self.problem is not problem
+        with self._refining:
+            if self.problem is problem:
+                finer = self._with_broken_cap(found.column) if found else self._widened()
+                if finer is not None:
+                    self.problem = self._problem_with(finer)
+        return self.problem is not problem
 
     def _resources(self, totals: Sequence[Total]) -> list[Resource]:
         """Those of the totals that can matter. The others cost a constant."""
@@ -123,20 +153,21 @@ class Pricer:
         return [resource for resource in found if resource.can_matter]
 
     def _problem_with(self, layout: Layout) -> PricingProblem:
-        graph = self.person.graph(resource.total.weights for resource in layout.resources)
-        return PricingProblem(self.person, self._charges, graph, layout, self._columns, self.caps)
+        kept = set(layout.resources)
+        caps = [cap for cap in self.caps if cap not in kept]
+        return PricingProblem(self.person, self._charges, layout, caps)
 
     def _work(self, layout: Layout) -> int:
-        return len(self.problem.graph.period) * self._columns * layout.size
+        return len(self.problem.graph.period) * self._searches * layout.size
 
-    def _with_broken_cap(self, path: Path) -> Layout | None:
-        """The layout with an axis for a cap that the path breaks, if there is room for one.
+    def _with_broken_cap(self, column: Column) -> Layout | None:
+        """The layout with an axis for a cap that the column breaks, if there is room for one.
 
         One on outputs, such as worked weekends, gets more room, since it cannot be rationed.
         Caps that can share the axis, as those of other days do, come with it, broken or not. One
         at a time, each would have the graph built anew.
         """
-        for cap in filter(self._untried_caps.__contains__, path.excesses):
+        for cap in filter(self._untried_caps.__contains__, column.excesses):
             self._untried_caps.remove(cap)
             layout = self.problem.layout.with_resource(cap)
             if self._has_room(layout, cap):
@@ -164,5 +195,16 @@ class Pricer:
         others = {r: reach for r, reach in layout.reaches.items() if r not in narrow}
         doubled = {resource: 2 * reach for resource, reach in narrow.items()}
         options = Layout(layout.axes, others), Layout(layout.axes, others | doubled)
-        fitting = (option for option in options if self._work(option) <= self._max_work)
+        fitting = (option for option in options if self._work(option) <= self._params.max_work)
         return next(fitting, None) if narrow else None
+
+
+def _worth_of(symbols: Array, prices: Array, near: Column | None) -> Array:
+    """For each period, what its symbol saves against the next best. What `near` has comes first."""
+    held = np.arange(len(prices)), symbols
+    others = prices.copy()
+    others[held] = math.inf
+    worth: Array = others.min(axis=1) - prices[held]
+    if near is not None:
+        worth += np.ptp(prices[held]) * (near.symbols == symbols)
+    return worth

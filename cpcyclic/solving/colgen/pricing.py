@@ -1,65 +1,70 @@
-"""The pricing problem: one person's cheapest schedule, under any prices on their variables.
+"""The pricing problem: one person's cheapest column, under any prices on their rows.
 
-It is a resource-constrained shortest path through their layered graph. A problem never changes,
-and `cheapest_path` changes nothing. `pricer` is what replaces a problem by a finer one.
+It is a resource-constrained shortest path through their layered graph, which `kernel` finds. A
+problem never changes, and `cheapest_column` changes nothing, so any threads may share both.
+`pricer` is what replaces a problem by a finer one.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+import operator
+import threading
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from ...horizon import totals as labels
 from ...horizon.automaton import Array
-from ...horizon.totals import Grid, Scratch
+from .arrays import (
+    ENDING,
+    TERM,
+    WINDOW,
+    ColumnArrays,
+    PersonArrays,
+    Room,
+    Workspace,
+    frozen,
+    records,
+)
+from .blocks import Block, Column
 from .layered_graph import LayeredGraph
 from .person import Person
 from .resources import Layout, Resource
-from .seam import SeamSearch, Walk
-
-_SCRATCH = Scratch()
 
 
-@dataclass(frozen=True, eq=False)
-class Path:
-    """A schedule that obeys what the person's graph and resources hold.
+class Priced(NamedTuple):
+    """What a search has found.
 
     Attributes:
-        seam: the node in which it begins and, on a ring, ends.
-        values: of the priced variables.
-        charges: what it costs beyond those, such as its penalties and the slack of a soft total.
-        totals: each resource after each of its periods.
-        excesses: the caps without an axis that it breaks, and by how much.
+        length: the column's cost, less what it earns, plus what was `extra`.
+        bound: the same, unless the search was cut short. No path that it could take is below it.
+        is_exact: whether it could take every path, since nothing was narrowed.
+        feature_prices: by period and feature.
     """
 
-    symbols: Array
-    seam: int
-    values: Array
-    charges: float
-    totals: dict[Resource, Array]
-    excesses: dict[Resource, int]
+    column: Column
+    length: float
+    bound: float
+    is_exact: bool
+    feature_prices: Array
 
 
 @dataclass(frozen=True, eq=False)
 class PricingProblem:
-    """A person's graph under one choice of resources.
+    """A person's graph under one layout of resources.
 
     Attributes:
         charges: by period and symbol, what it costs whatever the prices; infinite for a ban.
-        columns: the nodes at the seam that are searched at once.
-        caps: totals that a path may break, if they have no axis.
+        caps: totals without an axis, which a column may break.
     """
 
     person: Person
     charges: Array
-    graph: LayeredGraph
     layout: Layout
-    columns: int
-    caps: Sequence[Resource]
+    caps: Sequence[Resource] = ()
 
     @property
     def is_exact(self) -> bool:
@@ -67,82 +72,169 @@ class PricingProblem:
         return not self.layout.reaches
 
     @cached_property
-    def places(self) -> Array:
-        """For each of the person's entries, the place of its variable among the prices."""
-        return np.unique(self.person.variable, return_inverse=True)[1]
+    def graph(self) -> LayeredGraph:
+        return self.person.graph(resource.total.weights for resource in self.layout.resources)
 
     @cached_property
-    def adds(self) -> dict[Resource, tuple[int, Array]]:
-        """For each resource, the first arc of its periods, and what each arc from there adds."""
-        found = {}
-        for resource in self.layout.resources:
-            periods = resource.periods
-            first, stop = np.searchsorted(self.graph.period, [periods.start, periods.stop])
-            adds = self.graph.lengths(resource.total.weights)[first:stop]
-            found[resource] = first, adds.astype(np.int64)
-        return found
+    def work(self) -> int:
+        """Of one search from one node at the seam: arcs times labels."""
+        return len(self.graph.period) * self.layout.size
 
     @cached_property
-    def even_grid(self) -> Grid:
-        return self.grid_around({resource: resource.even for resource in self.adds})
+    def arrays(self) -> PersonArrays:
+        person = self.person
+        adds = np.zeros((len(self.graph.arrays.kinds), len(self._axes)), np.int64)
+        endings = np.zeros((person.n, len(self._axes)), ENDING)
+        costs: list[float] = []
+        for resource, axis in self._axis_of.items():
+            adds[:, axis] += self.graph.by_kind(resource.total.weights)
+            endings[resource.periods[-1], axis] = resource.low[-1], len(resource.costs), len(costs)
+            costs += resource.costs.tolist()
+        period, feature = np.divmod(person.feature, person.symbols + person.columns)
+        place = np.searchsorted(person.variables, person.variable)
+        return PersonArrays(
+            charges=frozen(self.charges, float),
+            variables=records(
+                TERM, period=period, feature=feature, total=place, weight=person.value
+            ),
+            caps=_terms_of(self.caps),
+            adds=frozen(adds, np.int64),
+            endings=frozen(endings, ENDING),
+            costs=frozen(np.array(costs), float),
+        )
 
-    def grid_around(self, middles: Mapping[Resource, Array]) -> Grid:
-        windows = {}
-        for resource, (_, adds) in self.adds.items():
-            low, high = resource.low, resource.high
+    @cached_property
+    def room(self) -> Room:
+        """What a search needs at most."""
+        sizes = np.ones((self.person.n + 1, len(self._axes)), np.int64)
+        for resource, axis in self._axis_of.items():
+            widest = self.layout.width_of(resource)
+            sizes[resource.inside, axis] = np.minimum(resource.high - resource.low + 1, widest)[:-1]
+        states = sizes[:, 1:].prod(axis=1)
+        layers = self.graph.arrays.layers
+        rows = layers["nodes"] * states
+        return Room(
+            variables=len(self.person.variables),
+            kinds=len(self.graph.arrays.kinds),
+            layers=len(layers),
+            kinds_of_a_period=int(np.diff(layers["first_kind"]).max()),
+            states=int(states.max()),
+            rows=int(rows.sum()),
+            labels=int(rows @ sizes[:, 0]),
+            seams=len(self.graph.starts),
+        )
+
+    def windows(self, near: Column | None) -> Array:
+        """By layer and axis. Narrowed ones lie round the column `near`, or round the even path."""
+        if self.is_exact or near is None:
+            return self._even_windows
+        return self._windows_around(near)
+
+    def excesses(self, caps: Array) -> dict[Resource, int]:
+        """How far these values of the caps are above their bounds; negative if they are below."""
+        pairs = zip(self.caps, caps.tolist())
+        return {cap: by for cap, value in pairs if (by := cap.excess(value))}
+
+    @cached_property
+    def _axes(self) -> list[tuple[Resource, ...]]:
+        """The widest first, since the kernel's inner loop runs along it. There is at least one."""
+        width_of = self.layout.width_of
+        return sorted(self.layout.axes, key=lambda axis: -max(map(width_of, axis))) or [()]
+
+    @cached_property
+    def _axis_of(self) -> dict[Resource, int]:
+        return {resource: i for i, axis in enumerate(self._axes) for resource in axis}
+
+    @cached_property
+    def _even_windows(self) -> Array:
+        return self._windows_around(None)
+
+    def _windows_around(self, near: Column | None) -> Array:
+        lows = np.zeros((self.person.n + 1, len(self._axes)), np.int64)
+        highs = lows.copy()
+        for resource, axis in self._axis_of.items():
+            low = resource.low
+            high = resource.high
             if (reach := self.layout.reaches.get(resource)) is not None:
-                middle = np.clip(middles[resource], low, high)
-                low, high = np.maximum(low, middle - reach), np.minimum(high, middle + reach)
-            costs = resource.costs_from(low[-1], high[-1])
-            windows[resource] = labels.Total(resource.periods.start, adds, low, high, costs)
-        axes = [[windows[resource] for resource in axis] for axis in self.layout.axes]
-        return Grid(self.graph.steps, len(self.graph.starts), axes, self.columns)
+                middle = resource.so_far(near.symbols, near.outputs) if near else resource.even
+                middle = middle.clip(low, high)
+                low = np.maximum(low, middle - reach)
+                high = np.minimum(high, middle + reach)
+            lows[resource.inside, axis] = low[:-1]
+            highs[resource.inside, axis] = high[:-1]
+        return records(WINDOW, low=lows, size=highs - lows + 1)
 
 
-def cheapest_path(
-    problem: PricingProblem, prices: Array, extra: Array | None, near: Path | None, is_rough: bool
-) -> tuple[float, Path] | None:
-    """The least of prices, charges and `extra` together, and the path that has it.
+def _terms_of(totals: Sequence[Resource]) -> Array:
+    parts = [np.zeros(0, TERM)]
+    for number, resource in enumerate(totals):
+        weights = resource.total.weights
+        period, feature = np.nonzero(weights)
+        weight = weights[period, feature]
+        parts.append(records(TERM, period=period, feature=feature, total=number, weight=weight))
+    return frozen(np.concatenate(parts, dtype=TERM), TERM)
+
+
+class _Scratch(threading.local):
+    """Memory that each thread's searches share. Fresh pages would cost as much as a search."""
+
+    def __init__(self) -> None:
+        self._room = Room()
+        self._workspace = self._room.workspace()
+
+    def workspace(self, room: Room) -> Workspace:
+        if any(map(operator.gt, room, self._room)):
+            self._room = Room(*map(max, room, self._room))
+            self._workspace = self._room.workspace()
+        return self._workspace
+
+
+_SCRATCH = _Scratch()
+_NO_EXTRA = np.zeros((0, 0))
+
+
+def cheapest_column(
+    problem: PricingProblem,
+    block: Block,
+    entry_prices: Array,
+    extra: Array | None = None,
+    near: Column | None = None,
+    most_searches: int = 2**31,
+) -> Priced | None:
+    """The column whose cost, less what it earns, plus what is `extra`, is least; if there is any.
 
     Args:
-        extra: by period and symbol; infinite to ban one.
-        near: the path round which narrowed resources are searched.
-        is_rough: whether a cheap path will do, in single precision and from few seams.
+        entry_prices: what each entry of the block earns for each unit.
+        extra: by period and symbol, or by period and feature; infinite to ban a symbol.
+        near: the column round which narrowed resources are searched.
+        most_searches: on a ring, from so many nodes at the seam, after which any column will do.
     """
-    graph = problem.graph
-    table = feature_prices(problem, prices, extra)
-    is_even = problem.is_exact or near is None
-    grid = problem.even_grid if is_even or near is None else problem.grid_around(near.totals)
-    lengths = graph.lengths(table) + graph.cost
-    lengths = lengths.astype(np.float32) if is_rough else lengths
-    search = SeamSearch(grid, graph.ends, len(graph.starts), problem.columns, lengths, _SCRATCH)
-    walk = search.shortest(near.seam if near else 0, is_rough, problem.person.check)
-    return None if walk is None else (walk.length, _path_of(problem, walk, table, len(prices)))
+    from .kernel import find_column
 
-
-def feature_prices(problem: PricingProblem, prices: Array, extra: Array | None) -> Array:
-    """By period, the price of each feature."""
     person = problem.person
-    size = person.n * (person.symbols + person.columns)
-    priced = np.bincount(person.feature, person.value * prices[problem.places], size)
-    table = priced.astype(float, copy=False).reshape(person.n, -1)
-    table[:, : person.symbols] += problem.charges if extra is None else problem.charges + extra
-    return table
-
-
-def _path_of(problem: PricingProblem, walk: Walk, table: Array, variables: int) -> Path:
-    person, graph, arcs = problem.person, problem.graph, walk.arcs
-    may_take = graph.choices[graph.choice[arcs]]
-    symbols = np.where(may_take, table[:, : person.symbols], math.inf).argmin(axis=1)
-    is_taken = symbols[:, None] == np.arange(person.symbols)
-    features = np.hstack([is_taken, graph.outputs[graph.output[arcs]]])
-    amounts = person.value * features.ravel()[person.feature]
-    values = np.bincount(problem.places, amounts, variables)
-    charges = problem.charges[is_taken].sum() + graph.cost[arcs].sum()
-    totals = {}
-    for resource, (first, adds) in problem.adds.items():
-        own = arcs[resource.periods.start : resource.periods.stop] - first
-        totals[resource] = np.cumsum(adds[own])
-        charges += resource.costs[totals[resource][-1] - resource.low[-1]]
-    loose = ((cap, cap.excess(features)) for cap in problem.caps if cap not in totals)
-    return Path(symbols, walk.seam, values, charges, totals, {cap: by for cap, by in loose if by})
+    found = ColumnArrays(
+        feature_prices=np.zeros((person.n, person.symbols + person.columns)),
+        symbols=np.zeros(person.n, np.int64),
+        outputs=np.zeros((person.n, person.columns)),
+        values=np.zeros(len(block.costs)),
+        caps=np.zeros(len(problem.caps)),
+        amounts=np.zeros(len(block.rows)),
+    )
+    bound, length, cost, seam = find_column(
+        problem.graph.arrays,
+        problem.arrays,
+        problem.windows(near),
+        block.entries,
+        block.costs,
+        entry_prices,
+        _NO_EXTRA if extra is None else extra,
+        near.seam if near else -1,
+        most_searches,
+        _SCRATCH.workspace(problem.room),
+        found,
+    )
+    if length == math.inf:
+        return None
+    excesses = problem.excesses(found.caps)
+    column = Column(found.symbols, found.outputs, seam, found.values, cost, found.amounts, excesses)
+    return Priced(column, length, bound, problem.is_exact, found.feature_prices)

@@ -89,10 +89,29 @@ class Resource:
         own, others = self.periods, other.periods
         return own.start < others.stop and others.start < own.stop
 
-    def excess(self, features: Array) -> int:
-        """How far a schedule with these features is above its bounds; negative if it is below."""
-        value = int(np.vdot(self.total.weights, features))
-        return value - int(min(max(value, self.low[-1]), self.high[-1]))
+    @property
+    def inside(self) -> slice:
+        """The layers in which it is under way: those between its periods."""
+        return slice(self.periods.start + 1, self.periods.stop)
+
+    @cached_property
+    def bounds(self) -> tuple[int, int]:
+        """The least and the most that it may end with."""
+        return int(self.low[-1]), int(self.high[-1])
+
+    def so_far(self, symbols: Array, outputs: Array) -> Array:
+        """Its value in this schedule, after each of its periods."""
+        span = slice(self.periods.start, self.periods.stop)
+        adds = self._weights[np.arange(len(self.periods)), symbols[span]]
+        if self.has_outputs:
+            by_output = self.total.weights[span, self._weights.shape[1] :] * outputs[span]
+            adds = adds + by_output.sum(axis=1).astype(np.int64)
+        return np.cumsum(adds)
+
+    def excess(self, value: float) -> int:
+        """How far this value is above its bounds; negative if it is below."""
+        least, most = self.bounds
+        return int(value - most if value > most else min(0, value - least))
 
     def ration(self, symbols: Array, excess: int, worth: Array, usable: Array) -> Array:
         """For a cap that `symbols` break: what to ban in its periods, so that none can break it.
@@ -126,10 +145,7 @@ class Layout:
     @property
     def size(self) -> int:
         """The labels of one node."""
-        return math.prod(max(map(self._size_of, axis)) for axis in self.axes)
-
-    def holds_whole(self, resources: Sequence[Resource]) -> bool:
-        return not self.reaches and len(self.resources) == len(resources)
+        return math.prod(max(map(self.width_of, axis)) for axis in self.axes)
 
     def with_resource(self, resource: Resource, reach: int | None = None) -> Layout:
         """On the axis that grows least by it, of those that are free in its periods."""
@@ -142,10 +158,18 @@ class Layout:
         options.append((*self.axes, (resource,)))
         return min((Layout(axes, reaches) for axes in options), key=lambda layout: layout.size)
 
-    def _size_of(self, resource: Resource) -> int:
+    def without(self, resource: Resource) -> Layout:
+        axes = (tuple([one for one in axis if one is not resource]) for axis in self.axes)
+        reaches = {one: reach for one, reach in self.reaches.items() if one is not resource}
+        return Layout(tuple(filter(None, axes)), reaches)
+
+    def whole(self) -> Layout:
+        """The same with nothing narrowed."""
+        return Layout(self.axes)
+
+    def width_of(self, resource: Resource) -> int:
         reach = self.reaches.get(resource)
-        width = resource.width if reach is None else min(resource.width, 2 * reach + 1)
-        return resource.stride + width
+        return resource.width if reach is None else min(resource.width, 2 * reach + 1)
 
 
 def choose_resources(
@@ -159,7 +183,7 @@ def choose_resources(
     if arcs * layout.size > most_work:
         layout = _narrowed(main, arcs, most_work, params)
     others = [resource for resource in resources if resource not in main]
-    others.sort(key=lambda one: (not one.is_priced, one.stride + one.width, one.periods[0]))
+    others.sort(key=lambda one: (not one.is_priced, one.width, one.periods[0]))
     for resource in others:
         room = most_work if resource.is_priced else min(most_work, params.small_work)
         wider = layout.with_resource(resource)

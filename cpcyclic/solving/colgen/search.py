@@ -16,8 +16,9 @@ import numpy as np
 
 from ..model.working_copy import WorkingCopy
 from ..runtime.session import Session
+from .blocks import Column
 from .completion import Completion, agreed
-from .decomposition import Column, Decomposition
+from .decomposition import Decomposition
 from .descent import BlockDescent, PassSettings, Roster
 from .lagrangian_bound import price_all
 from .master import TOLERANCE, RestrictedMaster
@@ -75,8 +76,8 @@ class ColumnGeneration:
         affordable = params.relaxation_share * self._affordable_passes()
         passes = int(min(params.relaxation_passes, affordable))
         self._relax(passes, wants_roster=True)
-        if self._decomposition.is_exact and passes > 0:
-            price_all(session, self._decomposition, self._relaxed.duals)
+        if passes > 0:
+            price_all(session, self._decomposition, self._relaxed.duals, self._descent.latest)
         columns = self._recent_columns()
         session.announce("dives")
         self.dive()
@@ -166,7 +167,7 @@ class ColumnGeneration:
         """Empty if the restricted master is worth solving."""
         params = self._session.params.colgen.master
         if not self._decomposition.is_exact:
-            return "some totals are too large to price exactly, so there is no bound"
+            return "some totals are too large to price exactly, so its columns would be poor"
         if (rows := (self._decomposition.owners < 0).sum()) > params.max_rows:
             return f"there are over {params.max_rows:,} linking rows"
         rounds = params.time_share * self._affordable_passes()

@@ -41,6 +41,12 @@ class Total:
         steps = np.abs(np.diff(self.costs[self.costs < math.inf]))
         return float(np.median(steps[steps > 0])) if steps.any() else 0.0
 
+    def size(self, person: Person) -> float:
+        """The most that its terms can come to, each made positive."""
+        by_symbol, by_column = np.hsplit(np.abs(self.weights.astype(float)), [person.symbols])
+        from_outputs = by_column * np.abs(person.output_ranges).max(axis=0)
+        return float(by_symbol.max(axis=1).sum() + from_outputs.sum())
+
     def steps(self, person: Person, charges: Array) -> tuple[Array, Array]:
         """The least and the most that each of its periods can add."""
         span = slice(self.periods.start, self.periods.stop)

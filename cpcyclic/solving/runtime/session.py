@@ -14,6 +14,7 @@ from ..params import Params
 from .callers_thread import CallersThread
 from .clock import Clock
 from .cpsat_parameters import parameters_for
+from .crew import Crew
 from .incumbent import Incumbent
 from .log import Log, standing
 from .reporting import Reporter
@@ -41,6 +42,7 @@ class Session:
         self.objective = objective = Objective(self.proto)
         self.seed: int = abs(given.random_seed)
         self.workers, self.variables = workers_of(given), len(model.proto.variables)
+        self.crew = Crew()
         self.caller = CallersThread(is_required=self.workers == 1)
         self.log = Log(solver, clock, self.caller)
         self._reporter = reporter = Reporter(model, solver, callback, objective, clock, self.caller)

@@ -34,9 +34,9 @@ def new_person(model, rule, n, line, form):
     return add_runs(model, x, rule, line=line), x
 
 
-def schedule_of(pricer, path, x, form):
-    """The values that a path gives a person's periods."""
-    _, variables, values = pricer.person.settings(path.symbols)
+def schedule_of(pricer, column, x, form):
+    """The values that a column gives a person's periods."""
+    _, variables, values = pricer.person.settings(column.symbols)
     known = dict(zip(variables.tolist(), values.tolist()))
 
     def value(cell):
@@ -99,7 +99,7 @@ def test_a_persons_walk_is_the_cheapest_schedule(data, form, on_line, seed):
     assert status == cp_model.INFEASIBLE or bound <= round(plain.objective_value)
     if not len(problem.low):
         if form != "sums":  # The parts of a sum need not be shown.
-            found = schedule_of(problem.pricers[0], column.path, x, form)
+            found = schedule_of(problem.pricers[0], column, x, form)
             assert found in accepted(rule, n, line=line)
         assert bound == round(plain.objective_value)
 
@@ -238,21 +238,3 @@ def test_machines_of_many_sizes_are_left_to_cp_sat():
     stages = logged_stages(solver)
     assert (solve(model, solver), solver.objective_value) == (cp_model.OPTIMAL, 3)
     assert "column generation" not in stages
-
-
-def test_a_narrowed_total_gives_valid_schedules_and_no_bound():
-    model, rule = (
-        cp_model.CpModel(),
-        Rule(on=(2, 5), off=(2, 9), windows=[Window(1, min=60, max=61)]),
-    )
-    cells = [model.new_bool_var("") for _ in range(140)]
-    add_runs(model, cells, rule)
-    model.minimize(sum(t * cell for t, cell in enumerate(cells)))
-    _, problem = decomposed(model, NARROWED)
-    assert not problem.is_exact
-    (person,), schedule, costs = problem.pricers, None, []
-    for _ in range(4):
-        cost, schedule = person.price_and_refine(problem.blocks[0].costs, None, schedule)
-        assert rule.accepts(schedule_of(person, schedule, {1: cells}, "numbers"), line=Line())
-        costs.append(cost)
-    assert costs == sorted(set(costs), reverse=True)

@@ -1,0 +1,97 @@
+"""A bound on a person's cheapest schedule, where their totals are too large to price whole.
+
+A search in narrowed windows may miss that schedule, so it bounds nothing. For the bound, the widest
+totals lose their axes and are relaxed in the Lagrangian way. With a multiplier m on a total T whose
+values v cost c(v), no schedule is shorter than
+
+    g(m) = min over paths [length + m T] + min over v [c(v) - m v]
+
+Polyak's subgradient steps raise g towards the length of a schedule that is known.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...horizon.automaton import Array
+from ..params import PricingParams
+from .blocks import Block
+from .pricing import PricingProblem, cheapest_column
+from .resources import Resource
+
+
+class LengthBound(NamedTuple):
+    """The parts of g, and the most that the terms which the multipliers add can come to."""
+
+    length: float
+    of_totals: float = 0.0
+    extra_sizes: float = 0.0
+
+
+class RelaxedTotals:
+    """For one narrowed problem. Its multipliers carry over from one call to the next."""
+
+    def __init__(self, narrowed: PricingProblem, most_work: float, params: PricingParams) -> None:
+        self.narrowed = narrowed
+        self._params = params
+        self._relaxed: list[Resource] = []
+        layout = narrowed.layout
+        for resource in sorted(layout.reaches, key=lambda one: -one.width):
+            if len(narrowed.graph.period) * layout.whole().size <= most_work:
+                break
+            layout = layout.without(resource)
+            self._relaxed.append(resource)
+        self._problem = PricingProblem(narrowed.person, narrowed.charges, layout.whole())
+        self._strides = np.array([max(1, resource.stride) for resource in self._relaxed])
+        self._sizes = {one: one.total.size(narrowed.person) for one in self._relaxed}
+        self._multipliers = np.zeros(len(self._relaxed))
+
+    def bound(self, block: Block, entry_prices: Array, known: float) -> LengthBound:
+        """The best that a few steps find. `known` is the length of some schedule."""
+        best = LengthBound(-math.inf)
+        multipliers = self._multipliers
+        damping = 1.0
+        for _ in range(self._params.multiplier_steps):
+            found, slopes = self._evaluate(block, entry_prices, multipliers)
+            value = found.length + found.of_totals
+            if value > best.length + best.of_totals:
+                best = found
+                self._multipliers = multipliers
+            else:
+                damping /= 2
+            if value >= known or not slopes.any():
+                break
+            # In strides, totals of minutes and of weekends weigh alike.
+            direction = slopes / self._strides**2
+            multipliers = multipliers + damping * (known - value) / (direction @ slopes) * direction
+        return best
+
+    def _evaluate(
+        self, block: Block, entry_prices: Array, multipliers: Array
+    ) -> tuple[LengthBound, Array]:
+        """g, and its slope in each multiplier."""
+        person = self._problem.person
+        person.check()
+        pairs = list(zip(self._relaxed, multipliers.tolist()))
+        extra = np.zeros((person.n, person.symbols + person.columns))
+        for resource, multiplier in pairs:
+            extra += multiplier * resource.total.weights
+        searches = self._params.seam_searches
+        found = cheapest_column(self._problem, block, entry_prices, extra, None, searches)
+        assert found, "a relaxation has every path that the narrowed problem has"
+        of_totals = extra_sizes = 0.0
+        slopes = []
+        for resource, multiplier in pairs:
+            least, most = resource.bounds
+            total = int(resource.so_far(found.column.symbols, found.column.outputs)[-1])
+            # Only a total whose values all cost the same is narrowed, so the best is at an end.
+            best = most if multiplier > 0 else least if multiplier < 0 else total
+            best = min(max(best, least), most)
+            of_totals += resource.costs[0] - multiplier * best
+            extra_sizes += abs(resource.costs[0])
+            extra_sizes += abs(multiplier) * (self._sizes[resource] + abs(best))
+            slopes.append(total - best)
+        return LengthBound(found.bound, of_totals, extra_sizes), np.array(slopes)
