@@ -229,7 +229,7 @@ class GraphParams(_Checked):
 class PricingParams(_Checked):
     """Work is arcs times the cells of the table of resources. A million takes 1 to 2 ms."""
 
-    round_work: int = 250_000_000
+    round_work: int = 600_000_000
     """Of exact pricing of everybody once: under 1 s. Past it, resource windows are narrowed."""
 
     small_work: int = 1_000_000

@@ -346,7 +346,7 @@ def find_column(
     while True:
         # No total has begun before the first period, or is left after the last.
         for node in range(seams):
-            is_start = seam == _ALL_SEAMS or seam == node
+            is_start = seam in (_ALL_SEAMS, node)
             labels[node] = 0.0 if is_start else math.inf
             reached[node].first = 0
             reached[node].stop = 1 if is_start else 0

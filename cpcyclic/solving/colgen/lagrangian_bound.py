@@ -29,26 +29,33 @@ def price_all(
     decomposition: Decomposition,
     duals: Array,
     near: Mapping[int, Column] | None = None,
+    bans: Mapping[int, Array] | None = None,
 ) -> tuple[float, list[Column]]:
     """The bound and each person's cheapest schedule. The incumbent is told of a valid one.
 
     Args:
         near: by person, the column round which narrowed totals are searched.
+        bans: by person, what `cheapest_column` takes as extra. The bound is then for the schedules
+            that keep them, and infinite if somebody has none.
     """
     sides = np.where(duals > 0, decomposition.low, decomposition.high)
     duals = np.where(np.isfinite(sides), duals, 0)
 
-    def price(who: int) -> tuple[Column, LengthBound]:
+    near, bans = near or {}, bans or {}
+
+    def price(who: int) -> tuple[Column, LengthBound] | None:
         session.check()
         pricer = decomposition.pricers[who]
         block = decomposition.blocks[who]
         prices = duals[block.row]
-        found = pricer.price_and_refine(block, prices, None, near.get(who) if near else None)
-        if found is None:
-            raise Unusable("a person has no schedule")
-        return found.column, pricer.bound_from(found, block, prices)
+        found = pricer.price_and_refine(block, prices, bans.get(who), near.get(who))
+        return (found.column, pricer.bound_from(found, block, prices)) if found else None
 
-    priced = decomposition.for_each_person(price)
+    priced = list(filter(None, decomposition.for_each_person(price)))
+    if len(priced) < len(decomposition.pricers):
+        if bans:
+            return math.inf, []
+        raise Unusable("a person has no schedule")
     lengths = [one.length for _, one in priced]
     extra_sizes = sum(one.extra_sizes for _, one in priced)
     used = np.flatnonzero(duals)
@@ -59,7 +66,7 @@ def price_all(
     # Each term is a product of rounded numbers, and `fsum` rounds once.
     margin += relative_error(4) * math.fsum(map(abs, terms))
     bound = math.fsum(terms) - margin
-    if decomposition.is_relaxation:
+    if decomposition.is_relaxation and not bans:
         session.incumbent.raise_bound(math.ceil(bound))
     return bound, [column for column, _ in priced]
 

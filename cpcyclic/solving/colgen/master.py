@@ -6,11 +6,11 @@ Its duals are stabilised by Wentges smoothing, and rows that seldom bind are add
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
-from ortools.linear_solver import pywraplp
+from ortools.linear_solver import linear_solver_pb2, pywraplp
 
 from ...horizon.automaton import Array
 from ..runtime.session import Session
@@ -40,124 +40,160 @@ class RestrictedMaster:
     def __init__(
         self, session: Session, decomposition: Decomposition, duals: Array, artificial_cost: float
     ) -> None:
-        self._session, self._decomposition, self._artificial_cost = (
-            session,
-            decomposition,
-            artificial_cost,
-        )
+        self._session = session
+        self._decomposition = decomposition
+        self._artificial_cost = artificial_cost
         self._unit = max(1.0, artificial_cost / _MAX_COST)
         self._lp = pywraplp.Solver.CreateSolver("GLOP")
         self._lp.SetSolverSpecificParametersAsString(_GLOP)
         self._objective = self._lp.Objective()
         self._convexity = [self._lp.Constraint(1, 1) for _ in decomposition.pricers]
-        self._columns: list[dict[object, tuple[Column, Any]]] = [{} for _ in decomposition.pricers]
+        self._columns: dict[int, tuple[int, Column]] = {}
+        """By variable of the LP, the person and the column."""
+        self._variables: list[dict[object, Any]] = [{} for _ in decomposition.pricers]
+        """For each person, the variable of each column's key."""
         self._rows: dict[int, Any] = {}
-        self._add_rows(np.union1d(decomposition.free.row, np.flatnonzero(self._broken(0 * duals))))
-        free = [self._lp.NumVar(*ends, "") for ends in decomposition.free_ranges.T.tolist()]
-        for variable, cost in zip(free, decomposition.free.costs.tolist()):
-            self._set_cost(variable, cost)
-        for row, i, coefficient in zip(
-            *(
-                entries.tolist()
-                for entries in (
-                    decomposition.free.row,
-                    decomposition.free.variable,
-                    decomposition.free.coefficient,
-                )
-            )
-        ):
-            self._rows[row].SetCoefficient(free[i], coefficient)
+        self._bans: Mapping[int, Array] = {}
+        self._add_free_variables()
         self.combinations: dict[int, list[tuple[Column, float]]] = {}
-        self.value, self.best_duals = math.inf, duals
-        self.bound, columns = price_all(session, decomposition, duals)
+        self.restrict({}, duals)
+
+    def restrict(self, bans: Mapping[int, Array], duals: Array) -> None:
+        """Begin anew from these duals, with these symbols banned in place of any before.
+
+        Args:
+            bans: by person, a table by period and symbol that is infinite for a ban.
+        """
+        for who in bans.keys() | self._bans.keys():
+            if bans.get(who) is not self._bans.get(who):
+                self._ban(who, bans.get(who))
+        self._bans = bans
+        self.value = math.inf
+        self.best_duals = duals
+        self.bound, columns = price_all(self._session, self._decomposition, duals, bans=bans)
         self.add(enumerate(columns))
 
     def add(self, columns: Iterable[tuple[int, Column]]) -> bool:
         """Whether any is new."""
-        before, rows = self._lp.NumVariables(), self._rows
+        before = len(self._columns)
         for who, column in columns:
-            if (key := column.key) not in self._columns[who]:
-                variable = self._lp.NumVar(0, math.inf, "")
-                self._columns[who][key] = column, variable
-                self._set_cost(variable, column.cost)
+            if (key := column.key) not in self._variables[who]:
+                variable = self._new_variable(0, math.inf, column.cost)
+                self._variables[who][key] = variable
+                self._columns[variable.index()] = who, column
                 self._convexity[who].SetCoefficient(variable, 1)
-                for row, amount in zip(
-                    self._decomposition.blocks[who].rows[column.amounts != 0].tolist(),
-                    column.amounts[column.amounts != 0].tolist(),
-                ):
-                    if row in rows:
-                        rows[row].SetCoefficient(variable, amount)
-        return bool(self._lp.NumVariables() > before)
+                self._enter(variable, who, column, self._rows)
+        return len(self._columns) > before
 
     def improve(self, deadline: float) -> bool:
         """Solve the LP and price everybody. Whether another round can gain anything."""
-        if not self._solve(deadline):
+        if (solved := self._solve(deadline)) is None:
             return False
-        duals = np.zeros(len(self.best_duals))
-        duals[list(self._rows)] = [self._unit * row.dual_value() for row in self._rows.values()]
-        shares = [self._unit * row.dual_value() for row in self._convexity]
+        duals, person_duals = solved
         for smoothing in (self._session.params.colgen.master.smoothing_share, 0):
             point = smoothing * self.best_duals + (1 - smoothing) * duals
-            bound, columns = price_all(self._session, self._decomposition, point)
+            bound, columns = price_all(self._session, self._decomposition, point, bans=self._bans)
             if bound > self.bound:
-                self.bound, self.best_duals = bound, point
-            gains = [
-                shares[i] + duals[self._decomposition.blocks[i].rows] @ c.amounts - c.cost
-                for i, c in enumerate(columns)
-            ]
-            improving = [
-                (i, c)
-                for i, c in enumerate(columns)
-                if gains[i] > TOLERANCE * (self._unit + abs(c.cost))
-            ]
-            if self.add(improving):
+                self.bound = bound
+                self.best_duals = point
+            if self.add(self._improving(columns, duals, person_duals)):
                 return True
         return False
 
-    def _set_cost(self, variable: Any, cost: float) -> None:
-        self._objective.SetCoefficient(variable, cost / self._unit)
+    def _improving(
+        self, columns: list[Column], duals: Array, person_duals: Array
+    ) -> Iterable[tuple[int, Column]]:
+        """Those of negative reduced cost."""
+        for who, (block, column) in enumerate(zip(self._decomposition.blocks, columns)):
+            reduced_cost = column.cost - duals[block.rows] @ column.amounts - person_duals[who]
+            if reduced_cost < -TOLERANCE * (self._unit + abs(column.cost)):
+                yield who, column
 
-    def _solve(self, deadline: float) -> bool:
-        while True:
-            self._session.check()
-            seconds = min(deadline - self._session.clock.elapsed, 1e6)
-            self._lp.SetTimeLimit(max(1, int(1000 * seconds)))
-            with self._session.clock.interrupting(self._lp.InterruptSolve):
-                if self._lp.Solve() != self._lp.OPTIMAL:
-                    return False
-            activity = np.zeros(len(self.best_duals))
-            for who, columns in enumerate(self._columns):
-                shares = (
-                    (column, variable.solution_value()) for column, variable in columns.values()
-                )
-                self.combinations[who] = sorted(
-                    (s for s in shares if s[1] > TOLERANCE), key=lambda s: s[1]
-                )
-                for column, share in self.combinations[who]:
-                    activity[self._decomposition.blocks[who].rows] += share * column.amounts
-            self.value = self._unit * self._objective.Value()
-            broken = np.setdiff1d(np.flatnonzero(self._broken(activity)), list(self._rows))
-            if not len(broken):
-                return True
-            self._add_rows(broken)
+    def _solve(self, deadline: float) -> tuple[Array, Array] | None:
+        """The duals of the rows and of the people, unless time runs out."""
+        while (response := self._run_glop(deadline)) is not None:
+            self.value = self._unit * response.objective_value
+            broken = self._broken(self._read_combinations(response))
+            broken[list(self._rows)] = False
+            if not broken.any():
+                people = len(self._convexity)
+                found = self._unit * np.array(response.dual_value)
+                duals = np.zeros(len(broken))
+                duals[list(self._rows)] = found[people:]
+                return duals, found[:people]
+            self._add_rows(np.flatnonzero(broken))
+        return None
+
+    def _run_glop(self, deadline: float) -> Any:
+        self._session.check()
+        seconds = min(deadline - self._session.clock.elapsed, 1e6)
+        self._lp.SetTimeLimit(max(1, int(1000 * seconds)))
+        with self._session.clock.interrupting(self._lp.InterruptSolve):
+            if self._lp.Solve() != self._lp.OPTIMAL:
+                return None
+        response = linear_solver_pb2.MPSolutionResponse()
+        self._lp.FillSolutionResponseProto(response)
+        return response
+
+    def _read_combinations(self, response: Any) -> Array:
+        """Return the activity that they give each row."""
+        shares = np.array(response.variable_value)
+        used = np.flatnonzero(shares > TOLERANCE)
+        activity = np.zeros(len(self.best_duals))
+        self.combinations = {who: [] for who in range(len(self._convexity))}
+        for index in used[np.argsort(shares[used], kind="stable")].tolist():
+            if index in self._columns:
+                who, column = self._columns[index]
+                self.combinations[who].append((column, shares[index]))
+                activity[self._decomposition.blocks[who].rows] += shares[index] * column.amounts
+        return activity
+
+    def _ban(self, who: int, bans: Array | None) -> None:
+        periods = np.arange(self._decomposition.pricers[who].person.n)
+        for variable in self._variables[who].values():
+            _, column = self._columns[variable.index()]
+            is_banned = bans is not None and bans[periods, column.symbols].any()
+            variable.SetUb(0 if is_banned else math.inf)
+
+    def _new_variable(self, low: float, high: float, cost: float) -> Any:
+        variable = self._lp.NumVar(low, high, "")
+        self._objective.SetCoefficient(variable, cost / self._unit)
+        return variable
+
+    def _enter(self, variable: Any, who: int, column: Column, rows: Mapping[int, Any]) -> None:
+        """Give the column's variable its coefficients in these rows."""
+        places = np.flatnonzero(column.amounts)
+        own_rows = self._decomposition.blocks[who].rows[places]
+        for row, amount in zip(own_rows.tolist(), column.amounts[places].tolist()):
+            if row in rows:
+                rows[row].SetCoefficient(variable, amount)
 
     def _broken(self, activity: Array) -> Array:
-        low, high = self._decomposition.low, self._decomposition.high
-        broken: Array = (activity < low - TOLERANCE) | (activity > high + TOLERANCE)
+        is_below = activity < self._decomposition.low - TOLERANCE
+        broken: Array = is_below | (activity > self._decomposition.high + TOLERANCE)
         return broken
 
+    def _add_free_variables(self) -> None:
+        """With their rows, and those that an empty roster breaks."""
+        free = self._decomposition.free
+        unmet = np.flatnonzero(self._broken(np.zeros(len(self._decomposition.low))))
+        self._add_rows(np.union1d(free.row, unmet))
+        lows, highs = self._decomposition.free_ranges.tolist()
+        variables = list(map(self._new_variable, lows, highs, free.costs.tolist()))
+        entries = zip(free.row.tolist(), free.variable.tolist(), free.coefficient.tolist())
+        for row, place, coefficient in entries:
+            self._rows[row].SetCoefficient(variables[place], coefficient)
+
     def _add_rows(self, rows: Array) -> None:
-        low, high = self._decomposition.low, self._decomposition.high
-        is_new = np.zeros(len(low), bool)
-        is_new[rows] = True
+        added = {}
         for row in rows.tolist():
-            constraint = self._rows[row] = self._lp.Constraint(low[row], high[row])
-            for sign, bound in ((1, low[row]), (-1, high[row])):
-                if math.isfinite(bound):
-                    variable = self._lp.NumVar(0, math.inf, "")
-                    self._set_cost(variable, self._artificial_cost)
-                    constraint.SetCoefficient(variable, sign)
-        for block, columns in zip(self._decomposition.blocks, self._columns):
-            for column, variable in columns.values():
-                for i in np.flatnonzero(is_new[block.rows] * column.amounts).tolist():
-                    self._rows[int(block.rows[i])].SetCoefficient(variable, column.amounts[i])
+            low = self._decomposition.low[row]
+            high = self._decomposition.high[row]
+            added[row] = self._lp.Constraint(low, high)
+            for sign, side in ((1, low), (-1, high)):
+                if math.isfinite(side):
+                    artificial = self._new_variable(0, math.inf, self._artificial_cost)
+                    added[row].SetCoefficient(artificial, sign)
+        self._rows |= added
+        for index, (who, column) in self._columns.items():
+            self._enter(self._lp.variable(index), who, column, added)
