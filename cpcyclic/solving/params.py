@@ -135,6 +135,9 @@ class PortfolioParams(_Checked):
     max_threads: int = 8
     """LNS iterations in further threads would mostly undo each other."""
 
+    max_helpers: int = 3
+    """Threads that share the leader's rounds of pricing. More would wait for the interpreter."""
+
     opening_seconds: float = 4.0
     """For the tuned whole model beside the plain search. Where its root LP closes the gap, that
     takes a second or two of a whole core. A model that takes this long to read does without."""
@@ -257,11 +260,14 @@ class PricingParams(_Checked):
     main_resources: int = 3
     """The longest hard totals, which are narrowed if need be. Others are kept while cheap."""
 
+    seam_searches: int = 3
+    """Nodes at a ring's seam that are tried where any cheap column will do."""
+
     corridor: float = 2.5
     """How far a narrowed window reaches to each side of a path, in the most that a period adds."""
 
-    seam_searches: int = 3
-    """Nodes at a ring's seam that are tried where any cheap column will do."""
+    priced_reach_share: float = 0.125
+    """The same for a total that has a cost, in its widest window. It must be free to drift."""
 
     loose_share: float = 0.35
     """A cap on helpers, such as starts, that excludes fewer of its values is seldom broken."""
@@ -275,6 +281,9 @@ class MasterParams(_Checked):
     rounds_per_row: float = 0.25
     """Of pricing, for each linking row. With time for fewer it ends far from its optimum."""
 
+    sample_rounds: int = 3
+    """After these, their time says whether so many can be made."""
+
     max_rows: int = 2_000
     """With more linking rows, GLOP takes longer than it is worth."""
 
@@ -286,6 +295,27 @@ class MasterParams(_Checked):
 
     artificial_cost: float = 10
     """Of breaking a row, in the dearest cost: high enough that the LP seldom chooses to."""
+
+
+@dataclass(frozen=True)
+class TreeParams(_Checked):
+    time_share: float = 0.3
+    """The most of the remaining time for one growth of the tree. Dives need the rest."""
+
+    first_nodes: int = 8
+    """Of the first growth. Each further one has twice as many."""
+
+    min_gain_share: float = 0.1
+    """Of the gap. If twice the nodes close less, no time limit would see the proof."""
+
+    node_gap_share: float = 0.05
+    """Of a node's gap: how near its bound must be to its LP's value, which tails off."""
+
+    candidates: int = 8
+    """For strong branching. It makes the tree about six times smaller."""
+
+    least_gain_share: float = 0.001
+    """Of the gap: what a child is taken to gain at least."""
 
 
 @dataclass(frozen=True)
@@ -302,74 +332,84 @@ class DescentParams(_Checked):
     max_surcharge: float = 1e6
     """On that price, in the dearest cost. It outweighs all else, and more could overflow."""
 
-    strict_commitment: float = 0.5
-    """The commitment from which no schedule may break its person's caps, since it may be kept."""
-
-    own_row_commitment: float = 0.8
-    """The same for their other hard rows, such as sliding hours. Keeping those upsets the cover,
-    which the rest of the dive has time to settle. Sooner, the upset is larger."""
-
     remembered_columns: int = 10
     """The latest of each person, from which the restricted master starts."""
 
 
 @dataclass(frozen=True)
-class DiveParams(_Checked):
+class RoundParams(_Checked):
     """Lengths are in passes of block-coordinate descent, each of which prices everybody once."""
 
-    relaxation_passes: int = 40
-    """They bring the bound within a few per cent of the LP relaxation's."""
-
-    relaxation_share: float = 0.3
-    """The most of the remaining time that those passes get."""
-
-    relaxation_penalties: tuple[float, float] = 2, 0.8
-    """Their first and last penalty parameter, in the usual one. A lower one settles the duals."""
-
-    relaxation_dual_step: float = 0.6
-    """Their step on the multipliers. A whole step makes those swing."""
-
-    min_primal_step: float = 0.1
-    """The floor under their Frank-Wolfe steps, which would otherwise stall."""
-
-    dual_averaging_share: float = 0.2
-    """The least weight of the latest multipliers in the average that gives the bound."""
-
-    early_roster_pass: int = 4
-    """After this pass a roster is polished, if there is none yet and time to spare."""
+    early_passes: int = 4
+    """After these a roster is polished, if the greedy pass gave no solution."""
 
     first_length: int = 24
-    max_length: int = 200
-    growth: float = 1.5
-    """Dives grow by this factor while they gain nothing, since slower ones end cheaper."""
+    max_length: int = 400
+    growth: float = 2.5
+    """Of each part of a round. Slower dives end cheaper, but past the longest, more gain more."""
 
-    min_dives: float = 3
-    """With time for fewer of the first length, one long dive takes their place."""
+    length_a_person: int = 12
+    """The longest for few people, whom short dives place as well."""
 
+    reheats: bool = True
+
+    patience: int = 4
+    """Rounds in a row without a gain, after which column generation gives way."""
+
+    far_miss: int = 2
+    """A round counts as so many of those if it ends far above the best, or gives no solution."""
+
+
+@dataclass(frozen=True)
+class RelaxationParams(_Checked):
+    penalties: tuple[float, float] = 8, 0.3
+    """The first and last penalty parameter, in the usual one. A high one takes the multipliers far,
+    and a low one settles them."""
+
+    dual_steps: tuple[float, float] = 1, 0.5
+    """The same for the step on the multipliers. A whole step makes those swing."""
+
+    min_primal_step: float = 0.03
+    """The floor under the Frank-Wolfe steps, which would otherwise stall."""
+
+    dual_averaging_share: float = 0.05
+    """The least weight of the latest multipliers in the average that gives the bound."""
+
+
+@dataclass(frozen=True)
+class DiveParams(_Checked):
     min_length: int = 6
-    """With time for fewer passes, the search goes on from its last roster instead."""
+    """In passes. A shorter dive takes whole steps."""
 
-    min_dive_step: float = 0.2
-    """The least share of a person's convex combination that a pass of a dive moves."""
+    min_primal_step: float = 0.2
+    """The least share of a person's convex combination that a pass moves."""
+
+    dual_step: float = 0.1
+    """Hard cover wants multipliers that move, and tight rosters want the relaxation's to stay."""
+
+    penalties: tuple[float, float] = 0.125, 2
+    """The first and last penalty parameter, in the usual one."""
+
+    first_commitment: float = 0.1
+    """Combinations freeze at 0.15 to 0.3."""
 
     max_commitment: float = 1.3
     """Above 1, what a person holds attracts them, which ends a dive's last swings."""
 
-    penalty_growth: float = 4
-    """The factor by which the penalty parameter grows during a dive."""
+    steering_gain: float = 10
+    """What the commitment would gain in a whole dive, if nothing froze and all of it were due."""
 
-    settings: tuple[tuple[float, float], ...] = (1, 0.3), (1, 0.02), (2, 0.1)
-    """The penalty parameter, in the usual one, and the dual step. Hard cover wants multipliers
-    that move fast, and tight rosters want the relaxation's to stay."""
+    freezing_share: float = 0.9
+    last_gain: float = 3
+    """After this share of a dive all should be frozen, and the commitment rises at this rate."""
 
-    settled_passes: int = 5
-    """Passes that change nothing, after which a dive ends."""
+    reheating_share: float = 0.3
+    """Of the free fractionality. A roster that melts further keeps nothing of what was good."""
 
-    patience: int = 8
-    """Dives in a row without a gain, after which column generation gives way."""
-
-    far_miss: int = 4
-    """A dive counts as so many of those if it ends far above the best, or leads to no solution."""
+    free_of_caps_share: float = 0.5
+    free_of_own_rows_share: float = 0.8
+    """Of a dive: after these, no schedule may break its person's caps, or their other hard rows,
+    since it may be kept. That upsets the cover, which the rest of the dive has time to settle."""
 
     polishing_passes: int = 3
     """The most at the end of a dive, in which nobody takes a schedule that costs more."""
@@ -410,6 +450,9 @@ class BandParams(_Checked):
     band_share: float = 0.2
     """The same for the restricted master of any one band."""
 
+    bound_share: float = 0.7
+    """The same for the bound over all bands, once one is chosen."""
+
     passes: int = 10
     """Of descent in each band, for the columns that its restricted master starts from."""
 
@@ -426,7 +469,10 @@ class ColumnGenerationParams(_Checked):
     pricing: PricingParams = PricingParams()
     master: MasterParams = MasterParams()
     descent: DescentParams = DescentParams()
+    rounds: RoundParams = RoundParams()
+    relaxation: RelaxationParams = RelaxationParams()
     dive: DiveParams = DiveParams()
+    tree: TreeParams = TreeParams()
     bands: BandParams = BandParams()
     completion: CompletionParams = CompletionParams()
 

@@ -3,10 +3,11 @@
 | Thread | Does |
 |---|---|
 | The leader | Column generation, and then large neighbourhood search (LNS) |
-| The prover | The tuned whole model at first and while a proof may be near, else LNS |
-| Any others | LNS |
+| The prover | The tuned whole model at first and while a proof may be near, else as the others |
+| Any others | Pricing for the leader while that gains, else dives of their own or LNS |
 
-While the plain search has the workers, only the leader does LNS. When nothing gains, CP-SAT gets
+While the plain search has the workers, the others wait. A huge model gets no LNS beside column
+generation, since each iteration would copy it. When nothing gains, CP-SAT gets
 all workers. With one worker there is only the leader, who gives the whole model turns.
 """
 
@@ -17,8 +18,9 @@ import threading
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from .colgen.bands import BandSearch
-from .colgen.decomposition import CompiledPeople, Decomposition
+from .colgen.band_bound import BandBound
+from .colgen.bands import BandSearch, parameters_of
+from .colgen.decomposition import Band, CompiledPeople, Decomposition
 from .colgen.loading import load_kernel
 from .colgen.person import Unusable
 from .colgen.report import describe
@@ -53,6 +55,8 @@ class Portfolio:
         self._colgen_ended = threading.Event()
         self._is_huge = session.variables > self._params.huge_variables
         self._is_alone = session.workers == 1
+        self._search: ColumnGeneration | None = None
+        """The one that the leader is working on."""
         self._trials = 0
         """How often the whole model has had a worker."""
 
@@ -85,6 +89,7 @@ class Portfolio:
         except MemoryError:
             session.log.say("skipped column generation: it ran out of memory")
         finally:
+            self._search = None
             self._colgen_ended.set()
         find_solution(session, self._working, skipped=0 if self._is_alone else 1)
         while not lns.is_spent:
@@ -92,12 +97,11 @@ class Portfolio:
             self._take_turn()
 
     def _prove(self) -> None:
-        if not self._may_assist():
+        if not self._may_use_cp_sat(stream=1):
             return
         self._open()
         while not self._is_spent():
-            if self._has_worker_for_lns():
-                self._run_lns(stream=1, has_other_work=self._is_trial_due)
+            self._work(stream=1, has_other_work=self._is_trial_due)
             if self._is_trial_due() or self._is_waiting_for_leader():
                 self._give_trial()
 
@@ -114,13 +118,49 @@ class Portfolio:
             self._give_trial(workers=2 if suits_plain else 1)
 
     def _improve(self, stream: int) -> None:
-        if not self._may_assist():
+        if not self._may_use_cp_sat(stream):
             return
         while not self._is_spent():
-            if self._has_worker_for_lns():
-                self._run_lns(stream)
-            while self._is_waiting_for_leader():
+            self._work(stream)
+            if self._is_waiting_for_leader():
                 self._wait(self._colgen_ended)
+
+    def _work(self, stream: int, has_other_work: Callable[[], bool] = bool) -> None:
+        """A spell of what is of most use, unless the plain search has the workers."""
+        if not (self._wait(self._lns_is_ready) and self._wait(self._plain.at_rest)):
+            return
+        if self._is_help_wanted(stream):
+            self._help(lambda: self._is_help_wanted(stream) and not has_other_work())
+        elif not (self._is_diver(stream) and self._dive(stream)):
+            find_solution(self._session, self._working)
+            until = partial(self._is_needed_elsewhere, stream)
+            self._lns.run(stream, has_other_work, until)
+
+    def _is_help_wanted(self, stream: int) -> bool:
+        search = self._search
+        if search is None or self._plain.is_running or self._incumbent.solution is None:
+            return False
+        return search.is_gaining and self._is_helper(stream, search)
+
+    def _is_helper(self, stream: int, search: ColumnGeneration) -> bool:
+        return stream <= min(self._params.max_helpers, search.decomposition.useful_helpers)
+
+    def _is_diver(self, stream: int) -> bool:
+        """Every second further thread, but only one where dives mostly hold the interpreter."""
+        search = self._search
+        if search is None or not search.can_dive_apart or stream % 2:
+            return False
+        return stream == 2 or search.decomposition.useful_helpers > 0
+
+    def _is_needed_elsewhere(self, stream: int) -> bool:
+        return self._plain.is_running or self._is_help_wanted(stream) or self._is_diver(stream)
+
+    def _help(self, is_wanted: Callable[[], bool]) -> None:
+        self._session.crew.assist(is_wanted, self._params.wake_seconds)
+
+    def _dive(self, stream: int) -> bool:
+        search = self._search
+        return search is not None and search.dive_apart(stream)
 
     def _finish(self) -> None:
         """Leave the proof to CP-SAT: tuned, and as the plain call too if the model suits that."""
@@ -137,23 +177,26 @@ class Portfolio:
             search_whole(session, self._working, self._flows, workers=1)
             plain.wait_for_end()
 
-    def _may_assist(self) -> bool:
-        """A huge model gets a second thread only if column generation ends with no solution."""
+    def _may_use_cp_sat(self, stream: int) -> bool:
+        """On a huge model, only if column generation ends with no solution. Until it has ended, the
+        thread prices or dives."""
         while self._is_huge and not self._wait(self._colgen_ended):
-            pass
+            search = self._search
+            if search is None or self._plain.is_running:
+                continue
+            if self._is_helper(stream, search):
+                self._help(partial(self._is_still_led, search))
+            else:
+                self._dive(stream)
         return not self._is_huge or self._incumbent.solution is None
+
+    def _is_still_led(self, search: ColumnGeneration) -> bool:
+        return self._search is search and not self._plain.is_running
 
     def _wait(self, event: threading.Event) -> bool:
         """Whether it has happened, after a moment at most."""
         self._session.check()
         return event.wait(self._params.wake_seconds)
-
-    def _has_worker_for_lns(self) -> bool:
-        return self._wait(self._lns_is_ready) and self._wait(self._plain.at_rest)
-
-    def _run_lns(self, stream: int, has_other_work: Callable[[], bool] = bool) -> None:
-        find_solution(self._session, self._working)
-        self._lns.run(stream, has_other_work, until=lambda: self._plain.is_running)
 
     def _generate_columns(self, people: People) -> None:
         session = self._session
@@ -164,21 +207,33 @@ class Portfolio:
             for line in describe(people, compiled.graphs.values(), decomposition.leftovers):
                 session.log.say(line)
         load_kernel(session)
-        search = self._search_in(decomposition)
+        self._search = search = self._search_in(decomposition)
         if not search.start() and self._is_alone and not self._is_huge:
             find_solution(session, self._working, attempts=1)
         search.open(session.params.colgen.bands.opening_share if people.parameters else 1)
-        if people.parameters and (solution := self._incumbent.solution):
-            session.announce("search over bands")
-            bands = BandSearch(
-                session,
-                people,
-                solution,
-                lambda band: self._search_in(Decomposition(session, compiled, band)),
-            )
-            if banded := bands.best(search):
-                banded.keep_diving(when_idle=self._take_turn)
-        search.keep_diving(when_idle=self._take_turn)
+        if people.parameters and self._incumbent.solution:
+            self._search_bands(compiled, search, self._incumbent.solution)
+        self._search = search
+        search.keep_going(when_idle=self._take_turn)
+
+    def _search_bands(
+        self, compiled: CompiledPeople, free: ColumnGeneration, solution: list[int]
+    ) -> None:
+        session = self._session
+        session.announce("search over bands")
+        parameters = parameters_of(compiled.people, solution)
+
+        def in_band(band: Band) -> ColumnGeneration:
+            return self._search_in(Decomposition(session, compiled, band))
+
+        self._search = None
+        self._search = banded = BandSearch(session, parameters, in_band).best(free)
+        if banded:
+            banded.make_round()
+        if free.is_relaxed_exactly:
+            BandBound(session, parameters, in_band, free).raise_it()
+        if banded:
+            banded.keep_going(when_idle=self._take_turn)
 
     def _search_in(self, decomposition: Decomposition) -> ColumnGeneration:
         on_relaxed, may_repair = self._lns.add_rins, not self._is_huge

@@ -16,22 +16,25 @@ from statistics import mean
 
 from ..model.people import People
 from ..runtime.session import Session
+from .decomposition import Band
 from .person import Unusable
 from .search import ColumnGeneration
 
-Band = dict[int, int]
+_Values = dict[int, int]
 
 
 @dataclass
-class _Parameter:
+class Parameter:
     """A shared variable, as one solution shows it.
 
     Attributes:
+        range: the least and the most that it may be.
         needed: the value that each of its relations asks of it.
         direction: 1 if it must be at least those, and -1 if at most.
         totals: the variables of those relations. Two with the same are the ends of one band.
     """
 
+    range: tuple[int, int]
     needed: list[int] = field(default_factory=list)
     direction: int = 1
     totals: set[int] = field(default_factory=set)
@@ -54,18 +57,24 @@ class _Parameter:
             grains
         )
 
+    def next_after(self, value: float, slack: float) -> int:
+        """The nearest looser value that a total can have. It is over `slack` grains away."""
+        grains = self.direction * (value - self.needed[0]) / self.grain
+        return self.needed[0] + self.direction * self.grain * (math.floor(grains + slack) + 1)
+
 
 class BandSearch:
     def __init__(
         self,
         session: Session,
-        people: People,
-        solution: Sequence[int],
+        parameters: Mapping[int, Parameter],
         in_band: Callable[[Band], ColumnGeneration],
     ) -> None:
-        """`solution` shows where the people's totals lie. `in_band` may raise `Unusable`."""
-        self._session, self._ranges, self._in_band = session, people.ranges, in_band
-        self._params, self._parameters = session.params.colgen.bands, _parameters(people, solution)
+        """`in_band` may raise `Unusable`."""
+        self._session = session
+        self._params = session.params.colgen.bands
+        self._parameters = parameters
+        self._in_band = in_band
         self._loosest = {variable: one.in_solution for variable, one in self._parameters.items()}
         self._deadline = session.clock.elapsed + self._params.time_share * session.clock.left
         self._seconds_each = self._params.band_share * session.clock.left
@@ -93,11 +102,11 @@ class BandSearch:
         self._session.log.say(f"bands: tried {len(self._tried)}, and chose {list(band.values())}")
         return self._search
 
-    def _halfway(self, band: Band) -> Band:
+    def _halfway(self, band: _Values) -> _Values:
         """Half as far from the solution's own band."""
         return {v: self._loosest[v] - int((self._loosest[v] - at) / 2) for v, at in band.items()}
 
-    def _moves(self, stride: int) -> Iterator[Band]:
+    def _moves(self, stride: int) -> Iterator[_Values]:
         """Widening at one end, shifting both ends, and narrowing at one end."""
         wider = {v: stride * one.grain * one.direction for v, one in self._parameters.items()}
         yield from ({variable: step} for variable, step in wider.items())
@@ -108,20 +117,21 @@ class BandSearch:
             yield from (dict.fromkeys(both, sign * wider[both[0]]) for sign in (1, -1))
         yield from ({variable: -step} for variable, step in wider.items())
 
-    def _is_better(self, band: Band, near: ColumnGeneration) -> bool:
+    def _is_better(self, band: _Values, near: ColumnGeneration) -> bool:
         """Try a band. One that beats the best so far takes its place, and gets a dive."""
         key = tuple(band.values())
-        is_valid = all(self._ranges[v][0] <= at <= self._ranges[v][1] for v, at in band.items())
+        ranges = (self._parameters[variable].range for variable in band)
+        is_valid = all(low <= value <= high for value, (low, high) in zip(key, ranges))
         if key in self._tried or not is_valid:
             return False
         self._tried.add(key)
         try:
-            search = self._in_band(band)
+            search = self._in_band({variable: (at, at) for variable, at in band.items()})
             deadline = min(self._deadline, self._session.clock.elapsed + self._seconds_each)
-            cost = search.relaxed_cost(near, self._cutoff, deadline)
+            cost, bound, _ = search.relax_from(near.multipliers, self._cutoff, deadline)
         except Unusable:
             return False
-        if cost >= self._cutoff:
+        if max(cost, bound) >= self._cutoff:
             return False
         objective = self._session.objective
         size = abs(objective.shown(cost) / objective.unit)
@@ -130,8 +140,9 @@ class BandSearch:
         return True
 
 
-def _parameters(people: People, solution: Sequence[int]) -> Mapping[int, _Parameter]:
-    found = {variable: _Parameter() for variable in people.parameters}
+def parameters_of(people: People, solution: Sequence[int]) -> Mapping[int, Parameter]:
+    """`solution` shows where the people's totals lie."""
+    found = {variable: Parameter(people.ranges[variable]) for variable in people.parameters}
     for relation in (one for own in people.parametric for one in own):
         terms, (_, most) = dict(relation.parts()[0].terms), relation.form.data
         (variable,) = found.keys() & terms.keys()

@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from itertools import chain
 from statistics import fmean
 from typing import TypeVar
@@ -31,6 +32,9 @@ from .sums import CostTables, Group
 from .totals import totals_of
 
 _Result = TypeVar("_Result")
+
+Band = Mapping[int, tuple[int, int]]
+"""For each parameter, such as the most nights, the least and the most that it may be."""
 
 _FREE, _ALWAYS_ZERO = -1, -2
 """In place of a person: for a variable of the master's own, and one that no symbol sets."""
@@ -71,7 +75,7 @@ class Decomposition:
 
     Attributes:
         pricers, blocks: for each person, what prices them, and their entries.
-        free: the entries of the other variables, which lie within `free_ranges`.
+        free: the entries of the `free_variables`, which lie within `free_ranges`.
         low, high, row_keys: for each row.
         owners: for each row, the one person that it is about, or -1.
         is_boolean: for each variable of the model, whether it is declared so.
@@ -81,10 +85,11 @@ class Decomposition:
     """
 
     def __init__(
-        self, session: Session, compiled: CompiledPeople, band: Mapping[int, int] | None = None
+        self, session: Session, compiled: CompiledPeople, band: Band | None = None
     ) -> None:
-        """`band` fixes the parameters, such as the most nights, which makes it a restriction."""
+        """A `band` makes it a restriction. Its bounds then hold for the solutions in that band."""
         self._session, self._compiled, self._band = session, compiled, band or {}
+        self._fixed = {v: low for v, (low, high) in self._band.items() if low == high}
         self.is_relaxation = not band
         self.leftovers = Leftovers()
         people, self._costs = compiled.people, dict[int, float](compiled.costs)
@@ -104,7 +109,8 @@ class Decomposition:
                 self._to_master(own, Reason.TOO_MANY_SYMBOLS)
                 continue
             self._to_master(compiled.graphs[who].dropped, Reason.GRAPH_TOO_LARGE)
-            self._to_master([] if band else people.parametric[who], Reason.LINKING)
+            unfixed = (one for one in people.parametric[who] if self._is_unfixed(one))
+            self._to_master(list(unfixed), Reason.LINKING)
         self._linked = _variables_of(self._master)
         self.pricers = [self._pricer(who) for who in compiled.graphs]
         compiled.budget.lift()
@@ -116,6 +122,11 @@ class Decomposition:
         """Whether pricing finds the cheapest schedules, so that they give a bound."""
         return all(pricer.problem.is_exact for pricer in self.pricers)
 
+    @cached_property
+    def linking_rows(self) -> int:
+        """How many rows are about several people, or about none."""
+        return int((self.owners < 0).sum())
+
     @property
     def useful_helpers(self) -> int:
         """The threads that can speed up a round of pricing, besides the one that leads it."""
@@ -125,11 +136,14 @@ class Decomposition:
         return max(0, len(self.pricers) // params.people_per_thread - 1)
 
     def for_each_person(
-        self, task: Callable[[int], _Result], order: Sequence[int] | None = None
+        self,
+        task: Callable[[int], _Result],
+        order: Sequence[int] | None = None,
+        takes_help: bool = True,
     ) -> list[_Result]:
         """A round of pricing, which the threads that have come to help take part in."""
         people = range(len(self.pricers)) if order is None else order
-        return self._session.crew.share(task, people, self.useful_helpers)
+        return self._session.crew.share(task, people, self.useful_helpers if takes_help else 0)
 
     def activity(self, columns: Sequence[Column]) -> Array:
         """That of each row, with a column for each person."""
@@ -139,12 +153,25 @@ class Decomposition:
         return found
 
     def _in_band(self, relations: list[Relation]) -> list[Relation]:
-        band, ranges = self._band, self._compiled.people.ranges
+        band, ranges = self._fixed, self._compiled.people.ranges
         found = (
             one if band.keys().isdisjoint(one.variables) else substituted(one, band, ranges)
             for one in relations
         )
         return list(filter(None, found)) if band else relations
+
+    def _is_unfixed(self, relation: Relation) -> bool:
+        return self._fixed.keys().isdisjoint(relation.variables)
+
+    def _at_loosest(self, parametric: Relation) -> Relation | None:
+        """What it asks of a schedule, wherever in the band its parameter is. It is a sum with a
+        most, so that is the end of the band which adds least."""
+        ends = {
+            variable: self._band[variable][weight < 0]
+            for variable, weight in parametric.parts()[0].terms
+            if variable in self._band
+        }
+        return substituted(parametric, ends, self._compiled.people.ranges)
 
     def _to_master(self, relations: list[Relation], reason: Reason) -> None:
         self._master += relations
@@ -154,7 +181,8 @@ class Decomposition:
         self._session.check()
         compiled, params = self._compiled, self._session.params.colgen.pricing
         person, sums = compiled.graphs[who], compiled.people.layerings[who].sums
-        sums = [*sums, *self._in_band(compiled.people.parametric[who] if self._band else [])]
+        if self._band:
+            sums = [*sums, *filter(None, map(self._at_loosest, compiled.people.parametric[who]))]
         totals, others = totals_of(person, sums, compiled.costs, self._linked, compiled.tables)
         pricer = Pricer(person, totals, params.round_work / len(compiled.graphs), params)
         self.slopes += [total.typical_slope for total in totals]
@@ -176,8 +204,8 @@ class Decomposition:
 
     def _tabulate(self) -> None:
         compiled, ranges = self._compiled, list(self._compiled.people.ranges)
-        for variable, value in self._band.items():
-            ranges[variable] = value, value
+        for variable, ends in self._band.items():
+            ranges[variable] = ends
         visible = set().union(*(person.visible for person in compiled.graphs.values()))
         linking = LinkingRows(self._master, visible, ranges, compiled.costs, compiled.tables)
         self.leftovers.unstated = linking.unstated
@@ -195,7 +223,7 @@ class Decomposition:
         entries = _entries(rows)
         is_used = costs != 0
         is_used[entries.variable] = True
-        free = np.flatnonzero(is_used & (owner == _FREE))
+        self.free_variables = free = np.flatnonzero(is_used & (owner == _FREE))
         owned = [free, *(pricer.person.variables for pricer in self.pricers)]
         self.free, *self.blocks = _split(replace(entries, costs=costs), owner, owned)
         self.free_ranges = np.array([ranges[v] for v in free.tolist()], float).reshape(-1, 2).T

@@ -49,12 +49,21 @@ class PassSettings(NamedTuple):
         primal_step: the share of a person's combination that moves to the new schedule.
         commitment: the share of their own combination that is left out of the rows as they choose.
         dual_step: how far the multipliers move towards the rows' prices after the pass.
+        keeps_caps, keeps_own_rows: whether each schedule must obey its person's caps, and their
+            other hard rows. Otherwise only the combination must.
     """
 
     penalty: float
     primal_step: float
     commitment: float
     dual_step: float
+    keeps_caps: bool = False
+    keeps_own_rows: bool = False
+
+    @classmethod
+    def whole(cls, penalty: float, dual_step: float) -> PassSettings:
+        """For a pass after which everybody holds one schedule."""
+        return cls(penalty, 1, 1, dual_step, keeps_caps=True, keeps_own_rows=True)
 
 
 class Roster(NamedTuple):
@@ -64,11 +73,17 @@ class Roster(NamedTuple):
     cost: float
     violation: float
 
+    @property
+    def rank(self) -> tuple[float, float]:
+        """Lower is better."""
+        return self.violation, self.cost
+
 
 class Snapshot(NamedTuple):
-    """What each person's combination adds to their rows, and the duals."""
+    """What each person's combination adds to their rows, their last schedule, and the duals."""
 
     held: list[Array]
+    latest: Mapping[int, Column]
     duals: Array
 
 
@@ -81,13 +96,14 @@ class BlockDescent:
     """
 
     def __init__(
-        self, session: Session, decomposition: Decomposition, penalties: Penalties
+        self, session: Session, decomposition: Decomposition, penalties: Penalties, stream: int = 0
     ) -> None:
         self._session = session
         self._decomposition = decomposition
         self._penalties = penalties
         self._params = params = session.params.colgen.descent
-        self._rng = np.random.default_rng(session.seed)
+        self._rng = np.random.default_rng([session.seed, stream])
+        self._takes_help = stream == 0
         blocks = decomposition.blocks
         rows = len(decomposition.low)
         self.duals = np.zeros(rows)
@@ -104,6 +120,8 @@ class BlockDescent:
         own_factors = np.minimum(1, params.own_row_penalty / np.maximum(1, entries))
         self._row_factors = np.where(self._is_own, own_factors, 1) / penalties.scale**2
         """Each row's penalty parameter, in that of the pass."""
+        all_rows = np.concatenate([block.rows for block in blocks])
+        self._people_a_unit = (~self._is_own / penalties.scale)[all_rows]
 
     def hold(self, combinations: Combinations, duals: Array) -> None:
         """Start again from these combinations, each with its main schedule last."""
@@ -113,6 +131,20 @@ class BlockDescent:
             self._move(who, amounts, step=1)
             self.latest[who] = combination[-1][0]
 
+    def hold_roster(self, roster: Roster, duals: Array) -> None:
+        self.hold({who: [(column, 1)] for who, column in enumerate(roster.columns)}, duals)
+
+    def roster_of(self, columns: list[Column]) -> Roster:
+        activity = self._decomposition.activity(columns)
+        cost = sum(column.cost for column in columns) + self._penalties.cost(activity)
+        return Roster(columns, cost, float(self._penalties.violation(activity).sum()))
+
+    def fractionality(self) -> float:
+        """How far the combinations are from the latest schedules, in people on linking rows."""
+        held = np.concatenate(self._held)
+        latest = np.concatenate([self.latest[who].amounts for who in range(len(self._held))])
+        return float((np.abs(held - latest) * self._people_a_unit).sum())
+
     def relaxed_cost(self) -> float:
         """The cost of the combinations that passes alone have led to, with a price on violation."""
         penalties = self._penalties
@@ -120,10 +152,11 @@ class BlockDescent:
         return float(self._held_costs.sum() + penalties.cost(self._activity) + violation)
 
     def snapshot(self) -> Snapshot:
-        return Snapshot([held.copy() for held in self._held], self.duals.copy())
+        return Snapshot([held.copy() for held in self._held], dict(self.latest), self.duals.copy())
 
     def restore(self, snapshot: Snapshot) -> None:
         self.duals = snapshot.duals.copy()
+        self.latest = dict(snapshot.latest)
         for who, held in enumerate(snapshot.held):
             self._move(who, held, step=1)
 
@@ -137,10 +170,10 @@ class BlockDescent:
                 self._step_towards(who, column, settings.primal_step)
 
         order = self._rng.permutation(len(self._held)).tolist()
-        self._decomposition.for_each_person(take_turn, order)
+        self._decomposition.for_each_person(take_turn, order, self._takes_help)
         prices = self._penalties.row_prices(np.arange(len(rho)), self._activity, self.duals, rho)
         self.duals += settings.dual_step * (prices - self.duals)
-        return self._latest_roster()
+        return self.roster_of([self.latest[who] for who in range(len(self._held))])
 
     def _choose(self, who: int, settings: PassSettings, rho: Array) -> Column:
         """A cheap schedule. One that may be kept must also obey its person's own rows."""
@@ -153,14 +186,14 @@ class BlockDescent:
         is_whole = settings.primal_step == 1
 
         def cheapest(entry_prices: Array) -> Column:
-            column = self._priced(who, entry_prices, noise, settings.commitment)
+            column = self._priced(who, entry_prices, noise, settings.keeps_caps)
             # Noise and a rough search may find a dearer one, which a whole step must not take.
             is_dearer = is_whole and before and _saving(block, entry_prices, before, column) < 0
             if before and is_dearer and self._own_rows.are_obeyed_by(who, before, column):
                 return before
             return column
 
-        if not is_whole and settings.commitment < self._params.own_row_commitment:
+        if not settings.keeps_own_rows:
             return cheapest(row_prices)
         if is_whole:
             row_prices = np.where(self._own_rows.is_hard[rows], self.duals[rows], row_prices)
@@ -181,12 +214,12 @@ class BlockDescent:
         shape = self._decomposition.pricers[who].person.charges.shape
         return self._rng.random(shape) * (self._params.noise_share * self._penalties.unit)
 
-    def _priced(self, who: int, prices: Array, noise: Array, commitment: float) -> Column:
+    def _priced(self, who: int, prices: Array, noise: Array, keeps_caps: bool) -> Column:
         self._session.check()
         pricer = self._decomposition.pricers[who]
         block = self._decomposition.blocks[who]
         near = self.latest.get(who)
-        if commitment >= self._params.strict_commitment:
+        if keeps_caps:
             found = pricer.within_caps(block, prices, noise, near)
         else:
             found = pricer.price_and_refine(block, prices, noise, near, is_rough=True)
@@ -200,12 +233,6 @@ class BlockDescent:
         self._held_costs[who] += step * (column.cost - self._held_costs[who])
         self.latest[who] = column
         self.recent[who].append(column)
-
-    def _latest_roster(self) -> Roster:
-        columns = [self.latest[who] for who in range(len(self._held))]
-        activity = self._decomposition.activity(columns)
-        cost = sum(column.cost for column in columns) + self._penalties.cost(activity)
-        return Roster(columns, cost, float(self._penalties.violation(activity).sum()))
 
     def _move(self, who: int, amounts: Array | float, step: float) -> None:
         change = step * (amounts - self._held[who])

@@ -6,7 +6,7 @@ Its duals are stabilised by Wentges smoothing, and rows that seldom bind are add
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -34,6 +34,7 @@ class RestrictedMaster:
 
     Attributes:
         combinations: for each person, the columns in use and their shares, the largest last.
+        free_values: of the model's variables that belong to nobody.
         value: the LP's. `bound` is the best so far, which `best_duals` gave.
     """
 
@@ -55,7 +56,6 @@ class RestrictedMaster:
         self._rows: dict[int, Any] = {}
         self._bans: Mapping[int, Array] = {}
         self._add_free_variables()
-        self.combinations: dict[int, list[tuple[Column, float]]] = {}
         self.restrict({}, duals)
 
     def restrict(self, bans: Mapping[int, Array], duals: Array) -> None:
@@ -64,10 +64,9 @@ class RestrictedMaster:
         Args:
             bans: by person, a table by period and symbol that is infinite for a ban.
         """
-        for who in bans.keys() | self._bans.keys():
-            if bans.get(who) is not self._bans.get(who):
-                self._ban(who, bans.get(who))
-        self._bans = bans
+        self._set_bans(bans)
+        self.combinations: dict[int, list[tuple[Column, float]]] = {}
+        self.free_values: dict[int, float] = {}
         self.value = math.inf
         self.best_duals = duals
         self.bound, columns = price_all(self._session, self._decomposition, duals, bans=bans)
@@ -84,6 +83,26 @@ class RestrictedMaster:
                 self._convexity[who].SetCoefficient(variable, 1)
                 self._enter(variable, who, column, self._rows)
         return len(self._columns) > before
+
+    def solve(self, is_close: Callable[[], bool], deadline: float) -> bool:
+        """Make rounds until it `is_close` or optimal. False if they are too slow for that."""
+        clock = self._session.clock
+        params = self._session.params.colgen.master
+        rounds_needed = params.rounds_per_row * self._decomposition.linking_rows
+        began = clock.elapsed
+        rounds = 0
+        while not is_close() and self.improve(deadline):
+            rounds += 1
+            seconds_needed = (clock.elapsed - began) / rounds * (rounds_needed - rounds)
+            if rounds >= params.sample_rounds and clock.elapsed + seconds_needed > deadline:
+                return is_close()
+        return clock.elapsed < deadline
+
+    def value_under(self, bans: Mapping[int, Array], deadline: float) -> float:
+        """The LP's with these bans and no new column; infinite if it has none in time."""
+        self._set_bans(bans)
+        is_solved = self._run_glop(deadline)
+        return self._unit * float(self._objective.Value()) if is_solved else math.inf
 
     def improve(self, deadline: float) -> bool:
         """Solve the LP and price everybody. Whether another round can gain anything."""
@@ -111,7 +130,9 @@ class RestrictedMaster:
 
     def _solve(self, deadline: float) -> tuple[Array, Array] | None:
         """The duals of the rows and of the people, unless time runs out."""
-        while (response := self._run_glop(deadline)) is not None:
+        while self._run_glop(deadline):
+            response = linear_solver_pb2.MPSolutionResponse()
+            self._lp.FillSolutionResponseProto(response)
             self.value = self._unit * response.objective_value
             broken = self._broken(self._read_combinations(response))
             broken[list(self._rows)] = False
@@ -124,20 +145,17 @@ class RestrictedMaster:
             self._add_rows(np.flatnonzero(broken))
         return None
 
-    def _run_glop(self, deadline: float) -> Any:
+    def _run_glop(self, deadline: float) -> bool:
         self._session.check()
         seconds = min(deadline - self._session.clock.elapsed, 1e6)
         self._lp.SetTimeLimit(max(1, int(1000 * seconds)))
         with self._session.clock.interrupting(self._lp.InterruptSolve):
-            if self._lp.Solve() != self._lp.OPTIMAL:
-                return None
-        response = linear_solver_pb2.MPSolutionResponse()
-        self._lp.FillSolutionResponseProto(response)
-        return response
+            return bool(self._lp.Solve() == self._lp.OPTIMAL)
 
     def _read_combinations(self, response: Any) -> Array:
         """Return the activity that they give each row."""
         shares = np.array(response.variable_value)
+        self.free_values = {variable: shares[index] for variable, index in self._free.items()}
         used = np.flatnonzero(shares > TOLERANCE)
         activity = np.zeros(len(self.best_duals))
         self.combinations = {who: [] for who in range(len(self._convexity))}
@@ -147,6 +165,12 @@ class RestrictedMaster:
                 self.combinations[who].append((column, shares[index]))
                 activity[self._decomposition.blocks[who].rows] += shares[index] * column.amounts
         return activity
+
+    def _set_bans(self, bans: Mapping[int, Array]) -> None:
+        for who in bans.keys() | self._bans.keys():
+            if bans.get(who) is not self._bans.get(who):
+                self._ban(who, bans.get(who))
+        self._bans = bans
 
     def _ban(self, who: int, bans: Array | None) -> None:
         periods = np.arange(self._decomposition.pricers[who].person.n)
@@ -180,6 +204,8 @@ class RestrictedMaster:
         self._add_rows(np.union1d(free.row, unmet))
         lows, highs = self._decomposition.free_ranges.tolist()
         variables = list(map(self._new_variable, lows, highs, free.costs.tolist()))
+        indices = (variable.index() for variable in variables)
+        self._free = dict(zip(self._decomposition.free_variables.tolist(), indices))
         entries = zip(free.row.tolist(), free.variable.tolist(), free.coefficient.tolist())
         for row, place, coefficient in entries:
             self._rows[row].SetCoefficient(variables[place], coefficient)

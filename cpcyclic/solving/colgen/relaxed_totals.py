@@ -87,11 +87,13 @@ class RelaxedTotals:
         for resource, multiplier in pairs:
             least, most = resource.bounds
             total = int(resource.so_far(found.column.symbols, found.column.outputs)[-1])
-            # Only a total whose values all cost the same is narrowed, so the best is at an end.
-            best = most if multiplier > 0 else least if multiplier < 0 else total
-            best = min(max(best, least), most)
-            of_totals += resource.costs[0] - multiplier * best
-            extra_sizes += abs(resource.costs[0])
-            extra_sizes += abs(multiplier) * (self._sizes[resource] + abs(best))
+            values = np.arange(least, most + 1)
+            terms = resource.costs - multiplier * values
+            cheapest = values[terms == terms.min()]
+            best = int(cheapest[np.abs(cheapest - total).argmin()])
+            of_totals += float(terms.min())
+            # Rounding may have made another value the cheapest, so all count towards the margin.
+            extra_sizes += np.abs(resource.costs[resource.costs < math.inf]).max()
+            extra_sizes += abs(multiplier) * (self._sizes[resource] + np.abs(values).max())
             slopes.append(total - best)
         return LengthBound(found.bound, of_totals, extra_sizes), np.array(slopes)

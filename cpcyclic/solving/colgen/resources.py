@@ -27,7 +27,7 @@ class Resource:
         low, high: the windows.
         stride: the most by which two ways through one period can differ.
         sides: on how many sides its bounds can bind.
-        even: the path that spreads the total evenly.
+        even: the path that spreads the total evenly, and ends where it costs least.
         excluded_share: of the values that it could reach, those that its bounds exclude.
     """
 
@@ -55,6 +55,9 @@ class Resource:
         self.high = np.minimum(high, highest - least_ahead)
         self.sides = int(lowest > bottom) + int(highest < top)
         self.excluded_share = 1 - (highest - lowest + 1) / max(1, top - bottom + 1)
+        if len(values):
+            costs = total.costs[values - total.least]
+            lowest, highest = values[costs == costs.min()][[0, -1]]
         aim = lowest if highest == top else highest if lowest == bottom else (lowest + highest) / 2
         progress = (aim - least[-1]) / max(1, most[-1] - least[-1])
         self.even = np.rint(least + (most - least) * progress).astype(int)
@@ -175,7 +178,7 @@ class Layout:
 def choose_resources(
     resources: Sequence[Resource], arcs: int, most_work: float, params: PricingParams
 ) -> Layout:
-    """Hard totals that take more than `most_work` are narrowed. Others are kept if they fit."""
+    """The main hard totals are always kept, narrowed if need be. Others are kept if they fit."""
     hard = [resource for resource in resources if not resource.is_priced]
     hard.sort(key=lambda one: (-len(one.periods), -one.sides))
     main = hard[: params.main_resources]
@@ -183,13 +186,31 @@ def choose_resources(
     if arcs * layout.size > most_work:
         layout = _narrowed(main, arcs, most_work, params)
     others = [resource for resource in resources if resource not in main]
-    others.sort(key=lambda one: (not one.is_priced, one.width, one.periods[0]))
-    for resource in others:
-        room = most_work if resource.is_priced else min(most_work, params.small_work)
-        wider = layout.with_resource(resource)
-        if arcs * wider.size <= room:
+    others.sort(key=lambda one: (one.width, one.periods[0]))
+    priced = dict.fromkeys(resource for resource in others if resource.is_priced)
+    whole = _with_fitting(layout, priced, most_work / arcs)
+    reaches = {resource: _reach_if_priced(resource, params) for resource in priced}
+    narrowed = _with_fitting(layout, reaches, most_work / arcs)
+    layout = narrowed if len(narrowed.resources) > len(whole.resources) else whole
+    unpriced = dict.fromkeys(resource for resource in others if not resource.is_priced)
+    return _with_fitting(layout, unpriced, min(most_work, params.small_work) / arcs)
+
+
+def _with_fitting(
+    layout: Layout, reaches: Mapping[Resource, int | None], most_labels: float
+) -> Layout:
+    """With each of these resources in turn, if it fits."""
+    for resource, reach in reaches.items():
+        wider = layout.with_resource(resource, reach)
+        if wider.size <= most_labels:
             layout = wider
     return layout
+
+
+def _reach_if_priced(resource: Resource, params: PricingParams) -> int | None:
+    """`None` if its windows are no wider than that anyway."""
+    reach = max(resource.stride, round(params.priced_reach_share * resource.width))
+    return reach if resource.width > 2 * reach + 1 else None
 
 
 def _narrowed(main: list[Resource], arcs: int, most_work: float, params: PricingParams) -> Layout:

@@ -1,38 +1,63 @@
 """The order of the work in column generation, and how the time is shared.
 
-1. Passes of block-coordinate descent come near the LP relaxation, and give a first bound.
-2. A dive leads from there to a roster, which CP-SAT completes.
+The work comes in rounds, each longer than the last, so that a good roster comes early:
+
+1. Passes of block-coordinate descent come near the LP relaxation, and give a bound.
+2. A dive leads from there to a roster, and another from the best roster so far.
 3. The restricted master takes the bound to that of the relaxation, if time allows.
-4. Further dives start from its solution, until they stop gaining.
+4. Branch and price takes it further, for as long as that closes the gap.
+
+Once the master is solved, its solution takes the place of the first step.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from ..model.working_copy import WorkingCopy
 from ..runtime.session import Session
+from .best_roster import BestRoster
 from .blocks import Column
-from .completion import Completion, agreed
+from .branching import Branching, Node
+from .completion import agreed
 from .decomposition import Decomposition
-from .descent import BlockDescent, PassSettings, Roster
+from .descent import Roster
+from .diver import Diver
 from .lagrangian_bound import price_all
 from .master import TOLERANCE, RestrictedMaster
 from .penalties import Penalties
+from .tree import SearchTree
+
+_PARTS_OF_A_ROUND = 3
+"""Relaxing, diving and reheating, which take as many passes each."""
 
 
-class _DiveSettings(NamedTuple):
-    """A dive's penalty parameter, against the usual one, and its step on the multipliers."""
+class Relaxation(NamedTuple):
+    """What is known of a decomposition's LP relaxation.
 
-    penalty: float
-    dual_step: float
+    Attributes:
+        cost: only an estimate, unless the restricted master was solved.
+        bound: no solution of the decomposition costs less.
+        values: of the variables that belong to nobody, if the master was solved.
+    """
+
+    cost: float
+    bound: float
+    values: Mapping[int, float]
 
 
 class ColumnGeneration:
+    """One thread leads it. Any others may `dive_apart`.
+
+    Attributes:
+        is_gaining: whether the last round found a better solution.
+        is_relaxed_exactly: whether the restricted master has been solved.
+    """
+
     def __init__(
         self,
         session: Session,
@@ -47,134 +72,191 @@ class ColumnGeneration:
             on_relaxed: is told the cells that the restricted master leaves at an integer.
             may_repair: whether CP-SAT may search for a solution near a roster that is none.
         """
-        self._session, self._working, self._decomposition = session, working, decomposition
-        self._clock, self._incumbent = session.clock, session.incumbent
-        self._params = session.params.colgen.dive
-        self._on_relaxed, self._may_repair = on_relaxed, may_repair
-        self._penalties = penalties = Penalties(decomposition)
-        self._descent = BlockDescent(session, decomposition, penalties)
-        self._usual_penalty = math.sqrt(penalties.unit * penalties.dearest) / 2
-        self._pass_seconds = self._spared = 0.0
-        self._reserve = session.params.colgen.completion.seconds_per_variable * session.variables
-        """The seconds that are kept for the last completion."""
-        self._relaxed = self._descent.snapshot()
-        self._best: Roster | None = None
-        self._dive_costs: dict[_DiveSettings, float] = {}
+        self.decomposition = decomposition
+        self.is_gaining = True
+        self._session = session
+        self._clock = session.clock
+        self._incumbent = session.incumbent
+        self._params = params = session.params.colgen.rounds
+        self._on_relaxed = on_relaxed
+        self._penalties = Penalties(decomposition)
+        self._diver = Diver(session, decomposition, self._penalties)
+        self._divers_apart: dict[int, Diver] = {}
+        self._best = BestRoster(session, working, decomposition, may_repair)
+        self._relaxed = self._diver.descent.snapshot()
+        self.is_relaxed_exactly = False
+        self._tree: SearchTree[Node] | None = None
+        self._longest = min(params.max_length, params.length_a_person * len(decomposition.pricers))
+        self._length = min(params.first_length, self._longest)
+        self._spared = 0.0
+        """The seconds that are kept for other work."""
+
+    @property
+    def multipliers(self) -> dict[Hashable, float]:
+        """Those of the relaxation, by the keys of their rows."""
+        return dict(zip(self.decomposition.row_keys, self._relaxed.duals.tolist()))
+
+    @property
+    def can_dive_apart(self) -> bool:
+        """Whether there is a relaxation to start from, and time for a dive."""
+        return bool(self._relaxed.latest) and self._has_time(self._diver, self._params.first_length)
 
     def start(self) -> bool:
         """Make one greedy pass. Whether that gave a solution, as it does unless cover is hard."""
-        greedy = PassSettings(2 * self._usual_penalty, primal_step=1, commitment=1, dual_step=0.5)
-        roster = self._make_pass(greedy)
-        return not roster.violation and self._offer(roster) < math.inf
+        roster = self._diver.greedy()
+        return not roster.violation and self._best.offer(roster)
 
     def open(self, time_share: float = 1.0) -> None:
-        """Relax, dive once and solve the restricted master, in this share of the time left."""
-        session, params = self._session, self._params
+        """Make the first round, in this share of the time left."""
+        session = self._session
         self._spared = (1 - time_share) * self._clock.left if time_share < 1 else 0.0
-        deadline = self._clock.elapsed + time_share * self._clock.left
         session.announce("Lagrangian relaxation")
-        affordable = params.relaxation_share * self._affordable_passes()
-        passes = int(min(params.relaxation_passes, affordable))
-        self._relax(passes, wants_roster=True)
-        if passes > 0:
-            price_all(session, self._decomposition, self._relaxed.duals, self._descent.latest)
+        if self._incumbent.solution is None:
+            self._diver.relax(self._params.early_passes, self._deadline_for(1 / _PARTS_OF_A_ROUND))
+            self._best.offer(self._diver.polish(self._deadline))
+        length = self._affordable_length()
+        self._relax(length)
         columns = self._recent_columns()
         session.announce("dives")
-        self.dive()
-        self._spared = 0.0
+        self._dive_from_relaxation(self._diver, length)
         if reason := self._reason_against_master():
             session.log.say(f"skipped the restricted master: {reason}")
         else:
             session.announce("restricted master")
-            self._solve_master(columns, session.params.colgen.master.close_gap, deadline=deadline)
+            self._solve_master(columns, session.params.colgen.master.close_gap)
+        self._spared = 0.0
 
-    def relaxed_cost(self, near: ColumnGeneration, cutoff: float, deadline: float) -> float:
-        """The cost of the LP relaxation, from the multipliers of a similar search.
-
-        It is infinite as soon as it is known to reach `cutoff`, and only an estimate where the
-        restricted master cannot be used.
-        """
-        decomposition, params = self._decomposition, self._session.params.colgen.bands
-        known = dict(zip(near._decomposition.row_keys, near._relaxed.duals.tolist()))
-        duals = np.array([known.get(key, 0.0) for key in decomposition.row_keys])
-        if decomposition.is_exact and price_all(self._session, decomposition, duals)[0] >= cutoff:
-            return math.inf
-        self._descent.duals = duals.copy()
-        self._relax(params.passes, wants_roster=False)
-        if self._reason_against_master():
-            return self._descent.relaxed_cost()
-        self._relaxed = self._relaxed._replace(duals=duals)
-        return self._solve_master(self._recent_columns(), params.close_gap, cutoff, deadline)
-
-    def dive(self) -> None:
-        """One dive, which takes all the time if there is little."""
-        affordable, length = self._affordable_passes(), self._params.first_length
-        is_one_of_many = affordable > self._params.min_dives * length
-        self._offer(self._dive(length if is_one_of_many else affordable))
-
-    def keep_diving(self, when_idle: Callable[[], None]) -> None:
-        """Until dives stop gaining. `when_idle` is called after each that gains nothing."""
-        self._session.announce("dives")
-        params, incumbent = self._params, self._incumbent
-        length, idle = params.first_length, 0
-        while idle < params.patience:
-            affordable, before = self._affordable_passes(), incumbent.cost
-            if affordable <= -params.polishing_passes:
-                return
-            roster = self._dive(length if affordable > params.growth * length else affordable)
-            if self._offer(roster) < before:
-                idle = 0
-                continue
-            near = max(self._penalties.dearest, incumbent.cost - incumbent.bound)
-            is_far = roster.cost - incumbent.cost > near
-            idle += params.far_miss if is_far or self._best is None else 1
-            length = min(params.max_length, round(params.growth * length))
-            when_idle()
-
-    def _seconds_left(self) -> float:
-        return self._clock.left - self._reserve - self._spared
-
-    def _affordable_passes(self) -> int:
-        """Those that there is time for, besides polishing and completion."""
-        passes = min(1e9, self._seconds_left() / self._pass_seconds)
-        return math.floor(passes) - self._params.polishing_passes
-
-    def _make_pass(self, settings: PassSettings) -> Roster:
-        began = self._clock.elapsed
-        roster = self._descent.make_pass(settings)
-        spent = max(1e-6, self._clock.elapsed - began)
-        self._pass_seconds = ((self._pass_seconds or spent) + 2 * spent) / 3
+    def make_round(self) -> Roster:
+        """One that is longer than the last. Return the best that its dives led to."""
+        may_grow = self._length < self._longest
+        self._length = min(self._longest, round(self._params.growth * self._length))
+        length = self._affordable_length()
+        before = self._incumbent.cost
+        if may_grow and not self.is_relaxed_exactly and length >= self._params.first_length:
+            self._diver.descent.restore(self._relaxed)
+            self._relax(length)
+        roster = self._dive_twice(self._diver, length)
+        self.is_gaining = max(roster.cost, self._incumbent.cost) < before
+        self._session.log_standing(f"dives of {length} passes")
+        self._branch()
         return roster
 
-    def _relax(self, passes: int, wants_roster: bool) -> None:
-        """Take ever shorter Frank-Wolfe steps, and average the multipliers, since they swing."""
-        params, descent = self._params, self._descent
-        duals, (first, last) = descent.duals.copy(), params.relaxation_penalties
-        for number in range(passes):
-            step = max(params.min_primal_step, 2 / (number + 3))
-            penalty = first * (last / first) ** (number / passes) * self._usual_penalty
-            self._make_pass(PassSettings(penalty, step, 0, params.relaxation_dual_step))
-            duals += (descent.duals - duals) * max(params.dual_averaging_share, step)
-            is_early = number + 1 == min(params.early_roster_pass, passes)
-            is_needed = self._incumbent.solution is None or 2 * params.early_roster_pass < passes
-            if wants_roster and is_early and is_needed and self._best is None:
-                state = descent.snapshot()
-                self._offer(self._polish([]))
-                descent.restore(state)
-        self._relaxed = descent.snapshot()._replace(duals=duals)
+    def keep_going(self, when_idle: Callable[[], None]) -> None:
+        """Make rounds until they stop gaining. `when_idle` follows each that gains nothing."""
+        self._session.announce("dives")
+        idle = 0
+        while (idle < self._params.patience or self._may_branch) and self._has_time(self._diver):
+            roster = self.make_round()
+            if self.is_gaining:
+                idle = 0
+            else:
+                idle += self._params.far_miss if self._is_far_off(roster) else 1
+                when_idle()
+
+    def dive(self) -> None:
+        """One dive, of the present length if there is time for that."""
+        self._dive_from_relaxation(self._diver, self._length)
+
+    def dive_apart(self, stream: int) -> bool:
+        """A round's dives, in another thread with its own `stream`. Whether any could be made."""
+        if not self.can_dive_apart:
+            return False
+        if stream not in self._divers_apart:
+            diver = Diver(self._session, self.decomposition, self._penalties, stream)
+            self._divers_apart[stream] = diver
+        self._dive_twice(self._divers_apart[stream], self._length)
+        return True
+
+    def relax_from(
+        self, multipliers: Mapping[Hashable, float], cutoff: float, deadline: float
+    ) -> Relaxation:
+        """Solve the relaxation from those of a similar search, or until it reaches `cutoff`."""
+        params = self._session.params.colgen.bands
+        decomposition = self.decomposition
+        duals = np.array([multipliers.get(key, 0.0) for key in decomposition.row_keys])
+        bound = -math.inf
+        if decomposition.is_exact:
+            bound, _ = price_all(self._session, decomposition, duals)
+        if bound >= cutoff:
+            return Relaxation(bound, bound, {})
+        self._diver.descent.duals = duals.copy()
+        self._diver.greedy()
+        self._relaxed = self._diver.relax(params.passes, self._deadline)
+        if self._reason_against_master():
+            return Relaxation(self._diver.descent.relaxed_cost(), bound, {})
+        self._relaxed = self._relaxed._replace(duals=duals)
+        master = self._solve_master(self._recent_columns(), params.close_gap, cutoff, deadline)
+        return Relaxation(master.value, master.bound, master.free_values)
+
+    @property
+    def _deadline(self) -> float:
+        """For the last pass."""
+        return self._clock.elapsed + self._clock.left - self._best.reserve - self._spared
+
+    def _deadline_for(self, share: float) -> float:
+        """For a step that gets this share of the time left."""
+        now = self._clock.elapsed
+        return now + share * (self._deadline - now)
+
+    def _has_time(self, diver: Diver, passes: int = 1) -> bool:
+        polishing = self._session.params.colgen.dive.polishing_passes
+        return diver.passes_until(self._deadline) > passes - polishing
+
+    def _affordable_length(self) -> int:
+        """Of the next round. It takes all the time if too little would be left for a longer one."""
+        parts = _PARTS_OF_A_ROUND - self.is_relaxed_exactly
+        affordable = self._diver.passes_until(self._deadline) / parts
+        if affordable > (1 + self._params.growth) * self._length:
+            return self._length
+        return max(0, min(self._longest, math.floor(affordable)))
+
+    def _relax(self, passes: int) -> None:
+        self._relaxed = self._diver.relax(passes, self._deadline_for(1 / _PARTS_OF_A_ROUND))
+        price_all(self._session, self.decomposition, self._relaxed.duals, self._relaxed.latest)
+
+    def _dive_from_relaxation(self, diver: Diver, length: int) -> Roster:
+        """With time for too few passes, it goes on from the best roster instead."""
+        shortest = self._session.params.colgen.dive.min_length
+        affordable = diver.passes_until(self._deadline)
+        if affordable < shortest and self._best.roster:
+            return self._reheat(diver, self._best.roster, shortest)
+        if affordable < self._params.first_length + length:  # A second dive would be too short.
+            length = max(length, math.floor(affordable))
+        roster = diver.dive(self._relaxed, length, self._deadline)
+        self._best.offer(roster)
+        return roster
+
+    def _reheat(self, diver: Diver, start: Roster, length: int) -> Roster:
+        roster = diver.reheat(start, self._relaxed.duals, length, self._deadline)
+        self._best.offer(roster)
+        return roster
+
+    def _dive_twice(self, diver: Diver, length: int) -> Roster:
+        """From the relaxation, and then from the best roster. Return the cheaper result."""
+        rosters = [self._dive_from_relaxation(diver, length)]
+        if self._best.roster and self._has_time(diver) and self._params.reheats:
+            rosters.append(self._reheat(diver, self._best.roster, length))
+        return min(rosters, key=lambda roster: roster.rank)
+
+    def _is_far_off(self, roster: Roster) -> bool:
+        """Whether further dives are unlikely to reach the incumbent."""
+        near = max(self._penalties.dearest, self._incumbent.cost - self._incumbent.bound)
+        return self._best.roster is None or roster.cost - self._incumbent.cost > near
+
+    def _recent_columns(self) -> list[tuple[int, Column]]:
+        recent = self._diver.descent.recent
+        return [(who, column) for who, own in enumerate(recent) for column in own]
 
     def _reason_against_master(self) -> str:
         """Empty if the restricted master is worth solving."""
         params = self._session.params.colgen.master
-        if not self._decomposition.is_exact:
+        if not self.decomposition.is_exact:
             return "some totals are too large to price exactly, so its columns would be poor"
-        if (rows := (self._decomposition.owners < 0).sum()) > params.max_rows:
+        if self.decomposition.linking_rows > params.max_rows:
             return f"there are over {params.max_rows:,} linking rows"
-        rounds = params.time_share * self._affordable_passes()
-        return "" if rounds > params.rounds_per_row * rows else "there is too little time for it"
-
-    def _recent_columns(self) -> list[tuple[int, Column]]:
-        return [(who, column) for who, own in enumerate(self._descent.recent) for column in own]
+        rounds = params.time_share * self._diver.passes_until(self._deadline)
+        is_affordable = rounds > params.rounds_per_row * self.decomposition.linking_rows
+        return "" if is_affordable else "there is too little time for it"
 
     def _solve_master(
         self,
@@ -182,87 +264,49 @@ class ColumnGeneration:
         close_gap: float,
         cutoff: float = math.inf,
         deadline: float = math.inf,
-    ) -> float:
-        """Its value, which is infinite if its bound reaches `cutoff`. Dives then start from it."""
-        session, clock, objective = self._session, self._clock, self._session.objective
-        params, decomposition = session.params.colgen.master, self._decomposition
-        deadline = min(deadline, clock.elapsed + params.time_share * self._seconds_left())
+    ) -> RestrictedMaster:
+        """If it gets solved, dives then start from it, and branch and price goes on with it."""
+        session = self._session
+        params = session.params.colgen.master
         artificial_cost = params.artificial_cost * self._penalties.dearest
-        master = RestrictedMaster(session, decomposition, self._relaxed.duals, artificial_cost)
-        master.add([*columns, *enumerate(self._best.columns if self._best else [])])
-        while clock.elapsed < deadline and master.bound < cutoff and master.improve(deadline):
-            size = abs(objective.shown(master.value) / objective.unit)
-            is_close = master.value - master.bound < close_gap * size
-            may_prove = decomposition.is_relaxation and self._incumbent.cost - master.value < 1
-            if math.ceil(master.bound) >= master.value - TOLERANCE or (is_close and not may_prove):
-                break
-        best_cost = self._best.cost if self._best else math.inf
-        if master.combinations and master.value <= min(best_cost, cutoff):
-            self._descent.hold(master.combinations, master.best_duals)
-            self._relaxed = self._descent.snapshot()
-            self._dive_costs.clear()
-            self._on_relaxed(agreed(decomposition, master.combinations))
-        return master.value if master.bound < cutoff else math.inf
+        master = RestrictedMaster(session, self.decomposition, self._relaxed.duals, artificial_cost)
+        master.add(columns)
+        if self._best.roster:
+            master.add(enumerate(self._best.roster.columns))
+        deadline = min(deadline, self._deadline_for(params.time_share))
+        is_solved = master.solve(lambda: self._is_close(master, close_gap, cutoff), deadline)
+        if not is_solved:
+            session.log_standing("left the restricted master, which is too slow")
+        elif master.combinations and master.bound < cutoff:
+            self._go_on_from(master)
+        return master
 
-    def _dive(self, length: int) -> Roster:
-        """Go from the relaxation to a roster, by raising the commitment and the penalty."""
-        params, descent, settings = self._params, self._descent, self._next_settings()
-        if length >= params.min_length:
-            descent.restore(self._relaxed)
-        step = min(1, max(params.min_dive_step, params.min_length / max(1, length)))
-        rosters: list[Roster] = []
-        for number in range(length):
-            progress, most = (number + 1) / length, params.max_commitment
-            commitment = min(most, step + most * progress) if step < 1 else 1
-            penalty = settings.penalty * self._usual_penalty
-            penalty *= params.penalty_growth ** (progress - 0.5)
-            roster = self._make_pass(PassSettings(penalty, step, commitment, settings.dual_step))
-            rosters.append(roster)
-            is_done = _is_settled(rosters, params.settled_passes) and not roster.violation
-            if is_done or self._affordable_passes() < 0:
-                break
-        if rosters:
-            start = min(rosters, key=self._penalised_cost)
-            duals = np.where(self._decomposition.owners < 0, descent.duals, 0)
-            descent.hold({who: [(column, 1)] for who, column in enumerate(start.columns)}, duals)
-        best = self._polish(rosters)
-        self._dive_costs[settings] = self._penalised_cost(best)
-        return best
+    def _is_close(self, master: RestrictedMaster, close_gap: float, cutoff: float) -> bool:
+        if master.bound >= cutoff or math.ceil(master.bound) >= master.value - TOLERANCE:
+            return True
+        objective = self._session.objective
+        size = abs(objective.shown(master.value) / objective.unit)
+        may_prove = self.decomposition.is_relaxation and self._incumbent.cost - master.value < 1
+        return master.value - master.bound < close_gap * size and not may_prove
 
-    def _polish(self, rosters: list[Roster]) -> Roster:
-        """The best of these rosters and of a few passes of plain descent."""
-        passes = self._params.polishing_passes
-        penalty = self._params.polishing_penalty * self._penalties.dearest
-        settings = PassSettings(penalty, primal_step=1, commitment=1, dual_step=0)
-        for number in range(passes):
-            rosters = [*rosters, self._make_pass(settings)]
-            if (number and _is_settled(rosters, 1)) or self._affordable_passes() <= -passes:
-                break
-        return min(rosters, key=lambda roster: (roster.violation, roster.cost))
+    def _go_on_from(self, master: RestrictedMaster) -> None:
+        self._diver.descent.hold(master.combinations, master.best_duals)
+        self._relaxed = self._diver.descent.snapshot()
+        self.is_relaxed_exactly = True
+        self._on_relaxed(agreed(self.decomposition, master.combinations))
+        if self.decomposition.is_relaxation:
+            branching = Branching(self._session, self.decomposition, master, self._offer_columns)
+            self._tree = SearchTree(self._session, Node({}, master.best_duals), branching.expand)
 
-    def _penalised_cost(self, roster: Roster) -> float:
-        return roster.cost + roster.violation * self._penalties.dearest
+    def _offer_columns(self, columns: list[Column]) -> None:
+        self._best.offer(self._diver.descent.roster_of(columns))
 
-    def _next_settings(self) -> _DiveSettings:
-        """Each in turn, and then the one whose last dive ended cheapest."""
-        choices = map(_DiveSettings._make, self._params.settings)
-        return min(choices, key=lambda settings: self._dive_costs.get(settings, -math.inf))
+    @property
+    def _may_branch(self) -> bool:
+        has_cutoff = self._incumbent.solution is not None
+        return self._tree is not None and self._tree.is_promising and has_cutoff
 
-    def _offer(self, roster: Roster) -> float:
-        """Complete a roster that may gain. Return what it then cost, or infinity."""
-        if roster.cost >= self._incumbent.cost:
-            self._best = self._best or (None if roster.violation else roster)
-            return math.inf
-        began = self._clock.elapsed
-        completion = Completion(self._session, self._working, self._decomposition, roster)
-        cost = completion.cost(self._may_repair)
-        if not roster.violation:
-            factor = self._session.params.colgen.completion.reserve_factor
-            self._reserve = factor * (self._clock.elapsed - began)
-            self._best = roster if cost < math.inf else self._best
-        return cost
-
-
-def _is_settled(rosters: list[Roster], passes: int) -> bool:
-    latest = {(roster.cost, roster.violation) for roster in rosters[-passes - 1 :]}
-    return len(rosters) > passes and len(latest) == 1
+    def _branch(self) -> None:
+        if self._tree and self._may_branch:
+            self._session.announce("branch and price")
+            self._tree.grow(self._deadline_for(self._session.params.colgen.tree.time_share))

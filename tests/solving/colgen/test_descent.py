@@ -27,12 +27,12 @@ def eager_people(least_hours=0, most_hours=48):
     return model
 
 
-@pytest.mark.parametrize(("commitment", "is_kept"), [(0.6, False), (0.9, True)])
-def test_late_in_a_dive_everybody_obeys_their_own_rows(commitment, is_kept):
+@pytest.mark.parametrize("is_kept", [False, True])
+def test_late_in_a_dive_everybody_obeys_their_own_rows(is_kept):
     """Left to the last polishing, they would upset the cover when nothing can settle it."""
     session, decomposition = decomposed(eager_people(), WINDOWS_AS_ROWS)
     descent = BlockDescent(session, decomposition, Penalties(decomposition))
-    settings = PassSettings(penalty=0.01, primal_step=0.25, commitment=commitment, dual_step=0)
+    settings = PassSettings(0.01, 0.25, commitment=0.6, dual_step=0, keeps_own_rows=is_kept)
     assert (descent.make_pass(settings).violation == 0) == is_kept
 
 
@@ -40,5 +40,5 @@ def test_late_in_a_dive_everybody_obeys_their_own_rows(commitment, is_kept):
 def test_the_price_on_a_row_that_cannot_be_obeyed_does_not_overflow():
     session, decomposition = decomposed(eager_people(11, 12), WINDOWS_AS_ROWS)
     descent = BlockDescent(session, decomposition, Penalties(decomposition))
-    settings = PassSettings(penalty=1, primal_step=0.25, commitment=1, dual_step=0)
+    settings = PassSettings(1, 0.25, commitment=1, dual_step=0, keeps_own_rows=True)
     assert all(descent.make_pass(settings).violation > 0 for _ in range(60))

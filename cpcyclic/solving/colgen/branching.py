@@ -1,0 +1,123 @@
+"""Branch and price: the nodes of a search tree over the restricted master.
+
+A branch says that a person has a symbol in a period, or has not. Either is a ban on symbols, which
+pricing takes as it is. The choice is by strong branching among those of the best pseudo-costs.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from statistics import fmean
+from typing import NamedTuple
+
+import numpy as np
+
+from ...horizon.automaton import Array
+from ..runtime.session import Session
+from .blocks import Column
+from .decomposition import Decomposition
+from .master import TOLERANCE, RestrictedMaster
+
+
+class Node(NamedTuple):
+    """The bans as `RestrictedMaster.restrict` takes them, and the duals of the parent."""
+
+    bans: Mapping[int, Array]
+    duals: Array
+
+
+class _Choice(NamedTuple):
+    person: int
+    period: int
+    symbol: int
+
+
+class Branching:
+    """It needs exact pricing, and has the master to itself."""
+
+    def __init__(
+        self,
+        session: Session,
+        decomposition: Decomposition,
+        master: RestrictedMaster,
+        offer: Callable[[list[Column]], object],
+    ) -> None:
+        """`offer` gets the schedules of each node in which everybody has only one."""
+        self._session = session
+        self._params = session.params.colgen.tree
+        self._people = [pricer.person for pricer in decomposition.pricers]
+        self._master = master
+        self._offer = offer
+        self._pseudo_costs: dict[_Choice, float] = {}
+        """The product of both children's gains, for a share of one half."""
+
+    def expand(self, node: Node, deadline: float) -> tuple[float, list[Node]]:
+        """As `SearchTree` asks."""
+        master = self._master
+        master.restrict(node.bans, node.duals)
+        while not (self._is_cut_off() or self._is_solved()) and master.improve(deadline):
+            pass
+        bound = master.bound
+        node = node._replace(duals=master.best_duals)
+        if self._is_cut_off():
+            return bound, []
+        if self._session.clock.elapsed >= deadline:
+            return bound, [node]
+        if not master.combinations:  # GLOP has failed.
+            return bound, []
+        if shares := self._fractional_shares():
+            return bound, self._children(node, self._strongest(node, shares, deadline))
+        self._offer([combination[-1][0] for combination in master.combinations.values()])
+        return bound, []
+
+    def _is_cut_off(self) -> bool:
+        return self._master.bound > self._session.incumbent.cost - 1
+
+    def _is_solved(self) -> bool:
+        """Whether further rounds could raise the bound by little, and not cut the node off."""
+        master = self._master
+        gap = self._session.incumbent.cost - 1 - master.bound
+        return master.value - master.bound < self._params.node_gap_share * gap
+
+    def _fractional_shares(self) -> dict[_Choice, float]:
+        found = {}
+        for who, combination in self._master.combinations.items():
+            shares = np.zeros(self._people[who].charges.shape)
+            for column, share in combination:
+                shares[np.arange(len(shares)), column.symbols] += share
+            is_fractional = (shares > 0) & (shares < shares.sum(axis=1, keepdims=True))
+            for period, symbol in np.argwhere(is_fractional).tolist():
+                found[_Choice(who, period, symbol)] = float(shares[period, symbol])
+        return found
+
+    def _strongest(self, node: Node, shares: Mapping[_Choice, float], deadline: float) -> _Choice:
+        """The choice whose children both cost most, by the columns so far."""
+        known = self._pseudo_costs
+        usual = fmean(known.values()) if known else 1.0
+        balance = {
+            choice: 4 * share * max(TOLERANCE, 1 - share) for choice, share in shares.items()
+        }
+        promise = {choice: known.get(choice, usual) * balance[choice] for choice in shares}
+        candidates = sorted(shares, key=lambda choice: -promise[choice])[: self._params.candidates]
+        value = self._master.value
+        most = max(TOLERANCE, self._session.incumbent.cost - value)
+        scores = {}
+        for choice in candidates:
+            children = self._children(node, choice)
+            gains = [self._master.value_under(child.bans, deadline) - value for child in children]
+            # A child that gains nothing must not hide what the other gains.
+            scores[choice] = math.prod(np.clip(gains, self._params.least_gain_share * most, most))
+            known[choice] = scores[choice] / balance[choice]
+        return max(scores, key=scores.__getitem__)
+
+    def _children(self, node: Node, choice: _Choice) -> list[Node]:
+        """One without that symbol, and one with no other."""
+        who = choice.person
+        is_chosen = np.arange(self._people[who].symbols) == choice.symbol
+        children = []
+        for is_banned in is_chosen, ~is_chosen:
+            bans = np.zeros(self._people[who].charges.shape) + node.bans.get(who, 0)
+            bans[choice.period, is_banned] = math.inf
+            children.append(node._replace(bans={**node.bans, who: bans}))
+        return children

@@ -1,0 +1,160 @@
+"""Leads block-coordinate descent to the LP relaxation, and from there to a roster.
+
+A dive raises the commitment until each person's combination is one schedule. That happens within a
+narrow range of commitment, which differs from model to model, and the slower it is crossed the
+cheaper the roster. So the commitment is steered: it rises while the combinations are more
+fractional than is due, and falls while they are less.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ...horizon.automaton import Array
+from ..runtime.session import Session
+from .decomposition import Decomposition
+from .descent import BlockDescent, PassSettings, Roster, Snapshot
+from .penalties import Penalties
+
+
+class _Progress(NamedTuple):
+    """The share of a run of passes that is done after this one, and its own share."""
+
+    done: float
+    stride: float
+
+
+class Diver:
+    """One thread's descent. Deadlines are on the session's clock."""
+
+    def __init__(
+        self, session: Session, decomposition: Decomposition, penalties: Penalties, stream: int = 0
+    ) -> None:
+        """Each `stream` has its own random numbers. Other threads help with stream 0 alone."""
+        self.descent = BlockDescent(session, decomposition, penalties, stream)
+        self._clock = session.clock
+        self._relaxation = session.params.colgen.relaxation
+        self._params = session.params.colgen.dive
+        self._is_own = decomposition.owners >= 0
+        self._dearest = penalties.dearest
+        self._usual_penalty = math.sqrt(penalties.unit * penalties.dearest) / 2
+        self._pass_seconds = 0.0
+        self._free_fractionality = 0.0
+        """What the combinations have without commitment, as the last full dive found it."""
+
+    def passes_until(self, deadline: float) -> float:
+        """Those that there is time for, besides polishing."""
+        if not self._pass_seconds:
+            return math.inf
+        passes = (deadline - self._clock.elapsed) / self._pass_seconds
+        return passes - self._params.polishing_passes
+
+    def greedy(self) -> Roster:
+        """One pass in which each takes what is cheapest beside those before them."""
+        return self._make_pass(PassSettings.whole(2 * self._usual_penalty, dual_step=0.5))
+
+    def relax(self, passes: int, deadline: float) -> Snapshot:
+        """Take ever shorter Frank-Wolfe steps, and average the multipliers, since they swing."""
+        params = self._relaxation
+        duals = self.descent.duals.copy()
+        for number, progress in enumerate(self._progress(passes, deadline)):
+            step = max(params.min_primal_step, 2 / (number + 3))
+            penalty = self._usual_penalty * _between(params.penalties, progress.done)
+            dual_step = _between(params.dual_steps, progress.done)
+            self._make_pass(PassSettings(penalty, step, 0, dual_step))
+            duals += (self.descent.duals - duals) * max(params.dual_averaging_share, step)
+        return self.descent.snapshot()._replace(duals=duals)
+
+    def dive(self, relaxed: Snapshot, passes: int, deadline: float) -> Roster:
+        """Go from the relaxation to a roster."""
+        self.descent.restore(relaxed)
+        self._free_fractionality = 0.0
+        return self._freeze(passes, deadline, heat=1)
+
+    def reheat(self, roster: Roster, duals: Array, passes: int, deadline: float) -> Roster:
+        """Let a roster melt in part, under the relaxation's duals, and dive from there."""
+        self.descent.hold_roster(roster, duals)
+        return self._freeze(passes, deadline, self._params.reheating_share)
+
+    def polish(self, deadline: float, best: Roster | None = None) -> Roster:
+        """The best of that roster and of a few passes of plain descent."""
+        penalty = self._params.polishing_penalty * self._dearest
+        rosters: list[Roster] = []
+        for _ in range(self._params.polishing_passes):
+            rosters.append(self._make_pass(PassSettings.whole(penalty, dual_step=0)))
+            is_settled = len(rosters) > 1 and rosters[-1].rank == rosters[-2].rank
+            if is_settled or self._clock.elapsed + self._pass_seconds > deadline:
+                break
+        return min([*rosters, best] if best else rosters, key=lambda roster: roster.rank)
+
+    def _freeze(self, passes: int, deadline: float, heat: float) -> Roster:
+        """Steer the fractionality from `heat` times its free level to 0, and polish the result."""
+        params = self._params
+        commitment = params.first_commitment / math.sqrt(heat)
+        length = max(1, min(passes, self.passes_until(deadline)))
+        step = min(1, max(params.min_primal_step, params.min_length / length))
+        best = best_valid = None
+        for progress in self._progress(passes, deadline):
+            roster = self._make_pass(self._settings(progress.done, step, commitment))
+            best = min(best or roster, roster, key=self._penalised_cost)
+            best_valid = min(best_valid or roster, roster, key=lambda one: one.rank)
+            commitment = self._steered(commitment, progress, heat)
+        if best:
+            # The duals of a person's own rows would only keep them from schedules that obey those.
+            self.descent.hold_roster(best, self.descent.duals * ~self._is_own)
+        return self.polish(deadline, best_valid)
+
+    def _settings(self, done: float, step: float, commitment: float) -> PassSettings:
+        params = self._params
+        penalty = self._usual_penalty * _between(params.penalties, done)
+        if step == 1:
+            return PassSettings.whole(penalty, params.dual_step)
+        return PassSettings(
+            penalty,
+            step,
+            commitment,
+            params.dual_step,
+            keeps_caps=done > params.free_of_caps_share,
+            keeps_own_rows=done > params.free_of_own_rows_share,
+        )
+
+    def _steered(self, commitment: float, progress: _Progress, heat: float) -> float:
+        """The commitment of the next pass."""
+        params = self._params
+        fractionality = self.descent.fractionality()
+        self._free_fractionality = max(self._free_fractionality, fractionality)
+        share = fractionality / (self._free_fractionality or 1)
+        due = heat * max(0, 1 - progress.done / params.freezing_share) ** 2
+        change = params.steering_gain * (share - due) if due else params.last_gain
+        return min(params.max_commitment, max(0, commitment + progress.stride * change))
+
+    def _progress(self, passes: int, deadline: float) -> Iterator[_Progress]:
+        """From 0 to 1 in so many passes, or in as many as there turns out to be time for."""
+        done = 0.0
+        for passes_left in range(passes, 0, -1):
+            steps = min(passes_left, self.passes_until(deadline))
+            if steps < 1:
+                return
+            stride = (1 - done) / math.floor(steps)
+            done += stride
+            yield _Progress(done, stride)
+            if steps < 2:
+                return
+
+    def _make_pass(self, settings: PassSettings) -> Roster:
+        began = self._clock.elapsed
+        roster = self.descent.make_pass(settings)
+        spent = max(1e-6, self._clock.elapsed - began)
+        self._pass_seconds = (2 * (self._pass_seconds or spent) + spent) / 3
+        return roster
+
+    def _penalised_cost(self, roster: Roster) -> float:
+        return roster.cost + roster.violation * self._dearest
+
+
+def _between(ends: tuple[float, float], share: float) -> float:
+    """So far along a geometric progression."""
+    first, last = ends
+    return float(first * (last / first) ** share)

@@ -1,0 +1,85 @@
+"""Best-first branch and bound, which can be left and taken up again.
+
+Each solution belongs to some node that is open or is a leaf. So none costs less than the least of
+their bounds, and the incumbent is told so.
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections.abc import Callable, Sequence
+from itertools import count
+from typing import Generic, TypeVar
+
+from ..runtime.session import Session
+
+_Node = TypeVar("_Node")
+
+
+class SearchTree(Generic[_Node]):
+    """A node is whatever `expand` takes.
+
+    Attributes:
+        is_promising: whether its last growth closed enough of the gap to be worth another.
+    """
+
+    def __init__(
+        self,
+        session: Session,
+        root: _Node,
+        expand: Callable[[_Node, float], tuple[float, Sequence[_Node]]],
+    ) -> None:
+        """Nothing is expanded until `grow`.
+
+        Args:
+            expand: from a node and a deadline to its bound, and children that hold all of its
+                solutions. It has none if it cannot be split.
+        """
+        self._session = session
+        self._incumbent = session.incumbent
+        self._params = session.params.colgen.tree
+        self._expand = expand
+        self._arrivals = count()
+        self._open: list[tuple[float, int, _Node]] = []
+        self._least_leaf = math.inf
+        self._nodes_due = self._params.first_nodes
+        self._add(-math.inf, root)
+        self.is_promising = True
+
+    def grow(self, deadline: float) -> None:
+        """Expand twice as many nodes as the last time."""
+        before = self._gap()
+        for _ in range(self._nodes_due):
+            if not self._can_gain() or self._session.clock.elapsed > deadline:
+                break
+            self._expand_least(deadline)
+        self._nodes_due *= 2
+        has_gained = self._gap() < (1 - self._params.min_gain_share) * before
+        self.is_promising = has_gained and self._can_gain()
+
+    def _expand_least(self, deadline: float) -> None:
+        known, _, node = heapq.heappop(self._open)
+        bound, children = self._expand(node, deadline)
+        bound = max(known, bound)
+        for child in children:
+            self._add(bound, child)
+        if not children:
+            self._least_leaf = min(self._least_leaf, bound)
+        if (least := min(self._bound(), self._incumbent.cost)) > -math.inf:
+            self._incumbent.raise_bound(least if least == math.inf else math.ceil(least))
+
+    def _add(self, bound: float, node: _Node) -> None:
+        # Of nodes with one bound the latest comes first, since the LP is nearest to it.
+        heapq.heappush(self._open, (bound, -next(self._arrivals), node))
+
+    def _bound(self) -> float:
+        return min(self._least_leaf, self._open[0][0] if self._open else math.inf)
+
+    def _can_gain(self) -> bool:
+        """Whether an open node is what holds the bound down."""
+        return bool(self._open) and self._open[0][0] < self._least_leaf
+
+    def _gap(self) -> float:
+        """How far the bound must still rise for a proof. Costs are integers, so 1 less will do."""
+        return self._incumbent.cost - 1 - self._bound()
