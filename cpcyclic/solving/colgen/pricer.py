@@ -79,6 +79,8 @@ class Pricer:
         params = self._params
         while True:
             problem = self.problem
+            if near and not problem.has_path_of(near):
+                near = None
             searches = params.seam_searches
             if not is_rough:
                 searches = max(searches, params.max_work // max(1, problem.work))
@@ -163,13 +165,15 @@ class Pricer:
     def _with_broken_cap(self, column: Column) -> Layout | None:
         """The layout with an axis for a cap that the column breaks, if there is room for one.
 
-        One on outputs, such as worked weekends, gets more room, since it cannot be rationed.
-        Caps that can share the axis, as those of other days do, come with it, broken or not. One
+        One on outputs, such as worked weekends, gets more room and is narrowed if need be, since it
+        cannot be rationed. Caps that can share the axis, as those of other days do, come with it, broken or not. One
         at a time, each would have the graph built anew.
         """
         for cap in filter(self._untried_caps.__contains__, column.excesses):
             self._untried_caps.remove(cap)
             layout = self.problem.layout.with_resource(cap)
+            if cap.has_outputs and not self._has_room(layout, cap):
+                layout = self.problem.layout.with_resource(cap, cap.reach(self._params.corridor))
             if self._has_room(layout, cap):
                 break
         else:

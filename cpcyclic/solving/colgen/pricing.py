@@ -124,6 +124,10 @@ class PricingProblem:
             seams=len(self.graph.starts),
         )
 
+    def has_path_of(self, column: Column) -> bool:
+        """Whether it keeps the caps that have got an axis since it was found."""
+        return self._axis_of.keys().isdisjoint(column.excesses)
+
     def windows(self, near: Column | None) -> Array:
         """By layer and axis. Narrowed ones lie round the column `near`, or round the even path."""
         if self.is_exact or near is None:

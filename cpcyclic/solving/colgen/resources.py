@@ -88,6 +88,11 @@ class Resource:
         """The values in its widest window."""
         return int((self.high - self.low).max()) + 1
 
+    def reach(self, strides: float) -> int | None:
+        """For windows of so many strides to each side of a path; `None` if its own are no wider."""
+        reach = math.ceil(strides * self.stride)
+        return reach if self.width > 2 * reach + 1 else None
+
     def overlaps(self, other: Resource) -> bool:
         own, others = self.periods, other.periods
         return own.start < others.stop and others.start < own.stop
@@ -208,18 +213,16 @@ def _with_fitting(
 
 
 def _reach_if_priced(resource: Resource, params: PricingParams) -> int | None:
-    """`None` if its windows are no wider than that anyway."""
-    reach = max(resource.stride, round(params.priced_reach_share * resource.width))
-    return reach if resource.width > 2 * reach + 1 else None
+    reach = round(params.priced_reach_share * resource.width)
+    return resource.reach(strides=max(1, reach / max(1, resource.stride)))
 
 
 def _narrowed(main: list[Resource], arcs: int, most_work: float, params: PricingParams) -> Layout:
     layout = Layout()
     for resource in sorted(main, key=lambda one: -one.sides):
-        reach = math.ceil(params.corridor * resource.stride)
-        is_wide = resource.width > 2 * reach + 1
-        is_optional = not is_wide and len(layout.axes) > 1
-        wider = layout.with_resource(resource, reach if is_wide else None)
+        reach = resource.reach(params.corridor)
+        is_optional = reach is None and len(layout.axes) > 1
+        wider = layout.with_resource(resource, reach)
         if arcs * wider.size <= (most_work if is_optional else params.max_work):
             layout = wider
     return layout
