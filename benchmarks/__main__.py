@@ -7,6 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from . import (
+    ablation,
     building,
     energy,
     first_solutions,
@@ -16,6 +17,7 @@ from . import (
     nurses,
     nurses_2010,
     others,
+    pricing,
     retail,
     rings,
     rosters,
@@ -55,6 +57,8 @@ PARTS = {
     "spellings": spellings.spellings,
     "fair-shares": spellings.fair_shares,
     "weekly-sums": weekly_sums.instances,
+    "pricing": pricing.passes,
+    "ablation": ablation.switches,
     "programs": others.public_programs,
     "lp-wards": others.wards_in_lp_format,
     "first-solutions": first_solutions.wards,

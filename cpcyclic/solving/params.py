@@ -303,7 +303,8 @@ class TreeParams(_Checked):
     """The most of the remaining time for one growth of the tree. Dives need the rest."""
 
     first_nodes: int = 8
-    """Of the first growth. Each further one has twice as many."""
+    max_nodes: int = 4_096
+    """Of the first growth and of the last, each twice the one before. The LP keeps every column."""
 
     min_gain_share: float = 0.1
     """Of the gap. If twice the nodes close less, no time limit would see the proof."""
@@ -350,8 +351,6 @@ class RoundParams(_Checked):
 
     length_a_person: int = 12
     """The longest for few people, whom short dives place as well."""
-
-    reheats: bool = True
 
     patience: int = 4
     """Rounds in a row without a gain, after which column generation gives way."""

@@ -13,7 +13,6 @@ all workers. With one worker there is only the leader, who gives the whole model
 
 from __future__ import annotations
 
-import math
 import threading
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -279,9 +278,7 @@ class Portfolio:
         return self._is_proof_near() or (is_stuck and self._trials <= 1)
 
     def _is_proof_near(self) -> bool:
-        shown = self._session.objective.shown
-        best, bound = shown(self._incumbent.cost), shown(self._incumbent.bound)
-        is_close = math.isfinite(best) and abs(best - bound) <= self._params.near_gap * abs(best)
+        is_close = self._incumbent.is_within(self._params.near_gap)
         return is_close or self._session.variables <= self._params.small_variables
 
     def _is_outdone(self, began: float, trial: RunResult) -> bool:

@@ -94,7 +94,7 @@ def compare(model, checks, workers, rounds=20, trial=True, pricing=True, people=
         portfolio={"use_column_generation": pricing},
     )
     if not trial:
-        short = {"rounds": {"patience": 1, "first_length": 1}}
+        short = {"rounds": {"patience": 1, "first_length": 0}}
         params = params.but(portfolio={"trial_dtime": 0}, colgen=short)
     assert solve_with(params, model, solver, recorder, people=people) == status
     assert solver.response_proto.status == status

@@ -18,6 +18,9 @@ that span several people, such as cover, are linking rows. `model.people` has fo
 | `master`, `lagrangian_bound` | The restricted master LP, and the bound that any duals give |
 | `relaxed_totals`, `rounding` | That bound where totals are narrowed, and its margin |
 | `descent`, `penalties`, `own_rows` | Block-coordinate descent on the augmented Lagrangian |
-| `search`, `bands` | The order of the work, the dives, and fairness across people |
-| `completion` | CP-SAT turns a roster into a solution of the caller's model |
+| `diver` | Leads that descent to the relaxation, and from there to a roster |
+| `tree`, `branching` | Best-first branch and bound, and its nodes for branch and price |
+| `search` | The order of the work |
+| `bands`, `band_bound` | Fairness across people: the best band, and a bound over all bands |
+| `best_roster`, `completion` | CP-SAT turns a roster into a solution of the caller's model |
 """

@@ -70,7 +70,7 @@ class BandBound:
 
     def _split(self, band: Band, values: Mapping[int, float]) -> list[Band]:
         """In two, so that in the first no schedule is past the LP's value of some parameter."""
-        splits = []
+        splits: list[tuple[tuple[float, float], list[Band]]] = []
         for variable, (low, high) in band.items():
             parameter = self._parameters[variable]
             if variable not in values:
@@ -83,6 +83,6 @@ class BandBound:
                 grains = abs(past - values[variable]) / parameter.grain
                 balance = round(min(grains, abs(1 - grains)), 1)
                 width = (high - low) / parameter.grain
-                halves = [{**band, variable: half} for half in (within, beyond)]
+                halves: list[Band] = [{**band, variable: half} for half in (within, beyond)]
                 splits.append(((balance, width), halves))
         return max(splits, key=lambda split: split[0])[1] if splits else []

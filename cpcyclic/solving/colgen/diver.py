@@ -92,7 +92,7 @@ class Diver:
     def _freeze(self, passes: int, deadline: float, heat: float) -> Roster:
         """Steer the fractionality from `heat` times its free level to 0, and polish the result."""
         params = self._params
-        commitment = params.first_commitment / math.sqrt(heat)
+        commitment = params.first_commitment / math.sqrt(heat or 1)
         length = max(1, min(passes, self.passes_until(deadline)))
         step = min(1, max(params.min_primal_step, params.min_length / length))
         best = best_valid = None

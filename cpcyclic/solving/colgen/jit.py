@@ -12,7 +12,12 @@ from numba.extending import register_jitable
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-_OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True, "no_rewrites": True, "error_model": "numpy"}
+_OPTIONS: dict[str, Any] = {
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+    "no_rewrites": True,
+    "error_model": "numpy",
+}
 """The kernel allocates nothing. Counting references made it three times as slow, and the other
 options spare a quarter of the time to compile."""
 
@@ -29,7 +34,8 @@ def writable(dtype: Any, dimensions: int = 1) -> Any:
 
 
 def of_fields(named_tuple: Any, **types: Any) -> Any:
-    return numba.types.NamedTuple([types[name] for name in named_tuple._fields], named_tuple)
+    fields = [types[name] for name in named_tuple._fields]
+    return numba.types.NamedTuple(fields, named_tuple)  # type: ignore[no-untyped-call]
 
 
 def inner(function: _Function) -> _Function:

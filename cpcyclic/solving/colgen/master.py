@@ -68,9 +68,9 @@ class RestrictedMaster:
         self.combinations: dict[int, list[tuple[Column, float]]] = {}
         self.free_values: dict[int, float] = {}
         self.value = math.inf
+        self.bound = -math.inf
         self.best_duals = duals
-        self.bound, columns = price_all(self._session, self._decomposition, duals, bans=bans)
-        self.add(enumerate(columns))
+        self.add(enumerate(self.try_duals(duals)))
 
     def add(self, columns: Iterable[tuple[int, Column]]) -> bool:
         """Whether any is new."""
@@ -84,19 +84,31 @@ class RestrictedMaster:
                 self._enter(variable, who, column, self._rows)
         return len(self._columns) > before
 
-    def solve(self, is_close: Callable[[], bool], deadline: float) -> bool:
-        """Make rounds until it `is_close` or optimal. False if they are too slow for that."""
+    def try_duals(self, duals: Array) -> list[Column]:
+        """Keep them if they give the best bound so far. Return the cheapest columns under them."""
+        bound, columns = price_all(self._session, self._decomposition, duals, bans=self._bans)
+        if bound > self.bound:
+            self.bound = bound
+            self.best_duals = duals
+        return columns
+
+    def solve(
+        self, is_close: Callable[[], bool], deadline: float, rounds_needed: float = 0
+    ) -> bool:
+        """Make rounds until it `is_close` or optimal. Whether it got there.
+
+        It is left early if the deadline would come before so many rounds.
+        """
         clock = self._session.clock
-        params = self._session.params.colgen.master
-        rounds_needed = params.rounds_per_row * self._decomposition.linking_rows
+        sample = self._session.params.colgen.master.sample_rounds
         began = clock.elapsed
         rounds = 0
         while not is_close() and self.improve(deadline):
             rounds += 1
-            seconds_needed = (clock.elapsed - began) / rounds * (rounds_needed - rounds)
-            if rounds >= params.sample_rounds and clock.elapsed + seconds_needed > deadline:
+            seconds_needed = (clock.elapsed - began) / rounds * max(0, rounds_needed - rounds)
+            if rounds >= sample and clock.elapsed + seconds_needed > deadline:
                 return is_close()
-        return clock.elapsed < deadline
+        return bool(self.combinations) and clock.elapsed < deadline
 
     def value_under(self, bans: Mapping[int, Array], deadline: float) -> float:
         """The LP's with these bans and no new column; infinite if it has none in time."""
@@ -110,11 +122,7 @@ class RestrictedMaster:
             return False
         duals, person_duals = solved
         for smoothing in (self._session.params.colgen.master.smoothing_share, 0):
-            point = smoothing * self.best_duals + (1 - smoothing) * duals
-            bound, columns = price_all(self._session, self._decomposition, point, bans=self._bans)
-            if bound > self.bound:
-                self.bound = bound
-                self.best_duals = point
+            columns = self.try_duals(smoothing * self.best_duals + (1 - smoothing) * duals)
             if self.add(self._improving(columns, duals, person_duals)):
                 return True
         return False

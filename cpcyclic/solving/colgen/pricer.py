@@ -166,8 +166,8 @@ class Pricer:
         """The layout with an axis for a cap that the column breaks, if there is room for one.
 
         One on outputs, such as worked weekends, gets more room and is narrowed if need be, since it
-        cannot be rationed. Caps that can share the axis, as those of other days do, come with it, broken or not. One
-        at a time, each would have the graph built anew.
+        cannot be rationed. Caps that can share the axis, as those of other days do, come with it,
+        broken or not. One at a time, each would have the graph built anew.
         """
         for cap in filter(self._untried_caps.__contains__, column.excesses):
             self._untried_caps.remove(cap)

@@ -91,7 +91,7 @@ class PricingProblem:
             endings[resource.periods[-1], axis] = resource.low[-1], len(resource.costs), len(costs)
             costs += resource.costs.tolist()
         period, feature = np.divmod(person.feature, person.symbols + person.columns)
-        place = np.searchsorted(person.variables, person.variable)
+        place = np.asarray(np.searchsorted(person.variables, person.variable))
         return PersonArrays(
             charges=frozen(self.charges, float),
             variables=records(

@@ -14,6 +14,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Mapping
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -85,11 +86,15 @@ class ColumnGeneration:
         self._best = BestRoster(session, working, decomposition, may_repair)
         self._relaxed = self._diver.descent.snapshot()
         self.is_relaxed_exactly = False
+        self._master: RestrictedMaster | None = None
+        self._master_rounds = (
+            session.params.colgen.master.rounds_per_row * decomposition.linking_rows
+        )
+        """About as many as it needs."""
         self._tree: SearchTree[Node] | None = None
         self._longest = min(params.max_length, params.length_a_person * len(decomposition.pricers))
         self._length = min(params.first_length, self._longest)
-        self._spared = 0.0
-        """The seconds that are kept for other work."""
+        self._opening_deadline = math.inf
 
     @property
     def multipliers(self) -> dict[Hashable, float]:
@@ -109,7 +114,7 @@ class ColumnGeneration:
     def open(self, time_share: float = 1.0) -> None:
         """Make the first round, in this share of the time left."""
         session = self._session
-        self._spared = (1 - time_share) * self._clock.left if time_share < 1 else 0.0
+        self._opening_deadline = self._clock.elapsed + time_share * self._clock.left
         session.announce("Lagrangian relaxation")
         if self._incumbent.solution is None:
             self._diver.relax(self._params.early_passes, self._deadline_for(1 / _PARTS_OF_A_ROUND))
@@ -122,9 +127,8 @@ class ColumnGeneration:
         if reason := self._reason_against_master():
             session.log.say(f"skipped the restricted master: {reason}")
         else:
-            session.announce("restricted master")
-            self._solve_master(columns, session.params.colgen.master.close_gap)
-        self._spared = 0.0
+            self._solve_master(columns, is_patient=False)
+        self._opening_deadline = math.inf
 
     def make_round(self) -> Roster:
         """One that is longer than the last. Return the best that its dives led to."""
@@ -135,9 +139,10 @@ class ColumnGeneration:
         if may_grow and not self.is_relaxed_exactly and length >= self._params.first_length:
             self._diver.descent.restore(self._relaxed)
             self._relax(length)
+        if self._is_master_due():
+            self._solve_master(self._recent_columns(), is_patient=True)
         roster = self._dive_twice(self._diver, length)
         self.is_gaining = max(roster.cost, self._incumbent.cost) < before
-        self._session.log_standing(f"dives of {length} passes")
         self._branch()
         return roster
 
@@ -185,13 +190,17 @@ class ColumnGeneration:
         if self._reason_against_master():
             return Relaxation(self._diver.descent.relaxed_cost(), bound, {})
         self._relaxed = self._relaxed._replace(duals=duals)
-        master = self._solve_master(self._recent_columns(), params.close_gap, cutoff, deadline)
+        master = self._new_master(self._recent_columns())
+        is_close = partial(self._is_close, master, params.close_gap, cutoff)
+        if master.solve(is_close, min(deadline, self._deadline)) and master.bound < cutoff:
+            self._go_on_from(master)
         return Relaxation(master.value, master.bound, master.free_values)
 
     @property
     def _deadline(self) -> float:
         """For the last pass."""
-        return self._clock.elapsed + self._clock.left - self._best.reserve - self._spared
+        limit = self._clock.elapsed + self._clock.left
+        return min(limit, self._opening_deadline) - self._best.reserve
 
     def _deadline_for(self, share: float) -> float:
         """For a step that gets this share of the time left."""
@@ -212,7 +221,8 @@ class ColumnGeneration:
 
     def _relax(self, passes: int) -> None:
         self._relaxed = self._diver.relax(passes, self._deadline_for(1 / _PARTS_OF_A_ROUND))
-        price_all(self._session, self.decomposition, self._relaxed.duals, self._relaxed.latest)
+        if passes:
+            price_all(self._session, self.decomposition, self._relaxed.duals, self._relaxed.latest)
 
     def _dive_from_relaxation(self, diver: Diver, length: int) -> Roster:
         """With time for too few passes, it goes on from the best roster instead."""
@@ -234,7 +244,11 @@ class ColumnGeneration:
     def _dive_twice(self, diver: Diver, length: int) -> Roster:
         """From the relaxation, and then from the best roster. Return the cheaper result."""
         rosters = [self._dive_from_relaxation(diver, length)]
-        if self._best.roster and self._has_time(diver) and self._params.reheats:
+        if (
+            self._best.roster
+            and self._has_time(diver)
+            and self._session.params.colgen.dive.reheating_share
+        ):
             rosters.append(self._reheat(diver, self._best.roster, length))
         return min(rosters, key=lambda roster: roster.rank)
 
@@ -247,6 +261,14 @@ class ColumnGeneration:
         recent = self._diver.descent.recent
         return [(who, column) for who, own in enumerate(recent) for column in own]
 
+    def _is_master_due(self) -> bool:
+        """Again, after it was left: once dives have little to gain, the bound is what matters."""
+        if self.is_relaxed_exactly or self._reason_against_master():
+            return False
+        return not self.is_gaining or self._incumbent.is_within(
+            self._session.params.portfolio.near_gap
+        )
+
     def _reason_against_master(self) -> str:
         """Empty if the restricted master is worth solving."""
         params = self._session.params.colgen.master
@@ -255,31 +277,31 @@ class ColumnGeneration:
         if self.decomposition.linking_rows > params.max_rows:
             return f"there are over {params.max_rows:,} linking rows"
         rounds = params.time_share * self._diver.passes_until(self._deadline)
-        is_affordable = rounds > params.rounds_per_row * self.decomposition.linking_rows
-        return "" if is_affordable else "there is too little time for it"
+        return "" if rounds > self._master_rounds else "there is too little time for it"
 
-    def _solve_master(
-        self,
-        columns: list[tuple[int, Column]],
-        close_gap: float,
-        cutoff: float = math.inf,
-        deadline: float = math.inf,
-    ) -> RestrictedMaster:
-        """If it gets solved, dives then start from it, and branch and price goes on with it."""
+    def _new_master(self, columns: list[tuple[int, Column]]) -> RestrictedMaster:
         session = self._session
-        params = session.params.colgen.master
-        artificial_cost = params.artificial_cost * self._penalties.dearest
+        artificial_cost = session.params.colgen.master.artificial_cost * self._penalties.dearest
         master = RestrictedMaster(session, self.decomposition, self._relaxed.duals, artificial_cost)
         master.add(columns)
         if self._best.roster:
             master.add(enumerate(self._best.roster.columns))
-        deadline = min(deadline, self._deadline_for(params.time_share))
-        is_solved = master.solve(lambda: self._is_close(master, close_gap, cutoff), deadline)
-        if not is_solved:
-            session.log_standing("left the restricted master, which is too slow")
-        elif master.combinations and master.bound < cutoff:
-            self._go_on_from(master)
         return master
+
+    def _solve_master(self, columns: list[tuple[int, Column]], is_patient: bool) -> None:
+        """Go on with it. Unless it `is_patient`, it is left once it looks too slow to be solved."""
+        params = self._session.params.colgen.master
+        self._session.announce("restricted master")
+        if self._master:
+            self._master.add(columns)
+            self._master.try_duals(self._relaxed.duals)
+        self._master = master = self._master or self._new_master(columns)
+        is_close = partial(self._is_close, master, params.close_gap, math.inf)
+        rounds_needed = 0 if is_patient else self._master_rounds
+        if master.solve(is_close, self._deadline_for(params.time_share), rounds_needed):
+            self._go_on_from(master)
+        else:
+            self._session.log.say("skipped the rest of the restricted master: it is too slow")
 
     def _is_close(self, master: RestrictedMaster, close_gap: float, cutoff: float) -> bool:
         if master.bound >= cutoff or math.ceil(master.bound) >= master.value - TOLERANCE:
@@ -290,6 +312,7 @@ class ColumnGeneration:
         return master.value - master.bound < close_gap * size and not may_prove
 
     def _go_on_from(self, master: RestrictedMaster) -> None:
+        """Dives start from its solution, and branch and price takes it over."""
         self._diver.descent.hold(master.combinations, master.best_duals)
         self._relaxed = self._diver.descent.snapshot()
         self.is_relaxed_exactly = True

@@ -49,14 +49,16 @@ class SearchTree(Generic[_Node]):
 
     def grow(self, deadline: float) -> None:
         """Expand twice as many nodes as the last time."""
-        before = self._gap()
+        is_first = self._nodes_due == self._params.first_nodes
+        before = math.inf if is_first else self._gap()
         for _ in range(self._nodes_due):
             if not self._can_gain() or self._session.clock.elapsed > deadline:
                 break
             self._expand_least(deadline)
         self._nodes_due *= 2
         has_gained = self._gap() < (1 - self._params.min_gain_share) * before
-        self.is_promising = has_gained and self._can_gain()
+        has_room = self._nodes_due <= self._params.max_nodes
+        self.is_promising = has_gained and has_room and self._can_gain()
 
     def _expand_least(self, deadline: float) -> None:
         known, _, node = heapq.heappop(self._open)
@@ -82,4 +84,6 @@ class SearchTree(Generic[_Node]):
 
     def _gap(self) -> float:
         """How far the bound must still rise for a proof. Costs are integers, so 1 less will do."""
-        return self._incumbent.cost - 1 - self._bound()
+        # Another component may have a better bound, which the tree must pass to gain anything.
+        bound = max(self._bound(), self._incumbent.bound - 1)
+        return self._incumbent.cost - 1 - bound

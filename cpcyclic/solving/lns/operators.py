@@ -85,7 +85,8 @@ class Operators:
     def __init__(self, params: OperatorParams) -> None:
         self._params, self._usual_gain = params, 0.0
         self._by_lp = RepairMethod(_BY_LP, params.by_lp, needs_presolve=True)
-        methods = self._by_lp, RepairMethod(_BY_CORES, params.by_cores, needs_presolve=False)
+        methods = [self._by_lp, RepairMethod(_BY_CORES, params.by_cores, needs_presolve=False)]
+        methods = methods[: 1 + bool(params.by_cores.dtime)]
         self._method_scores = [_Score(params.slow_decay_share) for _ in methods]
         self._by_shape: list[tuple[_Score, list[Operator]]] = []
         for spread in params.spreads:

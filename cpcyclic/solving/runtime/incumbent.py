@@ -55,6 +55,12 @@ class Incumbent:
         gap = (cost - bound) * abs(objective.unit) + 2 * objective.error
         return bool(cost <= bound or gap <= given.absolute_gap_limit or gap < relative)
 
+    def is_within(self, relative_gap: float) -> bool:
+        """Whether the bound is so near to the cost, in the caller's terms."""
+        best = self._objective.shown(self.cost)
+        bound = self._objective.shown(self.bound)
+        return math.isfinite(best) and abs(best - bound) <= relative_gap * abs(best)
+
     def offer(self, solution: list[int]) -> None:
         """Keep a solution of the caller's model if it is the best so far."""
         cost, wants_one = self._objective.cost(solution), self._given.stop_after_first_solution

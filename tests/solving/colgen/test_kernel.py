@@ -26,13 +26,13 @@ WEEKENDS = Pattern(0, 0, at=5, every=7)
 class OnePerson:
     """A model of one person, whose cells can be given any costs."""
 
-    def __init__(self, rule, n, line, params=Params()):
+    def __init__(self, rule, n, line, params=Params(), further_cost=lambda model, x: 0):
         self.model = model = cp_model.CpModel()
         self.x = x = {value: [model.new_bool_var("") for _ in range(n)] for value in rule.values}
         for cells in zip(*x.values()):
             model.add_exactly_one(cells)
         add_runs(model, x, rule, line=line)
-        model.minimize(sum(cell for row in x.values() for cell in row))
+        model.minimize(further_cost(model, x) + sum(cell for row in x.values() for cell in row))
         self.session, self.decomposition = decomposed(model, params)
         (self.pricer,) = self.decomposition.pricers
         (self.block,) = self.decomposition.blocks
@@ -167,6 +167,59 @@ def test_narrowed_totals_give_valid_schedules_and_a_near_bound(seed, line):
     ]
     without_totals = cheapest(Rule(rule.runs), costs, line=line).cost
     assert least - (least - without_totals) / 4 < max(bounds) <= least
+
+
+def priced_totals(model, x):
+    """Each of two totals costs its distance from an aim."""
+    misses = []
+    for value, aim in (1, 12), (2, 20):
+        misses.append(model.new_int_var(0, 99, ""))
+        model.add_abs_equality(misses[-1], sum(x[value]) - aim)
+    return 7 * sum(misses)
+
+
+@pytest.mark.parametrize("bound_growth", [1, 100], ids=["relaxed", "whole"])
+@pytest.mark.parametrize("seed", range(3))
+def test_totals_with_a_cost_are_narrowed_rather_than_left_out(seed, bound_growth):
+    rng, n = random.Random(seed), 56
+    rule = Rule({0: (1, None), 1: (1, None), 2: (1, 3)})
+    whole = OnePerson(rule, n, Line(), further_cost=priced_totals)
+    limits = {"round_work": whole.pricer.problem.work // 4, "bound_growth": bound_growth}
+    narrowed = OnePerson(rule, n, Line(), Params().but(colgen={"pricing": limits}), priced_totals)
+    assert (narrowed.pricer.left_out, narrowed.decomposition.is_exact) == ([], False)
+    costs = random_costs(rule, n, rng)
+    whole.charge(costs)
+    narrowed.charge(costs)
+    least, found = whole.price().length, narrowed.price()
+    for _ in range(4):
+        found = narrowed.price(near=found.column)
+    schedule = narrowed.schedule(found.column)
+    misses = abs(schedule.count(1) - 12) + abs(schedule.count(2) - 20)
+    assert least == found.length == cost_of(schedule, costs) + 7 * misses
+    for _ in range(4):
+        bound, _ = price_all(narrowed.session, narrowed.decomposition, np.zeros(0))
+        assert bound <= least
+    assert bound > least - 3
+
+
+def test_a_cap_on_worked_weekends_that_has_no_room_is_narrowed_once_it_is_broken():
+    """As a row, it was kept only by a surcharge that made people give up every weekend."""
+    n = 40 * 7
+    rule = Rule(on=(2, 5), off=(2, None), windows=[Window(WEEKENDS, min=10)])
+    costs = {0: [0] * n, 1: [-9 if t % 7 >= 5 else -1 for t in range(n)]}
+    whole = OnePerson(rule, n, Line())
+    limits = {"round_work": 10 * whole.pricer.problem.work, "cap_growth": 1}
+    narrowed = OnePerson(rule, n, Line(), Params().but(colgen={"pricing": limits}))
+    narrowed.charge(costs)
+    breaking = cheapest_column(
+        narrowed.pricer.problem, narrowed.block, np.zeros(len(narrowed.block.row))
+    )
+    assert breaking.column.excesses
+    found = narrowed.price(near=breaking.column)
+    assert not found.column.excesses
+    assert not narrowed.decomposition.is_exact
+    assert rule.accepts(narrowed.schedule(found.column), line=Line())
+    assert found.length <= 0.99 * cheapest(rule, costs, line=Line()).cost
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -1,0 +1,65 @@
+"""The time of one pass of column generation over all people, on one thread and on two."""
+
+import math
+import re
+import threading
+from contextlib import contextmanager
+from operator import truediv
+from statistics import median
+
+from ortools.sat.python import cp_model
+
+from cpcyclic.solving.colgen.decomposition import CompiledPeople, Decomposition
+from cpcyclic.solving.colgen.diver import Diver
+from cpcyclic.solving.colgen.penalties import Penalties
+from cpcyclic.solving.model.callers import CallersModel
+from cpcyclic.solving.model.inventory import Inventory
+from cpcyclic.solving.model.people import People
+from cpcyclic.solving.params import Params
+from cpcyclic.solving.runtime.clock import Clock
+from cpcyclic.solving.runtime.session import Session
+
+from .samples import available
+from .timing import table, timed
+
+CASES = "a ward", "nurses 13", "nurses 21", "soft nurses, 70", "tasks, 12 workers"
+
+WARM_UP = 20
+"""Passes, in which caps that get broken become resources."""
+
+TURNS, PASSES = 9, 4
+"""One thread and two take so many turns of so many passes, so that a slow spell hits both."""
+
+
+@contextmanager
+def helped(session):
+    is_over = threading.Event()
+    helper = threading.Thread(target=session.crew.assist, args=(lambda: not is_over.is_set(), 0.01))
+    helper.start()
+    try:
+        yield
+    finally:
+        is_over.set()
+        helper.join()
+
+
+def row_of(name, model):
+    session = Session(model, cp_model.CpSolver(), None, Clock(math.inf), Params())
+    people = People(session, Inventory(model).schedules, CallersModel(session), [])
+    decomposition = Decomposition(session, CompiledPeople(session, people))
+    diver = Diver(session, decomposition, Penalties(decomposition))
+    diver.relax(WARM_UP, math.inf)
+    alone, shared = [], []
+    for _ in range(TURNS):
+        alone.append(timed(diver.relax, PASSES, math.inf)[0] / PASSES)
+        with helped(session):
+            shared.append(timed(diver.relax, PASSES, math.inf)[0] / PASSES)
+    ratio = f"{median(map(truediv, alone, shared)):.2f}"
+    shown = [f"{1000 * median(times):.1f}" for times in (alone, shared)]
+    return [name, *shown, ratio if decomposition.useful_helpers else "not shared"]
+
+
+def passes(options):
+    cases = available(CASES, options).items()
+    rows = (row_of(name, build()) for name, build in cases if re.search(options.cases, name))
+    table("a pass of pricing", ["case", "one thread, ms", "two, ms", "speed-up"], rows)
