@@ -278,7 +278,7 @@ class Portfolio:
         return self._is_proof_near() or (is_stuck and self._trials <= 1)
 
     def _is_proof_near(self) -> bool:
-        is_close = self._incumbent.is_within(self._params.near_gap)
+        is_close = self._incumbent.relative_gap <= self._params.near_gap
         return is_close or self._session.variables <= self._params.small_variables
 
     def _is_outdone(self, began: float, trial: RunResult) -> bool:

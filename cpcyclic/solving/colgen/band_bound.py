@@ -53,12 +53,14 @@ class BandBound:
             self._tree.grow(deadline)
 
     def _expand(self, node: _Node, deadline: float) -> tuple[float, list[_Node]]:
+        params = self._session.params.colgen
         cutoff = self._session.incumbent.cost
+        close_gap = params.tree.node_gap_share * min(1, self._session.incumbent.relative_gap)
         try:
             search = self._in_band(node.band)
             if not search.decomposition.is_exact:
                 return -math.inf, []
-            relaxation = search.relax_from(node.multipliers, cutoff, deadline)
+            relaxation = search.relax_from(node.multipliers, close_gap, cutoff, deadline)
         except Unusable:  # With exact pricing, this proves that somebody has no schedule.
             return math.inf, []
         if relaxation.bound > cutoff - 1 or not relaxation.values:

@@ -173,9 +173,14 @@ class ColumnGeneration:
         return True
 
     def relax_from(
-        self, multipliers: Mapping[Hashable, float], cutoff: float, deadline: float
+        self,
+        multipliers: Mapping[Hashable, float],
+        close_gap: float,
+        cutoff: float,
+        deadline: float,
     ) -> Relaxation:
-        """Solve the relaxation from those of a similar search, or until it reaches `cutoff`."""
+        """Solve the relaxation from those of a similar search, to within a relative `close_gap`, or
+        until it reaches `cutoff`."""
         params = self._session.params.colgen.bands
         decomposition = self.decomposition
         duals = np.array([multipliers.get(key, 0.0) for key in decomposition.row_keys])
@@ -191,7 +196,7 @@ class ColumnGeneration:
             return Relaxation(self._diver.descent.relaxed_cost(), bound, {})
         self._relaxed = self._relaxed._replace(duals=duals)
         master = self._new_master(self._recent_columns())
-        is_close = partial(self._is_close, master, params.close_gap, cutoff)
+        is_close = partial(self._is_close, master, close_gap, cutoff)
         if master.solve(is_close, min(deadline, self._deadline)) and master.bound < cutoff:
             self._go_on_from(master)
         return Relaxation(master.value, master.bound, master.free_values)
@@ -265,9 +270,8 @@ class ColumnGeneration:
         """Again, after it was left: once dives have little to gain, the bound is what matters."""
         if self.is_relaxed_exactly or self._reason_against_master():
             return False
-        return not self.is_gaining or self._incumbent.is_within(
-            self._session.params.portfolio.near_gap
-        )
+        is_near = self._incumbent.relative_gap <= self._session.params.portfolio.near_gap
+        return is_near or not self.is_gaining
 
     def _reason_against_master(self) -> str:
         """Empty if the restricted master is worth solving."""

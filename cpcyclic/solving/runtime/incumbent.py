@@ -46,6 +46,13 @@ class Incumbent:
         """Whether the solution is optimal, or there is none."""
         return self.bound == math.inf or self.closes_gap(self.cost, self._exact_bound)
 
+    @property
+    def relative_gap(self) -> float:
+        """In the caller's terms. It is infinite without a solution, or with one that costs 0."""
+        best = self._objective.shown(self.cost)
+        bound = self._objective.shown(self.bound)
+        return abs((best - bound) / best) if best and math.isfinite(best) else math.inf
+
     def closes_gap(self, cost: float, bound: float) -> bool:
         """Whether the gap between the two is nothing, or within what the caller allows."""
         if math.isinf(cost) or math.isinf(bound):
@@ -54,12 +61,6 @@ class Incumbent:
         relative = given.relative_gap_limit * max(1, abs(objective.shown(cost)))
         gap = (cost - bound) * abs(objective.unit) + 2 * objective.error
         return bool(cost <= bound or gap <= given.absolute_gap_limit or gap < relative)
-
-    def is_within(self, relative_gap: float) -> bool:
-        """Whether the bound is so near to the cost, in the caller's terms."""
-        best = self._objective.shown(self.cost)
-        bound = self._objective.shown(self.bound)
-        return math.isfinite(best) and abs(best - bound) <= relative_gap * abs(best)
 
     def offer(self, solution: list[int]) -> None:
         """Keep a solution of the caller's model if it is the best so far."""

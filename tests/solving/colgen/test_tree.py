@@ -117,7 +117,7 @@ def fair_ward(seed):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_the_bound_over_bands_is_valid_and_prices_the_spread(seed):
+def test_the_bound_over_bands_proves_what_the_spread_costs(seed):
     model, minutes = fair_ward(seed)
     optimum = optimum_of(model)
     without_bands = bound_of_the_master(*decomposed(model))
@@ -125,4 +125,4 @@ def test_the_bound_over_bands_is_valid_and_prices_the_spread(seed):
     stages, solver.best_bound_callback = logged_stages(solver), bounds.append
     solve_with(ALONE, model, solver)
     assert "bound over bands" in stages
-    assert without_bands + 5 * minutes < max(bounds) <= optimum <= solver.objective_value
+    assert without_bands + 5 * minutes < max(bounds) == optimum == solver.objective_value
