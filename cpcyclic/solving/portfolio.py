@@ -14,15 +14,12 @@ all workers. With one worker there is only the leader, who gives the whole model
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 
-from .colgen.band_bound import BandBound
-from .colgen.bands import BandSearch, parameters_of
-from .colgen.decomposition import Band, CompiledPeople, Decomposition
-from .colgen.loading import load_kernel
+from .colgen.leader import Leader
 from .colgen.person import Unusable
-from .colgen.report import describe
 from .colgen.search import ColumnGeneration
 from .lns.search import LargeNeighbourhoodSearch
 from .model.people import People
@@ -54,8 +51,7 @@ class Portfolio:
         self._colgen_ended = threading.Event()
         self._is_huge = session.variables > self._params.huge_variables
         self._is_alone = session.workers == 1
-        self._search: ColumnGeneration | None = None
-        """The one that the leader is working on."""
+        self._leader = Leader(session, working, self._add_rins, may_repair=not self._is_huge)
         self._trials = 0
         """How often the whole model has had a worker."""
 
@@ -82,13 +78,12 @@ class Portfolio:
         self._lns_is_ready.set()
         try:
             if self._params.use_column_generation:
-                self._generate_columns(people)
+                self._leader.run(people, self._find_solution_alone, self._take_turn)
         except Unusable as reason:
             session.log.say(f"skipped column generation: {reason}")
         except MemoryError:
             session.log.say("skipped column generation: it ran out of memory")
         finally:
-            self._search = None
             self._colgen_ended.set()
         find_solution(session, self._working, skipped=0 if self._is_alone else 1)
         while not lns.is_spent:
@@ -132,11 +127,11 @@ class Portfolio:
             self._help(lambda: self._is_help_wanted(stream) and not has_other_work())
         elif not (self._is_diver(stream) and self._dive(stream)):
             find_solution(self._session, self._working)
-            until = partial(self._is_needed_elsewhere, stream)
-            self._lns.run(stream, has_other_work, until)
+            if not self._lns.is_spent:
+                self._lns.run(stream, has_other_work, partial(self._is_needed_elsewhere, stream))
 
     def _is_help_wanted(self, stream: int) -> bool:
-        search = self._search
+        search = self._leader.search
         if search is None or self._plain.is_running or self._incumbent.solution is None:
             return False
         return search.is_gaining and self._is_helper(stream, search)
@@ -146,7 +141,7 @@ class Portfolio:
 
     def _is_diver(self, stream: int) -> bool:
         """Every second further thread, but only one where dives mostly hold the interpreter."""
-        search = self._search
+        search = self._leader.search
         if search is None or not search.can_dive_apart or stream % 2:
             return False
         return stream == 2 or search.decomposition.useful_helpers > 0
@@ -158,8 +153,11 @@ class Portfolio:
         self._session.crew.assist(is_wanted, self._params.wake_seconds)
 
     def _dive(self, stream: int) -> bool:
-        search = self._search
-        return search is not None and search.dive_apart(stream)
+        """Whether it could. Where the leader meets the same trouble, the log says so."""
+        search = self._leader.search
+        with suppress(Unusable, MemoryError):
+            return search is not None and search.dive_apart(stream)
+        return False
 
     def _finish(self) -> None:
         """Leave the proof to CP-SAT: tuned, and as the plain call too if the model suits that."""
@@ -180,7 +178,7 @@ class Portfolio:
         """On a huge model, only if column generation ends with no solution. Until it has ended, the
         thread prices or dives."""
         while self._is_huge and not self._wait(self._colgen_ended):
-            search = self._search
+            search = self._leader.search
             if search is None or self._plain.is_running:
                 continue
             if self._is_helper(stream, search):
@@ -190,53 +188,19 @@ class Portfolio:
         return not self._is_huge or self._incumbent.solution is None
 
     def _is_still_led(self, search: ColumnGeneration) -> bool:
-        return self._search is search and not self._plain.is_running
+        return self._leader.search is search and not self._plain.is_running
 
     def _wait(self, event: threading.Event) -> bool:
         """Whether it has happened, after a moment at most."""
         self._session.check()
         return event.wait(self._params.wake_seconds)
 
-    def _generate_columns(self, people: People) -> None:
-        session = self._session
-        session.announce("column generation")
-        compiled = CompiledPeople(session, people)
-        decomposition = Decomposition(session, compiled)
-        if session.log.is_heard:
-            for line in describe(people, compiled.graphs.values(), decomposition.leftovers):
-                session.log.say(line)
-        load_kernel(session)
-        self._search = search = self._search_in(decomposition)
-        if not search.start() and self._is_alone and not self._is_huge:
-            find_solution(session, self._working, attempts=1)
-        search.open(session.params.colgen.bands.opening_share if people.parameters else 1)
-        if people.parameters and self._incumbent.solution:
-            self._search_bands(compiled, search, self._incumbent.solution)
-        self._search = search
-        search.keep_going(when_idle=self._take_turn)
+    def _find_solution_alone(self) -> None:
+        if self._is_alone and not self._is_huge:
+            find_solution(self._session, self._working, attempts=1)
 
-    def _search_bands(
-        self, compiled: CompiledPeople, free: ColumnGeneration, solution: list[int]
-    ) -> None:
-        session = self._session
-        session.announce("search over bands")
-        parameters = parameters_of(compiled.people, solution)
-
-        def in_band(band: Band) -> ColumnGeneration:
-            return self._search_in(Decomposition(session, compiled, band))
-
-        self._search = None
-        self._search = banded = BandSearch(session, parameters, in_band).best(free)
-        if banded:
-            banded.make_round()
-        if free.is_relaxed_exactly:
-            BandBound(session, parameters, in_band, free).raise_it()
-        if banded:
-            banded.keep_going(when_idle=self._take_turn)
-
-    def _search_in(self, decomposition: Decomposition) -> ColumnGeneration:
-        on_relaxed, may_repair = self._lns.add_rins, not self._is_huge
-        return ColumnGeneration(self._session, self._working, decomposition, on_relaxed, may_repair)
+    def _add_rins(self, relaxed: Mapping[int, int]) -> None:
+        self._lns.add_rins(relaxed)
 
     def _take_turn(self) -> None:
         """With one worker, the whole model gets it first, and again while a proof may be near."""

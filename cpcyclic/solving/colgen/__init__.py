@@ -20,7 +20,8 @@ that span several people, such as cover, are linking rows. `model.people` has fo
 | `descent`, `penalties`, `own_rows` | Block-coordinate descent on the augmented Lagrangian |
 | `diver` | Leads that descent to the relaxation, and from there to a roster |
 | `tree`, `branching` | Best-first branch and bound, and its nodes for branch and price |
-| `search` | The order of the work |
+| `relaxation` | The LP relaxation, by that descent and by the restricted master |
+| `search`, `leader` | The rounds in one decomposition, and the order of all the work |
 | `bands`, `band_bound` | Fairness across people: the best band, and a bound over all bands |
 | `best_roster`, `completion` | CP-SAT turns a roster into a solution of the caller's model |
 """

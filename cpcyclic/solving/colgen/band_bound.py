@@ -42,7 +42,7 @@ class BandBound:
         self._parameters = parameters
         self._in_band = in_band
         whole = {variable: one.range for variable, one in parameters.items()}
-        self._tree = SearchTree(session, _Node(whole, free.multipliers), self._expand)
+        self._tree = SearchTree(session, _Node(whole, free.relaxation.multipliers), self._expand)
 
     def raise_it(self) -> None:
         """For as long as that closes the gap, in a share of the time left."""
@@ -53,22 +53,26 @@ class BandBound:
             self._tree.grow(deadline)
 
     def _expand(self, node: _Node, deadline: float) -> tuple[float, list[_Node]]:
-        params = self._session.params.colgen
-        cutoff = self._session.incumbent.cost
-        close_gap = params.tree.node_gap_share * min(1, self._session.incumbent.relative_gap)
+        incumbent = self._session.incumbent
+        close_gap = self._session.params.colgen.tree.node_gap_share * min(1, incumbent.relative_gap)
         try:
             search = self._in_band(node.band)
-            if not search.decomposition.is_exact:
-                return -math.inf, []
-            relaxation = search.relax_from(node.multipliers, close_gap, cutoff, deadline)
-        except Unusable:  # With exact pricing, this proves that somebody has no schedule.
+        except Unusable:  # Somebody's own rules do not fit the band.
             return math.inf, []
-        if relaxation.bound > cutoff - 1 or not relaxation.values:
-            return relaxation.bound, []
-        bands = self._split(node.band, relaxation.values)
+        if not search.decomposition.is_exact:
+            return -math.inf, []
+        try:
+            found = search.relaxation.estimate(
+                node.multipliers, close_gap, incumbent.cost, deadline
+            )
+        except Unusable:  # Only a search of all paths proves that somebody has none.
+            return math.inf if search.decomposition.is_exact else -math.inf, []
+        if found.bound > incumbent.cost - 1 or not found.values:
+            return found.bound, []
+        bands = self._split(node.band, found.values)
         if not bands:
             search.dive()
-        return relaxation.bound, [_Node(band, search.multipliers) for band in bands]
+        return found.bound, [_Node(band, search.relaxation.multipliers) for band in bands]
 
     def _split(self, band: Band, values: Mapping[int, float]) -> list[Band]:
         """In two, so that in the first no schedule is past the LP's value of some parameter."""

@@ -129,7 +129,8 @@ class BandSearch:
             search = self._in_band({variable: (at, at) for variable, at in band.items()})
             deadline = min(self._deadline, self._session.clock.elapsed + self._seconds_each)
             close_gap = self._params.close_gap
-            cost, bound, _ = search.relax_from(near.multipliers, close_gap, self._cutoff, deadline)
+            similar = near.relaxation.multipliers
+            cost, bound, _ = search.relaxation.estimate(similar, close_gap, self._cutoff, deadline)
         except Unusable:
             return False
         if max(cost, bound) >= self._cutoff:

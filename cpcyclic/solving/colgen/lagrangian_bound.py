@@ -54,7 +54,8 @@ def price_all(
     priced = list(filter(None, decomposition.for_each_person(price)))
     if len(priced) < len(decomposition.pricers):
         if bans:
-            return math.inf, []
+            # A narrowed search may have missed the schedule.
+            return math.inf if decomposition.is_exact else -math.inf, []
         raise Unusable("a person has no schedule")
     lengths = [one.length for _, one in priced]
     extra_sizes = sum(one.extra_sizes for _, one in priced)
