@@ -9,7 +9,9 @@ fractional than is due, and falls while they are less.
 from __future__ import annotations
 
 import math
+from collections import deque
 from collections.abc import Iterator
+from statistics import median_low
 from typing import NamedTuple
 
 from ...horizon.automaton import Array
@@ -17,6 +19,9 @@ from ..runtime.session import Session
 from .decomposition import Decomposition
 from .descent import BlockDescent, PassSettings, Roster, Snapshot
 from .penalties import Penalties
+
+_TIMED_PASSES = 5
+"""Their median is what a pass is taken to need. One in which graphs are rebuilt takes far longer."""
 
 
 class _Progress(NamedTuple):
@@ -40,20 +45,21 @@ class Diver:
         self._is_own = decomposition.owners >= 0
         self._dearest = penalties.dearest
         self._usual_penalty = math.sqrt(penalties.unit * penalties.dearest) / 2
-        self._pass_seconds = 0.0
+        self._pass_times: deque[float] = deque(maxlen=_TIMED_PASSES)
         self._free_fractionality = 0.0
         """What the combinations have without commitment, as the last full dive found it."""
 
     def passes_until(self, deadline: float) -> float:
         """Those that there is time for, besides polishing."""
-        if not self._pass_seconds:
+        if not self._pass_times:
             return math.inf
-        passes = (deadline - self._clock.elapsed) / self._pass_seconds
+        passes = (deadline - self._clock.elapsed) / median_low(self._pass_times)
         return passes - self._params.polishing_passes
 
     def greedy(self) -> Roster:
-        """One pass in which each takes what is cheapest beside those before them."""
-        return self._make_pass(PassSettings.whole(2 * self._usual_penalty, dual_step=0.5))
+        """One pass in which each takes what is cheapest beside those before them. It is not timed,
+        since it also builds everybody's arrays."""
+        return self.descent.make_pass(PassSettings.whole(2 * self._usual_penalty, dual_step=0.5))
 
     def relax(self, passes: int, deadline: float) -> Snapshot:
         """Take ever shorter Frank-Wolfe steps, and average the multipliers, since they swing."""
@@ -85,7 +91,7 @@ class Diver:
         for _ in range(self._params.polishing_passes):
             rosters.append(self._make_pass(PassSettings.whole(penalty, dual_step=0)))
             is_settled = len(rosters) > 1 and rosters[-1].rank == rosters[-2].rank
-            if is_settled or self._clock.elapsed + self._pass_seconds > deadline:
+            if is_settled or self._clock.elapsed + self._pass_times[-1] > deadline:
                 break
         return min([*rosters, best] if best else rosters, key=lambda roster: roster.rank)
 
@@ -146,8 +152,7 @@ class Diver:
     def _make_pass(self, settings: PassSettings) -> Roster:
         began = self._clock.elapsed
         roster = self.descent.make_pass(settings)
-        spent = max(1e-6, self._clock.elapsed - began)
-        self._pass_seconds = (2 * (self._pass_seconds or spent) + spent) / 3
+        self._pass_times.append(max(1e-6, self._clock.elapsed - began))
         return roster
 
     def _penalised_cost(self, roster: Roster) -> float:
