@@ -161,6 +161,10 @@ class PortfolioParams(_Checked):
     near_gap: float = 0.03
     """The relative gap within which a proof is worth a worker."""
 
+    wide_gap: float = 0.5
+    """The relative gap after a dive from which LNS gains more with a worker than pricing does.
+    Steep weights leave such gaps, and LNS then finds in a second what no length of dive does."""
+
     small_variables: int = 2_000
     """The size of a model up to which a proof is worth a worker at any gap."""
 

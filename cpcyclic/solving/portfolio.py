@@ -134,7 +134,13 @@ class Portfolio:
         search = self._leader.search
         if search is None or self._plain.is_running or self._incumbent.solution is None:
             return False
+        if stream == 1 and self._is_lns_promising(search):
+            return False
         return search.is_gaining and self._is_helper(stream, search)
+
+    def _is_lns_promising(self, search: ColumnGeneration) -> bool:
+        is_far = self._incumbent.relative_gap > self._params.wide_gap
+        return search.has_dived and is_far and not self._lns.is_spent
 
     def _is_helper(self, stream: int, search: ColumnGeneration) -> bool:
         return stream <= min(self._params.max_helpers, search.decomposition.useful_helpers)

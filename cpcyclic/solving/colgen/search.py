@@ -36,6 +36,7 @@ class ColumnGeneration:
     """One thread leads it. Any others may `dive_apart`.
 
     Attributes:
+        has_dived: whether its first dive has ended.
         is_gaining: whether the last round found a better solution.
     """
 
@@ -54,6 +55,7 @@ class ColumnGeneration:
             may_repair: whether CP-SAT may search for a solution near a roster that is none.
         """
         self.decomposition = decomposition
+        self.has_dived = False
         self.is_gaining = True
         self._session = session
         self._clock = session.clock
@@ -93,6 +95,7 @@ class ColumnGeneration:
         self.relaxation.descend(length, self._deadline_for(1 / _PARTS_OF_A_ROUND))
         session.announce("dives")
         self._dive_from_relaxation(self._diver, length)
+        self.has_dived = True
         if reason := self._reason_against_master():
             session.log.say(f"skipped the restricted master: {reason}")
         else:
@@ -129,6 +132,7 @@ class ColumnGeneration:
     def dive(self) -> None:
         """One dive, of the present length if there is time for that."""
         self._dive_from_relaxation(self._diver, self._length)
+        self.has_dived = True
 
     def dive_apart(self, stream: int) -> bool:
         """A round's dives, in another thread with its own `stream`. Whether any could be made."""
