@@ -10,7 +10,8 @@ from unittest.mock import patch
 from ortools.sat.python import cp_model
 
 from cpcyclic.solving import solve_with
-from cpcyclic.solving.colgen.pricer import Pricer
+from cpcyclic.solving.colgen.search import ColumnGeneration
+from cpcyclic.solving.lns import operators
 from cpcyclic.solving.params import Params
 
 from .samples import available
@@ -29,17 +30,18 @@ SECONDS = {
 """For each case, a time at which its cost still falls."""
 
 
-def _unrationed(pricer, block, prices, extra, near):
-    return pricer.price_and_refine(block, prices, extra, near, is_rough=True)
+def _by_lp_alone(params, both=operators._repair_methods):
+    return both(params)[:1]
+
+
+def _dive_once(search, diver, length):
+    return search._dive_from_relaxation(diver, length)
 
 
 WITHOUT = {
     "nothing": ({}, nullcontext),
-    "holding": ({"lns": {"holding": {"free_share": 1, "far_dearer": math.inf}}}, nullcontext),
-    "RINS": ({"lns": {"operators": {"rins_spreads": ()}}}, nullcontext),
-    "cores": ({"lns": {"operators": {"by_cores": {"dtime": 0}}}}, nullcontext),
-    "reheating": ({"colgen": {"dive": {"reheating_share": 0}}}, nullcontext),
-    "rationing": ({}, partial(patch.object, Pricer, "within_caps", _unrationed)),
+    "cores": ({}, partial(patch.object, operators, "_repair_methods", _by_lp_alone)),
+    "reheating": ({}, partial(patch.object, ColumnGeneration, "_dive_twice", _dive_once)),
     "narrowing": ({"colgen": {"pricing": {"round_work": 10**11}}}, nullcontext),
 }
 """For each part, the parameters and the context that switch it off."""

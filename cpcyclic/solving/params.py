@@ -409,10 +409,9 @@ class DiveParams(_Checked):
     reheating_share: float = 0.3
     """Of the free fractionality. A roster that melts further keeps nothing of what was good."""
 
-    free_of_caps_share: float = 0.5
     free_of_own_rows_share: float = 0.8
-    """Of a dive: after these, no schedule may break its person's caps, or their other hard rows,
-    since it may be kept. That upsets the cover, which the rest of the dive has time to settle."""
+    """Of a dive: after this, no schedule may break its person's hard rows, since it may be kept.
+    That upsets the cover, which the rest of the dive has time to settle."""
 
     polishing_passes: int = 3
     """The most at the end of a dive, in which nobody takes a schedule that costs more."""
@@ -499,17 +498,10 @@ class OperatorParams(_Checked):
     """More time buys core-based search little more size, so it keeps to short iterations."""
 
     spreads: tuple[float, ...] = 0, 0.5, 0.9
-    rins_spreads: tuple[float, ...] = 0, 0.9
     """The shapes: a few whole schedules, a block, and a few periods of nearly everybody."""
 
     first_size: int = 100
     """People times periods that an operator frees at first."""
-
-    first_rins_size: int = 400
-    """The same for RINS, which fixes most of them again."""
-
-    spill_share: float = 0.25
-    """RINS may outgrow the roster. This share of its excess is then wholly free."""
 
     min_size: int = 4
     """Fewer cells allow no exchange between two people."""
@@ -526,20 +518,6 @@ class OperatorParams(_Checked):
 
     floor_share: float = 0.04
     """The time that goes to what gains nothing, as a share of that for the best."""
-
-
-@dataclass(frozen=True)
-class HoldingParams(_Checked):
-    free_share: float = 0.3
-    """The chance that an unpaid term stays free if it has the target's price. At twice that
-    price, the chance is the square."""
-
-    far_dearer: float = 4
-    """Times the target's price, from which a term is held even if it is being paid."""
-
-    cost_power: float = 0.5
-    """A target is drawn by its cost to this power. Below 1, cheap terms get their turn beside
-    dear ones that may be unavoidable."""
 
 
 @dataclass(frozen=True)
@@ -563,7 +541,6 @@ class LnsParams(_Checked):
     """What copying and presolve are worth. CP-SAT does not count them."""
 
     operators: OperatorParams = OperatorParams()
-    holding: HoldingParams = HoldingParams()
 
 
 @dataclass(frozen=True)

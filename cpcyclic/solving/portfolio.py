@@ -14,7 +14,7 @@ all workers. With one worker there is only the leader, who gives the whole model
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 
@@ -51,7 +51,7 @@ class Portfolio:
         self._colgen_ended = threading.Event()
         self._is_huge = session.variables > self._params.huge_variables
         self._is_alone = session.workers == 1
-        self._leader = Leader(session, working, self._add_rins, may_repair=not self._is_huge)
+        self._leader = Leader(session, working, may_repair=not self._is_huge)
         self._trials = 0
         """How often the whole model has had a worker."""
 
@@ -204,9 +204,6 @@ class Portfolio:
     def _find_solution_alone(self) -> None:
         if self._is_alone and not self._is_huge:
             find_solution(self._session, self._working, attempts=1)
-
-    def _add_rins(self, relaxed: Mapping[int, int]) -> None:
-        self._lns.add_rins(relaxed)
 
     def _take_turn(self) -> None:
         """With one worker, the whole model gets it first, and again while a proof may be near."""

@@ -196,7 +196,7 @@ def test_the_search_goes_on_without_column_generation_and_says_so(monkeypatch, e
     def fail(*_):
         raise error
 
-    monkeypatch.setattr(portfolio, "CompiledPeople", fail)
+    monkeypatch.setattr(leader, "CompiledPeople", fail)
     (model, people), solver = programs.double_shifts(), new_solver()
     lines = logged_lines(solver)
     assert solve_with(BY_COLUMNS, model, solver, people=people) == cp_model.OPTIMAL

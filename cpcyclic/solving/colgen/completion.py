@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from ..model.working_copy import WorkingCopy
 from ..runtime.runner import Job, Scope
 from ..runtime.session import Session
 from .decomposition import Decomposition
-from .descent import Combinations, Roster
+from .descent import Roster
 
 
 class Completion:
@@ -71,15 +70,3 @@ def _literals_and_numbers(settings: Array) -> tuple[list[int], list[tuple[int, i
     _, variables, values, is_number = settings
     literals = np.where(values, variables, ~variables)[is_number == 0]
     return literals.tolist(), list(zip(*settings[1:3, is_number == 1].tolist()))
-
-
-def agreed(decomposition: Decomposition, combinations: Combinations) -> Mapping[int, int]:
-    """The variables that have one value in all schedules of their person's combination, with it."""
-    found: dict[int, int] = {}
-    for who, combination in combinations.items():
-        person = decomposition.pricers[who].person
-        each = [person.settings(column.symbols) for column, _ in combination]
-        _, variables, values = each[0]
-        is_agreed = np.all([other == values for _, _, other in each], axis=0)
-        found.update(zip(variables[is_agreed].tolist(), values[is_agreed].tolist()))
-    return found

@@ -49,21 +49,20 @@ class PassSettings(NamedTuple):
         primal_step: the share of a person's combination that moves to the new schedule.
         commitment: the share of their own combination that is left out of the rows as they choose.
         dual_step: how far the multipliers move towards the rows' prices after the pass.
-        keeps_caps, keeps_own_rows: whether each schedule must obey its person's caps, and their
-            other hard rows. Otherwise only the combination must.
+        keeps_own_rows: whether each schedule must obey its person's hard rows. Otherwise only the
+            combination must.
     """
 
     penalty: float
     primal_step: float
     commitment: float
     dual_step: float
-    keeps_caps: bool = False
     keeps_own_rows: bool = False
 
     @classmethod
     def whole(cls, penalty: float, dual_step: float) -> PassSettings:
         """For a pass after which everybody holds one schedule."""
-        return cls(penalty, 1, 1, dual_step, keeps_caps=True, keeps_own_rows=True)
+        return cls(penalty, 1, 1, dual_step, keeps_own_rows=True)
 
 
 class Roster(NamedTuple):
@@ -186,7 +185,7 @@ class BlockDescent:
         is_whole = settings.primal_step == 1
 
         def cheapest(entry_prices: Array) -> Column:
-            column = self._priced(who, entry_prices, noise, settings.keeps_caps)
+            column = self._priced(who, entry_prices, noise)
             # Noise and a rough search may find a dearer one, which a whole step must not take.
             is_dearer = is_whole and before and _saving(block, entry_prices, before, column) < 0
             if before and is_dearer and self._own_rows.are_obeyed_by(who, before, column):
@@ -214,15 +213,12 @@ class BlockDescent:
         shape = self._decomposition.pricers[who].person.charges.shape
         return self._rng.random(shape) * (self._params.noise_share * self._penalties.unit)
 
-    def _priced(self, who: int, prices: Array, noise: Array, keeps_caps: bool) -> Column:
+    def _priced(self, who: int, prices: Array, noise: Array) -> Column:
         self._session.check()
         pricer = self._decomposition.pricers[who]
         block = self._decomposition.blocks[who]
         near = self.latest.get(who)
-        if keeps_caps:
-            found = pricer.within_caps(block, prices, noise, near)
-        else:
-            found = pricer.price_and_refine(block, prices, noise, near, is_rough=True)
+        found = pricer.price_and_refine(block, prices, noise, near, is_rough=True)
         if found is None:
             raise Unusable("a person has no schedule")
         return found.column

@@ -21,7 +21,7 @@ from .descent import BlockDescent, PassSettings, Roster, Snapshot
 from .penalties import Penalties
 
 _TIMED_PASSES = 5
-"""Their median is what a pass is taken to need. One in which graphs are rebuilt takes far longer."""
+"""Their median is what a pass is taken to need. One that rebuilds graphs takes far longer."""
 
 
 class _Progress(NamedTuple):
@@ -98,7 +98,7 @@ class Diver:
     def _freeze(self, passes: int, deadline: float, heat: float) -> Roster:
         """Steer the fractionality from `heat` times its free level to 0, and polish the result."""
         params = self._params
-        commitment = params.first_commitment / math.sqrt(heat or 1)
+        commitment = params.first_commitment / math.sqrt(heat)
         length = max(1, min(passes, self.passes_until(deadline)))
         step = min(1, max(params.min_primal_step, params.min_length / length))
         best = best_valid = None
@@ -117,14 +117,8 @@ class Diver:
         penalty = self._usual_penalty * _between(params.penalties, done)
         if step == 1:
             return PassSettings.whole(penalty, params.dual_step)
-        return PassSettings(
-            penalty,
-            step,
-            commitment,
-            params.dual_step,
-            keeps_caps=done > params.free_of_caps_share,
-            keeps_own_rows=done > params.free_of_own_rows_share,
-        )
+        keeps_own_rows = done > params.free_of_own_rows_share
+        return PassSettings(penalty, step, commitment, params.dual_step, keeps_own_rows)
 
     def _steered(self, commitment: float, progress: _Progress, heat: float) -> float:
         """The commitment of the next pass."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 from ..model.people import People
 from ..model.working_copy import WorkingCopy
@@ -22,18 +22,11 @@ class Leader:
         search: the one that it is making rounds of, if any.
     """
 
-    def __init__(
-        self,
-        session: Session,
-        working: WorkingCopy,
-        on_relaxed: Callable[[Mapping[int, int]], None],
-        may_repair: bool,
-    ) -> None:
-        """The last two are those of each `ColumnGeneration`."""
+    def __init__(self, session: Session, working: WorkingCopy, may_repair: bool) -> None:
+        """If it `may_repair`, CP-SAT searches for a solution near a roster that is none."""
         self.search: ColumnGeneration | None = None
         self._session = session
         self._working = working
-        self._on_relaxed = on_relaxed
         self._may_repair = may_repair
 
     def run(
@@ -88,6 +81,4 @@ class Leader:
             banded.keep_going(when_idle)
 
     def _search_in(self, decomposition: Decomposition) -> ColumnGeneration:
-        return ColumnGeneration(
-            self._session, self._working, decomposition, self._on_relaxed, self._may_repair
-        )
+        return ColumnGeneration(self._session, self._working, decomposition, self._may_repair)

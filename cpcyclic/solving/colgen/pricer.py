@@ -5,11 +5,8 @@ This is decremental state-space relaxation: a cap becomes a resource only once a
 
 from __future__ import annotations
 
-import math
 import threading
 from collections.abc import Sequence
-
-import numpy as np
 
 from ...horizon.automaton import Array
 from ..params import PricingParams
@@ -90,34 +87,6 @@ class Pricer:
             if not self._refine(problem, found):
                 return found
 
-    def within_caps(
-        self, block: Block, entry_prices: Array, extra: Array, near: Column | None
-    ) -> Priced | None:
-        """A cheap column that also keeps the caps that have no axis, if bans lead to one.
-
-        A higher price would not do: where every night is worth the same, it takes all or none.
-        """
-        found = self.price_and_refine(block, entry_prices, extra, near, is_rough=True)
-        rationed: set[Resource] = set()
-        while found:
-            excesses = found.column.excesses
-            broken = [cap for cap in excesses if not (cap.has_outputs or cap in rationed)]
-            if not broken:
-                break
-            symbols = found.column.symbols
-            prices = found.feature_prices[:, : self.person.symbols]
-            worth = _worth_of(symbols, prices, near)
-            extra = extra.copy()
-            for cap in broken:
-                rationed.add(cap)
-                banned = cap.ration(symbols, excesses[cap], worth, prices < math.inf)
-                extra[cap.periods.start : cap.periods.stop][banned] = math.inf
-            within = self.price_and_refine(block, entry_prices, extra, near, is_rough=True)
-            if within is None:
-                break
-            found = within
-        return found
-
     def bound_from(self, found: Priced, block: Block, entry_prices: Array) -> LengthBound:
         """What no schedule is shorter than, under the prices at which this one was found."""
         if found.is_exact:
@@ -165,9 +134,10 @@ class Pricer:
     def _with_broken_cap(self, column: Column) -> Layout | None:
         """The layout with an axis for a cap that the column breaks, if there is room for one.
 
-        One on outputs, such as worked weekends, gets more room and is narrowed if need be, since it
-        cannot be rationed. Caps that can share the axis, as those of other days do, come with it,
-        broken or not. One at a time, each would have the graph built anew.
+        One on outputs, such as worked weekends, gets more room and is narrowed if need be, since a
+        price on it moves whole runs, which upsets the cover. Caps that can share the axis, as those
+        of other days do, come with it, broken or not. One at a time, each would have the graph
+        built anew.
         """
         for cap in filter(self._untried_caps.__contains__, column.excesses):
             self._untried_caps.remove(cap)
@@ -201,14 +171,3 @@ class Pricer:
         options = Layout(layout.axes, others), Layout(layout.axes, others | doubled)
         fitting = (option for option in options if self._work(option) <= self._params.max_work)
         return next(fitting, None) if narrow else None
-
-
-def _worth_of(symbols: Array, prices: Array, near: Column | None) -> Array:
-    """For each period, what its symbol saves against the next best. What `near` has comes first."""
-    held = np.arange(len(prices)), symbols
-    others = prices.copy()
-    others[held] = math.inf
-    worth: Array = others.min(axis=1) - prices[held]
-    if near is not None:
-        worth += np.ptp(prices[held]) * (near.symbols == symbols)
-    return worth

@@ -42,14 +42,12 @@ class Priced(NamedTuple):
         length: the column's cost, less what it earns, plus what was `extra`.
         bound: the same, unless the search was cut short. No path that it could take is below it.
         is_exact: whether it could take every path, since nothing was narrowed.
-        feature_prices: by period and feature.
     """
 
     column: Column
     length: float
     bound: float
     is_exact: bool
-    feature_prices: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -241,4 +239,4 @@ def cheapest_column(
         return None
     excesses = problem.excesses(found.caps)
     column = Column(found.symbols, found.outputs, seam, found.values, cost, found.amounts, excesses)
-    return Priced(column, length, bound, problem.is_exact, found.feature_prices)
+    return Priced(column, length, bound, problem.is_exact)

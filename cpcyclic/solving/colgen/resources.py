@@ -121,19 +121,6 @@ class Resource:
         least, most = self.bounds
         return int(value - most if value > most else min(0, value - least))
 
-    def ration(self, symbols: Array, excess: int, worth: Array, usable: Array) -> Array:
-        """For a cap that `symbols` break: what to ban in its periods, so that none can break it.
-
-        Of the periods in which they count against it, those of most `worth` stay open.
-        """
-        span = slice(self.periods.start, self.periods.stop)
-        weights = self._weights * np.sign(excess)
-        lightest = np.where(usable[span], weights, weights.max()).min(axis=1, keepdims=True)
-        counts: Array = weights > lightest
-        spent = np.flatnonzero(counts[np.arange(len(weights)), symbols[span]])
-        counts[spent[np.argsort(worth[span][spent])[abs(excess) :]]] = False
-        return counts
-
 
 @dataclass(frozen=True, eq=False)
 class Layout:

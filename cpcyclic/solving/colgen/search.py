@@ -13,14 +13,13 @@ Once the master is solved, its solution takes the place of the first step.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 from ..model.working_copy import WorkingCopy
 from ..runtime.session import Session
 from .best_roster import BestRoster
 from .blocks import Column
 from .branching import Branching, Node
-from .completion import agreed
 from .decomposition import Decomposition
 from .descent import Roster
 from .diver import Diver
@@ -45,13 +44,11 @@ class ColumnGeneration:
         session: Session,
         working: WorkingCopy,
         decomposition: Decomposition,
-        on_relaxed: Callable[[Mapping[int, int]], None],
         may_repair: bool,
     ) -> None:
         """Nothing is priced until `start`.
 
         Args:
-            on_relaxed: is told the cells that the restricted master leaves at an integer.
             may_repair: whether CP-SAT may search for a solution near a roster that is none.
         """
         self.decomposition = decomposition
@@ -61,7 +58,6 @@ class ColumnGeneration:
         self._clock = session.clock
         self._incumbent = session.incumbent
         self._params = params = session.params.colgen.rounds
-        self._on_relaxed = on_relaxed
         self._penalties = Penalties(decomposition)
         self._diver = Diver(session, decomposition, self._penalties)
         self._divers_apart: dict[int, Diver] = {}
@@ -187,8 +183,7 @@ class ColumnGeneration:
     def _dive_twice(self, diver: Diver, length: int) -> Roster:
         """From the relaxation, and then from the best roster. Return the cheaper result."""
         rosters = [self._dive_from_relaxation(diver, length)]
-        may_reheat = self._session.params.colgen.dive.reheating_share > 0
-        if may_reheat and self._best.roster and self._has_time(diver):
+        if self._best.roster and self._has_time(diver):
             rosters.append(self._reheat(diver, self._best.roster, length))
         return min(rosters, key=lambda roster: roster.rank)
 
@@ -220,7 +215,6 @@ class ColumnGeneration:
         if not (master := self.relaxation.solved_master):
             session.log.say("skipped the rest of the restricted master: it is too slow")
             return
-        self._on_relaxed(agreed(self.decomposition, master.combinations))
         if self.decomposition.is_relaxation:
             branching = Branching(session, self.decomposition, master, self._offer_columns)
             self._tree = SearchTree(session, Node({}, master.best_duals), branching.expand)

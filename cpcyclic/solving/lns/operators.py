@@ -14,7 +14,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ...horizon.automaton import Array
 from ..params import OperatorParams, RepairParams
 
 _BY_LP = {"linearization_level": 2}
@@ -69,14 +68,12 @@ class Operator:
         spread: its shape, from 0 for a few whole schedules to 1 for a few periods of everybody.
         size: the people times periods that it frees.
         scores: those that its iterations count for.
-        relaxed: for RINS, the LP's value of each cell. A cell that has it stays fixed.
     """
 
     spread: float
     method: RepairMethod
     size: float
     scores: list[_Score]
-    relaxed: Array | None = None
 
 
 class Operators:
@@ -84,9 +81,7 @@ class Operators:
 
     def __init__(self, params: OperatorParams) -> None:
         self._params, self._usual_gain = params, 0.0
-        self._by_lp = RepairMethod(_BY_LP, params.by_lp, needs_presolve=True)
-        methods = [self._by_lp, RepairMethod(_BY_CORES, params.by_cores, needs_presolve=False)]
-        methods = methods[: 1 + bool(params.by_cores.dtime)]
+        methods = _repair_methods(params)
         self._method_scores = [_Score(params.slow_decay_share) for _ in methods]
         self._by_shape: list[tuple[_Score, list[Operator]]] = []
         for spread in params.spreads:
@@ -97,21 +92,13 @@ class Operators:
             ]
             self._by_shape.append((score, operators))
 
-    def add_rins(self, relaxed: Array) -> None:
-        for spread in self._params.rins_spreads:
-            score = _Score(self._params.decay_share)
-            operator = Operator(spread, self._by_lp, self._params.first_rins_size, [score], relaxed)
-            self._by_shape.append((score, [operator]))
-
     def draw(self, rng: random.Random, cells: int) -> Operator:
         """One whose size suits a roster of so many `cells`."""
         params = self._params
         shape_scores = [score for score, _ in self._by_shape]
         _, operators = self._by_shape[_roulette(shape_scores, params.floor_share, rng)]
-        method_scores = self._method_scores[: len(operators)]
-        operator = operators[_roulette(method_scores, params.floor_share, rng)]
-        largest = cells if operator.relaxed is None else cells * (1 + 1 / params.spill_share)
-        operator.size = min(max(operator.size, params.min_size), largest)
+        operator = operators[_roulette(self._method_scores, params.floor_share, rng)]
+        operator.size = min(max(operator.size, params.min_size), cells)
         return operator
 
     def resize(self, operator: Operator, is_finished: bool, unused_share: float) -> None:
@@ -127,6 +114,13 @@ class Operators:
             gain = math.sqrt(saved / self._usual_gain)
         for score in operator.scores:
             score.add(gain, dtime)
+
+
+def _repair_methods(params: OperatorParams) -> list[RepairMethod]:
+    return [
+        RepairMethod(_BY_LP, params.by_lp, needs_presolve=True),
+        RepairMethod(_BY_CORES, params.by_cores, needs_presolve=False),
+    ]
 
 
 def _roulette(scores: Sequence[_Score], floor: float, rng: random.Random) -> int:

@@ -32,12 +32,10 @@ class RepairTask(NamedTuple):
     Attributes:
         start: a solution, of all variables.
         is_fixed: for each variable of the cells.
-        held: variables of the objective that keep their values, if a subproblem is cut out.
     """
 
     start: Array
     is_fixed: Array
-    held: Array
     method: RepairMethod
     dtime: float
 
@@ -69,9 +67,9 @@ class Repairer:
         return None
 
     def repair(self, task: RepairTask, matrix: ConstraintMatrix | None) -> Repaired:
-        """Without a matrix, or with nothing fixed or held, it solves the whole model."""
+        """Without a matrix, or with nothing fixed, it solves the whole model."""
         settings = TUNED | task.method.settings
-        if matrix is None or not (task.is_fixed.any() or len(task.held)):
+        if matrix is None or not task.is_fixed.any():
             return self._in_whole_model(task, settings)
         return self._in_subproblem(task, settings, matrix)
 
@@ -79,7 +77,7 @@ class Repairer:
         self, task: RepairTask, settings: dict[str, Any], matrix: ConstraintMatrix
     ) -> Repaired:
         session, cells = self._session, self._cells.variables
-        free, fixed = cells[~task.is_fixed], np.append(cells[task.is_fixed], task.held)
+        free, fixed = cells[~task.is_fixed], cells[task.is_fixed]
         declared = self._working.builder.proto.variables
         subproblem = Subproblem(matrix, declared, task.start, free, fixed)
         subproblem.minimise(self._terms, self._prices)

@@ -8,17 +8,15 @@ from __future__ import annotations
 import math
 import random
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
-from ...horizon.automaton import Array
 from ..model.matrix import ConstraintMatrix
 from ..model.people import People
 from ..model.working_copy import WorkingCopy
 from ..runtime.session import Session
-from .holding import Holding
 from .neighbourhoods import Cells
 from .operators import Operator, Operators
 from .repair import Repaired, Repairer, RepairTask, Solution
@@ -39,7 +37,8 @@ class LargeNeighbourhoodSearch:
         """While `is_interpreter_busy`, CP-SAT's presolve finds each subproblem in the whole model,
         since cutting one out is work in Python."""
         self._session, self._working, self._params = session, working, session.params.lns
-        self._people, self._is_interpreter_busy = people, is_interpreter_busy
+        self._people = people
+        self._is_interpreter_busy = is_interpreter_busy
         self._operators = Operators(self._params.operators)
         self._best_seen, self._idle, self._has_iterated = math.inf, 0, False
         self._lock = threading.Lock()
@@ -48,12 +47,6 @@ class LargeNeighbourhoodSearch:
     @cached_property
     def _cells(self) -> Cells:
         return Cells(self._people, self._session.variables)
-
-    @cached_property
-    def _holding(self) -> Holding:
-        ranges, variables = self._people.ranges, self._session.variables
-        costs = {v: cost for v, cost in self._people.costs.items() if v < variables}
-        return Holding(costs, ranges, self._cells.variables, self._params.holding)
 
     @cached_property
     def _repairer(self) -> Repairer:
@@ -69,14 +62,6 @@ class LargeNeighbourhoodSearch:
     @property
     def is_stalled(self) -> bool:
         return self._idle >= self._params.stalled
-
-    def add_rins(self, relaxed: Mapping[int, int]) -> None:
-        """Add RINS operators, which keep fixed what has the same value here and in the solution."""
-        values = np.array([relaxed.get(v, math.nan) for v in self._cells.variables.tolist()])
-        if relaxed:
-            with self._lock:
-                self._operators.add_rins(values)
-                self._idle = 0
 
     def run(
         self,
@@ -100,11 +85,11 @@ class LargeNeighbourhoodSearch:
             self._follow_incumbent()
             start, matrix = self._current, self._matrix_if_due()
             operator = self._operators.draw(rng, self._cells.total)
-        is_fixed = self._destroy(operator, start.values, rng)
-        held = self._holding.draw(start.values, rng)
+        freed = self._cells.draw(operator.size, operator.spread, rng)
+        is_fixed = ~self._cells.within(freed)
         dtime = operator.method.dtime_after(self._idle)
         dtime *= 1 if matrix else self._params.whole_model_factor
-        task = RepairTask(start.values, is_fixed, held, operator.method, dtime)
+        task = RepairTask(start.values, is_fixed, operator.method, dtime)
         repaired, self._has_iterated = self._repairer.repair(task, matrix), True
         found = repaired.solution
         with self._lock:
@@ -118,17 +103,6 @@ class LargeNeighbourhoodSearch:
         """The first iteration is on the whole model too, and mends all that no cell decides."""
         is_due = self._has_iterated and not self._is_interpreter_busy()
         return self._repairer.matrix if is_due else None
-
-    def _destroy(self, operator: Operator, solution: Array, rng: random.Random) -> Array:
-        """For each variable of the cells, whether the iteration leaves it as it is."""
-        cells = self._cells
-        is_fixed = ~cells.within(cells.draw(operator.size, operator.spread, rng))
-        if operator.relaxed is not None:
-            is_fixed |= operator.relaxed == solution[cells.variables]
-        if (excess := operator.size - cells.total) > 0:
-            size = self._params.operators.spill_share * excess
-            is_fixed &= ~cells.within(cells.draw(size, operator.spread, rng))
-        return is_fixed
 
     def _score(
         self, operator: Operator, task: RepairTask, repaired: Repaired, saved: float

@@ -73,49 +73,7 @@ def test_the_shape_and_the_method_that_gain_are_drawn_most_often():
     assert seen[True] > seen[False] > 20
 
 
-def test_rins_fixes_the_cells_on_which_the_relaxation_agrees():
-    model, rows = ward(4, 12, 1)
-    session, working, people = parts_of(model)
-    find_solution(session, working)
-    lns, solution = LargeNeighbourhoodSearch(session, working, people), session.incumbent.solution
-    agreed = [cell.index for cell in rows[0]]
-    differing = {cell.index: 1 - solution[cell.index] for cell in rows[1]}
-    lns.add_rins({v: solution[v] for v in agreed} | differing)
-    _, (rins,) = lns._operators._by_shape[-1]
-    rins.size = 48
-    is_fixed = lns._destroy(rins, np.array(solution), random.Random(0))
-    assert lns._cells.variables[is_fixed].tolist() == agreed
-
-
-def holding_rates(prices, values):
-    """How often each term is held. The first is a cell, and the others are variables of its own."""
-    model, rows = ward(3, 12, 0)
-    terms = [rows[0][0], *(model.new_int_var(0, 1, "") for _ in prices[1:])]
-    model.minimize(cp_model.LinearExpr.weighted_sum(terms, prices))
-    lns = LargeNeighbourhoodSearch(*parts_of(model))
-    solution, indices = np.zeros(len(model.proto.variables), int), [term.index for term in terms]
-    solution[indices] = values
-    rng = random.Random(0)
-    draws = [lns._holding.draw(solution, rng) for _ in range(400)]
-    return [np.mean([index in held for held in draws]) for index in indices]
-
-
-def test_an_unpaid_term_is_held_the_more_often_the_dearer_it_is_and_a_cell_never():
-    cell, paid, cheap, alike, reward = holding_rates([900, 10, 1, 10, -100], [0, 1, 0, 0, 1])
-    assert cell == paid == 0 < cheap < 0.3 < alike < 0.9 < reward
-
-
-def test_a_paid_term_is_held_only_while_a_far_cheaper_one_is_the_target():
-    _, cheap, dearer, dearest = holding_rates([1, 10, 20, 90], [0, 1, 1, 1])
-    assert cheap == dearer == 0 < dearest < 0.6
-
-
-def test_nothing_is_held_if_nothing_is_paid():
-    assert holding_rates([1, 1, 99], [0, 0, 0]) == [0, 0, 0]
-
-
-@pytest.mark.parametrize(("is_held", "cost"), [(True, 12), (False, 3)])
-def test_an_iteration_that_frees_every_cell_keeps_a_held_term_and_proves_nothing(is_held, cost):
+def test_an_iteration_that_frees_every_cell_finds_the_optimum_and_proves_nothing():
     """Each day needs one person, unless a fine is paid. Everyone works at least four days."""
     model, rows = ward(3, 12, 0)
     fine = model.new_bool_var("")
@@ -126,13 +84,11 @@ def test_an_iteration_that_frees_every_cell_keeps_a_held_term_and_proves_nothing
     solve_with_fixed(working, [~fine.index])
     lns = LargeNeighbourhoodSearch(session, working, people)
     lns._follow_incumbent()
-    held, method = np.array([fine.index] * is_held, int), RepairMethod({}, RepairParams(1, 1), True)
-    task = RepairTask(lns._current.values, np.zeros(36, bool), held, method, 1)
+    method = RepairMethod({}, RepairParams(1, 1), True)
+    task = RepairTask(lns._current.values, np.zeros(36, bool), method, 1)
     step = lns._repairer.repair(task, lns._repairer.matrix)
     assert step.is_finished
-    assert (
-        check_is_a_solution(model, step.solution.values.tolist()) == session.incumbent.cost == cost
-    )
+    assert check_is_a_solution(model, step.solution.values.tolist()) == session.incumbent.cost == 3
     assert not session.incumbent.is_proved
 
 
