@@ -16,7 +16,8 @@ from solving_harness import Recorder, decomposed, logged_lines, new_solver, part
 
 from benchmarks import programs
 from cpcyclic import Rule, add_cyclic_runs, add_runs, solve
-from cpcyclic.solving import portfolio, solve_with
+from cpcyclic.solving import solve_with
+from cpcyclic.solving.colgen import leader
 from cpcyclic.solving.colgen.budget import Budget
 from cpcyclic.solving.colgen.decomposition import CompiledPeople, Decomposition
 from cpcyclic.solving.colgen.lagrangian_bound import price_all
