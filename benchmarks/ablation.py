@@ -21,10 +21,10 @@ SECONDS = {
     "nurses 8": 10,
     "nurses 13": 10,
     "nurses 21": 20,
-    "soft nurses, 70": 10,
+    "soft nurses, 100": 60,
     "tasks, 12 workers": 10,
     "a ward with squares": 10,
-    "skills_and_couples": 10,
+    "a sheet": 15,
     "start_and_length": 15,
 }
 """For each case, a time at which its cost still falls."""

@@ -3,11 +3,20 @@
 Each is a function of the options, and returns a model.
 """
 
+import tempfile
+from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 from ortools.sat.python import cp_model
 
-from . import nurses, programs, soft_nurses, spellings, tasks
+from cpcyclic.rostering.filling.goals import Costs
+from cpcyclic.rostering.filling.model import SheetModel, people_of
+from cpcyclic.rostering.filling.scores import weighted
+from cpcyclic.rostering.formats.planner import read_any
+from cpcyclic.rostering.formats.sheets import read_marks
+
+from . import nurses, programs, sheets, soft_nurses, spellings, tasks
 
 
 def _built(post):
@@ -36,18 +45,32 @@ def _ward(fairness, options):
     return _built(partial(ward, spellings.FAIRNESS.get(fairness), spellings.one_rule))
 
 
+def _sheet(options):
+    """The model that `roster --fill` solves first, in which steep weights order the goals."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        sheets.write_ward(folder, sheets.SHIFTS["mixed"], 30, 31, options.seed)
+        plan = read_any(folder / "ward.toml")
+        sheet = replace(read_marks(folder / "sheet.csv", plan).rota, past=sheets.PAST)
+    plan = plan.framed(sheet.frame)
+    built = SheetModel(plan, sheet, people_of(plan, sheet, False))
+    built.model.minimize(weighted(Costs(built).in_order()))
+    return built.model
+
+
 PUBLIC = {
     "nurses 8": partial(_nurses, 8),
     "nurses 13": partial(_nurses, 13),
     "nurses 21": partial(_nurses, 21),
     "soft nurses, 70": partial(_soft_nurses, "n070w4_0_3-6-5-1"),
+    "soft nurses, 100": partial(_soft_nurses, "n100w8_0_0-1-7-8-9-1-5-4"),
     "tasks, 12 workers": _tasks,
 }
 
 GENERATED = {
     "a ward": partial(_ward, None),
     "a ward with squares": partial(_ward, "squares by product"),
-    "skills_and_couples": lambda _: programs.skills_and_couples()[0],
+    "a sheet": _sheet,
     "start_and_length": lambda _: programs.start_and_length()[0],
 }
 

@@ -3,11 +3,12 @@
 import random
 import threading
 from contextlib import contextmanager
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 from ortools.sat.python import cp_model
-from solving_harness import Recorder, check_is_a_solution, decomposed, new_solver
+from solving_harness import Recorder, check_is_a_solution, decomposed, new_solver, parts_of
 
 from cpcyclic import Rule, Window, add_runs
 from cpcyclic.solving import solve_with
@@ -15,7 +16,9 @@ from cpcyclic.solving.colgen.lagrangian_bound import price_all
 from cpcyclic.solving.colgen.pricer import Pricer
 from cpcyclic.solving.colgen.search import ColumnGeneration
 from cpcyclic.solving.params import Params
+from cpcyclic.solving.portfolio import Portfolio
 from cpcyclic.solving.runtime.crew import Crew
+from cpcyclic.solving.whole_model import find_solution
 
 SHARED = Params().but(
     portfolio={
@@ -136,6 +139,23 @@ def test_further_workers_price_and_dive_and_all_that_they_report_is_true(
     assert len(pricing - diving) == 2
     for objective, bound, values in recorder.seen:
         assert bound <= solver.objective_value <= check_is_a_solution(model, values) == objective
+
+
+@pytest.mark.parametrize(
+    ("bound_share", "has_dived", "helpers"),
+    [(0.1, False, [1, 2]), (0.1, True, [2]), (0.9, True, [1, 2])],
+)
+def test_the_second_thread_is_left_to_lns_where_a_dive_leaves_a_wide_gap(
+    bound_share, has_dived, helpers
+):
+    session, working, people = parts_of(ward())
+    find_solution(session, working)
+    session.incumbent.bound = bound_share * session.incumbent.cost
+    portfolio = Portfolio(session, working, lambda: people, [], Mock(is_running=False))
+    portfolio._lns = Mock(is_spent=False)
+    decomposition = Mock(useful_helpers=2)
+    portfolio._leader.search = Mock(has_dived=has_dived, decomposition=decomposition)
+    assert list(filter(portfolio._is_help_wanted, [1, 2, 3])) == helpers
 
 
 def test_one_worker_and_a_seed_fix_every_solution():
