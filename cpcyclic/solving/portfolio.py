@@ -139,8 +139,11 @@ class Portfolio:
         return search.is_gaining and self._is_helper(stream, search)
 
     def _is_lns_promising(self, search: ColumnGeneration) -> bool:
+        """Where there was time to solve the master, dives are long enough without help."""
+        if not search.has_dived or self._lns.is_spent:
+            return False
         is_far = self._incumbent.relative_gap > self._params.wide_gap
-        return search.has_dived and is_far and not self._lns.is_spent
+        return is_far or search.relaxation.solved_master is not None
 
     def _is_helper(self, stream: int, search: ColumnGeneration) -> bool:
         return stream <= min(self._params.max_helpers, search.decomposition.useful_helpers)

@@ -142,11 +142,16 @@ def test_further_workers_price_and_dive_and_all_that_they_report_is_true(
 
 
 @pytest.mark.parametrize(
-    ("bound_share", "has_dived", "helpers"),
-    [(0.1, False, [1, 2]), (0.1, True, [2]), (0.9, True, [1, 2])],
+    ("bound_share", "has_dived", "master", "helpers"),
+    [
+        (0.1, False, None, [1, 2]),
+        (0.1, True, None, [2]),
+        (0.9, True, None, [1, 2]),
+        (0.9, True, Mock(), [2]),
+    ],
 )
-def test_the_second_thread_is_left_to_lns_where_a_dive_leaves_a_wide_gap(
-    bound_share, has_dived, helpers
+def test_the_second_thread_is_left_to_lns_where_the_gap_is_wide_or_the_master_solved(
+    bound_share, has_dived, master, helpers
 ):
     session, working, people = parts_of(ward())
     find_solution(session, working)
@@ -154,7 +159,8 @@ def test_the_second_thread_is_left_to_lns_where_a_dive_leaves_a_wide_gap(
     portfolio = Portfolio(session, working, lambda: people, [], Mock(is_running=False))
     portfolio._lns = Mock(is_spent=False)
     decomposition = Mock(useful_helpers=2)
-    portfolio._leader.search = Mock(has_dived=has_dived, decomposition=decomposition)
+    portfolio._leader.search = search = Mock(has_dived=has_dived, decomposition=decomposition)
+    search.relaxation.solved_master = master
     assert list(filter(portfolio._is_help_wanted, [1, 2, 3])) == helpers
 
 
