@@ -311,7 +311,7 @@ class TreeParams(_Checked):
     """Of the first growth and of the last, each twice the one before. The LP keeps every column."""
 
     min_gain_share: float = 0.1
-    """Of the gap. If twice the nodes close less, no time limit would see the proof."""
+    """Of the gap that is left. If twice the nodes close less, no time limit would see the proof."""
 
     node_gap_share: float = 0.05
     """Of a node's gap: how near its bound must be to its LP's value, which tails off."""

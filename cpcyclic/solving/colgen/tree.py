@@ -18,11 +18,7 @@ _Node = TypeVar("_Node")
 
 
 class SearchTree(Generic[_Node]):
-    """A node is whatever `expand` takes.
-
-    Attributes:
-        is_promising: whether its last growth closed enough of the gap to be worth another.
-    """
+    """A node is whatever `expand` takes."""
 
     def __init__(
         self,
@@ -44,8 +40,16 @@ class SearchTree(Generic[_Node]):
         self._open: list[tuple[float, int, _Node]] = []
         self._least_leaf = math.inf
         self._nodes_due = self._params.first_nodes
+        self._last_gain = math.inf
+        """How much of the gap the last growth closed."""
         self._add(-math.inf, root)
-        self.is_promising = True
+
+    @property
+    def is_promising(self) -> bool:
+        """Whether another growth is worth its time. A better solution may make it so again."""
+        if self._nodes_due > self._params.max_nodes or not self._can_gain():
+            return False
+        return self._last_gain > self._params.min_gain_share * self._gap()
 
     def grow(self, deadline: float) -> None:
         """Expand twice as many nodes as the last time."""
@@ -56,9 +60,7 @@ class SearchTree(Generic[_Node]):
                 break
             self._expand_least(deadline)
         self._nodes_due *= 2
-        has_gained = self._gap() < (1 - self._params.min_gain_share) * before
-        has_room = self._nodes_due <= self._params.max_nodes
-        self.is_promising = has_gained and has_room and self._can_gain()
+        self._last_gain = before - self._gap()
 
     def _expand_least(self, deadline: float) -> None:
         known, _, node = heapq.heappop(self._open)

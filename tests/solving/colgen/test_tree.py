@@ -43,6 +43,20 @@ def test_the_bound_of_a_tree_rises_to_the_least_cost_and_never_past_it(costs, rn
     assert session.incumbent.bound == min(costs)
 
 
+def test_a_tree_that_gains_too_little_is_taken_up_again_under_a_better_solution():
+    model = cp_model.CpModel()
+    model.minimize(model.new_int_var(0, 999, ""))
+    session = new_session(model)
+    session.incumbent.offer([999])
+    tree = SearchTree(session, 1, lambda depth, _: (depth, [depth + 1]))
+    tree.grow(math.inf)
+    tree.grow(math.inf)
+    assert session.incumbent.bound == 24
+    assert not tree.is_promising
+    session.incumbent.offer([50])
+    assert tree.is_promising
+
+
 def tight_ward(seed, has_hidden_rule=False):
     """Few people under exact cover, so that the LP relaxation mostly leaves a gap."""
     rng, model, n = random.Random(seed), cp_model.CpModel(), 9
