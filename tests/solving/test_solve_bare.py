@@ -3,6 +3,7 @@
 import logging
 import subprocess
 import sys
+import threading
 
 import pytest
 from harness import ROOT
@@ -14,6 +15,9 @@ from cpcyclic import Rule, add_runs, solve
 from cpcyclic.cpsat.compat.protos import merge_text
 from cpcyclic.solving import solve_with
 from cpcyclic.solving.params import Params
+from cpcyclic.solving.runtime.callers_thread import CallersThread
+from cpcyclic.solving.runtime.clock import Clock
+from cpcyclic.solving.runtime.log import Log
 
 BY_COLUMNS = Params().but(portfolio={"trial_dtime": 0})
 
@@ -115,6 +119,28 @@ def test_its_lines_go_to_the_logger(caplog, logs_progress):
     assert any(line.endswith("people: 8") for line in caplog.messages)
     own = [line for line in lines if line.startswith("cpcyclic")]
     assert own == (caplog.messages if logs_progress else [])
+
+
+def test_no_line_overtakes_another_between_the_logger_and_the_log(caplog):
+    solver, lines = new_solver(log_search_progress=True, log_to_stdout=False), []
+    solver.log_callback = lines.append
+    log = Log(solver, Clock(10), CallersThread(is_required=False))
+    rival = threading.Thread(target=log.say, args=["second"])
+
+    class GivesWay(logging.Handler):
+        def handle(self, record):
+            if record.getMessage().endswith("first"):
+                rival.start()
+                rival.join(0.2)
+
+    logger, handler = logging.getLogger("cpcyclic"), GivesWay()
+    logger.addHandler(handler)
+    with caplog.at_level(logging.INFO, "cpcyclic"):
+        log.say("first")
+        rival.join()
+    logger.removeHandler(handler)
+    assert lines == caplog.messages
+    assert [line.split()[-1] for line in lines] == ["first", "second"]
 
 
 def test_it_wraps_nothing_and_leaves_the_callback_fit_for_the_plain_call():

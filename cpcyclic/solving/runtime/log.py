@@ -39,8 +39,7 @@ class Log:
         """Write a line of the library's own, to the logger `cpcyclic` too."""
         line = f"cpcyclic {self._clock.elapsed:7.2f}s  {text}"
         if self.is_heard:
-            self._caller.call(partial(_LOGGER.info, line))
-        self.write(line)
+            self._caller.call(partial(self._say, line))
 
     def write(self, line: str) -> None:
         if self.is_on:
@@ -50,6 +49,12 @@ class Log:
         """From now on, a component that is still winding down writes nothing."""
         with self._lock:
             self.is_on, self._is_closed = False, True
+
+    def _say(self, line: str) -> None:
+        with self._lock:  # One step, so that the logger and the log have the lines in one order.
+            if self.is_heard:
+                _LOGGER.info(line)
+                self._write(line)
 
     def _write(self, line: str) -> None:
         with self._lock:
