@@ -2,7 +2,7 @@
 
 import math
 import re
-from contextlib import nullcontext
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from statistics import median
 from unittest.mock import patch
@@ -38,10 +38,20 @@ def _dive_once(search, diver, length):
     return search._dive_from_relaxation(diver, length)
 
 
+@contextmanager
+def _without_reheating():
+    """The time of a round is then split between the relaxation and the dive alone."""
+    with (
+        patch.object(ColumnGeneration, "_dive_twice", _dive_once),
+        patch("cpcyclic.solving.colgen.search._PARTS_OF_A_ROUND", 2),
+    ):
+        yield
+
+
 WITHOUT = {
     "nothing": ({}, nullcontext),
     "cores": ({}, partial(patch.object, operators, "_repair_methods", _by_lp_alone)),
-    "reheating": ({}, partial(patch.object, ColumnGeneration, "_dive_twice", _dive_once)),
+    "reheating": ({}, _without_reheating),
     "narrowing": ({"colgen": {"pricing": {"round_work": 10**11}}}, nullcontext),
 }
 """For each part, the parameters and the context that switch it off."""

@@ -6,9 +6,10 @@
 | The prover | The tuned whole model at first and while a proof may be near, else as the others |
 | Any others | Pricing for the leader while that gains, else dives of their own or LNS |
 
-While the plain search has the workers, the others wait. A huge model gets no LNS beside column
-generation, since each iteration would copy it. When nothing gains, CP-SAT gets
-all workers. With one worker there is only the leader, who gives the whole model turns.
+The prover keeps to LNS under a wide gap, and once the master is solved. While the plain search has
+the workers, the others wait. A huge model gets no LNS beside column generation, since each
+iteration would copy it. When nothing gains, CP-SAT gets all workers. With one worker there is only
+the leader, who gives the whole model turns.
 """
 
 from __future__ import annotations

@@ -103,7 +103,7 @@ def test_the_caps_of_all_days_are_taken_on_at_once(monkeypatch):
     monkeypatch.setattr(Pricer, "_problem_with", lambda *given: refine(*given))
     _, columns = price_all(session, decomposition, np.zeros(len(decomposition.low)))
     assert refine.call_count == 3
-    assert not any(column.excesses for column in columns)
+    assert not any(column.broken_caps for column in columns)
 
 
 def optional_tasks():

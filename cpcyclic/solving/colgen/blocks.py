@@ -56,7 +56,7 @@ class Column(NamedTuple):
         values: of the block's variables.
         cost: all of it, with such penalties as no variable of the block shows.
         amounts: what it adds to each of the block's rows.
-        excesses: the caps without an axis that it breaks, and by how much.
+        broken_caps: the caps without an axis that it breaks.
     """
 
     symbols: Array
@@ -65,7 +65,7 @@ class Column(NamedTuple):
     values: Array
     cost: float
     amounts: Array
-    excesses: dict[Resource, int]
+    broken_caps: tuple[Resource, ...]
 
     @property
     def key(self) -> tuple[float, bytes]:

@@ -97,7 +97,7 @@ class Pricer:
 
     def _refine(self, problem: PricingProblem, found: Priced | None) -> bool:
         """Whether there now is a finer problem than the one in which this was found."""
-        if found and self._untried_caps.isdisjoint(found.column.excesses):
+        if found and self._untried_caps.isdisjoint(found.column.broken_caps):
             return self.problem is not problem
         with self._refining:
             if self.problem is problem:
@@ -139,7 +139,7 @@ class Pricer:
         of other days do, come with it, broken or not. One at a time, each would have the graph
         built anew.
         """
-        for cap in filter(self._untried_caps.__contains__, column.excesses):
+        for cap in filter(self._untried_caps.__contains__, column.broken_caps):
             self._untried_caps.remove(cap)
             layout = self.problem.layout.with_resource(cap)
             if cap.has_outputs and not self._has_room(layout, cap):

@@ -124,7 +124,7 @@ class PricingProblem:
 
     def has_path_of(self, column: Column) -> bool:
         """Whether it keeps the caps that have got an axis since it was found."""
-        return self._axis_of.keys().isdisjoint(column.excesses)
+        return self._axis_of.keys().isdisjoint(column.broken_caps)
 
     def windows(self, near: Column | None) -> Array:
         """By layer and axis. Narrowed ones lie round the column `near`, or round the even path."""
@@ -132,10 +132,9 @@ class PricingProblem:
             return self._even_windows
         return self._windows_around(near)
 
-    def excesses(self, caps: Array) -> dict[Resource, int]:
-        """How far these values of the caps are above their bounds; negative if they are below."""
-        pairs = zip(self.caps, caps.tolist())
-        return {cap: by for cap, value in pairs if (by := cap.excess(value))}
+    def broken_caps(self, values: Array) -> tuple[Resource, ...]:
+        """The caps whose bounds these values of them break."""
+        return tuple(cap for cap, value in zip(self.caps, values.tolist()) if cap.excess(value))
 
     @cached_property
     def _axes(self) -> list[tuple[Resource, ...]]:
@@ -237,6 +236,6 @@ def cheapest_column(
     )
     if length == math.inf:
         return None
-    excesses = problem.excesses(found.caps)
-    column = Column(found.symbols, found.outputs, seam, found.values, cost, found.amounts, excesses)
+    broken = problem.broken_caps(found.caps)
+    column = Column(found.symbols, found.outputs, seam, found.values, cost, found.amounts, broken)
     return Priced(column, length, bound, problem.is_exact)

@@ -214,9 +214,9 @@ def test_a_cap_on_worked_weekends_that_has_no_room_is_narrowed_once_it_is_broken
     breaking = cheapest_column(
         narrowed.pricer.problem, narrowed.block, np.zeros(len(narrowed.block.row))
     )
-    assert breaking.column.excesses
+    assert breaking.column.broken_caps
     found = narrowed.price(near=breaking.column)
-    assert not found.column.excesses
+    assert not found.column.broken_caps
     assert not narrowed.decomposition.is_exact
     assert rule.accepts(narrowed.schedule(found.column), line=Line())
     assert found.length <= 0.99 * cheapest(rule, costs, line=Line()).cost
