@@ -110,8 +110,13 @@ predicate cyclic_private_on_off(
     cyclic_private_periods(name, "y", length(y)) /\
     cyclic_private_bounds(name, "min_on", min_on, "max_on", max_on) /\
     cyclic_private_bounds(name, "min_off", min_off, "max_off", max_off), "",
-    cyclic_private_post(method, cyclic_private_exact([y[t] | t in index_set(y)]),
-      [min_on], [max_on], [min_off], [max_off])
+    if cyclic_private_is_native(method, y) then
+      cyclic_private_whole_ring(y, {1}, [min_on], [max_on]) /\
+      cyclic_private_whole_ring(y, {0}, [min_off], [max_off])
+    else
+      cyclic_private_post(method, cyclic_private_exact([y[t] | t in index_set(y)]),
+        [min_on], [max_on], [min_off], [max_off])
+    endif
   );
 
 predicate cyclic_private_on_off(
@@ -123,8 +128,13 @@ predicate cyclic_private_on_off(
     cyclic_private_periods(name, "y", length(y)) /\
     cyclic_private_bounds(name, "min_on", min_on, "max_on", max_on, index_set(y)) /\
     cyclic_private_bounds(name, "min_off", min_off, "max_off", max_off, index_set(y)), "",
-    cyclic_private_post(method, cyclic_private_exact([y[t] | t in index_set(y)]),
-      array1d(min_on), array1d(max_on), array1d(min_off), array1d(max_off))
+    if cyclic_private_is_native(method, y) then
+      cyclic_private_whole_ring(y, {1}, min_on, max_on) /\
+      cyclic_private_whole_ring(y, {0}, min_off, max_off)
+    else
+      cyclic_private_post(method, cyclic_private_exact([y[t] | t in index_set(y)]),
+        array1d(min_on), array1d(max_on), array1d(min_off), array1d(max_off))
+    endif
   );
 
 predicate cyclic_private_by_value(
@@ -134,8 +144,15 @@ predicate cyclic_private_by_value(
   assert(
     cyclic_private_periods(name, "x", length(x)) /\
     cyclic_private_value_bounds(name, x, low, high), "",
-    cyclic_private_each(method, cyclic_private_holds(array1d(x), [v | v in index_set(low)]),
-      array1d(low), array1d(high))
+    if cyclic_private_is_native(method, x) then
+      forall(i in 1..length(low))(
+        cyclic_private_whole_ring(x, {min(index_set(low)) + i - 1},
+          [array1d(low)[i]], [array1d(high)[i]])
+      )
+    else
+      cyclic_private_each(method, cyclic_private_holds(array1d(x), [v | v in index_set(low)]),
+        array1d(low), array1d(high))
+    endif
   );
 
 predicate cyclic_private_of(
@@ -144,8 +161,11 @@ predicate cyclic_private_of(
   assert(
     cyclic_private_periods(name, "x", length(x)) /\
     cyclic_private_bounds(name, "min_length", low, "max_length", high), "",
-    cyclic_private_post(method, cyclic_private_in(x, values),
-      [low], [high], [1], [infinity])
+    if cyclic_private_is_native(method, x) then
+      cyclic_private_whole_ring(x, values, [low], [high])
+    else
+      cyclic_private_post(method, cyclic_private_in(x, values), [low], [high], [1], [infinity])
+    endif
   );
 
 predicate cyclic_private_of(
@@ -155,8 +175,12 @@ predicate cyclic_private_of(
   assert(
     cyclic_private_periods(name, "x", length(x)) /\
     cyclic_private_bounds(name, "min_length", low, "max_length", high, index_set(x)), "",
-    cyclic_private_post(method, cyclic_private_in(x, values),
-      array1d(low), array1d(high), [1], [infinity])
+    if cyclic_private_is_native(method, x) then
+      cyclic_private_whole_ring(x, values, low, high)
+    else
+      cyclic_private_post(method, cyclic_private_in(x, values),
+        array1d(low), array1d(high), [1], [infinity])
+    endif
   );
 
 %-----------------------------------------------------------------------------%
@@ -168,7 +192,12 @@ predicate cyclic_private_of(
 */
 function array[$$T] of var bool: cyclic_starts(array[$$T] of var bool: y) =
   assert(length(y) > 0, "cyclic_starts: y is []; a ring needs at least one period",
-    array1d(index_set(y), cyclic_private_starts([y[t] | t in index_set(y)]))
+    array1d(index_set(y),
+      if cyclic_private_is_native(y) then
+        cyclic_private_whole_starts(cyclic_private_cells(y), false, [], {1})
+      else
+        cyclic_private_starts([y[t] | t in index_set(y)])
+      endif)
   );
 
 /** @group cyclic_runs
@@ -192,12 +221,31 @@ function var int: cyclic_run_count(array[$$T] of var int: y) =
   cyclic_run_count(cyclic_private_on("cyclic_run_count", y));
 
 /** @group cyclic_runs
+  Returns the number of maximal stretches of the ring \a x whose values are all in \a values. An
+  endless stretch counts as 0.
+*/
+function var int: cyclic_run_count(array[$$T] of var $$V: x, set of $$U: values) =
+  assert(cyclic_private_periods("cyclic_run_count", "x", length(x)), "",
+    if cyclic_private_is_native(x) then
+      sum(cyclic_private_whole_starts(cyclic_private_cells(x), false, [], values))
+    else
+      sum(cyclic_private_starts(cyclic_private_in(x, values)))
+    endif
+  );
+
+/** @group cyclic_runs
   Returns the sum of \a costs[\p k] over the on-runs of the ring \a y of Booleans, where \p k is the
   run's length. A length outside the index set of \a costs is free. An endless run is as long as
   the ring.
 */
 function var int: cyclic_length_cost(array[$$T] of var bool: y, array[int] of int: costs) =
-  cyclic_private_priced([y[t] | t in index_set(y)], costs);
+  assert(cyclic_private_ring_costs(length(y), costs), "",
+    if cyclic_private_is_native(y) then
+      cyclic_private_whole_length_cost(cyclic_private_cells(y), false, [], {1}, costs)
+    else
+      cyclic_private_priced([y[t] | t in index_set(y)], costs)
+    endif
+  );
 
 /** @group cyclic_runs
   Returns the sum of \a costs[\p k] over the on-runs of the ring \a y of 0 and 1, where \p k is the
@@ -205,7 +253,7 @@ function var int: cyclic_length_cost(array[$$T] of var bool: y, array[int] of in
   the ring.
 */
 function var int: cyclic_length_cost(array[$$T] of var int: y, array[int] of int: costs) =
-  cyclic_private_priced(array1d(cyclic_private_on("cyclic_length_cost", y)), costs);
+  cyclic_length_cost(cyclic_private_on("cyclic_length_cost", y), costs);
 
 /** @group cyclic_runs
   Returns the sum of \a costs[\p k] over the maximal stretches of the ring \a x whose values are
@@ -215,7 +263,13 @@ function var int: cyclic_length_cost(array[$$T] of var int: y, array[int] of int
 function var int: cyclic_length_cost(
   array[$$T] of var $$V: x, set of $$U: values, array[int] of int: costs
 ) =
-  cyclic_private_priced(cyclic_private_in(x, values), costs);
+  assert(cyclic_private_ring_costs(length(x), costs), "",
+    if cyclic_private_is_native(x) then
+      cyclic_private_whole_length_cost(cyclic_private_cells(x), false, [], values, costs)
+    else
+      cyclic_private_priced(cyclic_private_in(x, values), costs)
+    endif
+  );
 
 function array[int] of var bool: cyclic_private_starts(array[int] of var bool: y)
   :: promise_total =
@@ -226,17 +280,60 @@ test cyclic_private_costs(string: name, array[int] of int: costs) =
   assert(forall(k in index_set(costs))(k >= 1),
     name ++ ": costs has the index set \(index_set(costs)); index it by length, from 1");
 
+test cyclic_private_ring_costs(int: n, array[int] of int: costs) =
+  cyclic_private_periods("cyclic_length_cost", "the ring", n) /\
+  cyclic_private_costs("cyclic_length_cost", costs);
+
+% Whether to give each start and each priced length up to `longest` a literal. That propagates best
+% and has the tightest relaxation, but takes as many terms in each period as the lengths add up to.
+% At 210, the lengths 1 to 20, flattening 200 periods takes some tenths of a second.
+test cyclic_private_few_prices(array[int] of int: costs, int: longest) =
+  sum(k in index_set(costs) where k <= longest /\ costs[k] != 0)(k) <= 210;
+
 function var int: cyclic_private_priced(array[int] of var bool: y, array[int] of int: costs)
   :: promise_total =
-  let { int: n = length(y) } in
-  assert(cyclic_private_periods("cyclic_length_cost", "the ring", n) /\
-    cyclic_private_costs("cyclic_length_cost", costs), "",
-    let { array[int] of var bool: twice = y ++ y } in
+  let { int: n = length(y); array[int] of var bool: twice = y ++ y } in
+  if cyclic_private_few_prices(costs, n - 1) then
     sum(k in index_set(costs) where k < n /\ costs[k] != 0, t in 1..n)(
       costs[k] * (not y[t] /\ forall(i in t + 1..t + k)(twice[i]) /\ not twice[t + k + 1])
-    ) +
-    if n in index_set(costs) then costs[n] * forall(y) else 0 endif
-  );
+    )
+  else
+    % One lap gives the age at the seam. The second has the true ages.
+    let { array[int] of var int: age = cyclic_private_line_ages(twice, 0) } in
+    cyclic_private_prices([age[t - 1] * (1 - twice[t]) | t in n + 1..2 * n], costs)
+  endif +
+  if n in index_set(costs) then costs[n] * forall(y) else 0 endif;
+
+function int: cyclic_private_priced(array[int] of bool: y, array[int] of int: costs) =
+  let { array[int] of int: gaps = [t | t in index_set(y) where not y[t]] } in
+  if length(gaps) = 0 then cyclic_private_price(length(y), costs)
+  else cyclic_private_priced_between(gaps ++ [gaps[1] + length(y)], costs)
+  endif;
+
+% For each period from 0, how long its on-run has lasted; 0 if it is off.
+function array[int] of var int: cyclic_private_line_ages(array[int] of var bool: y, int: first)
+  :: promise_total =
+  let {
+    array[0..length(y)] of var 0..first + length(y): age;
+    constraint age[0] = first;
+    constraint forall(t in index_set(y))(age[t] = y[t] * (age[t - 1] + 1));
+  } in age;
+
+% The price of runs of these lengths, where 0 is no run.
+function var int: cyclic_private_prices(array[int] of var int: lengths, array[int] of int: costs)
+  :: promise_total =
+  let {
+    int: free = max(index_set(costs)) + 1;
+    array[int] of int: price = [cyclic_private_price(k, costs) | k in 0..free];
+  } in
+  sum(k in lengths)(price[min(k, free) + 1]);
+
+function int: cyclic_private_price(int: k, array[int] of int: costs) =
+  if k in index_set(costs) then costs[k] else 0 endif;
+
+% The price of the runs between these periods, which are off.
+function int: cyclic_private_priced_between(array[int] of int: gaps, array[int] of int: costs) =
+  sum(i in 2..length(gaps))(cyclic_private_price(gaps[i] - gaps[i - 1] - 1, costs));
 
 %-----------------------------------------------------------------------------%
 % Patterns. A step is a value or a set of values. Occurrences may overlap, and
@@ -251,7 +348,12 @@ function var int: cyclic_private_priced(array[int] of var bool: y, array[int] of
 predicate cyclic_forbid(array[$$T] of var $$V: x, array[$$P] of $$V: pattern) =
   assert(cyclic_private_periods("cyclic_forbid", "x", length(x)) /\ length(pattern) > 0,
     "cyclic_forbid: pattern is []; give at least one value",
-    cyclic_private_forbid(array1d(x), array1d(pattern))
+    if cyclic_private_is_native(x) then
+      cyclic_private_native_forbid(cyclic_private_cells(x), false, [],
+        [{step + 0} | step in pattern], 0, 1)
+    else
+      cyclic_private_forbid(array1d(x), array1d(pattern))
+    endif
   );
 
 /** @group cyclic_runs
@@ -268,7 +370,16 @@ predicate cyclic_forbid(array[$$T] of var $$V: x, array[$$P] of set of $$V: patt
 predicate cyclic_forbid(
   array[$$T] of var $$V: x, array[$$P] of set of $$V: pattern, $$T: at, int: every
 ) =
-  cyclic_private_none(cyclic_private_matches("cyclic_forbid", x, pattern, at, every));
+  assert(
+    cyclic_private_place("cyclic_forbid", index_set(x), at, every) /\
+    cyclic_private_steps("cyclic_forbid", length(pattern)), "",
+    if cyclic_private_is_native(x) then
+      cyclic_private_native_forbid(cyclic_private_cells(x), false, [], array1d(pattern),
+        at - min(index_set(x)), every)
+    else
+      cyclic_private_none(cyclic_private_matches(x, pattern, at, every))
+    endif
+  );
 
 /** @group cyclic_runs
   Constrains \a pattern, whose steps are values, not to begin in period \a at of the ring \a x,
@@ -299,7 +410,16 @@ function var int: cyclic_occurrences(array[$$T] of var $$V: x, array[$$P] of $$V
 function var int: cyclic_occurrences(
   array[$$T] of var $$V: x, array[$$P] of set of $$V: pattern, $$T: at, int: every
 ) =
-  sum(cyclic_private_matches("cyclic_occurrences", x, pattern, at, every));
+  assert(
+    cyclic_private_place("cyclic_occurrences", index_set(x), at, every) /\
+    cyclic_private_steps("cyclic_occurrences", length(pattern)), "",
+    if cyclic_private_is_native(x) then
+      cyclic_private_whole_occurrences(cyclic_private_cells(x), false, [], array1d(pattern),
+        at - min(index_set(x)), every)
+    else
+      sum(cyclic_private_matches(x, pattern, at, every))
+    endif
+  );
 
 /** @group cyclic_runs
   Returns how often \a pattern, whose steps are values, begins in period \a at of the ring \a x,
@@ -310,15 +430,15 @@ function var int: cyclic_occurrences(
 ) =
   cyclic_occurrences(x, [{step} | step in pattern], at, every);
 
+test cyclic_private_steps(string: name, int: steps) =
+  assert(steps > 0, name ++ ": pattern is []; give at least one step");
+
 % For each period, from 1, whether an occurrence begins in it.
 function array[int] of var bool: cyclic_private_matches(
-  string: name, array[$$T] of var $$V: x, array[$$P] of set of $$V: pattern, $$T: at, int: every
+  array[$$T] of var $$V: x, array[$$P] of set of $$V: pattern, $$T: at, int: every
 ) =
-  assert(cyclic_private_place(name, index_set(x), at, every) /\ length(pattern) > 0,
-    name ++ ": pattern is []; give at least one step",
-    cyclic_private_begins(
-      cyclic_private_suits(x, pattern), (at - min(index_set(x))) mod every + 1, every)
-  );
+  cyclic_private_begins(
+    cyclic_private_suits(x, pattern), (at - min(index_set(x))) mod every + 1, every);
 
 % For each step and each period, both from 1, whether the period suits the step.
 function array[int, int] of var bool: cyclic_private_suits(
@@ -371,8 +491,18 @@ predicate cyclic_window(
   array[$$T] of var $$V: x, set of $$U: values, int: low, int: high, int: span, $$T: at,
   int: every
 ) =
-  cyclic_private_window(cyclic_private_counted("cyclic_window", x, values), 1, low, high,
-    span, at, every, index_set(x));
+  assert(
+    cyclic_private_some("cyclic_window", values) /\
+    cyclic_private_place("cyclic_window", index_set(x), at, every) /\
+    cyclic_private_limits("cyclic_window", low, high, span, 1), "",
+    if cyclic_private_is_native(x) then
+      cyclic_private_native_window(cyclic_private_cells(x), false, [], [values], [1],
+        low, cyclic_private_finite(high), span, at - min(index_set(x)), every)
+    else
+      cyclic_private_sums(cyclic_private_in(x, values), low, high, span,
+        (at - min(index_set(x))) mod every + 1, every)
+    endif
+  );
 
 /** @group cyclic_runs
   Constrains the number of periods that hold one of \a values to be from \a low to \a high in any
@@ -400,8 +530,19 @@ predicate cyclic_window(
   array[$$T] of var $$V: x, array[$$A] of $$V: values, array[$$B] of int: weights, int: low,
   int: high, int: span, $$T: at, int: every
 ) =
-  cyclic_private_window(cyclic_private_weighed(x, values, weights), 1, low, high, span, at, every,
-    index_set(x));
+  assert(
+    cyclic_private_weighing("cyclic_window", values, weights) /\
+    cyclic_private_place("cyclic_window", index_set(x), at, every) /\
+    cyclic_private_limits("cyclic_window", low, high, span, 1), "",
+    if cyclic_private_is_native(x) then
+      cyclic_private_native_window(cyclic_private_cells(x), false, [],
+        [{v + 0} | v in values], array1d(weights),
+        low, cyclic_private_finite(high), span, at - min(index_set(x)), every)
+    else
+      cyclic_private_sums(cyclic_private_weighed(array1d(x), array1d(values), array1d(weights)),
+        low, high, span, (at - min(index_set(x))) mod every + 1, every)
+    endif
+  );
 
 /** @group cyclic_runs
   Constrains the weight of the periods, where \a values[\p i] weighs \a weights[\p i], to be from
@@ -433,10 +574,8 @@ predicate cyclic_window(
   array[$$T] of var $$V: x, array[$$P] of set of $$V: pattern, int: low, int: high, int: span,
   $$T: at, int: every
 ) =
-  cyclic_private_window(
-    cyclic_private_matches("cyclic_window", x, pattern,
-    cyclic_private_first("cyclic_window", x), 1),
-    length(pattern), low, high, span, at, every, index_set(x));
+  cyclic_window(x, pattern, cyclic_private_first("cyclic_window", x), 1, low, high, span, at,
+    every);
 
 /** @group cyclic_runs
   Constrains the occurrences of \a pattern, whose steps are sets of values, to be from \a low to
@@ -495,16 +634,23 @@ predicate cyclic_window(
   array[$$T] of var $$V: x, array[$$P] of set of $$V: pattern, $$T: pattern_at, int: pattern_every,
   int: low, int: high, int: span, $$T: at, int: every
 ) =
-  cyclic_private_window(cyclic_private_matches("cyclic_window", x, pattern, pattern_at,
-    pattern_every), length(pattern), low, high, span, at, every, index_set(x));
-
-% For each period, from 1, whether it holds one of the values.
-function array[int] of var bool: cyclic_private_counted(
-  string: name, array[$$T] of var $$V: x, set of $$U: values
-) =
-  assert(card(values) > 0, name ++ ": values is {}; give at least one value",
-    cyclic_private_in(x, values)
+  assert(
+    cyclic_private_place("cyclic_window", index_set(x), pattern_at, pattern_every) /\
+    cyclic_private_steps("cyclic_window", length(pattern)) /\
+    cyclic_private_place("cyclic_window", index_set(x), at, every) /\
+    cyclic_private_limits("cyclic_window", low, high, span, length(pattern)), "",
+    if cyclic_private_is_native(x) then
+      cyclic_private_native_pattern_window(cyclic_private_cells(x), false, [], array1d(pattern),
+        pattern_at - min(index_set(x)), pattern_every,
+        low, cyclic_private_finite(high), span, at - min(index_set(x)), every)
+    else
+      cyclic_private_sums(cyclic_private_matches(x, pattern, pattern_at, pattern_every), low, high,
+        span - length(pattern) + 1, (at - min(index_set(x))) mod every + 1, every)
+    endif
   );
+
+test cyclic_private_some(string: name, set of $$U: values) =
+  assert(card(values) > 0, name ++ ": values is {}; give at least one value");
 
 test cyclic_private_limits(string: name, int: low, int: high, int: span, int: least_span) =
   assert(0 <= low /\ low <= high /\ low < infinity,
@@ -512,32 +658,24 @@ test cyclic_private_limits(string: name, int: low, int: high, int: span, int: le
   assert(least_span <= span /\ span < infinity,
     name ++ ": span is \(span); give a finite number of periods, at least \(least_span)"));
 
-function array[int] of var int: cyclic_private_weighed(
-  array[$$T] of var $$V: x, array[$$A] of $$V: values, array[$$B] of int: weights
-) =
+test cyclic_private_weighing(string: name, array[$$A] of $$V: values, array[$$B] of int: weights) =
   assert(length(values) > 0 /\ card({v | v in values}) = length(values),
-    "cyclic_window: values is \(values); give at least one value, and each once",
+    name ++ ": values is \(values); give at least one value, and each once",
   assert(length(weights) = length(values) /\ forall(weight in weights)(weight >= 1),
-    "cyclic_window: weights is \(weights); give a positive integer for each of the values",
-    cyclic_private_weights(cyclic_private_holds(array1d(x), array1d(values)), array1d(weights))
-  ));
+    name ++ ": weights is \(weights); give a positive integer for each of the values"));
 
-% hits[t] is the weight of what begins in the t-th period, and takes `size` periods.
-predicate cyclic_private_window(
-  array[int] of var int: hits, int: size, int: low, int: high, int: span, $$T: at, int: every,
-  set of $$T: periods
+% For each period, the weight of its value.
+function array[int] of var int: cyclic_private_weighed(
+  array[int] of var int: x, array[int] of int: values, array[int] of int: weights
 ) =
-  assert(
-    cyclic_private_place("cyclic_window", periods, at, every) /\
-    cyclic_private_limits("cyclic_window", low, high, span, size), "",
-    cyclic_private_sums(hits, low, high, span - size + 1, (at - min(periods)) mod every + 1, every)
-  );
+  cyclic_private_weights(cyclic_private_holds(x, values), weights);
 
 function array[int] of var int: cyclic_private_weights(
   array[int, int] of var bool: holds, array[int] of int: weights
 ) :: promise_total =
   [sum(i in index_set(weights))(weights[i] * holds[i, t]) | t in index_set_2of2(holds)];
 
+% hits[t] is the weight of what begins in the t-th period. A window has `width` such beginnings.
 predicate cyclic_private_sums(
   array[int] of var int: hits, int: low, int: high, int: width, int: first, int: every
 ) =
@@ -757,9 +895,14 @@ predicate cyclic_private_line_on_off(
     cyclic_private_bounds("line_runs", "min_off", min_off, "max_off", max_off) /\
     forall(one in past)(one in 0..1), "line_runs: past is \(past); give Booleans, or 0 and 1",
     let { array[int] of var bool: on = array1d(cyclic_private_on("line_runs", y)) } in
-    cyclic_private_line(on, known, [one = 1 | one in past], [min_on], [max_on], closed_end) /\
-    cyclic_private_line([not one | one in on], known, [one = 0 | one in past],
-      [min_off], [max_off], closed_end)
+    if cyclic_private_is_native(on) then
+      cyclic_private_whole_line(on, known, past, {1}, [min_on], [max_on], closed_end) /\
+      cyclic_private_whole_line(on, known, past, {0}, [min_off], [max_off], closed_end)
+    else
+      cyclic_private_line(on, known, [one = 1 | one in past], [min_on], [max_on], closed_end) /\
+      cyclic_private_line([not one | one in on], known, [one = 0 | one in past],
+        [min_off], [max_off], closed_end)
+    endif
   );
 
 predicate cyclic_private_line_by_value(
@@ -771,8 +914,13 @@ predicate cyclic_private_line_by_value(
     cyclic_private_value_bounds("line_runs", x, low, high), "",
     forall(i in 1..length(low))(
       let { int: v = min(index_set(low)) + i - 1 } in
-      cyclic_private_line(cyclic_private_members(array1d(x), {v}), known, [one = v | one in past],
-        [array1d(low)[i]], [array1d(high)[i]], closed_end)
+      if cyclic_private_is_native(x) then
+        cyclic_private_whole_line(x, known, past, {v}, [array1d(low)[i]], [array1d(high)[i]],
+          closed_end)
+      else
+        cyclic_private_line(cyclic_private_members(array1d(x), {v}), known,
+          [one = v | one in past], [array1d(low)[i]], [array1d(high)[i]], closed_end)
+      endif
     )
   );
 
@@ -783,8 +931,12 @@ predicate cyclic_private_line_of(
   assert(
     cyclic_private_periods("line_runs_of", "x", length(x)) /\
     cyclic_private_bounds("line_runs_of", "min_length", low, "max_length", high), "",
-    cyclic_private_line(cyclic_private_in(x, values), known, cyclic_private_in(past, values),
-      [low], [high], closed_end)
+    if cyclic_private_is_native(x) then
+      cyclic_private_whole_line(x, known, past, values, [low], [high], closed_end)
+    else
+      cyclic_private_line(cyclic_private_in(x, values), known, cyclic_private_in(past, values),
+        [low], [high], closed_end)
+    endif
   );
 
 predicate cyclic_private_line_of(
@@ -794,8 +946,12 @@ predicate cyclic_private_line_of(
   assert(
     cyclic_private_periods("line_runs_of", "x", length(x)) /\
     cyclic_private_bounds("line_runs_of", "min_length", low, "max_length", high, index_set(x)), "",
-    cyclic_private_line(cyclic_private_in(x, values), known, cyclic_private_in(past, values),
-      array1d(low), array1d(high), closed_end)
+    if cyclic_private_is_native(x) then
+      cyclic_private_whole_line(x, known, past, values, low, high, closed_end)
+    else
+      cyclic_private_line(cyclic_private_in(x, values), known, cyclic_private_in(past, values),
+        array1d(low), array1d(high), closed_end)
+    endif
   );
 
 % The length of the run with which the past ends.
@@ -829,67 +985,39 @@ predicate cyclic_private_line(
     [max(1, one) | one in high] ++ [max(1, high[n])], [1], [infinity]);
 
 %-----------------------------------------------------------------------------%
-% Patterns, windows and costs on a line. The past is never at fault; what the
-% line adds to it can be. For these, an unknown past is the same as []. MiniZinc
-% 2.10 can crash where [] shares a type variable with Booleans, so `past` has
-% its own.
+% The number of a line's runs, and a cost by their length. Here and in the next
+% two parts, MiniZinc 2.10 can crash where [] shares a type variable with
+% Booleans, so `past` has its own.
 %-----------------------------------------------------------------------------%
 
 /** @group cyclic_runs
-  Constrains \a pattern, whose steps are sets of values, not to end in the line \a x. It may begin
-  in \a past, the periods before the line, oldest first.
+  Returns the number of on-runs that start in the line \a y of Booleans, or of 0 and 1. \a past is
+  the periods before the line, oldest first. A run that goes on from it does not count.
 */
-predicate line_forbid(
-  array[$$T] of var $$V: x, array[$$Q] of $$W: past, array[$$P] of set of $$V: pattern
-) =
-  line_forbid(x, past, pattern, cyclic_private_first("line_forbid", x), 1);
-
-/** @group cyclic_runs
-  Constrains \a pattern, whose steps are sets of values, not to end in the line \a x if it begins
-  in period \a at, or a multiple of \a every from it. It may begin in \a past, the periods before
-  the line, oldest first. Give \a every as infinity for that one period alone.
-*/
-predicate line_forbid(
-  array[$$T] of var $$V: x, array[$$Q] of $$W: past, array[$$P] of set of $$V: pattern, $$T: at,
-  int: every
-) =
-  assert(cyclic_private_line_place("line_forbid", index_set(x), at, every) /\ length(pattern) > 0,
-    "line_forbid: pattern is []; give at least one step",
-    cyclic_private_none(cyclic_private_line_begins(
-      cyclic_private_suits([one + 0 | one in past] ++ [one + 0 | one in x], pattern), length(past),
-      cyclic_private_line_places(
-        max(1 - length(past), 2 - length(pattern))..length(x) - length(pattern) + 1,
-        at - min(index_set(x)) + 1, every)))
+function var int: line_run_count(array[$$T] of var int: y, array[$$Q] of $$W: past) =
+  assert(
+    cyclic_private_periods("line_run_count", "y", length(y)) /\
+    forall(one in past)(one + 0 in 0..1),
+    "line_run_count: past is \(past); give Booleans, or 0 and 1",
+    line_run_count(cyclic_private_on("line_run_count", y), past, {1})
   );
 
 /** @group cyclic_runs
-  Constrains the number of periods that hold one of \a values to be from \a low to \a high in any
-  \a span periods of the line \a x. \a past is the periods before the line, oldest first. The
-  minimum applies only to windows that lie wholly in \a past and \a x.
+  Returns the number of maximal stretches whose values are all in \a values, and which start in the
+  line \a x. \a past is the periods before the line, oldest first. A stretch that goes on from it
+  does not count.
 */
-predicate line_window(
-  array[$$T] of var $$V: x, array[$$Q] of $$W: past, set of $$U: values, int: low, int: high,
-  int: span
+function var int: line_run_count(
+  array[$$T] of var $$V: x, array[$$Q] of $$W: past, set of $$U: values
 ) =
-  line_window(x, past, values, low, high, span, cyclic_private_first("line_window", x), 1);
-
-/** @group cyclic_runs
-  Constrains the number of periods that hold one of \a values to be from \a low to \a high in each
-  window of \a span periods of the line \a x that begins in period \a at, or a multiple of
-  \a every from it. \a past is the periods before the line, oldest first. The minimum applies only
-  to windows that lie wholly in \a past and \a x. Give \a every as infinity for one window alone.
-*/
-predicate line_window(
-  array[$$T] of var $$V: x, array[$$Q] of $$W: past, set of $$U: values, int: low, int: high,
-  int: span, $$T: at, int: every
-) =
-  assert(
-    cyclic_private_line_place("line_window", index_set(x), at, every) /\
-    cyclic_private_limits("line_window", low, high, span, 1), "",
-    cyclic_private_line_sums(
-      cyclic_private_counted("line_window", x, values),
-      cyclic_private_in([one + 0 | one in past], values), low, high, span,
-      cyclic_private_line_places(2 - span..length(x), at - min(index_set(x)) + 1, every))
+  assert(cyclic_private_periods("line_run_count", "x", length(x)), "",
+    if cyclic_private_is_native(x) then
+      sum(cyclic_private_whole_starts(cyclic_private_cells(x), true, [one + 0 | one in past],
+        values))
+    else
+      sum(cyclic_private_line_starts(cyclic_private_in(x, values),
+        cyclic_private_age(cyclic_private_in([one + 0 | one in past], values)) > 0))
+    endif
   );
 
 /** @group cyclic_runs
@@ -904,9 +1032,142 @@ function var int: line_length_cost(
   assert(
     cyclic_private_periods("line_length_cost", "x", length(x)) /\
     cyclic_private_costs("line_length_cost", costs), "",
-    cyclic_private_line_priced(cyclic_private_in(x, values),
-      cyclic_private_age(cyclic_private_in([one + 0 | one in past], values)), costs)
+    if cyclic_private_is_native(x) then
+      cyclic_private_whole_length_cost(cyclic_private_cells(x), true, [one + 0 | one in past],
+        values, costs)
+    else
+      cyclic_private_line_priced(cyclic_private_in(x, values),
+        cyclic_private_age(cyclic_private_in([one + 0 | one in past], values)), costs)
+    endif
   );
+
+function array[int] of var bool: cyclic_private_line_starts(array[int] of var bool: y, bool: was_on)
+  :: promise_total =
+  let { array[int] of var bool: before = [was_on] ++ y } in
+  [y[t] /\ not before[t] | t in index_set(y)];
+
+% The past ends with a run of `first` periods.
+function var int: cyclic_private_line_priced(
+  array[int] of var bool: y, int: first, array[int] of int: costs
+) :: promise_total =
+  if cyclic_private_few_prices(costs, first + length(y)) then
+    let { array[int] of var bool: padded = [false] ++ [true | t in 1..first] ++ y ++ [false] } in
+    sum(k in index_set(costs) where costs[k] != 0, t in 1..length(padded) - k - 1)(
+      costs[k] * (not padded[t] /\ forall(i in t + 1..t + k)(padded[i]) /\ not padded[t + k + 1])
+    )
+  else
+    let { array[int] of var int: age = cyclic_private_line_ages(y, first) } in
+    cyclic_private_prices([age[t - 1] * (1 - y[t]) | t in index_set(y)] ++ [age[length(y)]], costs)
+  endif;
+
+function int: cyclic_private_line_priced(
+  array[int] of bool: y, int: first, array[int] of int: costs
+) =
+  cyclic_private_priced_between(
+    [-first] ++ [t | t in index_set(y) where not y[t]] ++ [length(y) + 1], costs);
+
+%-----------------------------------------------------------------------------%
+% Patterns on a line. One occurs if all its periods are known and its last is in
+% the line, so an unknown past is the same as [].
+%-----------------------------------------------------------------------------%
+
+/** @group cyclic_runs
+  Constrains \a pattern, whose steps are sets of values, not to end in the line \a x. It may begin
+  in \a past, the periods before the line, oldest first.
+*/
+predicate line_forbid(
+  array[$$T] of var $$V: x, array[$$Q] of $$W: past, array[$$P] of set of $$V: pattern
+) =
+  line_forbid(x, past, pattern, cyclic_private_first("line_forbid", x), 1);
+
+/** @group cyclic_runs
+  Constrains \a pattern, whose steps are sets of values, not to end in the line \a x if it begins in
+  period \a at, or a multiple of \a every from it. It may begin in \a past, the periods before the
+  line, oldest first. Give \a every as infinity for that one period alone.
+*/
+predicate line_forbid(
+  array[$$T] of var $$V: x, array[$$Q] of $$W: past, array[$$P] of set of $$V: pattern, $$T: at,
+  int: every
+) =
+  assert(
+    cyclic_private_line_place("line_forbid", index_set(x), at, every) /\
+    cyclic_private_steps("line_forbid", length(pattern)), "",
+    if cyclic_private_is_native(x) then
+      cyclic_private_native_forbid(cyclic_private_cells(x), true, [one + 0 | one in past],
+        array1d(pattern), at - min(index_set(x)), cyclic_private_finite(every))
+    else
+      cyclic_private_none(cyclic_private_line_matches([one + 0 | one in x],
+        [one + 0 | one in past], pattern, at - min(index_set(x)) + 1, every))
+    endif
+  );
+
+/** @group cyclic_runs
+  Constrains \a pattern, whose steps are values, not to end in the line \a x. It may begin in
+  \a past, the periods before the line, oldest first.
+*/
+predicate line_forbid(
+  array[$$T] of var $$V: x, array[$$Q] of $$W: past, array[$$P] of $$V: pattern
+) =
+  line_forbid(x, past, [{step} | step in pattern]);
+
+/** @group cyclic_runs
+  Constrains \a pattern, whose steps are values, not to end in the line \a x if it begins in period
+  \a at, or a multiple of \a every from it. It may begin in \a past, the periods before the line,
+  oldest first. Give \a every as infinity for that one period alone.
+*/
+predicate line_forbid(
+  array[$$T] of var $$V: x, array[$$Q] of $$W: past, array[$$P] of $$V: pattern, $$T: at, int: every
+) =
+  line_forbid(x, past, [{step} | step in pattern], at, every);
+
+/** @group cyclic_runs
+  Returns how often \a pattern, whose steps are sets of values, ends in the line \a x. It may begin
+  in \a past, the periods before the line, oldest first.
+*/
+function var int: line_occurrences(
+  array[$$T] of var $$V: x, array[$$Q] of $$W: past, array[$$P] of set of $$V: pattern
+) =
+  line_occurrences(x, past, pattern, cyclic_private_first("line_occurrences", x), 1);
+
+/** @group cyclic_runs
+  Returns how often \a pattern, whose steps are sets of values, ends in the line \a x and begins in
+  period \a at, or a multiple of \a every from it. It may begin in \a past, the periods before the
+  line, oldest first. Give \a every as infinity for that one period alone.
+*/
+function var int: line_occurrences(
+  array[$$T] of var $$V: x, array[$$Q] of $$W: past, array[$$P] of set of $$V: pattern, $$T: at,
+  int: every
+) =
+  assert(
+    cyclic_private_line_place("line_occurrences", index_set(x), at, every) /\
+    cyclic_private_steps("line_occurrences", length(pattern)), "",
+    if cyclic_private_is_native(x) then
+      cyclic_private_whole_occurrences(cyclic_private_cells(x), true, [one + 0 | one in past],
+        array1d(pattern), at - min(index_set(x)), every)
+    else
+      sum(cyclic_private_line_matches([one + 0 | one in x], [one + 0 | one in past], pattern,
+        at - min(index_set(x)) + 1, every))
+    endif
+  );
+
+/** @group cyclic_runs
+  Returns how often \a pattern, whose steps are values, ends in the line \a x. It may begin in
+  \a past, the periods before the line, oldest first.
+*/
+function var int: line_occurrences(
+  array[$$T] of var $$V: x, array[$$Q] of $$W: past, array[$$P] of $$V: pattern
+) =
+  line_occurrences(x, past, [{step} | step in pattern]);
+
+/** @group cyclic_runs
+  Returns how often \a pattern, whose steps are values, ends in the line \a x and begins in period
+  \a at, or a multiple of \a every from it. It may begin in \a past, the periods before the line,
+  oldest first. Give \a every as infinity for that one period alone.
+*/
+function var int: line_occurrences(
+  array[$$T] of var $$V: x, array[$$Q] of $$W: past, array[$$P] of $$V: pattern, $$T: at, int: every
+) =
+  line_occurrences(x, past, [{step} | step in pattern], at, every);
 
 test cyclic_private_line_place(string: name, set of $$T: periods, $$T: at, int: every) =
   assert(cyclic_private_periods(name, "x", card(periods)), "",
@@ -916,51 +1177,275 @@ test cyclic_private_line_place(string: name, set of $$T: periods, $$T: at, int: 
     name ++ ": every is \(every); give at least 1, or infinity for that one period alone")));
 
 % Here and below, the line's periods count from 1, and the past ends in period 0.
+test cyclic_private_is_place(int: t, int: at, int: every) =
+  if every = infinity then t = at else (t - at) mod every = 0 endif;
+
 function set of int: cyclic_private_line_places(set of int: periods, int: at, int: every) =
-  if every = infinity then periods intersect {at}
-  else {t | t in periods where (t - at) mod every = 0}
-  endif;
+  {t | t in periods where cyclic_private_is_place(t, at, every)};
 
-% Whether the pattern begins in each of the places. holds[i, before + t] is whether period t suits
-% its i-th step.
-function array[int] of var bool: cyclic_private_line_begins(
-  array[int, int] of var bool: holds, int: before, set of int: places
+% For each period, whether an occurrence ends in it.
+function array[int] of var bool: cyclic_private_line_matches(
+  array[int] of var int: x, array[int] of int: past, array[$$P] of set of $$U: pattern, int: at,
+  int: every
+) =
+  cyclic_private_line_ends(cyclic_private_suits(past ++ x, pattern), length(past), length(x), at,
+    every);
+
+% holds[i, before + t] is whether period t suits the i-th step.
+function array[int] of var bool: cyclic_private_line_ends(
+  array[int, int] of var bool: holds, int: before, int: n, int: at, int: every
 ) :: promise_total =
-  [forall(i in index_set_1of2(holds))(holds[i, before + t + i - 1]) | t in places];
+  [
+    let { int: t = last - card(index_set_1of2(holds)) + 1 } in
+    if t > -before /\ cyclic_private_is_place(t, at, every) then
+      forall(i in index_set_1of2(holds))(holds[i, before + t + i - 1])
+    else false
+    endif
+    | last in 1..n
+  ];
 
+%-----------------------------------------------------------------------------%
+% Windows on a line. `past` is the periods before it, oldest first, and counts in
+% a window, but is never at fault by itself. `low` applies only to windows that
+% lie wholly in `past` and x. Without `span`, the bounds are on what ends in x.
+%-----------------------------------------------------------------------------%
+
+/** @group cyclic_runs
+  Constrains the number of periods that hold one of \a values to be from \a low to \a high in each
+  window of \a span periods of the line \a x that begins in period \a at, or a multiple of \a every
+  from it. \a past is the periods before the line, oldest first. The minimum applies only to windows
+  that lie wholly in \a past and \a x. Give \a every as infinity for one window alone.
+*/
+predicate line_window(
+  array[$$T] of var $$V: x, array[$$Q] of $$W: past, set of $$U: values, int: low, int: high,
+  int: span, $$T: at, int: every
+) =
+  assert(
+    cyclic_private_some("line_window", values) /\
+    cyclic_private_line_place("line_window", index_set(x), at, every) /\
+    cyclic_private_limits("line_window", low, high, span, 1), "",
+    if cyclic_private_is_native(x) then
+      cyclic_private_native_window(cyclic_private_cells(x), true, [one + 0 | one in past],
+        [values], [1], low, cyclic_private_finite(high), span, at - min(index_set(x)),
+        cyclic_private_finite(every))
+    else
+      cyclic_private_line_sums(cyclic_private_in(x, values),
+        cyclic_private_in([one + 0 | one in past], values), 1, low, high, span,
+        cyclic_private_line_places(2 - span..length(x), at - min(index_set(x)) + 1, every))
+    endif
+  );
+
+/** @group cyclic_runs
+  Constrains the number of periods that hold one of \a values to be from \a low to \a high in any
+  \a span periods of the line \a x. \a past is the periods before the line, oldest first. The
+  minimum applies only to windows that lie wholly in \a past and \a x.
+*/
+predicate line_window(
+  array[$$T] of var $$V: x, array[$$Q] of $$W: past, set of $$U: values, int: low, int: high,
+  int: span
+) =
+  line_window(x, past, values, low, high, span, cyclic_private_first("line_window", x), 1);
+
+/** @group cyclic_runs
+  Constrains the number of periods that hold one of \a values to be from \a low to \a high in the
+  whole line \a x. \a past does not count.
+*/
+predicate line_window(
+  array[$$T] of var $$V: x, array[$$Q] of $$W: past, set of $$U: values, int: low, int: high
+) =
+  line_window(x, past, values, low, high, length(x), cyclic_private_first("line_window", x),
+    infinity);
+
+/** @group cyclic_runs
+  Constrains the weight of the periods, where \a values[\p i] weighs \a weights[\p i], to be from
+  \a low to \a high in each window of \a span periods of the line \a x that begins in period \a at,
+  or a multiple of \a every from it. \a past is the periods before the line, oldest first. The
+  minimum applies only to windows that lie wholly in \a past and \a x. Give \a every as infinity for
+  one window alone.
+*/
+predicate line_window(
+  array[$$T] of var $$V: x, array[$$Q] of $$W: past, array[$$A] of $$V: values,
+  array[$$B] of int: weights, int: low, int: high, int: span, $$T: at, int: every
+) =
+  assert(
+    cyclic_private_weighing("line_window", values, weights) /\
+    cyclic_private_line_place("line_window", index_set(x), at, every) /\
+    cyclic_private_limits("line_window", low, high, span, 1), "",
+    if cyclic_private_is_native(x) then
+      cyclic_private_native_window(cyclic_private_cells(x), true, [one + 0 | one in past],
+        [{v + 0} | v in values], array1d(weights), low, cyclic_private_finite(high), span,
+        at - min(index_set(x)), cyclic_private_finite(every))
+    else
+      cyclic_private_line_sums(
+        cyclic_private_weighed(array1d(x), array1d(values), array1d(weights)),
+        cyclic_private_weighed([one + 0 | one in past], array1d(values), array1d(weights)),
+        1, low, high, span,
+        cyclic_private_line_places(2 - span..length(x), at - min(index_set(x)) + 1, every))
+    endif
+  );
+
+/** @group cyclic_runs
+  Constrains the weight of the periods, where \a values[\p i] weighs \a weights[\p i], to be from
+  \a low to \a high in any \a span periods of the line \a x. \a past is the periods before the line,
+  oldest first. The minimum applies only to windows that lie wholly in \a past and \a x.
+*/
+predicate line_window(
+  array[$$T] of var $$V: x, array[$$Q] of $$W: past, array[$$A] of $$V: values,
+  array[$$B] of int: weights, int: low, int: high, int: span
+) =
+  line_window(x, past, values, weights, low, high, span, cyclic_private_first("line_window", x), 1);
+
+/** @group cyclic_runs
+  Constrains the weight of the periods, where \a values[\p i] weighs \a weights[\p i], to be from
+  \a low to \a high in the whole line \a x. \a past does not count.
+*/
+predicate line_window(
+  array[$$T] of var $$V: x, array[$$Q] of $$W: past, array[$$A] of $$V: values,
+  array[$$B] of int: weights, int: low, int: high
+) =
+  line_window(x, past, values, weights, low, high, length(x),
+    cyclic_private_first("line_window", x), infinity);
+
+/** @group cyclic_runs
+  Constrains the occurrences of \a pattern, whose steps are sets of values, to be from \a low to
+  \a high in each window of \a span periods of the line \a x that begins in period \a at, or a
+  multiple of \a every from it. \a past is the periods before the line, oldest first. The minimum
+  applies only to windows that lie wholly in \a past and \a x. Give \a every as infinity for one
+  window alone.
+*/
+predicate line_window(
+  array[$$T] of var $$V: x, array[$$Q] of $$W: past, array[$$P] of set of $$V: pattern, int: low,
+  int: high, int: span, $$T: at, int: every
+) =
+  line_window(x, past, pattern, cyclic_private_first("line_window", x), 1, low, high, span, at,
+    every);
+
+/** @group cyclic_runs
+  Constrains the occurrences of \a pattern, whose steps are sets of values, to be from \a low to
+  \a high in any \a span periods of the line \a x. \a past is the periods before the line, oldest
+  first. The minimum applies only to windows that lie wholly in \a past and \a x.
+*/
+predicate line_window(
+  array[$$T] of var $$V: x, array[$$Q] of $$W: past, array[$$P] of set of $$V: pattern, int: low,
+  int: high, int: span
+) =
+  line_window(x, past, pattern, low, high, span, cyclic_private_first("line_window", x), 1);
+
+/** @group cyclic_runs
+  Constrains the occurrences of \a pattern, whose steps are sets of values, to be from \a low to
+  \a high, of all that end in the line \a x. They may begin in \a past, the periods before the line,
+  oldest first.
+*/
+predicate line_window(
+  array[$$T] of var $$V: x, array[$$Q] of $$W: past, array[$$P] of set of $$V: pattern, int: low,
+  int: high
+) =
+  assert(
+    cyclic_private_periods("line_window", "x", length(x)) /\
+    cyclic_private_steps("line_window", length(pattern)) /\
+    cyclic_private_limits("line_window", low, high, 1, 1), "",
+    if cyclic_private_is_native(x) then
+      cyclic_private_native_pattern_window(cyclic_private_cells(x), true, [one + 0 | one in past],
+        array1d(pattern), 0, 1, low, cyclic_private_finite(high), 0, 0, 1)
+    else
+      cyclic_private_line_sums(
+        cyclic_private_line_matches([one + 0 | one in x], [one + 0 | one in past], pattern, 1, 1),
+        [], 1, low, high, length(x), {1})
+    endif
+  );
+
+/** @group cyclic_runs
+  Constrains the occurrences of \a pattern, whose steps are values, to be from \a low to \a high in
+  each window of \a span periods of the line \a x that begins in period \a at, or a multiple of
+  \a every from it. \a past is the periods before the line, oldest first. The minimum applies only
+  to windows that lie wholly in \a past and \a x. Give \a every as infinity for one window alone.
+*/
+predicate line_window(
+  array[$$T] of var $$V: x, array[$$Q] of $$W: past, array[$$P] of $$V: pattern, int: low,
+  int: high, int: span, $$T: at, int: every
+) =
+  line_window(x, past, [{step} | step in pattern], low, high, span, at, every);
+
+/** @group cyclic_runs
+  Constrains the occurrences of \a pattern, whose steps are values, to be from \a low to \a high in
+  any \a span periods of the line \a x. \a past is the periods before the line, oldest first. The
+  minimum applies only to windows that lie wholly in \a past and \a x.
+*/
+predicate line_window(
+  array[$$T] of var $$V: x, array[$$Q] of $$W: past, array[$$P] of $$V: pattern, int: low,
+  int: high, int: span
+) =
+  line_window(x, past, [{step} | step in pattern], low, high, span);
+
+/** @group cyclic_runs
+  Constrains the occurrences of \a pattern, whose steps are values, to be from \a low to \a high, of
+  all that end in the line \a x. They may begin in \a past, the periods before the line, oldest
+  first.
+*/
+predicate line_window(
+  array[$$T] of var $$V: x, array[$$Q] of $$W: past, array[$$P] of $$V: pattern, int: low, int: high
+) =
+  line_window(x, past, [{step} | step in pattern], low, high);
+
+/** @group cyclic_runs
+  Constrains the occurrences of \a pattern that begin in period \a pattern_at, or a multiple of
+  \a pattern_every from it, to be from \a low to \a high in each window of \a span periods of the
+  line \a x that begins in period \a at, or a multiple of \a every from it. \a past is the periods
+  before the line, oldest first. The minimum applies only to windows that lie wholly in \a past and
+  \a x. Give \a every as infinity for one window alone.
+*/
+predicate line_window(
+  array[$$T] of var $$V: x, array[$$Q] of $$W: past, array[$$P] of set of $$V: pattern,
+  $$T: pattern_at, int: pattern_every, int: low, int: high, int: span, $$T: at, int: every
+) =
+  assert(
+    cyclic_private_line_place("line_window", index_set(x), pattern_at, pattern_every) /\
+    cyclic_private_steps("line_window", length(pattern)) /\
+    cyclic_private_line_place("line_window", index_set(x), at, every) /\
+    cyclic_private_limits("line_window", low, high, span, length(pattern)), "",
+    let {
+      array[int] of int: before = [one + 0 | one in past];
+      int: first = pattern_at - min(index_set(x)) + 1;
+    } in
+    if cyclic_private_is_native(x) then
+      cyclic_private_native_pattern_window(cyclic_private_cells(x), true, before, array1d(pattern),
+        first - 1, cyclic_private_finite(pattern_every), low, cyclic_private_finite(high), span,
+        at - min(index_set(x)), cyclic_private_finite(every))
+    else
+      cyclic_private_line_sums(
+        cyclic_private_line_matches([one + 0 | one in x], before, pattern, first, pattern_every),
+        cyclic_private_line_matches(before, [], pattern, first + length(past), pattern_every),
+        length(pattern), low, high, span,
+        cyclic_private_line_places(2 - span..length(x), at - min(index_set(x)) + 1, every))
+    endif
+  );
+
+% hits[t] is the weight of what ends in period t, and takes `size` periods. `past` is the same.
 predicate cyclic_private_line_sums(
-  array[int] of var int: hits, array[int] of bool: past, int: low, int: high, int: span,
+  array[int] of var int: hits, array[int] of int: past, int: size, int: low, int: high, int: span,
   set of int: places
 ) =
-  cyclic_private_line_within(hits, past, low, high, span, places);
+  cyclic_private_line_within(hits, past, size, low, high, span, places);
 
 predicate cyclic_private_line_sums_reif(
-  array[int] of var int: hits, array[int] of bool: past, int: low, int: high, int: span,
+  array[int] of var int: hits, array[int] of int: past, int: size, int: low, int: high, int: span,
   set of int: places, var bool: holds
 ) =
-  holds <-> cyclic_private_line_within(hits, past, low, high, span, places);
+  holds <-> cyclic_private_line_within(hits, past, size, low, high, span, places);
 
 predicate cyclic_private_line_within(
-  array[int] of var int: hits, array[int] of bool: past, int: low, int: high, int: span,
+  array[int] of var int: hits, array[int] of int: past, int: size, int: low, int: high, int: span,
   set of int: places
 ) =
   forall(first in places)(
     let {
       int: last = first + span - 1;
-      int: spent = sum(t in max(first, 1 - length(past))..0)(past[length(past) + t]);
-      var int: added = sum(t in max(first, 1)..min(last, length(hits)))(hits[t]);
+      int: first_end = first + size - 1;
+      int: spent = sum(t in max(first_end, 1 - length(past))..0)(past[length(past) + t]);
+      var int: added = sum(t in max(first_end, 1)..min(last, length(hits)))(hits[t]);
     } in
     if first > -length(past) /\ last <= length(hits) then added >= low - spent else true endif /\
     if high < infinity then added <= max(0, high - spent) else true endif
-  );
-
-% The past ends with a run of `age` periods.
-function var int: cyclic_private_line_priced(
-  array[int] of var bool: y, int: age, array[int] of int: costs
-) :: promise_total =
-  let { array[int] of var bool: padded = [false] ++ [true | t in 1..age] ++ y ++ [false] } in
-  sum(k in index_set(costs) where costs[k] != 0, t in 1..length(padded) - k - 1)(
-    costs[k] * (not padded[t] /\ forall(i in t + 1..t + k)(padded[i]) /\ not padded[t + k + 1])
   );
 
 %-----------------------------------------------------------------------------%
@@ -979,9 +1464,15 @@ function var int: cyclic_window_deviation(
 ) =
   assert(
     cyclic_private_place("cyclic_window_deviation", index_set(x), at, every) /\
-    cyclic_private_limits("cyclic_window_deviation", low, high, span, 1), "",
-    cyclic_private_ring_deviation(cyclic_private_counted("cyclic_window_deviation", x, values),
-      low, high, span, (at - min(index_set(x))) mod every + 1, every)
+    cyclic_private_limits("cyclic_window_deviation", low, high, span, 1) /\
+    cyclic_private_some("cyclic_window_deviation", values), "",
+    if cyclic_private_is_native(x) then
+      cyclic_private_whole_deviation(cyclic_private_cells(x), false, [], values, low, high, span,
+        at - min(index_set(x)), every)
+    else
+      cyclic_private_ring_deviation(cyclic_private_in(x, values), low, high, span,
+        (at - min(index_set(x))) mod every + 1, every)
+    endif
   );
 
 /** @group cyclic_runs
@@ -1006,12 +1497,17 @@ function var int: line_window_deviation(
 ) =
   assert(
     cyclic_private_line_place("line_window_deviation", index_set(x), at, every) /\
-    cyclic_private_limits("line_window_deviation", low, high, span, 1), "",
-    cyclic_private_line_deviation(
-      cyclic_private_counted("line_window_deviation", x, values),
-      cyclic_private_in([one + 0 | one in past], values), low, high, span,
-      cyclic_private_line_places(max(1 - length(past), 2 - span)..length(x) - span + 1,
-        at - min(index_set(x)) + 1, every))
+    cyclic_private_limits("line_window_deviation", low, high, span, 1) /\
+    cyclic_private_some("line_window_deviation", values), "",
+    if cyclic_private_is_native(x) then
+      cyclic_private_whole_deviation(cyclic_private_cells(x), true, [one + 0 | one in past], values,
+        low, high, span, at - min(index_set(x)), every)
+    else
+      cyclic_private_line_deviation(cyclic_private_in(x, values),
+        cyclic_private_in([one + 0 | one in past], values), low, high, span,
+        cyclic_private_line_places(max(1 - length(past), 2 - span)..length(x) - span + 1,
+          at - min(index_set(x)) + 1, every))
+    endif
   );
 
 /** @group cyclic_runs
@@ -1527,6 +2023,158 @@ test cyclic_private_each(
   );
 
 %-----------------------------------------------------------------------------%
+% Calls that the solver cpcyclic takes whole, so that they stand in the FlatZinc.
+% Here periods count from 0, -1 is infinity, and a span of 0 is the whole of x.
+%-----------------------------------------------------------------------------%
+
+% The solver's own library overloads this for a fixed `version`, so a copy of this file is taken
+% whole too. If the calls below ever change, the version does, and older copies are decomposed.
+test cyclic_private_solver_takes(var int: version) = false;
+
+% On a fixed x the decomposition is a constant, which the model may rely on.
+test cyclic_private_is_native(array[$$T] of var int: x) =
+  cyclic_private_solver_takes(1) /\ not forall(one in x)(is_fixed(one));
+
+% An ending such as _table asks for that decomposition, on any solver.
+test cyclic_private_is_native(string: method, array[$$T] of var int: x) =
+  method = "default" /\ cyclic_private_is_native(x);
+
+% A total function, so that the caller's own comparisons are reified fully.
+function array[int] of var int: cyclic_private_cells(array[$$T] of var int: x) :: promise_total =
+  [x[t] | t in index_set(x)];
+
+function int: cyclic_private_finite(int: bound) = if bound = infinity then -1 else bound endif;
+
+function array[int] of int: cyclic_private_finite(array[$$A] of int: bounds) =
+  [cyclic_private_finite(bound) | bound in bounds];
+
+% The runs of a group of values. Each bound has one entry, or one for each start.
+predicate cyclic_private_native_runs(
+  array[int] of var int: x, bool: is_line, array[int] of int: past, bool: known, bool: closed_end,
+  set of int: values, array[int] of int: low, array[int] of int: high
+);
+
+predicate cyclic_private_native_runs_reif(
+  array[int] of var int: x, bool: is_line, array[int] of int: past, bool: known, bool: closed_end,
+  set of int: values, array[int] of int: low, array[int] of int: high, var bool: holds
+);
+
+predicate cyclic_private_native_forbid(
+  array[int] of var int: x, bool: is_line, array[int] of int: past,
+  array[int] of set of int: steps, int: at, int: every
+);
+
+predicate cyclic_private_native_forbid_reif(
+  array[int] of var int: x, bool: is_line, array[int] of int: past,
+  array[int] of set of int: steps, int: at, int: every, var bool: holds
+);
+
+% A period that holds a value of groups[i] weighs weights[i].
+predicate cyclic_private_native_window(
+  array[int] of var int: x, bool: is_line, array[int] of int: past,
+  array[int] of set of int: groups, array[int] of int: weights,
+  int: low, int: high, int: span, int: at, int: every
+);
+
+predicate cyclic_private_native_window_reif(
+  array[int] of var int: x, bool: is_line, array[int] of int: past,
+  array[int] of set of int: groups, array[int] of int: weights,
+  int: low, int: high, int: span, int: at, int: every, var bool: holds
+);
+
+predicate cyclic_private_native_pattern_window(
+  array[int] of var int: x, bool: is_line, array[int] of int: past,
+  array[int] of set of int: steps, int: pattern_at, int: pattern_every,
+  int: low, int: high, int: span, int: at, int: every
+);
+
+predicate cyclic_private_native_pattern_window_reif(
+  array[int] of var int: x, bool: is_line, array[int] of int: past,
+  array[int] of set of int: steps, int: pattern_at, int: pattern_every,
+  int: low, int: high, int: span, int: at, int: every, var bool: holds
+);
+
+predicate cyclic_private_native_starts(
+  array[int] of var int: x, bool: is_line, array[int] of int: past, set of int: values,
+  array[int] of var bool: starts
+);
+
+% Each of the measures below lies within 0..most, or least..most, whatever x holds.
+predicate cyclic_private_native_occurrences(
+  array[int] of var int: x, bool: is_line, array[int] of int: past,
+  array[int] of set of int: steps, int: at, int: every, int: most, var int: number
+);
+
+predicate cyclic_private_native_length_cost(
+  array[int] of var int: x, bool: is_line, array[int] of int: past, set of int: values,
+  array[int] of int: lengths, array[int] of int: costs, int: least, int: most, var int: cost
+);
+
+predicate cyclic_private_native_deviation(
+  array[int] of var int: x, bool: is_line, array[int] of int: past, set of int: values,
+  int: low, int: high, int: span, int: at, int: every, int: most, var int: deviation
+);
+
+predicate cyclic_private_whole_ring(
+  array[$$T] of var int: x, set of int: values, array[$$A] of int: low, array[$$B] of int: high
+) =
+  cyclic_private_native_runs(cyclic_private_cells(x), false, [], false, false, values,
+    array1d(low), cyclic_private_finite(high));
+
+predicate cyclic_private_whole_line(
+  array[$$T] of var int: x, bool: known, array[int] of int: past, set of int: values,
+  array[$$A] of int: low, array[$$B] of int: high, bool: closed_end
+) =
+  cyclic_private_native_runs(cyclic_private_cells(x), true, past, known, closed_end, values,
+    array1d(low), cyclic_private_finite(high));
+
+function array[int] of var bool: cyclic_private_whole_starts(
+  array[int] of var int: x, bool: is_line, array[int] of int: past, set of int: values
+) :: promise_total =
+  let {
+    array[index_set(x)] of var bool: starts;
+    constraint cyclic_private_native_starts(x, is_line, past, values, starts);
+  } in starts;
+
+function var int: cyclic_private_whole_occurrences(
+  array[int] of var int: x, bool: is_line, array[int] of int: past,
+  array[int] of set of int: steps, int: at, int: every
+) :: promise_total =
+  let {
+    int: most = length(x);
+    var 0..most: number;
+    constraint cyclic_private_native_occurrences(x, is_line, past, steps, at,
+      cyclic_private_finite(every), most, number);
+  } in number;
+
+% A line has the most runs: one that ends with the past, and one in every other period after it.
+function var int: cyclic_private_whole_length_cost(
+  array[int] of var int: x, bool: is_line, array[int] of int: past, set of int: values,
+  array[int] of int: costs
+) :: promise_total =
+  let {
+    array[int] of int: lengths = [k | k in index_set(costs) where costs[k] != 0];
+    array[int] of int: prices = [costs[k] | k in lengths];
+    int: runs = length(x) div 2 + 1;
+    int: least = runs * min([0] ++ prices);
+    int: most = runs * max([0] ++ prices);
+    var least..most: cost;
+    constraint cyclic_private_native_length_cost(x, is_line, past, values, lengths, prices,
+      least, most, cost);
+  } in cost;
+
+function var int: cyclic_private_whole_deviation(
+  array[int] of var int: x, bool: is_line, array[int] of int: past, set of int: values,
+  int: low, int: high, int: span, int: at, int: every
+) :: promise_total =
+  let {
+    int: most = length(x) * max(low, span);
+    var 0..most: deviation;
+    constraint cyclic_private_native_deviation(x, is_line, past, values, low,
+      cyclic_private_finite(high), span, at, cyclic_private_finite(every), most, deviation);
+  } in deviation;
+
+%-----------------------------------------------------------------------------%
 % cyclic_runs and cyclic_runs_of with the ending _clauses.
 %-----------------------------------------------------------------------------%
 
@@ -1853,7 +2501,7 @@ test cyclic_private_on_off(
     cyclic_private_bounds(name, "min_on", min_on, "max_on", max_on) /\
     cyclic_private_bounds(name, "min_off", min_off, "max_off", max_off), "",
     cyclic_private_post(method, cyclic_private_exact([y[t] | t in index_set(y)]),
-      [min_on], [max_on], [min_off], [max_off])
+        [min_on], [max_on], [min_off], [max_off])
   );
 test cyclic_private_on_off(
   string: name, string: method, array[$$T] of bool: y,
@@ -1865,7 +2513,7 @@ test cyclic_private_on_off(
     cyclic_private_bounds(name, "min_on", min_on, "max_on", max_on, index_set(y)) /\
     cyclic_private_bounds(name, "min_off", min_off, "max_off", max_off, index_set(y)), "",
     cyclic_private_post(method, cyclic_private_exact([y[t] | t in index_set(y)]),
-      array1d(min_on), array1d(max_on), array1d(min_off), array1d(max_off))
+        array1d(min_on), array1d(max_on), array1d(min_off), array1d(max_off))
   );
 test cyclic_private_by_value(
   string: name, string: method, array[$$T] of $$V: x,
@@ -1875,7 +2523,7 @@ test cyclic_private_by_value(
     cyclic_private_periods(name, "x", length(x)) /\
     cyclic_private_value_bounds(name, x, low, high), "",
     cyclic_private_each(method, cyclic_private_holds(array1d(x), [v | v in index_set(low)]),
-      array1d(low), array1d(high))
+        array1d(low), array1d(high))
   );
 test cyclic_private_of(
   string: name, string: method, array[$$T] of $$V: x, set of $$U: values, int: low, int: high
@@ -1883,8 +2531,7 @@ test cyclic_private_of(
   assert(
     cyclic_private_periods(name, "x", length(x)) /\
     cyclic_private_bounds(name, "min_length", low, "max_length", high), "",
-    cyclic_private_post(method, cyclic_private_in(x, values),
-      [low], [high], [1], [infinity])
+    cyclic_private_post(method, cyclic_private_in(x, values), [low], [high], [1], [infinity])
   );
 test cyclic_private_of(
   string: name, string: method, array[$$T] of $$V: x, set of $$U: values,
@@ -1894,11 +2541,12 @@ test cyclic_private_of(
     cyclic_private_periods(name, "x", length(x)) /\
     cyclic_private_bounds(name, "min_length", low, "max_length", high, index_set(x)), "",
     cyclic_private_post(method, cyclic_private_in(x, values),
-      array1d(low), array1d(high), [1], [infinity])
+        array1d(low), array1d(high), [1], [infinity])
   );
 function array[$$T] of bool: cyclic_starts(array[$$T] of bool: y) =
   assert(length(y) > 0, "cyclic_starts: y is []; a ring needs at least one period",
-    array1d(index_set(y), cyclic_private_starts([y[t] | t in index_set(y)]))
+    array1d(index_set(y),
+      cyclic_private_starts([y[t] | t in index_set(y)]))
   );
 function array[$$T] of bool: cyclic_starts(array[$$T] of int: y) =
   cyclic_starts(cyclic_private_on("cyclic_starts", y));
@@ -1908,27 +2556,25 @@ function int: cyclic_run_count(array[$$T] of bool: y) =
   );
 function int: cyclic_run_count(array[$$T] of int: y) =
   cyclic_run_count(cyclic_private_on("cyclic_run_count", y));
+function int: cyclic_run_count(array[$$T] of $$V: x, set of $$U: values) =
+  assert(cyclic_private_periods("cyclic_run_count", "x", length(x)), "",
+    sum(cyclic_private_starts(cyclic_private_in(x, values)))
+  );
 function int: cyclic_length_cost(array[$$T] of bool: y, array[int] of int: costs) =
-  cyclic_private_priced([y[t] | t in index_set(y)], costs);
+  assert(cyclic_private_ring_costs(length(y), costs), "",
+    cyclic_private_priced([y[t] | t in index_set(y)], costs)
+  );
 function int: cyclic_length_cost(array[$$T] of int: y, array[int] of int: costs) =
-  cyclic_private_priced(array1d(cyclic_private_on("cyclic_length_cost", y)), costs);
+  cyclic_length_cost(cyclic_private_on("cyclic_length_cost", y), costs);
 function int: cyclic_length_cost(
   array[$$T] of $$V: x, set of $$U: values, array[int] of int: costs
 ) =
-  cyclic_private_priced(cyclic_private_in(x, values), costs);
+  assert(cyclic_private_ring_costs(length(x), costs), "",
+    cyclic_private_priced(cyclic_private_in(x, values), costs)
+  );
 function array[int] of bool: cyclic_private_starts(array[int] of bool: y) =
   let { array[int] of bool: before = [y[length(y)]] ++ y } in
   [y[t] /\ not before[t] | t in index_set(y)];
-function int: cyclic_private_priced(array[int] of bool: y, array[int] of int: costs) =
-  let { int: n = length(y) } in
-  assert(cyclic_private_periods("cyclic_length_cost", "the ring", n) /\
-    cyclic_private_costs("cyclic_length_cost", costs), "",
-    let { array[int] of bool: twice = y ++ y } in
-    sum(k in index_set(costs) where k < n /\ costs[k] != 0, t in 1..n)(
-      costs[k] * (not y[t] /\ forall(i in t + 1..t + k)(twice[i]) /\ not twice[t + k + 1])
-    ) +
-    if n in index_set(costs) then costs[n] * forall(y) else 0 endif
-  );
 test cyclic_forbid(array[$$T] of $$V: x, array[$$P] of $$V: pattern) =
   assert(cyclic_private_periods("cyclic_forbid", "x", length(x)) /\ length(pattern) > 0,
     "cyclic_forbid: pattern is []; give at least one value",
@@ -1939,7 +2585,11 @@ test cyclic_forbid(array[$$T] of $$V: x, array[$$P] of set of $$V: pattern) =
 test cyclic_forbid(
   array[$$T] of $$V: x, array[$$P] of set of $$V: pattern, $$T: at, int: every
 ) =
-  cyclic_private_none(cyclic_private_matches("cyclic_forbid", x, pattern, at, every));
+  assert(
+    cyclic_private_place("cyclic_forbid", index_set(x), at, every) /\
+    cyclic_private_steps("cyclic_forbid", length(pattern)), "",
+    cyclic_private_none(cyclic_private_matches(x, pattern, at, every))
+  );
 test cyclic_forbid(array[$$T] of $$V: x, array[$$P] of $$V: pattern, $$T: at, int: every) =
   cyclic_forbid(x, [{step} | step in pattern], at, every);
 function int: cyclic_occurrences(array[$$T] of $$V: x, array[$$P] of set of $$V: pattern) =
@@ -1949,19 +2599,20 @@ function int: cyclic_occurrences(array[$$T] of $$V: x, array[$$P] of $$V: patter
 function int: cyclic_occurrences(
   array[$$T] of $$V: x, array[$$P] of set of $$V: pattern, $$T: at, int: every
 ) =
-  sum(cyclic_private_matches("cyclic_occurrences", x, pattern, at, every));
+  assert(
+    cyclic_private_place("cyclic_occurrences", index_set(x), at, every) /\
+    cyclic_private_steps("cyclic_occurrences", length(pattern)), "",
+    sum(cyclic_private_matches(x, pattern, at, every))
+  );
 function int: cyclic_occurrences(
   array[$$T] of $$V: x, array[$$P] of $$V: pattern, $$T: at, int: every
 ) =
   cyclic_occurrences(x, [{step} | step in pattern], at, every);
 function array[int] of bool: cyclic_private_matches(
-  string: name, array[$$T] of $$V: x, array[$$P] of set of $$V: pattern, $$T: at, int: every
+  array[$$T] of $$V: x, array[$$P] of set of $$V: pattern, $$T: at, int: every
 ) =
-  assert(cyclic_private_place(name, index_set(x), at, every) /\ length(pattern) > 0,
-    name ++ ": pattern is []; give at least one step",
-    cyclic_private_begins(
-      cyclic_private_suits(x, pattern), (at - min(index_set(x))) mod every + 1, every)
-  );
+  cyclic_private_begins(
+    cyclic_private_suits(x, pattern), (at - min(index_set(x))) mod every + 1, every);
 function array[int, int] of bool: cyclic_private_suits(
   array[$$T] of $$V: x, array[$$P] of set of $$U: pattern
 ) =
@@ -1987,8 +2638,13 @@ test cyclic_window(
   array[$$T] of $$V: x, set of $$U: values, int: low, int: high, int: span, $$T: at,
   int: every
 ) =
-  cyclic_private_window(cyclic_private_counted("cyclic_window", x, values), 1, low, high,
-    span, at, every, index_set(x));
+  assert(
+    cyclic_private_some("cyclic_window", values) /\
+    cyclic_private_place("cyclic_window", index_set(x), at, every) /\
+    cyclic_private_limits("cyclic_window", low, high, span, 1), "",
+    cyclic_private_sums(cyclic_private_in(x, values), low, high, span,
+        (at - min(index_set(x))) mod every + 1, every)
+  );
 test cyclic_window(
   array[$$T] of $$V: x, set of $$U: values, int: low, int: high, int: span
 ) =
@@ -2000,8 +2656,13 @@ test cyclic_window(
   array[$$T] of $$V: x, array[$$A] of $$V: values, array[$$B] of int: weights, int: low,
   int: high, int: span, $$T: at, int: every
 ) =
-  cyclic_private_window(cyclic_private_weighed(x, values, weights), 1, low, high, span, at, every,
-    index_set(x));
+  assert(
+    cyclic_private_weighing("cyclic_window", values, weights) /\
+    cyclic_private_place("cyclic_window", index_set(x), at, every) /\
+    cyclic_private_limits("cyclic_window", low, high, span, 1), "",
+    cyclic_private_sums(cyclic_private_weighed(array1d(x), array1d(values), array1d(weights)),
+        low, high, span, (at - min(index_set(x))) mod every + 1, every)
+  );
 test cyclic_window(
   array[$$T] of $$V: x, array[$$A] of $$V: values, array[$$B] of int: weights, int: low,
   int: high, int: span
@@ -2017,10 +2678,8 @@ test cyclic_window(
   array[$$T] of $$V: x, array[$$P] of set of $$V: pattern, int: low, int: high, int: span,
   $$T: at, int: every
 ) =
-  cyclic_private_window(
-    cyclic_private_matches("cyclic_window", x, pattern,
-    cyclic_private_first("cyclic_window", x), 1),
-    length(pattern), low, high, span, at, every, index_set(x));
+  cyclic_window(x, pattern, cyclic_private_first("cyclic_window", x), 1, low, high, span, at,
+    every);
 test cyclic_window(
   array[$$T] of $$V: x, array[$$P] of set of $$V: pattern, int: low, int: high, int: span
 ) =
@@ -2047,32 +2706,18 @@ test cyclic_window(
   array[$$T] of $$V: x, array[$$P] of set of $$V: pattern, $$T: pattern_at, int: pattern_every,
   int: low, int: high, int: span, $$T: at, int: every
 ) =
-  cyclic_private_window(cyclic_private_matches("cyclic_window", x, pattern, pattern_at,
-    pattern_every), length(pattern), low, high, span, at, every, index_set(x));
-function array[int] of bool: cyclic_private_counted(
-  string: name, array[$$T] of $$V: x, set of $$U: values
-) =
-  assert(card(values) > 0, name ++ ": values is {}; give at least one value",
-    cyclic_private_in(x, values)
+  assert(
+    cyclic_private_place("cyclic_window", index_set(x), pattern_at, pattern_every) /\
+    cyclic_private_steps("cyclic_window", length(pattern)) /\
+    cyclic_private_place("cyclic_window", index_set(x), at, every) /\
+    cyclic_private_limits("cyclic_window", low, high, span, length(pattern)), "",
+    cyclic_private_sums(cyclic_private_matches(x, pattern, pattern_at, pattern_every), low, high,
+        span - length(pattern) + 1, (at - min(index_set(x))) mod every + 1, every)
   );
 function array[int] of int: cyclic_private_weighed(
-  array[$$T] of $$V: x, array[$$A] of $$V: values, array[$$B] of int: weights
+  array[int] of int: x, array[int] of int: values, array[int] of int: weights
 ) =
-  assert(length(values) > 0 /\ card({v | v in values}) = length(values),
-    "cyclic_window: values is \(values); give at least one value, and each once",
-  assert(length(weights) = length(values) /\ forall(weight in weights)(weight >= 1),
-    "cyclic_window: weights is \(weights); give a positive integer for each of the values",
-    cyclic_private_weights(cyclic_private_holds(array1d(x), array1d(values)), array1d(weights))
-  ));
-test cyclic_private_window(
-  array[int] of int: hits, int: size, int: low, int: high, int: span, $$T: at, int: every,
-  set of $$T: periods
-) =
-  assert(
-    cyclic_private_place("cyclic_window", periods, at, every) /\
-    cyclic_private_limits("cyclic_window", low, high, span, size), "",
-    cyclic_private_sums(hits, low, high, span - size + 1, (at - min(periods)) mod every + 1, every)
-  );
+  cyclic_private_weights(cyclic_private_holds(x, values), weights);
 function array[int] of int: cyclic_private_weights(
   array[int, int] of bool: holds, array[int] of int: weights
 ) =
@@ -2183,8 +2828,8 @@ test cyclic_private_line_on_off(
     forall(one in past)(one in 0..1), "line_runs: past is \(past); give Booleans, or 0 and 1",
     let { array[int] of bool: on = array1d(cyclic_private_on("line_runs", y)) } in
     cyclic_private_line(on, known, [one = 1 | one in past], [min_on], [max_on], closed_end) /\
-    cyclic_private_line([not one | one in on], known, [one = 0 | one in past],
-      [min_off], [max_off], closed_end)
+      cyclic_private_line([not one | one in on], known, [one = 0 | one in past],
+        [min_off], [max_off], closed_end)
   );
 test cyclic_private_line_by_value(
   array[$$T] of $$V: x, bool: known, array[int] of int: past,
@@ -2195,8 +2840,8 @@ test cyclic_private_line_by_value(
     cyclic_private_value_bounds("line_runs", x, low, high), "",
     forall(i in 1..length(low))(
       let { int: v = min(index_set(low)) + i - 1 } in
-      cyclic_private_line(cyclic_private_members(array1d(x), {v}), known, [one = v | one in past],
-        [array1d(low)[i]], [array1d(high)[i]], closed_end)
+      cyclic_private_line(cyclic_private_members(array1d(x), {v}), known,
+          [one = v | one in past], [array1d(low)[i]], [array1d(high)[i]], closed_end)
     )
   );
 test cyclic_private_line_of(
@@ -2207,7 +2852,7 @@ test cyclic_private_line_of(
     cyclic_private_periods("line_runs_of", "x", length(x)) /\
     cyclic_private_bounds("line_runs_of", "min_length", low, "max_length", high), "",
     cyclic_private_line(cyclic_private_in(x, values), known, cyclic_private_in(past, values),
-      [low], [high], closed_end)
+        [low], [high], closed_end)
   );
 test cyclic_private_line_of(
   array[$$T] of $$V: x, bool: known, array[int] of int: past, set of $$U: values,
@@ -2217,7 +2862,7 @@ test cyclic_private_line_of(
     cyclic_private_periods("line_runs_of", "x", length(x)) /\
     cyclic_private_bounds("line_runs_of", "min_length", low, "max_length", high, index_set(x)), "",
     cyclic_private_line(cyclic_private_in(x, values), known, cyclic_private_in(past, values),
-      array1d(low), array1d(high), closed_end)
+        array1d(low), array1d(high), closed_end)
   );
 test cyclic_private_line(
   array[int] of bool: y, bool: known, array[int] of bool: past,
@@ -2243,38 +2888,19 @@ test cyclic_private_line(
   if 0 < age /\ age < least[1] then y[1] else true endif /\
   cyclic_private_post("default", y ++ [false], low ++ [1],
     [max(1, one) | one in high] ++ [max(1, high[n])], [1], [infinity]);
-test line_forbid(
-  array[$$T] of $$V: x, array[$$Q] of $$W: past, array[$$P] of set of $$V: pattern
-) =
-  line_forbid(x, past, pattern, cyclic_private_first("line_forbid", x), 1);
-test line_forbid(
-  array[$$T] of $$V: x, array[$$Q] of $$W: past, array[$$P] of set of $$V: pattern, $$T: at,
-  int: every
-) =
-  assert(cyclic_private_line_place("line_forbid", index_set(x), at, every) /\ length(pattern) > 0,
-    "line_forbid: pattern is []; give at least one step",
-    cyclic_private_none(cyclic_private_line_begins(
-      cyclic_private_suits([one + 0 | one in past] ++ [one + 0 | one in x], pattern), length(past),
-      cyclic_private_line_places(
-        max(1 - length(past), 2 - length(pattern))..length(x) - length(pattern) + 1,
-        at - min(index_set(x)) + 1, every)))
-  );
-test line_window(
-  array[$$T] of $$V: x, array[$$Q] of $$W: past, set of $$U: values, int: low, int: high,
-  int: span
-) =
-  line_window(x, past, values, low, high, span, cyclic_private_first("line_window", x), 1);
-test line_window(
-  array[$$T] of $$V: x, array[$$Q] of $$W: past, set of $$U: values, int: low, int: high,
-  int: span, $$T: at, int: every
-) =
+function int: line_run_count(array[$$T] of int: y, array[$$Q] of $$W: past) =
   assert(
-    cyclic_private_line_place("line_window", index_set(x), at, every) /\
-    cyclic_private_limits("line_window", low, high, span, 1), "",
-    cyclic_private_line_sums(
-      cyclic_private_counted("line_window", x, values),
-      cyclic_private_in([one + 0 | one in past], values), low, high, span,
-      cyclic_private_line_places(2 - span..length(x), at - min(index_set(x)) + 1, every))
+    cyclic_private_periods("line_run_count", "y", length(y)) /\
+    forall(one in past)(one + 0 in 0..1),
+    "line_run_count: past is \(past); give Booleans, or 0 and 1",
+    line_run_count(cyclic_private_on("line_run_count", y), past, {1})
+  );
+function int: line_run_count(
+  array[$$T] of $$V: x, array[$$Q] of $$W: past, set of $$U: values
+) =
+  assert(cyclic_private_periods("line_run_count", "x", length(x)), "",
+    sum(cyclic_private_line_starts(cyclic_private_in(x, values),
+        cyclic_private_age(cyclic_private_in([one + 0 | one in past], values)) > 0))
   );
 function int: line_length_cost(
   array[$$T] of $$V: x, array[$$Q] of $$W: past, set of $$U: values, array[int] of int: costs
@@ -2283,36 +2909,193 @@ function int: line_length_cost(
     cyclic_private_periods("line_length_cost", "x", length(x)) /\
     cyclic_private_costs("line_length_cost", costs), "",
     cyclic_private_line_priced(cyclic_private_in(x, values),
-      cyclic_private_age(cyclic_private_in([one + 0 | one in past], values)), costs)
+        cyclic_private_age(cyclic_private_in([one + 0 | one in past], values)), costs)
   );
-function array[int] of bool: cyclic_private_line_begins(
-  array[int, int] of bool: holds, int: before, set of int: places
+function array[int] of bool: cyclic_private_line_starts(array[int] of bool: y, bool: was_on) =
+  let { array[int] of bool: before = [was_on] ++ y } in
+  [y[t] /\ not before[t] | t in index_set(y)];
+test line_forbid(
+  array[$$T] of $$V: x, array[$$Q] of $$W: past, array[$$P] of set of $$V: pattern
 ) =
-  [forall(i in index_set_1of2(holds))(holds[i, before + t + i - 1]) | t in places];
+  line_forbid(x, past, pattern, cyclic_private_first("line_forbid", x), 1);
+test line_forbid(
+  array[$$T] of $$V: x, array[$$Q] of $$W: past, array[$$P] of set of $$V: pattern, $$T: at,
+  int: every
+) =
+  assert(
+    cyclic_private_line_place("line_forbid", index_set(x), at, every) /\
+    cyclic_private_steps("line_forbid", length(pattern)), "",
+    cyclic_private_none(cyclic_private_line_matches([one + 0 | one in x],
+        [one + 0 | one in past], pattern, at - min(index_set(x)) + 1, every))
+  );
+test line_forbid(
+  array[$$T] of $$V: x, array[$$Q] of $$W: past, array[$$P] of $$V: pattern
+) =
+  line_forbid(x, past, [{step} | step in pattern]);
+test line_forbid(
+  array[$$T] of $$V: x, array[$$Q] of $$W: past, array[$$P] of $$V: pattern, $$T: at, int: every
+) =
+  line_forbid(x, past, [{step} | step in pattern], at, every);
+function int: line_occurrences(
+  array[$$T] of $$V: x, array[$$Q] of $$W: past, array[$$P] of set of $$V: pattern
+) =
+  line_occurrences(x, past, pattern, cyclic_private_first("line_occurrences", x), 1);
+function int: line_occurrences(
+  array[$$T] of $$V: x, array[$$Q] of $$W: past, array[$$P] of set of $$V: pattern, $$T: at,
+  int: every
+) =
+  assert(
+    cyclic_private_line_place("line_occurrences", index_set(x), at, every) /\
+    cyclic_private_steps("line_occurrences", length(pattern)), "",
+    sum(cyclic_private_line_matches([one + 0 | one in x], [one + 0 | one in past], pattern,
+        at - min(index_set(x)) + 1, every))
+  );
+function int: line_occurrences(
+  array[$$T] of $$V: x, array[$$Q] of $$W: past, array[$$P] of $$V: pattern
+) =
+  line_occurrences(x, past, [{step} | step in pattern]);
+function int: line_occurrences(
+  array[$$T] of $$V: x, array[$$Q] of $$W: past, array[$$P] of $$V: pattern, $$T: at, int: every
+) =
+  line_occurrences(x, past, [{step} | step in pattern], at, every);
+function array[int] of bool: cyclic_private_line_matches(
+  array[int] of int: x, array[int] of int: past, array[$$P] of set of $$U: pattern, int: at,
+  int: every
+) =
+  cyclic_private_line_ends(cyclic_private_suits(past ++ x, pattern), length(past), length(x), at,
+    every);
+function array[int] of bool: cyclic_private_line_ends(
+  array[int, int] of bool: holds, int: before, int: n, int: at, int: every
+) =
+  [
+    let { int: t = last - card(index_set_1of2(holds)) + 1 } in
+    if t > -before /\ cyclic_private_is_place(t, at, every) then
+      forall(i in index_set_1of2(holds))(holds[i, before + t + i - 1])
+    else false
+    endif
+    | last in 1..n
+  ];
+test line_window(
+  array[$$T] of $$V: x, array[$$Q] of $$W: past, set of $$U: values, int: low, int: high,
+  int: span, $$T: at, int: every
+) =
+  assert(
+    cyclic_private_some("line_window", values) /\
+    cyclic_private_line_place("line_window", index_set(x), at, every) /\
+    cyclic_private_limits("line_window", low, high, span, 1), "",
+    cyclic_private_line_sums(cyclic_private_in(x, values),
+        cyclic_private_in([one + 0 | one in past], values), 1, low, high, span,
+        cyclic_private_line_places(2 - span..length(x), at - min(index_set(x)) + 1, every))
+  );
+test line_window(
+  array[$$T] of $$V: x, array[$$Q] of $$W: past, set of $$U: values, int: low, int: high,
+  int: span
+) =
+  line_window(x, past, values, low, high, span, cyclic_private_first("line_window", x), 1);
+test line_window(
+  array[$$T] of $$V: x, array[$$Q] of $$W: past, set of $$U: values, int: low, int: high
+) =
+  line_window(x, past, values, low, high, length(x), cyclic_private_first("line_window", x),
+    infinity);
+test line_window(
+  array[$$T] of $$V: x, array[$$Q] of $$W: past, array[$$A] of $$V: values,
+  array[$$B] of int: weights, int: low, int: high, int: span, $$T: at, int: every
+) =
+  assert(
+    cyclic_private_weighing("line_window", values, weights) /\
+    cyclic_private_line_place("line_window", index_set(x), at, every) /\
+    cyclic_private_limits("line_window", low, high, span, 1), "",
+    cyclic_private_line_sums(
+        cyclic_private_weighed(array1d(x), array1d(values), array1d(weights)),
+        cyclic_private_weighed([one + 0 | one in past], array1d(values), array1d(weights)),
+        1, low, high, span,
+        cyclic_private_line_places(2 - span..length(x), at - min(index_set(x)) + 1, every))
+  );
+test line_window(
+  array[$$T] of $$V: x, array[$$Q] of $$W: past, array[$$A] of $$V: values,
+  array[$$B] of int: weights, int: low, int: high, int: span
+) =
+  line_window(x, past, values, weights, low, high, span, cyclic_private_first("line_window", x), 1);
+test line_window(
+  array[$$T] of $$V: x, array[$$Q] of $$W: past, array[$$A] of $$V: values,
+  array[$$B] of int: weights, int: low, int: high
+) =
+  line_window(x, past, values, weights, low, high, length(x),
+    cyclic_private_first("line_window", x), infinity);
+test line_window(
+  array[$$T] of $$V: x, array[$$Q] of $$W: past, array[$$P] of set of $$V: pattern, int: low,
+  int: high, int: span, $$T: at, int: every
+) =
+  line_window(x, past, pattern, cyclic_private_first("line_window", x), 1, low, high, span, at,
+    every);
+test line_window(
+  array[$$T] of $$V: x, array[$$Q] of $$W: past, array[$$P] of set of $$V: pattern, int: low,
+  int: high, int: span
+) =
+  line_window(x, past, pattern, low, high, span, cyclic_private_first("line_window", x), 1);
+test line_window(
+  array[$$T] of $$V: x, array[$$Q] of $$W: past, array[$$P] of set of $$V: pattern, int: low,
+  int: high
+) =
+  assert(
+    cyclic_private_periods("line_window", "x", length(x)) /\
+    cyclic_private_steps("line_window", length(pattern)) /\
+    cyclic_private_limits("line_window", low, high, 1, 1), "",
+    cyclic_private_line_sums(
+        cyclic_private_line_matches([one + 0 | one in x], [one + 0 | one in past], pattern, 1, 1),
+        [], 1, low, high, length(x), {1})
+  );
+test line_window(
+  array[$$T] of $$V: x, array[$$Q] of $$W: past, array[$$P] of $$V: pattern, int: low,
+  int: high, int: span, $$T: at, int: every
+) =
+  line_window(x, past, [{step} | step in pattern], low, high, span, at, every);
+test line_window(
+  array[$$T] of $$V: x, array[$$Q] of $$W: past, array[$$P] of $$V: pattern, int: low,
+  int: high, int: span
+) =
+  line_window(x, past, [{step} | step in pattern], low, high, span);
+test line_window(
+  array[$$T] of $$V: x, array[$$Q] of $$W: past, array[$$P] of $$V: pattern, int: low, int: high
+) =
+  line_window(x, past, [{step} | step in pattern], low, high);
+test line_window(
+  array[$$T] of $$V: x, array[$$Q] of $$W: past, array[$$P] of set of $$V: pattern,
+  $$T: pattern_at, int: pattern_every, int: low, int: high, int: span, $$T: at, int: every
+) =
+  assert(
+    cyclic_private_line_place("line_window", index_set(x), pattern_at, pattern_every) /\
+    cyclic_private_steps("line_window", length(pattern)) /\
+    cyclic_private_line_place("line_window", index_set(x), at, every) /\
+    cyclic_private_limits("line_window", low, high, span, length(pattern)), "",
+    let {
+      array[int] of int: before = [one + 0 | one in past];
+      int: first = pattern_at - min(index_set(x)) + 1;
+    } in
+    cyclic_private_line_sums(
+        cyclic_private_line_matches([one + 0 | one in x], before, pattern, first, pattern_every),
+        cyclic_private_line_matches(before, [], pattern, first + length(past), pattern_every),
+        length(pattern), low, high, span,
+        cyclic_private_line_places(2 - span..length(x), at - min(index_set(x)) + 1, every))
+  );
 test cyclic_private_line_sums(
-  array[int] of int: hits, array[int] of bool: past, int: low, int: high, int: span,
+  array[int] of int: hits, array[int] of int: past, int: size, int: low, int: high, int: span,
   set of int: places
 ) =
-  cyclic_private_line_within(hits, past, low, high, span, places);
+  cyclic_private_line_within(hits, past, size, low, high, span, places);
 test cyclic_private_line_within(
-  array[int] of int: hits, array[int] of bool: past, int: low, int: high, int: span,
+  array[int] of int: hits, array[int] of int: past, int: size, int: low, int: high, int: span,
   set of int: places
 ) =
   forall(first in places)(
     let {
       int: last = first + span - 1;
-      int: spent = sum(t in max(first, 1 - length(past))..0)(past[length(past) + t]);
-      int: added = sum(t in max(first, 1)..min(last, length(hits)))(hits[t]);
+      int: first_end = first + size - 1;
+      int: spent = sum(t in max(first_end, 1 - length(past))..0)(past[length(past) + t]);
+      int: added = sum(t in max(first_end, 1)..min(last, length(hits)))(hits[t]);
     } in
     if first > -length(past) /\ last <= length(hits) then added >= low - spent else true endif /\
     if high < infinity then added <= max(0, high - spent) else true endif
-  );
-function int: cyclic_private_line_priced(
-  array[int] of bool: y, int: age, array[int] of int: costs
-) =
-  let { array[int] of bool: padded = [false] ++ [true | t in 1..age] ++ y ++ [false] } in
-  sum(k in index_set(costs) where costs[k] != 0, t in 1..length(padded) - k - 1)(
-    costs[k] * (not padded[t] /\ forall(i in t + 1..t + k)(padded[i]) /\ not padded[t + k + 1])
   );
 function int: cyclic_window_deviation(
   array[$$T] of $$V: x, set of $$U: values, int: low, int: high, int: span, $$T: at,
@@ -2320,9 +3103,10 @@ function int: cyclic_window_deviation(
 ) =
   assert(
     cyclic_private_place("cyclic_window_deviation", index_set(x), at, every) /\
-    cyclic_private_limits("cyclic_window_deviation", low, high, span, 1), "",
-    cyclic_private_ring_deviation(cyclic_private_counted("cyclic_window_deviation", x, values),
-      low, high, span, (at - min(index_set(x))) mod every + 1, every)
+    cyclic_private_limits("cyclic_window_deviation", low, high, span, 1) /\
+    cyclic_private_some("cyclic_window_deviation", values), "",
+    cyclic_private_ring_deviation(cyclic_private_in(x, values), low, high, span,
+        (at - min(index_set(x))) mod every + 1, every)
   );
 function int: cyclic_window_deviation(
   array[$$T] of $$V: x, set of $$U: values, int: low, int: high, int: span
@@ -2335,12 +3119,12 @@ function int: line_window_deviation(
 ) =
   assert(
     cyclic_private_line_place("line_window_deviation", index_set(x), at, every) /\
-    cyclic_private_limits("line_window_deviation", low, high, span, 1), "",
-    cyclic_private_line_deviation(
-      cyclic_private_counted("line_window_deviation", x, values),
-      cyclic_private_in([one + 0 | one in past], values), low, high, span,
-      cyclic_private_line_places(max(1 - length(past), 2 - span)..length(x) - span + 1,
-        at - min(index_set(x)) + 1, every))
+    cyclic_private_limits("line_window_deviation", low, high, span, 1) /\
+    cyclic_private_some("line_window_deviation", values), "",
+    cyclic_private_line_deviation(cyclic_private_in(x, values),
+        cyclic_private_in([one + 0 | one in past], values), low, high, span,
+        cyclic_private_line_places(max(1 - length(past), 2 - span)..length(x) - span + 1,
+          at - min(index_set(x)) + 1, every))
   );
 function int: line_window_deviation(
   array[$$T] of $$V: x, array[$$Q] of $$W: past, set of $$U: values, int: low, int: high,

@@ -5,9 +5,10 @@ The library is its sources in order, and two parts that follow from them:
 - `cyclic_runs` and `cyclic_runs_of` once more for each decomposition, under its ending.
 - The fixed forms. MiniZinc gives a call a fixed type only if it has an overload without `var`, so
   each public definition is repeated in that form, with all that it calls, down to those that have
-  one already.
+  one already. A fixed form leaves out the branch for the solver cpcyclic.
 
-In a source, a definition starts in the first column and is followed by an empty line.
+In a source, a definition starts in the first column and is followed by an empty line. That branch
+holds no `if` of its own, and its `endif` is the definition's last.
 """
 
 import re
@@ -22,11 +23,14 @@ ORDER = (
     "patterns",
     "windows",
     "line_runs",
-    "line_parts",
+    "line_measures",
+    "line_patterns",
+    "line_windows",
     "deviations",
     "regular",
     "arguments",
     "decompositions",
+    "native",
 )
 METHODS = {
     "clauses": "a clause against each run that is too short, and each that is too long",
@@ -38,6 +42,7 @@ NOTICE = (
     "% python tools/fixed_forms.py\n"
 )
 DEFINITION = re.compile(r"^(predicate|test|function [^:]*:) (\w+)(\(.*?;)\n(?=\n|\Z)", re.S | re.M)
+NATIVE_BRANCH = re.compile(r"if cyclic_private_is_native\(.*?else\s+(.*\S)\s+endif", re.S)
 
 
 def library_text():
@@ -63,8 +68,11 @@ def named_forms(source, method):
 
 
 def fixed_forms(text):
-    found = DEFINITION.findall(text)
-    done = {name for kind, name, _ in found if kind == "test"}
+    found = [
+        (kind, name, NATIVE_BRANCH.sub(r"\1", rest))
+        for kind, name, rest in DEFINITION.findall(text)
+    ]
+    done = {name for kind, name, rest in found if kind == "test" or not takes_variables(rest)}
     wanted = [name for _, name, _ in found if "_private_" not in name]
     for caller in wanted:
         for _, name, rest in found if caller not in done else ():
@@ -77,8 +85,12 @@ def fixed_forms(text):
             r"\bvar |\s*:: promise_total", "", f"{kind.replace('predicate', 'test')} {name}{rest}"
         )
         for kind, name, rest in found
-        if name in wanted and name not in done and "var " in rest.partition(")")[0]
+        if name in wanted and name not in done and takes_variables(rest)
     ]
+
+
+def takes_variables(definition):
+    return "var " in definition.partition(")")[0]
 
 
 if __name__ == "__main__":

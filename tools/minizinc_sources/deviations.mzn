@@ -14,9 +14,15 @@ function var int: cyclic_window_deviation(
 ) =
   assert(
     cyclic_private_place("cyclic_window_deviation", index_set(x), at, every) /\
-    cyclic_private_limits("cyclic_window_deviation", low, high, span, 1), "",
-    cyclic_private_ring_deviation(cyclic_private_counted("cyclic_window_deviation", x, values),
-      low, high, span, (at - min(index_set(x))) mod every + 1, every)
+    cyclic_private_limits("cyclic_window_deviation", low, high, span, 1) /\
+    cyclic_private_some("cyclic_window_deviation", values), "",
+    if cyclic_private_is_native(x) then
+      cyclic_private_whole_deviation(cyclic_private_cells(x), false, [], values, low, high, span,
+        at - min(index_set(x)), every)
+    else
+      cyclic_private_ring_deviation(cyclic_private_in(x, values), low, high, span,
+        (at - min(index_set(x))) mod every + 1, every)
+    endif
   );
 
 /** @group cyclic_runs
@@ -41,12 +47,17 @@ function var int: line_window_deviation(
 ) =
   assert(
     cyclic_private_line_place("line_window_deviation", index_set(x), at, every) /\
-    cyclic_private_limits("line_window_deviation", low, high, span, 1), "",
-    cyclic_private_line_deviation(
-      cyclic_private_counted("line_window_deviation", x, values),
-      cyclic_private_in([one + 0 | one in past], values), low, high, span,
-      cyclic_private_line_places(max(1 - length(past), 2 - span)..length(x) - span + 1,
-        at - min(index_set(x)) + 1, every))
+    cyclic_private_limits("line_window_deviation", low, high, span, 1) /\
+    cyclic_private_some("line_window_deviation", values), "",
+    if cyclic_private_is_native(x) then
+      cyclic_private_whole_deviation(cyclic_private_cells(x), true, [one + 0 | one in past], values,
+        low, high, span, at - min(index_set(x)), every)
+    else
+      cyclic_private_line_deviation(cyclic_private_in(x, values),
+        cyclic_private_in([one + 0 | one in past], values), low, high, span,
+        cyclic_private_line_places(max(1 - length(past), 2 - span)..length(x) - span + 1,
+          at - min(index_set(x)) + 1, every))
+    endif
   );
 
 /** @group cyclic_runs

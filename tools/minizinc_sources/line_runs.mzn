@@ -193,9 +193,14 @@ predicate cyclic_private_line_on_off(
     cyclic_private_bounds("line_runs", "min_off", min_off, "max_off", max_off) /\
     forall(one in past)(one in 0..1), "line_runs: past is \(past); give Booleans, or 0 and 1",
     let { array[int] of var bool: on = array1d(cyclic_private_on("line_runs", y)) } in
-    cyclic_private_line(on, known, [one = 1 | one in past], [min_on], [max_on], closed_end) /\
-    cyclic_private_line([not one | one in on], known, [one = 0 | one in past],
-      [min_off], [max_off], closed_end)
+    if cyclic_private_is_native(on) then
+      cyclic_private_whole_line(on, known, past, {1}, [min_on], [max_on], closed_end) /\
+      cyclic_private_whole_line(on, known, past, {0}, [min_off], [max_off], closed_end)
+    else
+      cyclic_private_line(on, known, [one = 1 | one in past], [min_on], [max_on], closed_end) /\
+      cyclic_private_line([not one | one in on], known, [one = 0 | one in past],
+        [min_off], [max_off], closed_end)
+    endif
   );
 
 predicate cyclic_private_line_by_value(
@@ -207,8 +212,13 @@ predicate cyclic_private_line_by_value(
     cyclic_private_value_bounds("line_runs", x, low, high), "",
     forall(i in 1..length(low))(
       let { int: v = min(index_set(low)) + i - 1 } in
-      cyclic_private_line(cyclic_private_members(array1d(x), {v}), known, [one = v | one in past],
-        [array1d(low)[i]], [array1d(high)[i]], closed_end)
+      if cyclic_private_is_native(x) then
+        cyclic_private_whole_line(x, known, past, {v}, [array1d(low)[i]], [array1d(high)[i]],
+          closed_end)
+      else
+        cyclic_private_line(cyclic_private_members(array1d(x), {v}), known,
+          [one = v | one in past], [array1d(low)[i]], [array1d(high)[i]], closed_end)
+      endif
     )
   );
 
@@ -219,8 +229,12 @@ predicate cyclic_private_line_of(
   assert(
     cyclic_private_periods("line_runs_of", "x", length(x)) /\
     cyclic_private_bounds("line_runs_of", "min_length", low, "max_length", high), "",
-    cyclic_private_line(cyclic_private_in(x, values), known, cyclic_private_in(past, values),
-      [low], [high], closed_end)
+    if cyclic_private_is_native(x) then
+      cyclic_private_whole_line(x, known, past, values, [low], [high], closed_end)
+    else
+      cyclic_private_line(cyclic_private_in(x, values), known, cyclic_private_in(past, values),
+        [low], [high], closed_end)
+    endif
   );
 
 predicate cyclic_private_line_of(
@@ -230,8 +244,12 @@ predicate cyclic_private_line_of(
   assert(
     cyclic_private_periods("line_runs_of", "x", length(x)) /\
     cyclic_private_bounds("line_runs_of", "min_length", low, "max_length", high, index_set(x)), "",
-    cyclic_private_line(cyclic_private_in(x, values), known, cyclic_private_in(past, values),
-      array1d(low), array1d(high), closed_end)
+    if cyclic_private_is_native(x) then
+      cyclic_private_whole_line(x, known, past, values, low, high, closed_end)
+    else
+      cyclic_private_line(cyclic_private_in(x, values), known, cyclic_private_in(past, values),
+        array1d(low), array1d(high), closed_end)
+    endif
   );
 
 % The length of the run with which the past ends.

@@ -7,7 +7,12 @@
 */
 function array[$$T] of var bool: cyclic_starts(array[$$T] of var bool: y) =
   assert(length(y) > 0, "cyclic_starts: y is []; a ring needs at least one period",
-    array1d(index_set(y), cyclic_private_starts([y[t] | t in index_set(y)]))
+    array1d(index_set(y),
+      if cyclic_private_is_native(y) then
+        cyclic_private_whole_starts(cyclic_private_cells(y), false, [], {1})
+      else
+        cyclic_private_starts([y[t] | t in index_set(y)])
+      endif)
   );
 
 /** @group cyclic_runs
@@ -31,12 +36,31 @@ function var int: cyclic_run_count(array[$$T] of var int: y) =
   cyclic_run_count(cyclic_private_on("cyclic_run_count", y));
 
 /** @group cyclic_runs
+  Returns the number of maximal stretches of the ring \a x whose values are all in \a values. An
+  endless stretch counts as 0.
+*/
+function var int: cyclic_run_count(array[$$T] of var $$V: x, set of $$U: values) =
+  assert(cyclic_private_periods("cyclic_run_count", "x", length(x)), "",
+    if cyclic_private_is_native(x) then
+      sum(cyclic_private_whole_starts(cyclic_private_cells(x), false, [], values))
+    else
+      sum(cyclic_private_starts(cyclic_private_in(x, values)))
+    endif
+  );
+
+/** @group cyclic_runs
   Returns the sum of \a costs[\p k] over the on-runs of the ring \a y of Booleans, where \p k is the
   run's length. A length outside the index set of \a costs is free. An endless run is as long as
   the ring.
 */
 function var int: cyclic_length_cost(array[$$T] of var bool: y, array[int] of int: costs) =
-  cyclic_private_priced([y[t] | t in index_set(y)], costs);
+  assert(cyclic_private_ring_costs(length(y), costs), "",
+    if cyclic_private_is_native(y) then
+      cyclic_private_whole_length_cost(cyclic_private_cells(y), false, [], {1}, costs)
+    else
+      cyclic_private_priced([y[t] | t in index_set(y)], costs)
+    endif
+  );
 
 /** @group cyclic_runs
   Returns the sum of \a costs[\p k] over the on-runs of the ring \a y of 0 and 1, where \p k is the
@@ -44,7 +68,7 @@ function var int: cyclic_length_cost(array[$$T] of var bool: y, array[int] of in
   the ring.
 */
 function var int: cyclic_length_cost(array[$$T] of var int: y, array[int] of int: costs) =
-  cyclic_private_priced(array1d(cyclic_private_on("cyclic_length_cost", y)), costs);
+  cyclic_length_cost(cyclic_private_on("cyclic_length_cost", y), costs);
 
 /** @group cyclic_runs
   Returns the sum of \a costs[\p k] over the maximal stretches of the ring \a x whose values are
@@ -54,7 +78,13 @@ function var int: cyclic_length_cost(array[$$T] of var int: y, array[int] of int
 function var int: cyclic_length_cost(
   array[$$T] of var $$V: x, set of $$U: values, array[int] of int: costs
 ) =
-  cyclic_private_priced(cyclic_private_in(x, values), costs);
+  assert(cyclic_private_ring_costs(length(x), costs), "",
+    if cyclic_private_is_native(x) then
+      cyclic_private_whole_length_cost(cyclic_private_cells(x), false, [], values, costs)
+    else
+      cyclic_private_priced(cyclic_private_in(x, values), costs)
+    endif
+  );
 
 function array[int] of var bool: cyclic_private_starts(array[int] of var bool: y)
   :: promise_total =
@@ -65,14 +95,57 @@ test cyclic_private_costs(string: name, array[int] of int: costs) =
   assert(forall(k in index_set(costs))(k >= 1),
     name ++ ": costs has the index set \(index_set(costs)); index it by length, from 1");
 
+test cyclic_private_ring_costs(int: n, array[int] of int: costs) =
+  cyclic_private_periods("cyclic_length_cost", "the ring", n) /\
+  cyclic_private_costs("cyclic_length_cost", costs);
+
+% Whether to give each start and each priced length up to `longest` a literal. That propagates best
+% and has the tightest relaxation, but takes as many terms in each period as the lengths add up to.
+% At 210, the lengths 1 to 20, flattening 200 periods takes some tenths of a second.
+test cyclic_private_few_prices(array[int] of int: costs, int: longest) =
+  sum(k in index_set(costs) where k <= longest /\ costs[k] != 0)(k) <= 210;
+
 function var int: cyclic_private_priced(array[int] of var bool: y, array[int] of int: costs)
   :: promise_total =
-  let { int: n = length(y) } in
-  assert(cyclic_private_periods("cyclic_length_cost", "the ring", n) /\
-    cyclic_private_costs("cyclic_length_cost", costs), "",
-    let { array[int] of var bool: twice = y ++ y } in
+  let { int: n = length(y); array[int] of var bool: twice = y ++ y } in
+  if cyclic_private_few_prices(costs, n - 1) then
     sum(k in index_set(costs) where k < n /\ costs[k] != 0, t in 1..n)(
       costs[k] * (not y[t] /\ forall(i in t + 1..t + k)(twice[i]) /\ not twice[t + k + 1])
-    ) +
-    if n in index_set(costs) then costs[n] * forall(y) else 0 endif
-  );
+    )
+  else
+    % One lap gives the age at the seam. The second has the true ages.
+    let { array[int] of var int: age = cyclic_private_line_ages(twice, 0) } in
+    cyclic_private_prices([age[t - 1] * (1 - twice[t]) | t in n + 1..2 * n], costs)
+  endif +
+  if n in index_set(costs) then costs[n] * forall(y) else 0 endif;
+
+function int: cyclic_private_priced(array[int] of bool: y, array[int] of int: costs) =
+  let { array[int] of int: gaps = [t | t in index_set(y) where not y[t]] } in
+  if length(gaps) = 0 then cyclic_private_price(length(y), costs)
+  else cyclic_private_priced_between(gaps ++ [gaps[1] + length(y)], costs)
+  endif;
+
+% For each period from 0, how long its on-run has lasted; 0 if it is off.
+function array[int] of var int: cyclic_private_line_ages(array[int] of var bool: y, int: first)
+  :: promise_total =
+  let {
+    array[0..length(y)] of var 0..first + length(y): age;
+    constraint age[0] = first;
+    constraint forall(t in index_set(y))(age[t] = y[t] * (age[t - 1] + 1));
+  } in age;
+
+% The price of runs of these lengths, where 0 is no run.
+function var int: cyclic_private_prices(array[int] of var int: lengths, array[int] of int: costs)
+  :: promise_total =
+  let {
+    int: free = max(index_set(costs)) + 1;
+    array[int] of int: price = [cyclic_private_price(k, costs) | k in 0..free];
+  } in
+  sum(k in lengths)(price[min(k, free) + 1]);
+
+function int: cyclic_private_price(int: k, array[int] of int: costs) =
+  if k in index_set(costs) then costs[k] else 0 endif;
+
+% The price of the runs between these periods, which are off.
+function int: cyclic_private_priced_between(array[int] of int: gaps, array[int] of int: costs) =
+  sum(i in 2..length(gaps))(cyclic_private_price(gaps[i] - gaps[i - 1] - 1, costs));

@@ -11,7 +11,12 @@
 predicate cyclic_forbid(array[$$T] of var $$V: x, array[$$P] of $$V: pattern) =
   assert(cyclic_private_periods("cyclic_forbid", "x", length(x)) /\ length(pattern) > 0,
     "cyclic_forbid: pattern is []; give at least one value",
-    cyclic_private_forbid(array1d(x), array1d(pattern))
+    if cyclic_private_is_native(x) then
+      cyclic_private_native_forbid(cyclic_private_cells(x), false, [],
+        [{step + 0} | step in pattern], 0, 1)
+    else
+      cyclic_private_forbid(array1d(x), array1d(pattern))
+    endif
   );
 
 /** @group cyclic_runs
@@ -28,7 +33,16 @@ predicate cyclic_forbid(array[$$T] of var $$V: x, array[$$P] of set of $$V: patt
 predicate cyclic_forbid(
   array[$$T] of var $$V: x, array[$$P] of set of $$V: pattern, $$T: at, int: every
 ) =
-  cyclic_private_none(cyclic_private_matches("cyclic_forbid", x, pattern, at, every));
+  assert(
+    cyclic_private_place("cyclic_forbid", index_set(x), at, every) /\
+    cyclic_private_steps("cyclic_forbid", length(pattern)), "",
+    if cyclic_private_is_native(x) then
+      cyclic_private_native_forbid(cyclic_private_cells(x), false, [], array1d(pattern),
+        at - min(index_set(x)), every)
+    else
+      cyclic_private_none(cyclic_private_matches(x, pattern, at, every))
+    endif
+  );
 
 /** @group cyclic_runs
   Constrains \a pattern, whose steps are values, not to begin in period \a at of the ring \a x,
@@ -59,7 +73,16 @@ function var int: cyclic_occurrences(array[$$T] of var $$V: x, array[$$P] of $$V
 function var int: cyclic_occurrences(
   array[$$T] of var $$V: x, array[$$P] of set of $$V: pattern, $$T: at, int: every
 ) =
-  sum(cyclic_private_matches("cyclic_occurrences", x, pattern, at, every));
+  assert(
+    cyclic_private_place("cyclic_occurrences", index_set(x), at, every) /\
+    cyclic_private_steps("cyclic_occurrences", length(pattern)), "",
+    if cyclic_private_is_native(x) then
+      cyclic_private_whole_occurrences(cyclic_private_cells(x), false, [], array1d(pattern),
+        at - min(index_set(x)), every)
+    else
+      sum(cyclic_private_matches(x, pattern, at, every))
+    endif
+  );
 
 /** @group cyclic_runs
   Returns how often \a pattern, whose steps are values, begins in period \a at of the ring \a x,
@@ -70,15 +93,15 @@ function var int: cyclic_occurrences(
 ) =
   cyclic_occurrences(x, [{step} | step in pattern], at, every);
 
+test cyclic_private_steps(string: name, int: steps) =
+  assert(steps > 0, name ++ ": pattern is []; give at least one step");
+
 % For each period, from 1, whether an occurrence begins in it.
 function array[int] of var bool: cyclic_private_matches(
-  string: name, array[$$T] of var $$V: x, array[$$P] of set of $$V: pattern, $$T: at, int: every
+  array[$$T] of var $$V: x, array[$$P] of set of $$V: pattern, $$T: at, int: every
 ) =
-  assert(cyclic_private_place(name, index_set(x), at, every) /\ length(pattern) > 0,
-    name ++ ": pattern is []; give at least one step",
-    cyclic_private_begins(
-      cyclic_private_suits(x, pattern), (at - min(index_set(x))) mod every + 1, every)
-  );
+  cyclic_private_begins(
+    cyclic_private_suits(x, pattern), (at - min(index_set(x))) mod every + 1, every);
 
 % For each step and each period, both from 1, whether the period suits the step.
 function array[int, int] of var bool: cyclic_private_suits(

@@ -85,8 +85,13 @@ predicate cyclic_private_on_off(
     cyclic_private_periods(name, "y", length(y)) /\
     cyclic_private_bounds(name, "min_on", min_on, "max_on", max_on) /\
     cyclic_private_bounds(name, "min_off", min_off, "max_off", max_off), "",
-    cyclic_private_post(method, cyclic_private_exact([y[t] | t in index_set(y)]),
-      [min_on], [max_on], [min_off], [max_off])
+    if cyclic_private_is_native(method, y) then
+      cyclic_private_whole_ring(y, {1}, [min_on], [max_on]) /\
+      cyclic_private_whole_ring(y, {0}, [min_off], [max_off])
+    else
+      cyclic_private_post(method, cyclic_private_exact([y[t] | t in index_set(y)]),
+        [min_on], [max_on], [min_off], [max_off])
+    endif
   );
 
 predicate cyclic_private_on_off(
@@ -98,8 +103,13 @@ predicate cyclic_private_on_off(
     cyclic_private_periods(name, "y", length(y)) /\
     cyclic_private_bounds(name, "min_on", min_on, "max_on", max_on, index_set(y)) /\
     cyclic_private_bounds(name, "min_off", min_off, "max_off", max_off, index_set(y)), "",
-    cyclic_private_post(method, cyclic_private_exact([y[t] | t in index_set(y)]),
-      array1d(min_on), array1d(max_on), array1d(min_off), array1d(max_off))
+    if cyclic_private_is_native(method, y) then
+      cyclic_private_whole_ring(y, {1}, min_on, max_on) /\
+      cyclic_private_whole_ring(y, {0}, min_off, max_off)
+    else
+      cyclic_private_post(method, cyclic_private_exact([y[t] | t in index_set(y)]),
+        array1d(min_on), array1d(max_on), array1d(min_off), array1d(max_off))
+    endif
   );
 
 predicate cyclic_private_by_value(
@@ -109,8 +119,15 @@ predicate cyclic_private_by_value(
   assert(
     cyclic_private_periods(name, "x", length(x)) /\
     cyclic_private_value_bounds(name, x, low, high), "",
-    cyclic_private_each(method, cyclic_private_holds(array1d(x), [v | v in index_set(low)]),
-      array1d(low), array1d(high))
+    if cyclic_private_is_native(method, x) then
+      forall(i in 1..length(low))(
+        cyclic_private_whole_ring(x, {min(index_set(low)) + i - 1},
+          [array1d(low)[i]], [array1d(high)[i]])
+      )
+    else
+      cyclic_private_each(method, cyclic_private_holds(array1d(x), [v | v in index_set(low)]),
+        array1d(low), array1d(high))
+    endif
   );
 
 predicate cyclic_private_of(
@@ -119,8 +136,11 @@ predicate cyclic_private_of(
   assert(
     cyclic_private_periods(name, "x", length(x)) /\
     cyclic_private_bounds(name, "min_length", low, "max_length", high), "",
-    cyclic_private_post(method, cyclic_private_in(x, values),
-      [low], [high], [1], [infinity])
+    if cyclic_private_is_native(method, x) then
+      cyclic_private_whole_ring(x, values, [low], [high])
+    else
+      cyclic_private_post(method, cyclic_private_in(x, values), [low], [high], [1], [infinity])
+    endif
   );
 
 predicate cyclic_private_of(
@@ -130,6 +150,10 @@ predicate cyclic_private_of(
   assert(
     cyclic_private_periods(name, "x", length(x)) /\
     cyclic_private_bounds(name, "min_length", low, "max_length", high, index_set(x)), "",
-    cyclic_private_post(method, cyclic_private_in(x, values),
-      array1d(low), array1d(high), [1], [infinity])
+    if cyclic_private_is_native(method, x) then
+      cyclic_private_whole_ring(x, values, low, high)
+    else
+      cyclic_private_post(method, cyclic_private_in(x, values),
+        array1d(low), array1d(high), [1], [infinity])
+    endif
   );

@@ -13,8 +13,18 @@ predicate cyclic_window(
   array[$$T] of var $$V: x, set of $$U: values, int: low, int: high, int: span, $$T: at,
   int: every
 ) =
-  cyclic_private_window(cyclic_private_counted("cyclic_window", x, values), 1, low, high,
-    span, at, every, index_set(x));
+  assert(
+    cyclic_private_some("cyclic_window", values) /\
+    cyclic_private_place("cyclic_window", index_set(x), at, every) /\
+    cyclic_private_limits("cyclic_window", low, high, span, 1), "",
+    if cyclic_private_is_native(x) then
+      cyclic_private_native_window(cyclic_private_cells(x), false, [], [values], [1],
+        low, cyclic_private_finite(high), span, at - min(index_set(x)), every)
+    else
+      cyclic_private_sums(cyclic_private_in(x, values), low, high, span,
+        (at - min(index_set(x))) mod every + 1, every)
+    endif
+  );
 
 /** @group cyclic_runs
   Constrains the number of periods that hold one of \a values to be from \a low to \a high in any
@@ -42,8 +52,19 @@ predicate cyclic_window(
   array[$$T] of var $$V: x, array[$$A] of $$V: values, array[$$B] of int: weights, int: low,
   int: high, int: span, $$T: at, int: every
 ) =
-  cyclic_private_window(cyclic_private_weighed(x, values, weights), 1, low, high, span, at, every,
-    index_set(x));
+  assert(
+    cyclic_private_weighing("cyclic_window", values, weights) /\
+    cyclic_private_place("cyclic_window", index_set(x), at, every) /\
+    cyclic_private_limits("cyclic_window", low, high, span, 1), "",
+    if cyclic_private_is_native(x) then
+      cyclic_private_native_window(cyclic_private_cells(x), false, [],
+        [{v + 0} | v in values], array1d(weights),
+        low, cyclic_private_finite(high), span, at - min(index_set(x)), every)
+    else
+      cyclic_private_sums(cyclic_private_weighed(array1d(x), array1d(values), array1d(weights)),
+        low, high, span, (at - min(index_set(x))) mod every + 1, every)
+    endif
+  );
 
 /** @group cyclic_runs
   Constrains the weight of the periods, where \a values[\p i] weighs \a weights[\p i], to be from
@@ -75,10 +96,8 @@ predicate cyclic_window(
   array[$$T] of var $$V: x, array[$$P] of set of $$V: pattern, int: low, int: high, int: span,
   $$T: at, int: every
 ) =
-  cyclic_private_window(
-    cyclic_private_matches("cyclic_window", x, pattern,
-    cyclic_private_first("cyclic_window", x), 1),
-    length(pattern), low, high, span, at, every, index_set(x));
+  cyclic_window(x, pattern, cyclic_private_first("cyclic_window", x), 1, low, high, span, at,
+    every);
 
 /** @group cyclic_runs
   Constrains the occurrences of \a pattern, whose steps are sets of values, to be from \a low to
@@ -137,16 +156,23 @@ predicate cyclic_window(
   array[$$T] of var $$V: x, array[$$P] of set of $$V: pattern, $$T: pattern_at, int: pattern_every,
   int: low, int: high, int: span, $$T: at, int: every
 ) =
-  cyclic_private_window(cyclic_private_matches("cyclic_window", x, pattern, pattern_at,
-    pattern_every), length(pattern), low, high, span, at, every, index_set(x));
-
-% For each period, from 1, whether it holds one of the values.
-function array[int] of var bool: cyclic_private_counted(
-  string: name, array[$$T] of var $$V: x, set of $$U: values
-) =
-  assert(card(values) > 0, name ++ ": values is {}; give at least one value",
-    cyclic_private_in(x, values)
+  assert(
+    cyclic_private_place("cyclic_window", index_set(x), pattern_at, pattern_every) /\
+    cyclic_private_steps("cyclic_window", length(pattern)) /\
+    cyclic_private_place("cyclic_window", index_set(x), at, every) /\
+    cyclic_private_limits("cyclic_window", low, high, span, length(pattern)), "",
+    if cyclic_private_is_native(x) then
+      cyclic_private_native_pattern_window(cyclic_private_cells(x), false, [], array1d(pattern),
+        pattern_at - min(index_set(x)), pattern_every,
+        low, cyclic_private_finite(high), span, at - min(index_set(x)), every)
+    else
+      cyclic_private_sums(cyclic_private_matches(x, pattern, pattern_at, pattern_every), low, high,
+        span - length(pattern) + 1, (at - min(index_set(x))) mod every + 1, every)
+    endif
   );
+
+test cyclic_private_some(string: name, set of $$U: values) =
+  assert(card(values) > 0, name ++ ": values is {}; give at least one value");
 
 test cyclic_private_limits(string: name, int: low, int: high, int: span, int: least_span) =
   assert(0 <= low /\ low <= high /\ low < infinity,
@@ -154,32 +180,24 @@ test cyclic_private_limits(string: name, int: low, int: high, int: span, int: le
   assert(least_span <= span /\ span < infinity,
     name ++ ": span is \(span); give a finite number of periods, at least \(least_span)"));
 
-function array[int] of var int: cyclic_private_weighed(
-  array[$$T] of var $$V: x, array[$$A] of $$V: values, array[$$B] of int: weights
-) =
+test cyclic_private_weighing(string: name, array[$$A] of $$V: values, array[$$B] of int: weights) =
   assert(length(values) > 0 /\ card({v | v in values}) = length(values),
-    "cyclic_window: values is \(values); give at least one value, and each once",
+    name ++ ": values is \(values); give at least one value, and each once",
   assert(length(weights) = length(values) /\ forall(weight in weights)(weight >= 1),
-    "cyclic_window: weights is \(weights); give a positive integer for each of the values",
-    cyclic_private_weights(cyclic_private_holds(array1d(x), array1d(values)), array1d(weights))
-  ));
+    name ++ ": weights is \(weights); give a positive integer for each of the values"));
 
-% hits[t] is the weight of what begins in the t-th period, and takes `size` periods.
-predicate cyclic_private_window(
-  array[int] of var int: hits, int: size, int: low, int: high, int: span, $$T: at, int: every,
-  set of $$T: periods
+% For each period, the weight of its value.
+function array[int] of var int: cyclic_private_weighed(
+  array[int] of var int: x, array[int] of int: values, array[int] of int: weights
 ) =
-  assert(
-    cyclic_private_place("cyclic_window", periods, at, every) /\
-    cyclic_private_limits("cyclic_window", low, high, span, size), "",
-    cyclic_private_sums(hits, low, high, span - size + 1, (at - min(periods)) mod every + 1, every)
-  );
+  cyclic_private_weights(cyclic_private_holds(x, values), weights);
 
 function array[int] of var int: cyclic_private_weights(
   array[int, int] of var bool: holds, array[int] of int: weights
 ) :: promise_total =
   [sum(i in index_set(weights))(weights[i] * holds[i, t]) | t in index_set_2of2(holds)];
 
+% hits[t] is the weight of what begins in the t-th period. A window has `width` such beginnings.
 predicate cyclic_private_sums(
   array[int] of var int: hits, int: low, int: high, int: width, int: first, int: every
 ) =

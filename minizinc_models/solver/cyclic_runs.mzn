@@ -1,0 +1,2 @@
+% So that a model needs no -I on this solver.
+include "../cyclic_runs.mzn";
