@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import pytest
 from commands import command  # noqa: F401 - a fixture
 from hypothesis import HealthCheck, settings
-from solvers import require
+from solvers import command_and_solver_of, require
 
 settings.register_profile(
     "quick",
@@ -47,10 +47,9 @@ def recent_minizinc():
     return str(root / "tools/minizinc-wasm")
 
 
-@pytest.fixture(params=["system gecode", "recent gecode", "recent chuffed"])
+@pytest.fixture(params=["system gecode", "system cpcyclic", "recent gecode", "recent chuffed"])
 def solver(request):
-    release, name = request.param.split()
-    return request.getfixturevalue(f"{release}_minizinc"), name
+    return command_and_solver_of(request, request.param)
 
 
 @pytest.fixture

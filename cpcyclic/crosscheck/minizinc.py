@@ -18,7 +18,11 @@ def in_minizinc(command: str) -> dict[str, Backend]:
         ending[1:] or "default": partial(_by_library, ending) for ending in models.DECOMPOSITIONS
     }
     writers |= {"text": _by_text, "rotation": _one_row, "fleet": _one_member}
-    return {f"MiniZinc {name}": partial(_answer, command, write) for name, write in writers.items()}
+    backends: dict[str, Backend] = {
+        f"MiniZinc {name}": partial(_on_other_solver, command, write)
+        for name, write in writers.items()
+    }
+    return backends | {"MiniZinc cpcyclic": partial(_on_own_solver, command)}
 
 
 def _by_text(question: Question) -> str:
@@ -76,7 +80,17 @@ def _one_member(question: Question) -> str:
     )
 
 
-def _answer(command: str, write: Callable[[Question], str], question: Question) -> Answer:
+def _on_own_solver(command: str, question: Question) -> Answer:
+    try:
+        running.find(command)
+        solver = running.own_solver()
+    except running.MiniZincMissingError as error:
+        raise NotApplicableError(str(error)) from None
+    flags = ["-a", "--non-unique"] if question.listing else []
+    return _answer(command, solver, _by_library("", question), flags, question)
+
+
+def _on_other_solver(command: str, write: Callable[[Question], str], question: Question) -> Answer:
     rule, n, text = question.rule, question.n, write(question)
     counted = "cyclic_rows.mzn" in text
     try:
@@ -87,13 +101,18 @@ def _answer(command: str, write: Callable[[Question], str], question: Question) 
     too_long = len(rule.values) ** n > _MOST_RINGS_WITHOUT_LP or (counted and not question.listing)
     if solver == "gecode" and too_long:
         raise NotApplicableError("this MiniZinc has no MIP solver to prove so long an optimum")
+    flags = ["-a", *["--non-unique"] * (not counted)] if question.listing else []
+    flags += ["--relGap", "0"] if solver != "gecode" else []
+    return _answer(command, solver, text, flags, question)
+
+
+def _answer(command: str, solver: str, text: str, flags: list[str], question: Question) -> Answer:
+    rule, n = question.rule, question.n
     if not question.listing:
         costs = enumerate(question.costs)
         rows = [f"sum(t in 1..{n})({row}[t] * (ring[t] = {i}))" for i, row in costs]
         rows.append(f"sum(t in 1..{n})({question.start_costs}[t] * z[t])")
         text += f"solve minimize {' + '.join(rows)};\n"
-    flags = ["-a", *["--non-unique"] * (not counted)] if question.listing else []
-    flags += ["--relGap", "0"] if solver != "gecode" else []
     result = running.run(command, solver, text, *flags, time_limit=question.time_limit)
     points = [
         Point(tuple(rule.values[i] for i in one["ring"]), tuple(map(int, one["z"])))

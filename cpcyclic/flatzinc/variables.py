@@ -97,7 +97,10 @@ class Variables:
         return self._memberships[key]
 
     def require_in(self, expression: Expression, values: Domain, *only_if: Literal) -> None:
-        self.model.add_linear_expression_in_domain(expression, values).only_enforce_if(only_if)
+        if values.is_empty():  # CP-SAT can take a row with an empty domain for one that holds.
+            self.model.add_bool_or([~literal for literal in only_if])
+        else:
+            self.model.add_linear_expression_in_domain(expression, values).only_enforce_if(only_if)
 
     def require_exactly_one(self, literals: Sequence[Literal]) -> None:
         """Unless that has been required before."""

@@ -33,9 +33,10 @@ def library_has(part: Pattern | Window, line: Line | None) -> bool:
     if isinstance(part, Pattern):
         return not repeats(part) and not isinstance(part.at, tuple)
     what = quota_of(part).what
-    if isinstance(what, dict):
-        return not line or set(what.values()) == {1}
-    return not line and isinstance(what, Pattern) and library_has(what, line)
+    if not isinstance(what, Pattern):
+        return isinstance(what, dict)
+    is_placed_in_whole_line = line and what.at is not None and part.length is None
+    return library_has(what, line) and not is_placed_in_whole_line
 
 
 def items(rule: Rule, n: int, decomposition: str = "", line: Line | None = None) -> str:
@@ -124,16 +125,32 @@ def _past(rule: Rule, line: Line) -> list[int]:
 def _parts_on_line(rule: Rule, n: int, line: Line) -> Iterator[str]:
     past = _past(rule, line)
     for pattern in map(as_pattern, rule.forbid):
-        steps = _listed(_set(rule, step) for step in pattern.steps)
-        place = "" if pattern.at is None else f", {pattern.at + 1}, {pattern.every or 'infinity'}"
-        yield f"line_forbid(x, {past}, [{steps}]{place})"
+        place = "" if pattern.at is None else f", {_place_on_line(pattern)}"
+        yield f"line_forbid(x, {past}, {_steps(rule, pattern)}{place})"
     for window in rule.windows:
-        quota = quota_of(window)
-        assert isinstance(quota.what, dict)
-        limits = f"{quota.low}, {'infinity' if quota.high is None else quota.high}"
-        place = f"{window.length}, {window.at + 1}, {window.every}"
-        place = f"{n}, 1, infinity" if window.length is None else place
-        yield f"line_window(x, {past}, {_set(rule, tuple(quota.what))}, {limits}, {place})"
+        yield f"line_window(x, {past}, {_window_on_line(rule, window)})"
+
+
+def _window_on_line(rule: Rule, window: Window) -> str:
+    quota = quota_of(window)
+    what, high = quota.what, "infinity" if quota.high is None else quota.high
+    place = "" if window.length is None else f", {window.length}, {_place_on_line(window)}"
+    if isinstance(what, Pattern):
+        counted = _steps(rule, what)
+        counted += "" if what.at is None else f", {_place_on_line(what)}"
+    else:
+        assert isinstance(what, dict)
+        is_count = set(what.values()) == {1}
+        counted = _set(rule, tuple(what)) if is_count else _weights(rule, what)
+    return f"{counted}, {quota.low}, {high}{place}"
+
+
+def _place_on_line(part: Pattern | Window) -> str:
+    return f"{part.at + 1}, {part.every or 'infinity'}"
+
+
+def _weights(rule: Rule, weights: dict[Any, Any]) -> str:
+    return f"{list(map(rule.values.index, weights))}, {list(weights.values())}"
 
 
 def _runs_on_line(rule: Rule, n: int, line: Line) -> list[str]:
@@ -153,7 +170,7 @@ def _window(rule: Rule, n: int, window: Window) -> str:
     place = "" if window.length is None else f", {window.length}, {_place(window, n)}"
     if not isinstance(what, Pattern):
         assert isinstance(what, dict)
-        counted = f"{list(map(rule.values.index, what))}, {list(what.values())}"
+        counted = _weights(rule, what)
     elif what.at is None:
         counted = _steps(rule, what)
     else:

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import json
+import os
 import shutil
 import subprocess
+import sysconfig
 import tempfile
 from dataclasses import dataclass
 from functools import lru_cache
@@ -41,6 +43,19 @@ def find(command: str = "minizinc") -> str:
     return found
 
 
+def own_solver() -> str:
+    """The solver cpcyclic, as `--solver` takes it."""
+    if shutil.which("fzn-cpcyclic", path=environment()["PATH"]) is None:
+        raise MiniZincMissingError("'fzn-cpcyclic' was not found; install cpcyclic with pip")
+    return str(minizinc_library().with_name("cpcyclic.msc"))
+
+
+def environment() -> dict[str, str]:
+    """One in which MiniZinc finds this installation's `fzn-cpcyclic`, activated or not."""
+    folders = sysconfig.get_path("scripts"), os.environ.get("PATH", os.defpath)
+    return {**os.environ, "PATH": os.pathsep.join(folders)}
+
+
 @lru_cache(maxsize=8)
 def mip_solver(command: str) -> str | None:
     """A free MIP solver that this MiniZinc has."""
@@ -62,7 +77,9 @@ def run(
         call += ["--time-limit", str(max(1, round(1000 * time_limit)))]
         call += ["-I", str(minizinc_library().parent), str(model), *arguments]
         try:
-            done = subprocess.run(call, capture_output=True, text=True, timeout=time_limit + 20)
+            done = subprocess.run(
+                call, capture_output=True, text=True, timeout=time_limit + 20, env=environment()
+            )
         except subprocess.TimeoutExpired:
             return Result([], False, [])
     messages = _messages(done.stdout)

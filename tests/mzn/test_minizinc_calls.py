@@ -14,6 +14,7 @@ from itertools import product
 import pytest
 import released
 from harness import all_solutions, deviation_in, occurrences_in, price_of, starts_of
+from solvers import command_and_solver_of
 
 from cpcyclic import Line, Pattern, Rule, Window
 from cpcyclic.mzn.models import DECOMPOSITIONS
@@ -33,6 +34,7 @@ function var int: one_if(var bool: on) :: promise_total =
 function int: one_if(bool: on) = bool2int(on);
 """
 SOLVERS = ["system gecode", "recent gecode", "recent chuffed", "recent highs", "recent coin-bc"]
+OWN = ["system cpcyclic", "recent cpcyclic"]
 N = 4
 
 
@@ -76,8 +78,12 @@ def holds(*what, line=None, **limits):
     return obeys(windows=[Window(*what, **limits)], line=line)
 
 
-def counts(*steps, **place):
-    return lambda seq: occurrences_in(seq, Pattern(*steps, **place))
+def counts(*steps, line=None, **place):
+    return lambda seq: occurrences_in(seq, Pattern(*steps, **place), line=line)
+
+
+def starts(group, line=None):
+    return lambda seq: sum(starts_of(seq, group, line))
 
 
 def costs(group, line=None):
@@ -109,7 +115,8 @@ def on_off_calls(setting):
                 obeys(on=(LEAST, MOST), off=(LEAST[::-1], MOST[::-1])),
             )
         yield f"cyclic_starts({y})[{setting.periods[1]}]", lambda seq: starts_of(seq, [1])[1]
-        yield f"cyclic_run_count({y})", lambda seq: sum(starts_of(seq, [1]))
+        yield f"cyclic_run_count({y})", starts([1])
+        yield f"line_run_count({y}, {past})", starts([1], Line([0, 1]))
         yield f"cyclic_length_cost({y}, {COSTS})", costs([1])
         for before, end, line in edges(past):
             yield (
@@ -136,15 +143,27 @@ def value_calls(setting):
         f"cyclic_regular(x, array2d(1..2, {named}, [1, 2, 1, 0]), {{2}})",
         lambda seq: max(seq) < 2 and seq[-1] == 1 and not counts(1, 1)(seq),
     )
+    back, line = f"[{setting.written([1, 0])}]", Line([0, 1])
+    yield f"line_forbid(x, {pair}, {back})", obeys(forbid=[(1, 0)], line=line)
+    placed = Pattern(1, 0, at=1, every=2)
+    yield f"line_forbid(x, {pair}, {back}, {second}, 2)", obeys(forbid=[placed], line=line)
+    yield f"line_occurrences(x, {pair}, {back})", counts(1, 0, line=line)
+    yield (
+        f"line_occurrences(x, {pair}, {back}, {second}, 2)",
+        counts(1, 0, at=1, every=2, line=line),
+    )
     yield from window_calls(setting, pair, Pattern(0, 1), 0, 0)
     yield from window_calls(setting, f"{pair}, [1, 3]", {0: 1, 1: 3}, 4, 7)
 
 
 def window_calls(setting, text, what, low, high):
-    call, limits = f"cyclic_window(x, {text}, {low}, {high}", {"min": low, "max": high}
-    yield f"{call})", holds(what, **limits)
-    yield f"{call}, 4)", holds(what, **limits, length=4)
-    yield f"{call}, 3, {setting.periods[1]}, 2)", holds(what, **limits, length=3, at=1, every=2)
+    limits, second = {"min": low, "max": high}, setting.periods[1]
+    on_line = f"line_window(x, [{setting.written([1, 0])}]", Line([1, 0])
+    for head, line in ("cyclic_window(x", None), on_line:
+        call = f"{head}, {text}, {low}, {high}"
+        yield f"{call})", holds(what, **limits, line=line)
+        yield f"{call}, 4)", holds(what, **limits, length=4, line=line)
+        yield f"{call}, 3, {second}, 2)", holds(what, **limits, length=3, at=1, every=2, line=line)
 
 
 def set_calls(setting, group):
@@ -166,7 +185,10 @@ def set_calls(setting, group):
     yield from window_calls(setting, steps, Pattern(group, 0), 0, 0)
     call = f"cyclic_window(x, {steps}, {second}, 2, 1, 2, 4, {first}, 4)"
     yield call, holds(placed, min=1, max=2, length=4, every=4)
+    call = f"line_window(x, {past}, {steps}, {second}, 2, 1, 2, 4, {first}, 4)"
+    yield call, holds(placed, min=1, max=2, length=4, every=4, line=Line([0, 1]))
     yield f"cyclic_length_cost(x, {values}, {COSTS})", costs(group)
+    yield f"cyclic_run_count(x, {values})", starts(group)
     for text, place in (("", {}), (f", {second}, 2", {"at": 1, "every": 2})):
         window = Window(group, min=1, max=1, length=3, **place)
         yield (
@@ -177,7 +199,11 @@ def set_calls(setting, group):
             f"line_window_deviation(x, {past}, {values}, 1, 1, 3{text})",
             partial(deviation_in, window=window, line=Line([0, 1])),
         )
-    for before, line in ((past, Line([0, 1])), ("[]", Line())):
+    for before, line in ((past, Line([0, 1])), ("[]", Line([]))):
+        yield f"line_run_count(x, {before}, {values})", starts(group, line)
+        yield f"line_occurrences(x, {before}, {steps})", counts(group, 0, line=line)
+        call = f"line_occurrences(x, {before}, {steps}, {second}, infinity)"
+        yield call, counts(group, 0, at=1, line=line)
         yield f"line_forbid(x, {before}, {steps})", obeys(forbid=[(group, 0)], line=line)
         yield f"line_forbid(x, {before}, {steps}, {second}, 2)", obeys(forbid=[placed], line=line)
         call, limits = f"line_window(x, {before}, {values}, 1, 2, 3", {"min": 1, "max": 2}
@@ -204,13 +230,16 @@ def on(row, call):
 
 @pytest.fixture
 def command_and_solver(request, where):
-    release, solver = where.split()
-    return request.getfixturevalue(f"{release}_minizinc"), solver
+    return command_and_solver_of(request, where)
 
 
 @pytest.mark.parametrize(
     ("where", "name"),
-    [*product(SOLVERS[:1], SETTINGS), ("recent gecode", "enums"), ("recent chuffed", "booleans")],
+    [
+        *product([SOLVERS[0], *OWN], SETTINGS),
+        ("recent gecode", "enums"),
+        ("recent chuffed", "booleans"),
+    ],
 )
 def test_the_value_of_every_call(command_and_solver, name):
     """On variables for every schedule; in output for some, and in a parameter for one."""
@@ -258,9 +287,10 @@ def conditions(setting):
         *product(SOLVERS, ["enums"]),
         *product(["system gecode", "recent gecode"], ["booleans"]),
         *product(["system gecode", "recent chuffed"], ["integers"]),
+        *product(OWN, SETTINGS),
     ],
 )
-def test_every_call_as_a_constraint(command_and_solver, name):
+def test_every_call_as_a_constraint(command_and_solver, where, name):
     """From a schedule that breaks the call, its row must go on to the next one that obeys it."""
     solver, setting = command_and_solver[1], SETTINGS[name]
     everything, rng, rows = setting.schedules(), random.Random(solver), []
@@ -284,6 +314,9 @@ def test_every_call_as_a_constraint(command_and_solver, name):
         model += f"constraint numbers[{i + 1}] >= {start};" + f"constraint {first};" * (i % 2)
     if is_mip:
         result = run(*command_and_solver, model + "solve minimize sum(numbers);", "--relGap", "0")
+    elif where in OWN:  # It ignores search annotations, and the bounds make the proof quick.
+        model += "".join(f"constraint numbers[{i}] <= {row[2]};" for i, row in enumerate(rows, 1))
+        result = run(*command_and_solver, model + "solve minimize sum(numbers);")
     else:
         search = "bool_search" if setting.kind == "bool" else "int_search"
         model += f"solve :: {search}(array1d(roster), input_order, indomain_min) satisfy;"
@@ -322,7 +355,7 @@ ROW_CALLS = [
 ]
 
 
-@pytest.mark.parametrize("where", SOLVERS)
+@pytest.mark.parametrize("where", [*SOLVERS, *OWN])
 def test_every_call_on_rows(command_and_solver):
     roster = ["Day", "Day", "Night", "Night", "Off", "Day", "Day", "Off"]
     totals = [roster[t::N].count(shift) for t in range(N) for shift in SHIFTS]
