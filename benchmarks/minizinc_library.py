@@ -49,7 +49,7 @@ def minizinc(command, cap, *arguments):
 def model_file(folder, way, n, on, off, goal):
     path = Path(folder, "model.mzn")
     library = 'include "cyclic_runs.mzn";'
-    header = (HERE / "baselines.mzn").read_text() if way.startswith("by_") else library
+    header = (HERE / "minizinc/baselines.mzn").read_text() if way.startswith("by_") else library
     path.write_text(
         f"{header}\narray[1..{n}] of var bool: y;\nconstraint {way}(y, {str(on + off)[1:-1]});\n"
         f'{goal}\noutput ["ring "] ++ [show(bool2int(fix(one))) | one in y] ++ ["\\n"];'
@@ -94,6 +94,27 @@ def flattening(options):
                 cells.append(f"{timed(minizinc, 'minizinc', 30, '-c', '-G', library, path)[0]:.2f}")
         rows.append([f"`-G {library}`", *cells])
     table(f"flattening n={n}, native", ["seconds", *(f"`{way}`" for way in WAYS[:3])], rows)
+
+
+def prices_by_length(options):
+    calls = {"line": "line_length_cost(x, [], {1}", "ring": "cyclic_length_cost(x, {1}"}
+    sizes = (200,) if options.quick else (200, 400)
+
+    def seconds(call, n, longest, library):
+        goal = f"solve minimize {call}, [k * k | k in 1..{longest}]);"
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "model.mzn")
+            path.write_text(f'include "cyclic_runs.mzn"; array[1..{n}] of var 1..3: x; {goal}')
+            return f"{timed(minizinc, 'minizinc', 30, '-c', '-G', library, path)[0]:.2f}"
+
+    rows = (
+        [f"{name}, n={n}, lengths 1 to {longest}"]
+        + [seconds(call, n, longest, library) for library in ("std", "linear")]
+        for name, call in calls.items()
+        for n in sizes
+        for longest in (20, n)
+    )
+    table("flattening a price for each length", ["seconds", "`-G std`", "`-G linear`"], rows)
 
 
 def printed(output):

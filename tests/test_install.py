@@ -24,8 +24,13 @@ def test_the_wheel_works_on_its_own(tmp_path):
         return subprocess.check_output(call, cwd=tmp_path, env=environment, text=True).strip()
 
     for name in ("cyclic_runs.mzn", "cyclic_rows.mzn"):
-        (library,) = site.rglob(name)
+        (library,) = site.rglob(f"include/{name}")
         assert command("minizinc-dir") == str(library.parent.resolve())
         assert library.read_bytes() == (ROOT / "minizinc_models" / name).read_bytes()
+    for source in [ROOT / "minizinc_models/cpcyclic.msc", *ROOT.glob("minizinc_models/solver/*")]:
+        shipped = library.parent / source.relative_to(ROOT / "minizinc_models")
+        assert shipped.read_bytes() == source.read_bytes()
+    (scripts,) = site.glob("*.dist-info/entry_points.txt")
+    assert "fzn-cpcyclic = cpcyclic.flatzinc.command:main" in scripts.read_text()
     answer = json.loads(command("roster", ROOT / "examples/ward_roster.txt", "--json"))
     assert (answer["status"], len(answer["rows"])) == ("feasible", 10)

@@ -4,7 +4,7 @@
 |---|---|
 | `program`, `reader` | What a FlatZinc file holds, and reading one |
 | `signatures` | The types of a constraint's arguments |
-| `variables` | What stands for each variable in CP-SAT |
+| `variables`, `aliases` | What stands for each variable in CP-SAT |
 | `rows`, `logic`, `arithmetic`, `global_constraints` | The meaning of each built-in and global |
 | `alphabet`, `schedules` | The calls of `cyclic_runs.mzn`, joined into one `Rule` for each array |
 | `unbounded` | Ranges for integers that have none, and the proof that an objective is unbounded |

@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeAlias
 
 from ortools.util.python.sorted_interval_list import Domain
 
+from .aliases import Alias
 from .program import MAX_INTEGER, NO_MAXIMUM, NO_MINIMUM, Term, Variable
 from .signatures import (
     INT,
@@ -21,6 +22,10 @@ from .signatures import (
     check_lengths,
 )
 from .variables import Variables, is_binary
+
+_EQUAL = [(0, 0), (1, 1)]
+_DIFFERENT = [(0, 1), (1, 0)]
+_PAIRS = _EQUAL + _DIFFERENT
 
 
 class Row(NamedTuple):
@@ -40,15 +45,21 @@ class Row(NamedTuple):
         """Whether it says of a Boolean that it is true for some values of one variable."""
         return self.holds is not None and [abs(w) for w in self.weights.values()] == [1]
 
-    @property
-    def is_alias(self) -> bool:
-        """Whether it says of two binary variables that they are equal, or that they differ."""
-        if len(self.weights) != 2 or not self.is_equation:
-            return False
-        if not all(is_binary(variable.domain) for variable in self.weights):
-            return False
-        first, second = self.weights.values()
-        return abs(first) == abs(second) and 2 * self.values.min() == first + second
+    def as_alias(self) -> tuple[Variable, Alias] | None:
+        """Two binary variables, if all that it says is that they are equal or that they differ."""
+        pair = [*self.weights, *([self.holds] if self.holds else [])]
+        if len(pair) != 2 or pair[0] is pair[1]:
+            return None
+        if not all(is_binary(variable.domain) for variable in pair):
+            return None
+        allowed = [values for values in _PAIRS if self._allows(dict(zip(pair, values)))]
+        if allowed not in (_EQUAL, _DIFFERENT):
+            return None
+        return pair[1], Alias(pair[0], is_negated=allowed == _DIFFERENT)
+
+    def _allows(self, value_of: dict[Variable, int]) -> bool:
+        total = sum(weight * value_of[variable] for variable, weight in self.weights.items())
+        return bool(self.values.contains(total) == (value_of[self.holds] if self.holds else 1))
 
 
 _Relation: TypeAlias = Callable[[int], Domain]
@@ -144,9 +155,7 @@ PREDICATES = {
 
 
 def post(variables: Variables, row: Row) -> None:
-    if row.is_alias:
-        _post_alias(variables, row)
-    elif row.holds is None:
+    if row.holds is None:
         variables.require_in(variables.weighted_sum(row.weights), row.values)
     elif row.is_comparison:
         ((variable, sign),) = row.weights.items()
@@ -157,13 +166,6 @@ def post(variables: Variables, row: Row) -> None:
         holds = variables.affine(row.holds)
         variables.require_in(total, row.values, holds)
         variables.require_in(total, row.values.complement(), ~holds)
-
-
-def _post_alias(variables: Variables, row: Row) -> None:
-    known, unused = sorted(row.weights, key=variables.is_unused)
-    literal = variables.affine(known)
-    is_negated = row.weights[known] == row.weights[unused]
-    variables.define_literal(unused, ~literal if is_negated else literal)
 
 
 def post_definition(variables: Variables, row: Row, name: Variable) -> None:

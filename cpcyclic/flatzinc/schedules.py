@@ -15,7 +15,7 @@ from ortools.util.python.sorted_interval_list import Domain
 
 from .. import CyclicRuns, Line, Pattern, Rule, Window, add_runs, reify_runs
 from .alphabet import Alphabet
-from .program import Call, Term, Variable, variables_in
+from .program import Call, Term, Variable
 from .signatures import (
     BOOL,
     INT,
@@ -352,20 +352,15 @@ class Schedule:
         variables.define_literal(call.arguments[-1], obeys)
 
 
-def schedules_in(calls: Iterable[Call]) -> list[Schedule]:
-    by_cells: dict[tuple[Term, ...], list[Call]] = {}
+def schedules_in(calls: Iterable[Call], variables: Variables) -> list[Schedule]:
+    by_cells: dict[tuple[object, ...], list[Call]] = {}
     for call in calls:
         with blamed_on(call):
             if not call.arguments[0]:
                 raise ValueError("its schedule is empty; give at least one period")
-        by_cells.setdefault(tuple(call.arguments[0]), []).append(call)
-    return [Schedule(cells, own) for cells, own in by_cells.items()]
-
-
-def results_of(call: Call) -> list[Variable]:
-    """The variables that `Schedule.post` says the meaning of, if the call is the library's."""
-    is_defining = call.name in _MEASURES or call.name in _REIFIED
-    return variables_in(call.arguments[-1:]) if is_defining else []
+        cells = tuple(map(variables.identity, call.arguments[0]))
+        by_cells.setdefault(cells, []).append(call)
+    return [Schedule(own[0].arguments[0], own) for own in by_cells.values()]
 
 
 def _is_required(call: Call) -> bool:

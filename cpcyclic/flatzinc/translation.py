@@ -88,19 +88,15 @@ def _post(
 
     Any order would be right. Return the number of rules.
     """
-    arrays = schedules.schedules_in(call for call in others if call.name in schedules.PREDICATES)
+    unjoined = [one for one in linear if not _joins_aliases(variables, one.row)]
+    own_calls = [call for call in others if call.name in schedules.PREDICATES]
+    arrays = schedules.schedules_in(own_calls, variables)
     for schedule in arrays:
         schedule.encode(variables)
-    comparisons = [one for one in linear if one.row.is_comparison]
-    aliases = [one for one in linear if one.row.is_alias]
-    rest = [one for one in linear if not (one.row.is_comparison or one.row.is_alias)]
-    _post_rows(variables, comparisons)
-    # Other aliases may be of a start, which no literal stands for yet.
-    measured = {one for call in others for one in schedules.results_of(call)}
-    _post_rows(variables, (one for one in aliases if measured.isdisjoint(one.row.weights)))
+    _post_rows(variables, (one for one in unjoined if one.row.is_comparison))
     rules = sum(schedule.post(variables) for schedule in arrays)
-    _post_rows(variables, (one for one in aliases if not measured.isdisjoint(one.row.weights)))
 
+    rest = [one for one in unjoined if not one.row.is_comparison]
     sums = _sums_in_objective(program, rest)
     for name, (call, row) in reversed(sums.items()):
         with blamed_on(call):
@@ -112,6 +108,12 @@ def _post(
             with blamed_on(call):
                 _POSTED[call.name].meaning(variables, *call.arguments)
     return rules
+
+
+def _joins_aliases(variables: Variables, row: Row) -> bool:
+    """Whether that has said all that the row does."""
+    pair = row.as_alias()
+    return pair is not None and variables.aliases.join(*pair)
 
 
 def _post_rows(variables: Variables, linear: Iterable[_Linear]) -> None:

@@ -13,6 +13,7 @@ from typing import Any, TypeAlias
 from ortools.sat.python import cp_model
 from ortools.util.python.sorted_interval_list import Domain
 
+from .aliases import Aliases
 from .program import MAX_INTEGER, NO_MAXIMUM, NO_MINIMUM, Term, Variable, domain_of
 
 Literal: TypeAlias = Any
@@ -28,12 +29,17 @@ def values_in(domain: Domain) -> list[int]:
 
 
 def is_binary(domain: Domain) -> bool:
-    return bool(domain.min() >= 0 and domain.max() <= 1)
+    return bool(domain.min() == 0 and domain.max() == 1)
 
 
 class Variables:
+    """Attributes:
+    aliases: they must all be joined before anything else is asked.
+    """
+
     def __init__(self, model: cp_model.CpModel) -> None:
         self.model = model
+        self.aliases = Aliases()
         self._affine: dict[Variable, Expression] = {}
         self._sums: dict[Variable, Expression] = {}
         self._one_hot: dict[Variable, dict[int, Literal]] = {}
@@ -51,11 +57,12 @@ class Variables:
         """A variable or a negated literal, as all but linear constraints want."""
         if not isinstance(term, Variable):
             return self.model.new_constant(int(term))
-        if term not in self._affine:
-            self._affine[term] = self.model.new_int_var_from_domain(term.domain, term.name)
-            if term in self._sums:
-                self.model.add(self._affine[term] == self._sums[term])
-        return self._affine[term]
+        root, is_negated = self.aliases.root(term)
+        if root not in self._affine:
+            self._affine[root] = self.model.new_int_var_from_domain(root.domain, root.name)
+            if root in self._sums:
+                self.model.add(self._affine[root] == self._sums[root])
+        return ~self._affine[root] if is_negated else self._affine[root]
 
     def affines(self, terms: Sequence[Term]) -> list[Expression]:
         return [self.affine(term) for term in terms]
@@ -109,13 +116,19 @@ class Variables:
             self._exactly_ones.add(key)
             self.model.add_exactly_one(literals)
 
-    def is_unused(self, term: Term) -> bool:
-        """Whether it is a variable for which nothing stands yet."""
-        return isinstance(term, Variable) and term not in self._affine and term not in self._sums
+    def identity(self, term: Term) -> object:
+        """The same for two terms that are known to be equal."""
+        if isinstance(term, Variable) and term.domain.min() < term.domain.max():
+            return self.aliases.root(term)
+        return domain_of(term).min()
+
+    def _is_unused(self, variable: Variable) -> bool:
+        """Whether nothing stands for it yet."""
+        return variable not in self._affine and variable not in self._sums
 
     def encode(self, variable: Variable) -> None:
         """Let a literal for each of its values stand for it: the one-hot encoding."""
-        if is_binary(variable.domain) or not self.is_unused(variable):
+        if is_binary(variable.domain) or not self._is_unused(variable):
             return
         values = values_in(variable.domain)
         literals = [self.model.new_bool_var(f"{variable.name}={value}") for value in values]
@@ -125,17 +138,19 @@ class Variables:
 
     def define_literal(self, term: Term, literal: Literal) -> None:
         """Require that the term equals the literal."""
-        if isinstance(term, Variable) and self.is_unused(term) and _is_open_binary(term.domain):
-            self._affine[term] = literal
-        else:
-            self.model.add(self.expression(term) == literal)
+        if isinstance(term, Variable) and is_binary(term.domain):
+            root, is_negated = self.aliases.root(term)
+            if self._is_unused(root):
+                self._affine[root] = ~literal if is_negated else literal
+                return
+        self.model.add(self.expression(term) == literal)
 
     def define_sum(self, term: Term, expression: Expression, least: int, most: int) -> None:
         """Require that the term equals an expression that is known to lie in `least..most`.
 
         What that range implies is left unsaid: as a row it would tie all the terms together.
         """
-        if not isinstance(term, Variable) or not self.is_unused(term):
+        if not isinstance(term, Variable) or is_binary(term.domain) or not self._is_unused(term):
             self.model.add(self.expression(term) == expression)
             return
         self._sums[term] = expression
@@ -146,7 +161,3 @@ class Variables:
             allowed = allowed.union_with(Domain(most, NO_MAXIMUM))
         if not allowed.complement().is_empty():
             self.require_in(expression, allowed)
-
-
-def _is_open_binary(domain: Domain) -> bool:
-    return bool(domain.min() == 0 and domain.max() == 1)

@@ -9,6 +9,7 @@ import pytest
 from harness import ROOT, roster_problems
 from hypothesis import given, settings
 from ortools.sat.python import cp_model
+from solvers import command_and_solver_of
 
 from benchmarks import weekly
 from benchmarks.fleets import SHIFT
@@ -16,7 +17,7 @@ from benchmarks.instances import as_dzn
 from benchmarks.minizinc_library import printed
 from cpcyclic import Line, Pattern, Rule, Window, add_cyclic_runs, add_fleet, add_runs, cheapest
 from cpcyclic.cli.rotating import WEEKENDS
-from cpcyclic.mzn.running import run
+from cpcyclic.mzn.running import environment, run
 from cpcyclic.rostering.formats.problem import plan_of
 from cpcyclic.rostering.formats.text import read_problem
 from cpcyclic.rostering.rotation import RotationSearch
@@ -24,12 +25,12 @@ from cpcyclic.rostering.rotation import RotationSearch
 MODELS = ROOT / "minizinc_models"
 
 
-@pytest.fixture(params=["system gecode", "recent highs"])
+@pytest.fixture(params=["system gecode", "system cpcyclic", "recent highs", "recent cpcyclic"])
 def solve(request):
-    release, solver = request.param.split()
+    command, solver = command_and_solver_of(request, request.param)
 
     def solved(name):
-        command, model = request.getfixturevalue(f"{release}_minizinc"), MODELS / f"{name}.mzn"
+        model = MODELS / f"{name}.mzn"
         result = run(command, solver, model, str(model.with_suffix(".dzn")))
         assert result.complete
         return result.solutions[-1]
@@ -86,17 +87,23 @@ def test_nurses(solve):
 
 def printed_rows(command, solver, model, data):
     call = [command, "--solver", solver, "--time-limit", "100000", MODELS / model, data]
-    lines = subprocess.run(call, capture_output=True, text=True, check=True).stdout.splitlines()
+    lines = subprocess.check_output(call, text=True, env=environment()).splitlines()
     if lines == ["=====UNSATISFIABLE====="]:
         return None
     return [line.split() for line in printed("\n".join(lines))]
 
 
 @pytest.mark.parametrize(
-    ("model", "solver"), [("roster.mzn", "chuffed"), ("roster_folded.mzn", "highs")]
+    ("where", "model"),
+    [
+        ("recent chuffed", "roster.mzn"),
+        ("recent highs", "roster_folded.mzn"),
+        ("system cpcyclic", "roster.mzn"),
+        ("system cpcyclic", "roster_folded.mzn"),
+    ],
 )
-def test_the_ward(recent_minizinc, model, solver):
-    rows = printed_rows(recent_minizinc, solver, model, MODELS / "roster.dzn")
+def test_the_ward(request, where, model):
+    rows = printed_rows(*command_and_solver_of(request, where), model, MODELS / "roster.dzn")
     assert read_problem(ROOT / "examples/ward_roster.txt").faults(rows) == []
 
 
@@ -122,14 +129,16 @@ def test_the_most_free_weekends(recent_minizinc, tmp_path):
 
 
 @pytest.mark.deep
-@pytest.mark.parametrize(("release", "solver"), [("system", "gecode"), ("recent", "highs")])
-def test_weekly_rules(request, release, solver):
-    command, data = request.getfixturevalue(f"{release}_minizinc"), MODELS / "roster_weekly.dzn"
+@pytest.mark.parametrize("where", ["system gecode", "system cpcyclic", "recent highs"])
+def test_weekly_rules(request, where):
+    (command, solver), data = command_and_solver_of(request, where), MODELS / "roster_weekly.dzn"
     assert weekly.read(data).faults(printed_rows(command, solver, "roster_weekly.mzn", data)) == []
 
 
-def test_the_fleet(recent_minizinc):
-    *rows, (_, cost) = printed_rows(recent_minizinc, "coin-bc", "fleet.mzn", MODELS / "fleet.dzn")
+@pytest.mark.parametrize("where", ["recent coin-bc", "system cpcyclic"])
+def test_the_fleet(request, where):
+    command, name = command_and_solver_of(request, where)
+    *rows, (_, cost) = printed_rows(command, name, "fleet.mzn", MODELS / "fleet.dzn")
     assert all(SHIFT.accepts([int(cell == "#") for cell in row]) for (row,) in rows)
     model, solver = cp_model.CpModel(), cp_model.CpSolver()
     fleet = add_fleet(model, SHIFT, 24, len(rows))

@@ -121,6 +121,13 @@ def test_its_lines_go_to_the_logger(caplog, logs_progress):
     assert own == (caplog.messages if logs_progress else [])
 
 
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_constant_objective_without_variables(workers):
+    model, solver = cp_model.CpModel(), new_solver(num_workers=workers)
+    model.minimize(5)
+    assert (solve(model, solver), solver.objective_value) == (cp_model.OPTIMAL, 5)
+
+
 def test_no_line_overtakes_another_between_the_logger_and_the_log(caplog):
     solver, lines = new_solver(log_search_progress=True, log_to_stdout=False), []
     solver.log_callback = lines.append

@@ -3,6 +3,7 @@
 import io
 import json
 import math
+import random
 import re
 from typing import NamedTuple
 
@@ -55,3 +56,16 @@ def listed(text):
     printed = solved(text, solutions=math.inf)
     assert printed.status == (COMPLETE if printed.solutions else UNSATISFIABLE)
     return sorted(tuple(one.values()) for one in printed.solutions)
+
+
+def market_split(goal, columns=70, rows=8):
+    """Solutions come at once if the rows may be missed. At this size no proof ever comes."""
+    rng, names = random.Random(0), ", ".join(f"x{i}" for i in range(columns))
+    text = "".join(f"var 0..1: {name};\n" for name in names.split(", "))
+    text += f"var 0..{0 if goal == 'satisfy' else 9999}: miss :: output_var;\n"
+    for _ in range(rows):
+        weights = [rng.randrange(100) for _ in range(columns)]
+        for sign in 1, -1:
+            factors, side = [sign * weight for weight in weights], sign * (sum(weights) // 2)
+            text += f"constraint int_lin_le({[*factors, -1]}, [{names}, miss], {side});\n"
+    return f"{text}solve {goal};"
