@@ -71,7 +71,8 @@ function var int: cyclic_private_line_priced(
     )
   else
     let { array[int] of var int: age = cyclic_private_line_ages(y, first) } in
-    cyclic_private_prices([age[t - 1] * (1 - y[t]) | t in index_set(y)] ++ [age[length(y)]], costs)
+    cyclic_private_prices([age[t - 1] * (1 - y[t]) | t in index_set(y)] ++ [age[length(y)]],
+      first + length(y), costs)
   endif;
 
 function int: cyclic_private_line_priced(

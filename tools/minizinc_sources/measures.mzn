@@ -115,7 +115,7 @@ function var int: cyclic_private_priced(array[int] of var bool: y, array[int] of
   else
     % One lap gives the age at the seam. The second has the true ages.
     let { array[int] of var int: age = cyclic_private_line_ages(twice, 0) } in
-    cyclic_private_prices([age[t - 1] * (1 - twice[t]) | t in n + 1..2 * n], costs)
+    cyclic_private_prices([age[t - 1] * (1 - twice[t]) | t in n + 1..2 * n], n - 1, costs)
   endif +
   if n in index_set(costs) then costs[n] * forall(y) else 0 endif;
 
@@ -131,17 +131,20 @@ function array[int] of var int: cyclic_private_line_ages(array[int] of var bool:
   let {
     array[0..length(y)] of var 0..first + length(y): age;
     constraint age[0] = first;
+    constraint forall(t in index_set(y))(age[t] <= first + t);
     constraint forall(t in index_set(y))(age[t] = y[t] * (age[t - 1] + 1));
   } in age;
 
-% The price of runs of these lengths, where 0 is no run.
-function var int: cyclic_private_prices(array[int] of var int: lengths, array[int] of int: costs)
-  :: promise_total =
+% The price of runs of these lengths, where 0 is no run. From `last` to `longest` it is constant,
+% and a MIP solver needs a binary for each length that is told apart.
+function var int: cyclic_private_prices(
+  array[int] of var int: lengths, int: longest, array[int] of int: costs
+) :: promise_total =
   let {
-    int: free = max(index_set(costs)) + 1;
-    array[int] of int: price = [cyclic_private_price(k, costs) | k in 0..free];
+    array[int] of int: price = [cyclic_private_price(k, costs) | k in 0..longest];
+    int: last = max([0] ++ [k | k in 1..longest where price[k + 1] != price[k]]);
   } in
-  sum(k in lengths)(price[min(k, free) + 1]);
+  sum(k in lengths)(price[min(k, last) + 1]);
 
 function int: cyclic_private_price(int: k, array[int] of int: costs) =
   if k in index_set(costs) then costs[k] else 0 endif;
