@@ -157,6 +157,14 @@ def _occurrences(
     of.variables.define_sum(number, of.runs.occurrences(pattern), 0, most)
 
 
+def _absence(of: _Measured, steps: list[Domain], at: int, every: int, holds: Term) -> None:
+    """A reified `forbid`. As a measure it is part of the rule's schedule, so pricing sees it."""
+    number = of.runs.occurrences(_pattern(of.horizon, steps, at, every))
+    literal = of.variables.affine(holds)
+    of.variables.require_in(number, Domain(0, 0), literal)
+    of.variables.require_in(number, Domain(1, of.horizon.periods), ~literal)
+
+
 def _length_cost(
     of: _Measured,
     values: Domain,
@@ -200,8 +208,10 @@ _PARTS = {
 _REIFIED = {
     f"{name}_reif": Predicate((*types, VAR_BOOL), meaning)
     for name, (types, meaning) in _PARTS.items()
+    if meaning is not _pattern
 }
 _MEASURES = {
+    f"{_PREFIX}forbid_reif": Predicate((*_SCHEDULE, SETS, INT, INT, VAR_BOOL), _absence),
     f"{_PREFIX}starts": Predicate((*_SCHEDULE, SET, VAR_BOOLS), _starts),
     f"{_PREFIX}occurrences": Predicate((*_SCHEDULE, SETS, INT, INT, INT, VAR_INT), _occurrences),
     f"{_PREFIX}length_cost": Predicate(
