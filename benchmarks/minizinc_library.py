@@ -6,6 +6,7 @@ import tempfile
 from pathlib import Path
 
 from cpcyclic import Rule, cheapest, minizinc_library
+from cpcyclic.mzn.running import environment, own_solver
 from cpcyclic.rostering.formats.text import read_problem
 
 from . import weekly
@@ -37,7 +38,7 @@ def minizinc(command, cap, *arguments):
     call = [command, "-s", "--time-limit", str(1000 * cap), "-I", minizinc_library().parent]
     try:
         output = subprocess.run(
-            [*call, *arguments], capture_output=True, text=True, timeout=cap + 8
+            [*call, *arguments], capture_output=True, text=True, timeout=cap + 8, env=environment()
         )
     except subprocess.TimeoutExpired:
         return "", cap
@@ -126,15 +127,18 @@ def printed(output):
 
 def through_the_library(title, model, cases, solver="highs"):
     """`cases` maps a name to a data file and a check of the printed rows."""
-    rows = []
-    for name, (data, check) in cases.items():
-        output, seconds = minizinc(RECENT, 15, "--solver", solver, MODELS / model, data)
+    ways = {solver: (RECENT, solver), "cpcyclic": ("minizinc", own_solver())}
+
+    def cell(command, name, data, check):
+        output, seconds = minizinc(command, 15, "--solver", name, MODELS / model, data)
         lines = printed(output)
         if lines:
             check(lines)
         decided = "=====UNSAT" in output or "==========" in output or (lines and "weekly" in model)
-        rows.append([name, f"{seconds:.1f}" if decided else "not decided"])
-    table(f"{title}: {model} on {solver}, cap 15 s", ["case", "seconds"], rows)
+        return f"{seconds:.1f}" if decided else "not decided"
+
+    rows = ([name, *(cell(*way, *case) for way in ways.values())] for name, case in cases.items())
+    table(f"{title}: {model}, cap 15 s", ["seconds", *ways], rows)
 
 
 def checker(problem):

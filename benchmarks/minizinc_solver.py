@@ -141,7 +141,9 @@ def reading(options):
     def row_of(megabytes):
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "model.fzn")
-            copies = (names.sub(rf"\g<1>{i}", items) for i in range(megabytes * 10**6 // len(items)))
+            copies = (
+                names.sub(rf"\g<1>{i}", items) for i in range(megabytes * 10**6 // len(items))
+            )
             path.write_text("".join(copies) + "solve satisfy;\n")
             with path.open() as lines:
                 to_read, program = timed(read, lines)

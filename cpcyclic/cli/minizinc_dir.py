@@ -1,4 +1,4 @@
-"""Print the folder of cyclic_runs.mzn and cyclic_rows.mzn, for minizinc -I."""
+"""Print the folder of the MiniZinc solver and library, for MZN_SOLVER_PATH or minizinc -I."""
 
 import argparse
 
@@ -7,7 +7,9 @@ from .status import Status
 
 
 def describe(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = 'Example: minizinc -I "$(cpcyclic minizinc-dir)" model.mzn'
+    parser.epilog = (
+        'Example: MZN_SOLVER_PATH="$(cpcyclic minizinc-dir)" minizinc --solver cpcyclic model.mzn'
+    )
 
 
 def run(_options: argparse.Namespace) -> Status:

@@ -10,7 +10,8 @@ _FILES = "cyclic_runs", "cyclic_rows"
 def minizinc_library(name: str = "cyclic_runs") -> Path:
     """The path of `cyclic_runs.mzn` or `cyclic_rows.mzn`.
 
-    Both lie in one folder. Give that to `minizinc -I`, or copy the file.
+    Both lie in one folder. Give that to `minizinc -I`, or copy the file. The solver's
+    `cpcyclic.msc` lies there too.
     """
     if not isinstance(name, str) or name.removesuffix(".mzn") not in _FILES:
         raise ValueError(f"name is {shown(name)}; use {' or '.join(map(repr, _FILES))}")
