@@ -19,9 +19,11 @@ more is a quantity, which is better off as an integer."""
 
 
 class Alphabet:
-    """Attributes:
-    is_encoded: whether each integer is a class.
-    is_on_off: whether the classes are 0 and 1.
+    """That of one array.
+
+    Attributes:
+        is_encoded: whether each integer is a class.
+        is_on_off: whether the classes are 0 and 1.
     """
 
     def __init__(self, cells: Sequence[Term], past: Iterable[int], sets: Sequence[Domain]) -> None:

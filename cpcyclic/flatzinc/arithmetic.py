@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 from ortools.util.python.sorted_interval_list import Domain
 
-from .program import NO_MAXIMUM, NO_MINIMUM, Term, domain_of, magnitude
+from .program import NO_MAXIMUM, NO_MINIMUM, Term, Variable, domain_of, magnitude
 from .signatures import BOOL, INT, INTS, VAR_BOOL, VAR_BOOLS, VAR_INT, VAR_INTS, Predicate, array_of
 from .variables import Expression, Variables
 
@@ -129,7 +129,11 @@ def _element(variables: Variables, index: Term, terms: Sequence[Term], element: 
     model, position = variables.model, variables.affine(index)
     variables.require_in(position, Domain(1, len(terms)))
     if terms:
-        model.add_element(position - 1, variables.affines(terms), variables.affine(element))
+        # A table of constants may be long, and needs no variable for each.
+        entries = [
+            variables.affine(one) if isinstance(one, Variable) else int(one) for one in terms
+        ]
+        model.add_element(position - 1, entries, variables.affine(element))
 
 
 PREDICATES = {

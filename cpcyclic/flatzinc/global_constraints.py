@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from ortools.sat.python import cp_model
 from ortools.util.python.sorted_interval_list import Domain
 
-from .program import NO_MAXIMUM, Term, Variable, domain_of
+from .program import Term, Variable, domain_of
 from .signatures import INT, INTS, SET, VAR_INT, VAR_INTS, Predicate, check_lengths
 from .variables import Variables, values_in
 
@@ -17,7 +17,7 @@ def _all_different(variables: Variables, terms: Sequence[Term]) -> None:
 
 
 def _in_rows(entries: Sequence[int], width: int) -> list[list[int]]:
-    if not 0 < width <= NO_MAXIMUM or len(entries) % width:
+    if not width or len(entries) % width:
         raise ValueError(f"its table has {len(entries)} entries; give whole rows of {width}")
     return [list(map(int, entries[i : i + width])) for i in range(0, len(entries), width)]
 

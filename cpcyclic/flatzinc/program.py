@@ -58,8 +58,10 @@ class Output(NamedTuple):
 
 @dataclass
 class Program:
-    """Attributes:
-    objective: `None` if any solution will do.
+    """A whole file. Parameters have been replaced by their values.
+
+    Attributes:
+        objective: `None` if any solution will do.
     """
 
     variables: list[Variable] = field(default_factory=list)

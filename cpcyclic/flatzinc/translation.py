@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
-from . import arithmetic, global_constraints, logic, rows, schedules
+from . import arithmetic, global_constraints, logic, rows, rule_parts, schedules
 from .program import Call, FlatZincError, Program, Variable, variables_in
 from .rows import Row
 from .signatures import blamed_on
@@ -17,7 +17,7 @@ from .unbounded import LEAST_GUESS, Guess, bound_all, has_ray
 from .variables import Variables
 
 _POSTED = logic.PREDICATES | arithmetic.PREDICATES | global_constraints.PREDICATES
-PREDICATES = _POSTED | rows.PREDICATES | schedules.PREDICATES
+PREDICATES = _POSTED | rows.PREDICATES | rule_parts.PREDICATES
 
 _MAX_DEPTH = 8
 """Of sums within the objective that are written out. Modellers nest two or three, and what goes
@@ -89,7 +89,7 @@ def _post(
     Any order would be right. Return the number of rules.
     """
     unjoined = [one for one in linear if not _joins_aliases(variables, one.row)]
-    own_calls = [call for call in others if call.name in schedules.PREDICATES]
+    own_calls = [call for call in others if call.name in rule_parts.PREDICATES]
     arrays = schedules.schedules_in(own_calls, variables)
     for schedule in arrays:
         schedule.encode(variables)

@@ -91,9 +91,10 @@ def _propagate(constraints: Sequence[Row | Call]) -> None:
         for position in sorted(waiting):
             one = constraints[position]
             ranges = _ranges_by_row(one) if isinstance(one, Row) else _range_of_result(one)
-            changed.update([variable for variable, *ends in ranges if _closes(variable, *ends)])
-            if any(variable.domain.is_empty() for variable in changed):
+            closed = [variable for variable, *ends in list(ranges) if _closes(variable, *ends)]
+            if any(variable.domain.is_empty() for variable in closed):
                 return
+            changed.update(closed)
         waiting = set[int]().union(*(watchers[variable] for variable in changed))
 
 

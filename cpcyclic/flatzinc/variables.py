@@ -33,8 +33,10 @@ def is_binary(domain: Domain) -> bool:
 
 
 class Variables:
-    """Attributes:
-    aliases: they must all be joined before anything else is asked.
+    """Those of one model.
+
+    Attributes:
+        aliases: they must all be joined before anything else is asked.
     """
 
     def __init__(self, model: cp_model.CpModel) -> None:

@@ -9,7 +9,7 @@ from flatzinc_harness import COMPLETE, UNSATISFIABLE, listed, solved
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cpcyclic.flatzinc import schedules, translation
+from cpcyclic.flatzinc import rule_parts, translation
 
 
 def div(a, b):
@@ -191,7 +191,7 @@ def by_brute_force(domains, calls):
 
 
 def test_every_predicate_has_a_plain_meaning():
-    others = translation.PREDICATES.keys() - schedules.PREDICATES.keys()
+    others = translation.PREDICATES.keys() - rule_parts.PREDICATES.keys()
     assert {name.strip() for name in MEANINGS} == others
 
 

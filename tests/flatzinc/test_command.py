@@ -65,6 +65,13 @@ def test_the_other_flags_reach_the_solver(start):
     assert "random_seed: 5" in printed.notes
 
 
+def test_one_worker_and_a_seed_fix_the_solutions(start):
+    text = market_split("minimize miss", 14, 3)
+    first, second = (ended(start(text, "-i", "-p", "1", "-r", "7")) for _ in range(2))
+    assert first == second
+    assert len(first[0].solutions) > 1
+
+
 def test_the_time_limit_ends_a_search_without_a_solution(start):
     assert ended(start(market_split("satisfy"), "-t", "1500")) == (([], UNKNOWN, {}, ""), 0)
 

@@ -16,7 +16,7 @@ from solvers import command_and_solver_of
 
 import cpcyclic
 from cpcyclic import Line, Rule, Window
-from cpcyclic.flatzinc import schedules
+from cpcyclic.flatzinc import rule_parts, schedules
 from cpcyclic.flatzinc.reader import read
 from cpcyclic.flatzinc.translation import translate
 from cpcyclic.mzn.models import condition, declarations
@@ -78,7 +78,7 @@ def test_the_calls_on_an_array_become_one_rule(posted):
 def test_nothing_of_the_library_is_decomposed(request, flattened, where):
     text = flattened(WARD, command_and_solver_of(request, where)[0])
     names = set(re.findall(r"^constraint (\w+)", text, re.M))
-    assert names - schedules.PREDICATES.keys() == {"int_lin_eq"}
+    assert names - rule_parts.PREDICATES.keys() == {"int_lin_eq"}
     assert solved(text).statistics["rules"] == 2
 
 
