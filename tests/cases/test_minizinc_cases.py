@@ -3,6 +3,7 @@
 import random
 import subprocess
 from functools import partial
+from itertools import product
 
 import pytest
 from harness import ROOT, accepted, all_solutions, price_of
@@ -56,6 +57,26 @@ def test_a_price_for_every_length(solver):
         call = f"line_length_cost({whole}, [1], {{1}}, {prices})"
         calls[call] = lambda x, end=others: priced(x + end, line=Line([1]))
     assert len(check_calls(solver, (0, 1), 4, calls)) > 20
+
+
+@pytest.mark.parametrize("n", [1, 2, 5])
+def test_prices_as_mip_solvers_get_them(system_minizinc, n):
+    """Gecode lists the solutions of their FlatZinc: each schedule once, with its true prices."""
+    calls = {}
+    for prices in [], [4], [0, 0, -3], [5, 2, 2, 2, 2, 2, 2, 2, 2], [1, -4, 9, 0, 3, 8]:
+        priced = partial(price_of, group=[1], costs=lambda k, own=prices: sum(own[k - 1 : k]))
+        calls[f"cyclic_length_cost(x, {prices})"] = priced
+        for past in [], [1, 0], [0, 1], [1] * 3, [1] * 7:
+            calls[f"line_length_cost(x, {past}, {{1}}, {prices})"] = partial(
+                priced, line=Line(past)
+            )
+    model = INCLUDE + (
+        f"array[1..{n}] of var 0..1: x :: output;"
+        f"array[int] of var int: found :: output = [{', '.join(calls)}];"
+    )
+    result = run(system_minizinc, "gecode", model, "-G", "linear", "-a", "--non-unique")
+    expected = [(x, [price(x) for price in calls.values()]) for x in product((0, 1), repeat=n)]
+    assert sorted((tuple(one["x"]), one["found"]) for one in result.solutions) == expected
 
 
 @pytest.mark.parametrize("call", ["line_length_cost(x, [], {1}", "cyclic_length_cost(x, {1}"])

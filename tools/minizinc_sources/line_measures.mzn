@@ -64,7 +64,9 @@ function array[int] of var bool: cyclic_private_line_starts(array[int] of var bo
 function var int: cyclic_private_line_priced(
   array[int] of var bool: y, int: first, array[int] of int: costs
 ) :: promise_total =
-  if cyclic_private_few_prices(costs, first + length(y)) then
+  if cyclic_private_for_mip() then
+    cyclic_private_flow_price(y, false, first, cyclic_private_tariff(costs, first + length(y)))
+  elseif cyclic_private_few_prices(costs, first + length(y)) then
     let { array[int] of var bool: padded = [false] ++ [true | t in 1..first] ++ y ++ [false] } in
     sum(k in index_set(costs) where costs[k] != 0, t in 1..length(padded) - k - 1)(
       costs[k] * (not padded[t] /\ forall(i in t + 1..t + k)(padded[i]) /\ not padded[t + k + 1])
@@ -72,7 +74,7 @@ function var int: cyclic_private_line_priced(
   else
     let { array[int] of var int: age = cyclic_private_line_ages(y, first) } in
     cyclic_private_prices([age[t - 1] * (1 - y[t]) | t in index_set(y)] ++ [age[length(y)]],
-      first + length(y), costs)
+      cyclic_private_tariff(costs, first + length(y)))
   endif;
 
 function int: cyclic_private_line_priced(
