@@ -32,8 +32,6 @@ def reason_for_plain_call(
     for name in sorted(filter(_ONE_SEARCH.match, fields_set(given))):
         if getattr(given, name) != getattr(defaults, name):
             return f"{name} is set"
-    if not len(model.proto.variables):  # Its solution is empty, which the components take for none.
-        return "the model has no variables"
     if inventory.is_empty and (
         reason := _reason_without_rules(model, solver, inventory, min_people)
     ):

@@ -241,7 +241,7 @@ class Runner:
             self._next_read = self._clock.elapsed + spent / self._params.reading_share
         if run.job.scope is Scope.RELAXATION and objective.exists:
             incumbent.raise_bound(response.inner_objective_lower_bound)
-        if result.cost < incumbent.cost and (true := run.job.complete(solution)):
+        if result.cost < incumbent.cost and (true := run.job.complete(solution)) is not None:
             incumbent.offer(true)
         result.is_finished |= objective.exists and incumbent.closes_gap(
             result.cost, incumbent.bound
