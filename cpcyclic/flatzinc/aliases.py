@@ -36,7 +36,8 @@ class Aliases:
 
     def join(self, variable: Variable, alias: Alias) -> bool:
         """Note that the two are equal. False if they are known to differ."""
-        first, second = self.root(variable), self.root(alias.variable)
+        first = self.root(variable)
+        second = self.root(alias.variable)
         roots_differ = first.is_negated ^ second.is_negated ^ alias.is_negated
         if first.variable is second.variable:
             return not roots_differ

@@ -12,7 +12,7 @@ from ortools.util.python.sorted_interval_list import Domain
 
 from .program import NO_MAXIMUM, NO_MINIMUM, Term, Variable, domain_of, magnitude
 from .signatures import BOOL, INT, INTS, VAR_BOOL, VAR_BOOLS, VAR_INT, VAR_INTS, Predicate, array_of
-from .variables import Expression, Variables
+from .variables import Expression, Literal, Variables
 
 
 def _times(variables: Variables, left: Term, right: Term, product: Term) -> None:
@@ -75,14 +75,15 @@ def _power(variables: Variables, base: Term, exponent: Term, power: Term) -> Non
 
     grows = variables.is_in(base, Domain(-1, 1).complement())
     model.add(result == 0).only_enforce_if(grows, is_negative)
-    product = _repeated_product(variables, base, exponent, magnitude(power))
+    product = _repeated_product(variables, base, exponent, grows, magnitude(power))
     model.add(result == product).only_enforce_if(grows, ~is_negative)
 
 
-def _repeated_product(variables: Variables, base: Term, exponent: Term, most: int) -> Expression:
-    """The power, which must be at most `most` in size, of a base outside -1..1. Otherwise 1."""
+def _repeated_product(
+    variables: Variables, base: Term, exponent: Term, grows: Literal, most: int
+) -> Expression:
+    """The power, which must be at most `most` in size, of a base that `grows`. Otherwise 1."""
     model = variables.model
-    grows = variables.is_in(base, Domain(-1, 1).complement())
     steps = min(domain_of(exponent).max(), most.bit_length())
     model.add(variables.affine(exponent) <= steps).only_enforce_if(grows)
     product: Expression = 1

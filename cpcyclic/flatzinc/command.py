@@ -72,9 +72,8 @@ def _solve_file(options: argparse.Namespace, deadline: float, report: Report) ->
     """Return the exit status."""
     from .search import Request, run  # It is slow to import, and Ctrl-C must be heard meanwhile.
 
-    unless_counted = math.inf if options.all else 1
     request = Request(
-        solutions=unless_counted if options.solutions is None else options.solutions or math.inf,
+        solutions=_solutions_wanted(options),
         shows_each=options.all or options.intermediate,
         is_free=options.free,
         is_verbose=options.verbose,
@@ -95,6 +94,12 @@ def _solve_file(options: argparse.Namespace, deadline: float, report: Report) ->
         return 0
     report.end(Status.ERROR)
     return 1
+
+
+def _solutions_wanted(options: argparse.Namespace) -> float:
+    if options.solutions is None:
+        return math.inf if options.all else 1
+    return float(options.solutions or math.inf)  # As in Gecode, -n 0 is all.
 
 
 def _supervise(work: Callable[[], int], deadline: float, report: Report) -> int:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from ortools.util.python.sorted_interval_list import Domain
 
@@ -13,6 +13,8 @@ NO_MAXIMUM = 2**63 - 1
 
 MAX_INTEGER = 2**62 - 1
 """The largest magnitude that CP-SAT allows a variable."""
+
+_Item = TypeVar("_Item")
 
 
 class FlatZincError(Exception):
@@ -82,6 +84,11 @@ def magnitude(term: Term) -> int:
     return int(max(-domain.min(), domain.max()))
 
 
-def variables_in(arguments: list[Any]) -> list[Variable]:
+def items_in(arguments: list[Any], kind: type[_Item]) -> list[_Item]:
+    """The arguments of that kind, and the elements of that kind in those that are arrays."""
     lists = (one if isinstance(one, list) else [one] for one in arguments)
-    return [item for items in lists for item in items if isinstance(item, Variable)]
+    return [item for items in lists for item in items if isinstance(item, kind)]
+
+
+def variables_in(arguments: list[Any]) -> list[Variable]:
+    return items_in(arguments, Variable)

@@ -140,10 +140,7 @@ _REIFIABLE = {
 
 PREDICATES = {
     **_REIFIABLE,
-    **{
-        f"{name}_reif": Predicate((*types, VAR_BOOL), meaning)
-        for name, (types, meaning) in _REIFIABLE.items()
-    },
+    **{f"{name}_reif": predicate.reified() for name, predicate in _REIFIABLE.items()},
     "int_plus": Predicate((VAR_INT, VAR_INT, VAR_INT), _plus),
     "bool2int": Predicate((VAR_BOOL, VAR_INT), partial(_compared, _equal_to)),
     "bool_not": Predicate((VAR_BOOL, VAR_BOOL), _negation),

@@ -202,9 +202,9 @@ _PARTS = {
     f"{_PREFIX}pattern_window": Predicate((*_SCHEDULE, SETS, INT, INT, *_LIMITS), _pattern_window),
 }
 REIFIED = {
-    f"{name}_reif": Predicate((*types, VAR_BOOL), meaning)
-    for name, (types, meaning) in _PARTS.items()
-    if meaning is not _pattern
+    f"{name}_reif": predicate.reified()
+    for name, predicate in _PARTS.items()
+    if predicate.meaning is not _pattern
 }
 MEASURES = {
     f"{_PREFIX}forbid_reif": Predicate((*_SCHEDULE, SETS, INT, INT, VAR_BOOL), _absence),

@@ -14,7 +14,7 @@ from ortools.util.python.sorted_interval_list import Domain
 
 from .. import Line, Pattern, Rule, Window, add_runs, reify_runs
 from .alphabet import Alphabet
-from .program import Call, Term, Variable
+from .program import Call, Term, items_in, variables_in
 from .rule_parts import (
     MEASURES,
     PREDICATES,
@@ -91,12 +91,13 @@ class Schedule:
     def __init__(self, cells: Sequence[Term], calls: Sequence[Call]) -> None:
         self._cells, self._calls = cells, calls
         past = [value for call in calls for value in call.arguments[2]]
-        self._alphabet = Alphabet(cells, past, [one for call in calls for one in _sets_in(call)])
+        sets = [one for call in calls for one in items_in(call.arguments[3:], Domain)]
+        self._alphabet = Alphabet(cells, past, sets)
 
     def encode(self, variables: Variables) -> None:
         """Give the cells their literals, before any comparison makes its own."""
-        for cell in self._cells if self._alphabet.is_encoded else ():
-            if isinstance(cell, Variable):
+        if self._alphabet.is_encoded:
+            for cell in variables_in([*self._cells]):
                 variables.encode(cell)
 
     def post(self, variables: Variables) -> int:
@@ -185,11 +186,6 @@ def schedules_in(calls: Iterable[Call], variables: Variables) -> list[Schedule]:
 
 def _is_required(call: Call) -> bool:
     return call.name not in REIFIED or call.arguments[-1] is True
-
-
-def _sets_in(call: Call) -> list[Domain]:
-    lists = (one if isinstance(one, list) else [one] for one in call.arguments[3:])
-    return [item for items in lists for item in items if isinstance(item, Domain)]
 
 
 def _cells_for(rule: Rule, literals: dict[int, list[Literal]]) -> Any:

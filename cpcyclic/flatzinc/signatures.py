@@ -42,6 +42,10 @@ class Predicate(NamedTuple):
     types: tuple[Type, ...]
     meaning: Callable[..., Any]
 
+    def reified(self) -> Predicate:
+        """Its `_reif` form, whose last argument is whether it holds."""
+        return Predicate((*self.types, VAR_BOOL), self.meaning)
+
     def check(self, call: Call) -> None:
         if len(call.arguments) != len(self.types):
             reason = f"{call.name} takes {len(self.types)} arguments, not {len(call.arguments)}"

@@ -55,7 +55,7 @@ def translate(program: Program) -> Translation | None:
         return None
     variables = Variables(cp_model.CpModel())
     rules = _post(variables, program, linear, others)
-    is_unbounded = bool(guess.domains) and has_ray(program, guess, all_rows, others)
+    is_unbounded = has_ray(program, guess, all_rows, others)
     return Translation(variables, guess, rules, is_unbounded)
 
 

@@ -70,8 +70,9 @@ def bound_all(program: Program, rows: Sequence[Row], others: Sequence[Call]) -> 
 
 
 def _ends(domain: Domain) -> tuple[float, float]:
-    low, high = domain.min(), domain.max()
-    return -math.inf if low < -MAX_INTEGER else low, math.inf if high > MAX_INTEGER else high
+    low = -math.inf if domain.min() < -MAX_INTEGER else domain.min()
+    high = math.inf if domain.max() > MAX_INTEGER else domain.max()
+    return low, high
 
 
 def _is_unbounded(variable: Variable) -> bool:
@@ -168,9 +169,11 @@ def has_ray(program: Program, guess: Guess, rows: Sequence[Row], others: Sequenc
     Only variables that stand in plain rows alone may move. Each sum, and each variable, may move
     only towards an end that its domain lacks, so a step that is long enough breaks nothing.
     """
+    if not guess.is_open_ended(program):
+        return False
     held = {variable for call in others for variable in variables_in(call.arguments)}
     held.update(variable for row in rows if row.holds is not None for variable in row.weights)
-    if not guess.is_open_ended(program) or program.objective in held:
+    if program.objective in held:
         return False
     model = cp_model.CpModel()
     steps = {

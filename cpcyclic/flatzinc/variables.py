@@ -48,9 +48,6 @@ class Variables:
         self._memberships: dict[tuple[Variable, tuple[int, ...]], Literal] = {}
         self._exactly_ones: set[tuple[int, ...]] = set()
 
-    def constant(self, truth: object) -> Literal:
-        return self.model.new_constant(int(bool(truth)))
-
     def new_integer(self, low: int, high: int) -> cp_model.IntVar:
         """A helper, which can be no larger than what it helps to define."""
         return self.model.new_int_var(max(low, -MAX_INTEGER), min(high, MAX_INTEGER), "")
@@ -83,7 +80,7 @@ class Variables:
         inside = domain_of(term).intersection_with(values)
         outside = domain_of(term).intersection_with(values.complement())
         if not isinstance(term, Variable) or inside.is_empty() or outside.is_empty():
-            return self.constant(outside.is_empty())
+            return self.affine(outside.is_empty())
         if is_binary(term.domain):
             return self.affine(term) if inside.contains(1) else ~self.affine(term)
         # A set and its complement share a literal, which stands for the smaller.

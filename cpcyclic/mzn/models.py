@@ -125,32 +125,10 @@ def _past(rule: Rule, line: Line) -> list[int]:
 def _parts_on_line(rule: Rule, n: int, line: Line) -> Iterator[str]:
     past = _past(rule, line)
     for pattern in map(as_pattern, rule.forbid):
-        place = "" if pattern.at is None else f", {_place_on_line(pattern)}"
+        place = "" if pattern.at is None else f", {_place(pattern, n, line)}"
         yield f"line_forbid(x, {past}, {_steps(rule, pattern)}{place})"
     for window in rule.windows:
-        yield f"line_window(x, {past}, {_window_on_line(rule, window)})"
-
-
-def _window_on_line(rule: Rule, window: Window) -> str:
-    quota = quota_of(window)
-    what, high = quota.what, "infinity" if quota.high is None else quota.high
-    place = "" if window.length is None else f", {window.length}, {_place_on_line(window)}"
-    if isinstance(what, Pattern):
-        counted = _steps(rule, what)
-        counted += "" if what.at is None else f", {_place_on_line(what)}"
-    else:
-        assert isinstance(what, dict)
-        is_count = set(what.values()) == {1}
-        counted = _set(rule, tuple(what)) if is_count else _weights(rule, what)
-    return f"{counted}, {quota.low}, {high}{place}"
-
-
-def _place_on_line(part: Pattern | Window) -> str:
-    return f"{part.at + 1}, {part.every or 'infinity'}"
-
-
-def _weights(rule: Rule, weights: dict[Any, Any]) -> str:
-    return f"{list(map(rule.values.index, weights))}, {list(weights.values())}"
+        yield f"line_window(x, {past}, {_window(rule, n, window, line)})"
 
 
 def _runs_on_line(rule: Rule, n: int, line: Line) -> list[str]:
@@ -164,22 +142,26 @@ def _runs_on_line(rule: Rule, n: int, line: Line) -> list[str]:
     ]
 
 
-def _window(rule: Rule, n: int, window: Window) -> str:
+def _window(rule: Rule, n: int, window: Window, line: Line | None = None) -> str:
     quota = quota_of(window)
     what, high = quota.what, "infinity" if quota.high is None else quota.high
-    place = "" if window.length is None else f", {window.length}, {_place(window, n)}"
+    place = "" if window.length is None else f", {window.length}, {_place(window, n, line)}"
     if not isinstance(what, Pattern):
         assert isinstance(what, dict)
-        counted = _weights(rule, what)
+        counted = f"{list(map(rule.values.index, what))}, {list(what.values())}"
+        if line and set(what.values()) == {1}:
+            counted = _set(rule, tuple(what))
     elif what.at is None:
         counted = _steps(rule, what)
     else:
-        counted = f"{_steps(rule, what)}, {_place(what, n)}"
+        counted = f"{_steps(rule, what)}, {_place(what, n, line)}"
         place = place or f", {n + len(what.steps) - 1}, 1, {n}"
     return f"{counted}, {quota.low}, {high}{place}"
 
 
-def _place(part: Pattern | Window, n: int) -> str:
+def _place(part: Pattern | Window, n: int, line: Line | None = None) -> str:
+    if line:
+        return f"{part.at + 1}, {part.every or 'infinity'}"
     return f"{(part.at or 0) % n + 1}, {part.every or n}"
 
 
