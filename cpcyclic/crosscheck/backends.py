@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -14,7 +14,9 @@ from ..cpsat.single.encodings import ENCODINGS
 from ..cpsat.tuning import tune
 from ..exact.listing import sequences
 from ..exact.pricing import cheapest
-from ..mip.points import integer_points
+from ..mip.parameters import is_on_off
+from ..mip.points import solutions
+from ..rule import Rule
 from .minizinc import in_minizinc
 from .question import Answer, Backend, NotApplicableError, Point, Question
 
@@ -80,26 +82,45 @@ def cp_sat(encoding: str, question: Question) -> Answer:
 
 
 def formulation(kind: str, question: Question) -> Answer:
+    rule = _with_starts_of_the_last_value(question.rule)
     try:
-        return answer_of(
-            mip.formulate(question.rule, question.n, kind, line=question.line), question
-        )
+        return answer_of(mip.formulate(rule, question.n, kind, line=question.line), question)
     except mip.NotCoveredError as error:
         raise NotApplicableError(str(error).partition(";")[0]) from None
 
 
+def _with_starts_of_the_last_value(rule: Rule) -> Rule:
+    """A formulation has starts for the keys of `runs`. A key without bounds changes nothing."""
+    if rule.values[-1] in rule.runs:
+        return rule
+    runs = {**rule.runs, rule.values[-1]: (None, None)}
+    return Rule(runs, forbid=rule.forbid, windows=rule.windows, durations=rule.durations)
+
+
 def answer_of(polytope: mip.Formulation, question: Question) -> Answer:
-    n, costs = question.n, (question.costs[1], question.start_costs)
-    relaxed = polytope.minimize(*costs, relax=True)
-    found: list[Sequence[float]]
+    values = question.rule.values
+    y_cost: Any = dict(zip(values, question.costs))
+    z_cost: Any = {values[-1]: question.start_costs}
+    if is_on_off(question.rule):
+        y_cost = y_cost[1]
+        z_cost = z_cost[1]
+    relaxed = polytope.minimize(y_cost, z_cost, relax=True)
     if question.listing:
-        found = list(integer_points(polytope))
+        found = list(solutions(polytope))
     else:
-        best = polytope.minimize(*costs)
-        found = [(*best.y, *best.z)] if best else []
-    points = [Point(tuple(map(int, one[:n])), tuple(map(int, one[n:]))) for one in found]
+        best = polytope.minimize(y_cost, z_cost)
+        found = [best] if best else []
+    points = [_point_of(solution, question) for solution in found]
     size = _size(polytope.num_variables, polytope.num_constraints)
     return Answer(points, size=size, lp_bound=relaxed.objective if relaxed else None)
+
+
+def _point_of(solution: mip.Solution, question: Question) -> Point:
+    if is_on_off(question.rule):
+        return Point(solution.y, solution.z)
+    periods = range(question.n)
+    ring = (value for t in periods for value, states in solution.y.items() if states[t])
+    return Point(tuple(ring), solution.z[question.rule.values[-1]])
 
 
 def _size(variables: int, constraints: int) -> str:

@@ -1,16 +1,60 @@
-"""Costs as a floating-point solver can take them. Its tolerances are absolute."""
+"""The caller's costs, by column, and as a solver with absolute tolerances can take them."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from typing import Any
+import numbers
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+from ..arguments import Key, as_key, as_numbers, members, named
+from ..rule import Line, Rule, check_named
+from .linear import LinearModel
+from .several_values import by_value
+
+Costs: TypeAlias = float | Iterable[float] | Mapping[Any, float | Iterable[float]]
 
 MAX_RANGE = 10**10
 """The largest cost over the finest step between costs that the solvers tell apart."""
 
 _LARGEST = 10**6
 _NEGLIGIBLE = 1e-8
+
+
+def priced(
+    linear: LinearModel, rule: Rule, line: Line | None, y_cost: object, z_cost: object
+) -> tuple[LinearModel, list[Any]]:
+    """A model with a column for all that has a cost, and the costs of its outer columns."""
+    holding = _by_key(rule, y_cost, "y_cost", linear.n)
+    starting = _by_key(rule, 0 if z_cost is None else z_cost, "z_cost", linear.n)
+    if not linear.is_on_off or isinstance(y_cost, Mapping) or isinstance(z_cost, Mapping):
+        linear = by_value(linear, line, [*rule.runs, *(key for key, _ in starting)])
+    paying = [(linear.states[value], row) for key, row in holding for value in members(key)]
+    paying += [(linear.starts[key], row) for key, row in starting]
+    costs = dict.fromkeys(linear.outer, 0)
+    for columns, row in paying:
+        for column, cost in zip(columns, row):
+            costs[column] += cost
+    return linear, list(costs.values())
+
+
+def _by_key(rule: Rule, given: object, name: str, n: int) -> list[tuple[Key, list[Any]]]:
+    """Each value or group that has a cost, with its cost in each period."""
+    if isinstance(given, Mapping):
+        found = []
+        for written, row in given.items():
+            key = as_key(written, f"a key of {name}")
+            check_named(rule, key, f"a key of {name}")
+            found.append((key, as_numbers(row, f"{name}[{named(key)}]", n)))
+        return found
+    if isinstance(given, numbers.Real) and given == 0:
+        return []
+    if 1 not in rule.values:
+        raise ValueError(
+            f"{name} prices the value 1, but the rule names {named(rule.values)}; "
+            "give a mapping from value to prices"
+        )
+    return [(1, as_numbers(given, name, n))]
 
 
 def scaled(costs: Sequence[Any]) -> list[float]:

@@ -2,28 +2,44 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Iterable
+from itertools import chain
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arguments import TooLargeError
+from ..arguments import Key, TooLargeError, Value
 
 MAX_NONZEROS = 3_000_000
 
-Terms: TypeAlias = Iterable[tuple[int, int]]
+Terms: TypeAlias = Iterable[tuple[float, int]]
 """Pairs of a coefficient and a column."""
 
 
 class Row(NamedTuple):
+    """An equation, or an inequality with one finite bound."""
+
     name: str
-    terms: dict[int, int]
+    terms: dict[int, float]
     low: float
     high: float
     defines: int | None = None
     """The column that this row alone gives its value, and whose bounds other rows imply."""
+
+    @property
+    def sense(self) -> str:
+        """`"<"`, `"="` or `">"`. Equality meets each."""
+        if self.low == self.high:
+            return "="
+        return "<" if self.low == -math.inf else ">"
+
+    @property
+    def side(self) -> float:
+        """The right-hand side."""
+        return self.high if self.low == -math.inf else self.low
 
 
 class Matrix(NamedTuple):
@@ -37,30 +53,91 @@ class Matrix(NamedTuple):
 
 
 class LinearModel:
-    """Named columns between 0 and 1, and rows over them. `y` and `z` are the first `2n`."""
+    """Named columns between 0 and 1, and rows over them.
+
+    Attributes:
+        states: for a value, the column of each period that says whether it holds the value.
+        starts: for a value or group, the column of each period that says whether a run starts.
+        is_on_off: whether only 1 has states, the paper's `y`, and 0 is their negation.
+
+    Names have the place of a value and not its text, which a file format might not take.
+    """
 
     def __init__(self, n: int) -> None:
+        self.n = n
         self.columns: list[str] = []
         self.rows: list[Row] = []
-        self.y = [self.column(f"y_{t}") for t in range(n)]
-        self.z = [self.column(f"z_{t}") for t in range(n)]
+        self.states: dict[Value, list[int]] = {}
+        self.starts: dict[Key, list[int]] = {}
+        self.is_on_off = False
+
+    @classmethod
+    def on_off(cls, n: int) -> LinearModel:
+        """A model whose first columns are `y` and `z`."""
+        model = cls(n)
+        model.is_on_off = True
+        model.states[1] = model.series("y")
+        model.starts[1] = model.series("z")
+        return model
+
+    @property
+    def y(self) -> list[int]:
+        return self.states[1]
+
+    @property
+    def z(self) -> list[int]:
+        return self.starts[1]
+
+    @property
+    def outer(self) -> list[int]:
+        """The states and then the starts. They are what a caller sees, and alone are integer."""
+        return list(chain(*self.states.values(), *self.starts.values()))
+
+    def copy(self) -> LinearModel:
+        """One that can be added to. It shares the rows, which nobody changes."""
+        model = copy.copy(self)
+        model.columns = self.columns.copy()
+        model.rows = self.rows.copy()
+        model.states = self.states.copy()
+        model.starts = self.starts.copy()
+        return model
+
+    def add_states(self, value: Value) -> None:
+        self.states[value] = self.series(f"y_{len(self.states)}")
+
+    def add_starts(self, key: Key) -> list[int]:
+        self.starts[key] = self.series(f"z_{len(self.starts)}")
+        return self.starts[key]
+
+    def series(self, name: str) -> list[int]:
+        """A new column for each period."""
+        return [self.column(f"{name}_{t}") for t in range(self.n)]
 
     def column(self, name: str) -> int:
         self.columns.append(name)
         return len(self.columns) - 1
 
-    def at_most(self, name: str, terms: Terms, high: int) -> None:
+    def add_row(self, name: str, terms: dict[int, float], low: float, high: float) -> None:
+        self.rows.append(Row(name, terms, low, high))
+
+    def at_most(self, name: str, terms: Terms, high: float) -> None:
         self._row(name, terms, -math.inf, high)
 
-    def at_least(self, name: str, terms: Terms, low: int) -> None:
+    def at_least(self, name: str, terms: Terms, low: float) -> None:
         self._row(name, terms, low, math.inf)
 
-    def equal(self, name: str, terms: Terms, value: int) -> None:
+    def equal(self, name: str, terms: Terms, value: float) -> None:
         self._row(name, terms, value, value)
 
     def define(self, name: str, column: int, parts: list[int]) -> None:
         """Make `column` the sum of `parts`."""
         self.rows.append(Row(name, {column: -1, **dict.fromkeys(parts, 1)}, 0, 0, column))
+
+    def forget_definitions(self) -> None:
+        """Call it before adding rows on `y` or `z`, whose defining rows must then stay."""
+        self.rows = [
+            row._replace(defines=None) if row.defines is not None else row for row in self.rows
+        ]
 
     def matrix(self) -> Matrix:
         rows = self.rows
@@ -73,10 +150,12 @@ class LinearModel:
         )
 
     def _row(self, name: str, terms: Terms, low: float, high: float) -> None:
-        summed: dict[int, int] = {}
+        summed: dict[int, float] = {}
         for coefficient, column in terms:
             summed[column] = summed.get(column, 0) + coefficient
-        self.rows.append(Row(name, {column: a for column, a in summed.items() if a}, low, high))
+        if 0 in summed.values():
+            summed = {column: a for column, a in summed.items() if a}
+        self.add_row(name, summed, low, high)
 
 
 def plus(columns: Iterable[int]) -> list[tuple[int, int]]:

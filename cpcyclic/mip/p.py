@@ -20,7 +20,7 @@ def build(p: Parameters, kind: str = "P") -> LinearModel:
     check_size(kind, p.n, size(p))
     if p.on_line:
         return _on_line(p)
-    model = LinearModel(p.n)
+    model = LinearModel.on_off(p.n)
     y, z = model.y, model.z
     for t in range(p.n):
         # Periods before 0 are negative, and so count from the end of `y` and `z`.
@@ -40,7 +40,7 @@ def build(p: Parameters, kind: str = "P") -> LinearModel:
 
 def _on_line(p: Parameters) -> LinearModel:
     """The run in period 0 starts there: `y_0` stands for that start, and `1 - y_0` for a stop."""
-    model = LinearModel(p.n)
+    model = LinearModel.on_off(p.n)
     y, z = model.y, model.z
     starts = [y[0], *z[1:]]
     model.equal("first_start", [(1, z[0]), (-p.fresh, y[0])], 0)

@@ -25,7 +25,7 @@ def build(p: Parameters) -> LinearModel:
         last += [(i, t) for t, lengths in reach if lengths and t + lengths[-1] >= p.n + free]
         last += [(i, None)] * free
     check_size("P_hat", p.n, len(last) * (plain.size(p) + 8 * p.n))
-    model = LinearModel(p.n)
+    model = LinearModel.on_off(p.n)
     pieces = [_piece(model, p, i, tau) for i, tau in last]
     model.equal("one_piece", plus(weight for weight, _, _ in pieces), 1)
     for t in range(p.n):

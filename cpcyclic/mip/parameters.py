@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate, takewhile
 from typing import Any
 
-from ..arguments import named
-from ..rule import Bound, Line, Rule, exact
-
-_COVERS_ALL = "add_cyclic_runs and minizinc_constraint cover every rule"
+from ..arguments import Key, Value, members
+from ..rule import Bound, Bounds, Line, Rule, exact
 
 
 class NotCoveredError(ValueError):
@@ -77,45 +76,62 @@ class Parameters:
             )
 
 
+def is_on_off(rule: Rule) -> bool:
+    """Whether the rule is of the paper's form: on 0 and 1, with no bounds on a group."""
+    return rule.values == (0, 1) and not any(isinstance(key, tuple) for key in rule.runs)
+
+
 def parameters_of(rule: Rule, n: int, line: Line | None) -> Parameters:
-    _check_covered(rule)
+    """Of an on/off rule."""
+    return _parameters(rule, 1, 0, n, line)
+
+
+def parameters_of_key(rule: Rule, key: Key, n: int, line: Line | None) -> Parameters:
+    """On is to hold `key`, and off is to hold anything else, for any time."""
+    return _parameters(rule, key, (), n, line)
+
+
+def _parameters(rule: Rule, on: Key, off: Key, n: int, line: Line | None) -> Parameters:
     durations = tuple(map(exact, rule.durations or (1,) * n))
+    # A run on a ring may cross the seam, so there the times go round twice.
     begins = [0, *accumulate(durations * (1 if line else 2))]
-    past, sides, first = (line.past or ()) if line else (), [], None
-    for value in (1, 0):
-        low, high = rule.runs.get(value, (None, None))
-        spent = durations[0] * len(list(takewhile(lambda v: v == value, reversed(past))))  # noqa: B023
-        began = [begins[0] - spent, *begins[1:n]]
-        lows = [max(1, bisect_left(begins, began[t] + (_at(low, t) or 0)) - t) for t in range(n)]
-        highs = [
-            max(0, bisect_right(begins, began[t] + most) - 1 - t) if (most := _at(high, t)) else n
-            for t in range(n)
-        ]
-        if line is None:
-            lows, highs = [min(one, n) for one in lows], [min(one, n - 1) for one in highs]
-        else:
-            first = value if 0 < spent < (_at(low, 0) or 0) else first
-            lows[0] = 1 if line.past is None else lows[0]
-            lows = [min(one, n - t + line.closed_end) for t, one in enumerate(lows)]
-            highs = [min(one, n - t) for t, one in enumerate(highs)]
-        sides.append(Side(lows, None if high is None else highs))
-    fresh = line is None or (line.past is not None and past[-1:] != (1,))
+    past = (line.past or ()) if line else ()
+    sides = []
+    first = None
+    for state, key in ((1, on), (0, off)):
+        bounds = rule.runs.get(key, (None, None))
+        spent = durations[0] * _last_run(past, key)
+        sides.append(_side(bounds, begins, spent, n, line))
+        if 0 < spent < (_at(bounds[0], 0) or 0):
+            first = state
+    fresh = line is None or (line.past is not None and not _last_run(past, on))
     return Parameters(n, sides[0], sides[1], line is not None, first, fresh)
+
+
+def _last_run(past: Sequence[Value | None], key: Key) -> int:
+    """For how many periods the past has held `key`, at its end."""
+    return len(list(takewhile(members(key).__contains__, reversed(past))))
+
+
+def _side(bounds: Bounds, begins: list[Any], spent: Any, n: int, line: Line | None) -> Side:
+    """Bounds on time as bounds on periods. The run in period 0 began `spent` before it."""
+    low, high = bounds
+    began = [begins[0] - spent, *begins[1:n]]
+    lows = [max(1, bisect_left(begins, began[t] + (_at(low, t) or 0)) - t) for t in range(n)]
+    if line is None:
+        lows = [min(one, n) for one in lows]
+    else:
+        lows[0] = 1 if line.past is None else lows[0]
+        lows = [min(one, n - t + line.closed_end) for t, one in enumerate(lows)]
+    if high is None:
+        return Side(lows, None)
+    highs = []
+    for t in range(n):
+        most = _at(high, t)
+        periods = max(0, bisect_right(begins, began[t] + most) - 1 - t) if most else n
+        highs.append(min(periods, n - t if line else n - 1))
+    return Side(lows, highs)
 
 
 def _at(bound: Bound, t: int) -> Any:
     return exact(bound[t] if isinstance(bound, tuple) else bound)
-
-
-def _check_covered(rule: Rule) -> None:
-    if rule.values != (0, 1):
-        raise NotCoveredError(
-            f"the rule names the values {named(rule.values)}, and the formulations take 0 and 1 "
-            f"only, as in Rule(on=(None, None), ...); {_COVERS_ALL}"
-        )
-    for key in rule.runs:
-        if isinstance(key, tuple):
-            raise NotCoveredError(
-                f"the rule bounds the group {named(key)}, and the formulations have no groups; "
-                f"{_COVERS_ALL}"
-            )

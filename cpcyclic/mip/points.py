@@ -8,19 +8,24 @@ from typing import Any
 from ortools.math_opt.python import mathopt
 
 from . import solving
-from .formulation import Formulation
+from .formulation import Formulation, Solution, solution_of
 
 _TOLERANCE = 1e-6
 
 
+def solutions(formulation: Formulation) -> Iterator[Solution]:
+    """The integer points, by state and start, at no cost."""
+    return (solution_of(formulation._linear, point, 0) for point in integer_points(formulation))
+
+
 def integer_points(formulation: Formulation) -> Iterator[tuple[int, ...]]:
-    """Each point `(*y, *z)` of the projection whose coordinates are all 0 or 1.
+    """Each point of the projection on the states and the starts whose coordinates are all 0 or 1.
 
     The search fixes one coordinate after another, and prunes by the linear relaxation. The other
     columns stay continuous, as in the paper's propositions.
     """
     model, variables = solving.relaxation(formulation._linear)
-    n = formulation.n
+    num_states = formulation.n * len(formulation._linear.states)
     warm = mathopt.SolveParameters(presolve=mathopt.Emphasis.OFF)
     solver: Any = mathopt.IncrementalSolver(model, mathopt.SolverType.GLOP)
 
@@ -38,7 +43,7 @@ def integer_points(formulation: Formulation) -> Iterator[tuple[int, ...]]:
     def search(depth: int, point: list[float] | None) -> Iterator[tuple[int, ...]]:
         if point is None:
             return
-        if depth == 2 * n or (depth == n and is_the_only_point(point)):
+        if depth == len(variables) or (depth == num_states and is_the_only_point(point)):
             yield tuple(map(round, point))
             return
         variable = variables[depth]

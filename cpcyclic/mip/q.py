@@ -13,7 +13,7 @@ def build(p: Parameters, kind: str = "Q") -> LinearModel:
     n = p.n
     nodes = [(i, t) for i in (0, 1) for t in range(n)]
     check_size(kind, n, nonzeros(p))
-    model = LinearModel(n)
+    model = LinearModel.on_off(n)
     a_in, a_out, a_on, starting = (defaultdict[object, list[int]](list) for _ in range(4))
     over_period_0 = []
     for i, t in nodes:

@@ -27,7 +27,7 @@ def build(p: Parameters) -> LinearModel:
     for arc in sorted(arc for arcs in leaving.values() for arc in arcs if arc.head[1] >= n):
         copies[arc._replace(length=n - arc.t)].append((arc.head[0], arc.head[1] - n))
 
-    model = LinearModel(n)
+    model = LinearModel.on_off(n)
     a_on, starting = (defaultdict[int, list[int]](list) for _ in range(2))
     from_origin = []
     for last, first in copies.items():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from ortools.math_opt.python import mathopt
 
@@ -18,44 +18,50 @@ SOLVERS = {
 def minimum(
     linear: LinearModel, costs: Sequence[float], relax: bool, solver: str
 ) -> list[float] | None:
-    """`y` and `z` of a cheapest point, or `None`. An integral relaxed optimum saves the search."""
+    """The outer columns of a cheapest point under their `costs`, or `None`.
+
+    An integral relaxed optimum saves the search.
+    """
+    outer = linear.outer
     # Rows that only define `y` and `z` are dense, and slow the simplex method down tenfold.
-    parts = {column: [column] for column in range(len(costs))}
+    parts = {column: [column] for column in outer}
     for row in linear.rows:
         if row.defines is not None:
             parts[row.defines] = [column for column in row.terms if column != row.defines]
     moved = [0.0] * len(linear.columns)
-    for column, cost in enumerate(costs):
+    for column, cost in zip(outer, costs):
         for part in parts[column]:
             moved[part] += cost
-    model = _as_mathopt(linear, [row for row in linear.rows if row.defines is None], moved, False)
+    rows = [row for row in linear.rows if row.defines is None]
+    model = _as_mathopt(linear, rows, enumerate(moved), False)
     values = solve(model, solver, [model.get_variable(i) for i in range(len(moved))])
     if values is None:
         return None
-    point = [sum(values[part] for part in parts[column]) for column in range(len(costs))]
+    point = [sum(values[part] for part in parts[column]) for column in outer]
     if relax or all(abs(value - round(value)) < 1e-9 for value in point):
         return point
-    model = _as_mathopt(linear, linear.rows, costs, True)
-    return solve(model, solver, [model.get_variable(i) for i in range(len(costs))])
+    model = _as_mathopt(linear, linear.rows, zip(outer, costs), True)
+    return solve(model, solver, [model.get_variable(column) for column in outer])
 
 
 def relaxation(linear: LinearModel) -> tuple[mathopt.Model, list[mathopt.Variable]]:
-    """A continuous model with no objective, and its `y` and `z` in one list."""
+    """A continuous model with no objective, and its outer columns."""
     model = _as_mathopt(linear, linear.rows, [], False)
-    return model, [model.get_variable(column) for column in (*linear.y, *linear.z)]
+    return model, [model.get_variable(column) for column in linear.outer]
 
 
 def _as_mathopt(
-    linear: LinearModel, rows: list[Row], costs: Sequence[float], integer: bool
+    linear: LinearModel, rows: list[Row], costs: Iterable[tuple[int, float]], integer: bool
 ) -> mathopt.Model:
-    """Only `y` and `z` are ever integer."""
+    """`costs` pairs a column with its cost. Only the outer columns are ever integer."""
+    integers = set(linear.outer if integer else ())
     model = mathopt.Model()
     columns = [
-        model.add_variable(lb=0, ub=1, is_integer=integer and column < 2 * len(linear.y))
+        model.add_variable(lb=0, ub=1, is_integer=column in integers)
         for column in range(len(linear.columns))
     ]
-    for column, cost in zip(columns, costs):
-        model.objective.set_linear_coefficient(column, cost)
+    for column, cost in costs:
+        model.objective.set_linear_coefficient(columns[column], cost)
     for row in rows:
         constraint = model.add_linear_constraint(lb=row.low, ub=row.high)
         for column, coefficient in row.terms.items():

@@ -1,6 +1,8 @@
 """The cross-check passes on the real back ends, and fails on broken ones."""
 
+import random
 from dataclasses import replace
+from functools import partial
 from itertools import product
 
 import pytest
@@ -10,6 +12,7 @@ from cpcyclic import Rule
 from cpcyclic.cli import main
 from cpcyclic.crosscheck import backends, comparing, crosscheck
 from cpcyclic.crosscheck.question import Answer
+from cpcyclic.crosscheck.random_rules import random_case, random_line
 
 PUMP = Rule(on=(2, 3), off=(2, 4))
 
@@ -34,8 +37,32 @@ def test_optima_on_a_long_ring(recent_minizinc):
 
 def test_back_ends_that_do_not_apply_say_why():
     text = str(crosscheck(Rule({"a": (1, 2), "b": (1, None)}), 4, minizinc="no-such-minizinc"))
-    assert "not applicable: the rule names the values ('a', 'b')" in text
+    assert "not applicable: Q_prime is for on/off rules" in text
     assert "not applicable: 'no-such-minizinc' was not found; get MiniZinc" in text
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_no_rule_goes_without_a_mip(seed):
+    rng = random.Random(seed)
+    rule, n = random_case(rng)
+    chosen = {kind: partial(backends.formulation, kind) for kind in ("P", "Q")}
+    chosen["exact"] = backends.exact_tools
+    found = verdicts(comparing.compare(chosen, rule, n, seed, line=random_line(rng, rule)))
+    assert "agrees" in (found["P"], found["Q"])
+    assert "disagrees" not in found.values()
+
+
+@pytest.mark.parametrize(
+    ("rule", "n"),
+    [
+        (Rule({"a": (1, [4, 1, 1, 1, 1]), "b": (1, 2)}, forbid=[("b", "c")]), 5),
+        (Rule({("a", "b"): (2, 3)}, forbid=[("a", "c")]), 21),
+    ],
+)
+def test_a_rule_on_several_values_has_a_mip(rule, n):
+    chosen = {"P": partial(backends.formulation, "P"), "exact": backends.exact_tools}
+    mip, exact = comparing.compare(chosen, rule, n).outcomes
+    assert (mip.verdict, mip.result) == ("agrees", exact.result)
 
 
 def no_seam(question):

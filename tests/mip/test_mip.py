@@ -216,22 +216,11 @@ for path in sys.argv[1:]:
     assert subprocess.check_output(call, text=True).split() == expected
 
 
-@pytest.mark.parametrize(
-    ("rule", "kinds", "message"),
-    [
-        (Rule({0: (1, 2), 1: (1, 2), 2: (1, 2)}), KINDS, r"values \(0, 1, 2\).*add_cyclic_runs"),
-        (Rule({0: (1, 2), 1: (1, 2), (0, 1): (1, 3)}), KINDS, "no groups"),
-        (
-            Rule(on=(1, [4, 1, 1, 1, 1]), off=(1, 4)),
-            ["P", "P_cuts", "P_hat"],
-            "max of on falls from 4 in period 0 to 1 in period 1.*'Q' or 'Q_prime'",
-        ),
-    ],
-)
-def test_rules_that_are_not_covered(rule, kinds, message):
-    for kind in kinds:
-        with pytest.raises(NotCoveredError, match=message):
-            formulate(rule, 5, kind)
+@pytest.mark.parametrize("kind", ["P", "P_cuts", "P_hat"])
+def test_bounds_that_fall_are_not_covered(kind):
+    message = "max of on falls from 4 in period 0 to 1 in period 1.*'Q' or 'Q_prime'"
+    with pytest.raises(NotCoveredError, match=message):
+        formulate(Rule(on=(1, [4, 1, 1, 1, 1]), off=(1, 4)), 5, kind)
 
 
 @every_kind

@@ -324,7 +324,7 @@ def without_rows(rule, n, kind, dropped):
     """A formulation less the rows whose names `dropped` picks."""
     linear = formulate(rule, n, kind)._linear
     linear.rows = [row for row in linear.rows if not dropped(row.name)]
-    return Formulation(kind, linear)
+    return Formulation(kind, linear, rule, None)
 
 
 def as_printed(rule, n):

@@ -2,58 +2,188 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from itertools import count
 from typing import Any
 
 import linopy
 import numpy as np
+import pandas as pd
 import xarray as xr
+from linopy.variables import ScalarVariable
 
-from ...arguments import shown
-from ..linear import LinearModel, Matrix
-from . import Range, foreign, no_model, wrong_length
+from ...arguments import Key, shown
+from ..linear import Matrix
+from .host import Host, Periods, Posting, Range, RowOfOne, State, bounds_of, expression, foreign
 
 _PADDED = 200_000
 """linopy pads rows to one width. Past this many cells, rows of like width are added together."""
 
 
-def add_to(model: Any, y: Any, linear: LinearModel) -> Any:
-    if not isinstance(model, linopy.Model):
-        raise no_model(model)
-    time = _time_of(model, y, linear)
-    _check_ranges(model, y)
-    taken = {*model.variables, *model.constraints}
-    names = (f"cyclic_runs_{k}" for k in count(1))
-    name = next(name for name in names if taken.isdisjoint([f"{name}_z", f"{name}_rows_0"]))
+class Linopy(Host):
+    """linopy has arrays, so states are read whole. A single variable is its label, an integer."""
 
-    z = _add_starts(model, y, time, name)
-    labels = [y.labels.values.ravel(), z.labels.values]
-    if inner := len(linear.columns) - 2 * len(linear.y):
-        zeros = xr.DataArray(np.zeros(inner), {f"{name}_column": np.arange(inner)})
-        labels.append(model.add_variables(zeros, 1, name=f"{name}_x").labels.values)
-    _add_rows(
-        model, name, _without_empty_rows(linear.matrix(), len(linear.y)), np.concatenate(labels)
-    )
-    return z
+    tool = "linopy"
+    model_type = linopy.Model
+
+    def is_variable(self, thing: Any) -> bool:
+        return False
+
+    def linear(self, thing: Any) -> None:
+        return None
+
+    def key_of(self, variable: Any) -> Hashable:
+        return int(variable)
+
+    def name_of(self, variable: Any) -> str:
+        return repr(self.model.variables.get_name_by_label(variable))
+
+    def has_periods(self, thing: Any) -> bool:
+        return _is_array(thing) or super().has_periods(thing)
+
+    def is_by_value(self, y: Any) -> bool:
+        return not _is_array(y) and super().is_by_value(y)
+
+    def read_periods(self, given: Any, name: str) -> Periods:
+        if not _is_array(given):
+            if isinstance(given, list | tuple | np.ndarray) and not any(map(_is_array, given)):
+                return super().read_periods(given, name)  # Constants.
+            raise TypeError(
+                f"{name} is {shown(given)}; "
+                "give a linopy variable or linear expression over a time coordinate"
+            )
+        sizes = _sizes(given)
+        if not sizes or sum(size > 1 for size in sizes.values()) > 1:
+            raise ValueError(
+                f"{name} is {_in_words(given)}, with the dimensions {sizes}; give it time alone, "
+                "selecting one unit with .sel()"
+            )
+        time = max(sizes, key=sizes.__getitem__)
+        return Periods(self._states(given, name), given.data.get_index(time))
+
+    def read_state(self, thing: Any, name: str) -> State:
+        if isinstance(thing, ScalarVariable):
+            if thing.model is not self.model:
+                raise foreign(name, shown(thing))
+            return State(name, [(1, int(thing.label))])
+        if not _is_array(thing):
+            return super().read_state(thing, name)
+        states = self._states(thing, name)
+        if len(states) != 1:
+            raise ValueError(
+                f"{name} is {_in_words(thing)}, with the dimensions {_sizes(thing)}; "
+                "give a single one, selecting it with .sel()"
+            )
+        return states[0]
+
+    def _states(self, given: Any, name: str) -> list[State]:
+        if given.model is not self.model:
+            raise foreign(name, _in_words(given))
+        if bool(given.isnull().any()):
+            raise ValueError(
+                f"{name} is {_in_words(given)}, which is masked in some periods; give one for each"
+            )
+        if isinstance(given, linopy.Variable):
+            return [State(name, [(1, label)]) for label in given.labels.values.ravel().tolist()]
+        dims = list(_sizes(given))
+        constants = given.const.transpose(*dims).values.ravel().tolist()
+        shape = len(constants), given.nterm
+        labels = given.vars.transpose(*dims, "_term").values.reshape(shape).tolist()
+        coefficients = given.coeffs.transpose(*dims, "_term").values.reshape(shape).tolist()
+        states = []
+        for factors, variables, constant in zip(coefficients, labels, constants):
+            terms = [(a, label) for a, label in zip(factors, variables) if label >= 0]
+            states.append(expression(name, (terms, constant)))
+        return states
+
+    def ranges_of(self, variables: list[Any]) -> list[Range]:
+        """From the model's own arrays, since the bounds of a selection can be stale."""
+        ranges = {}
+        wanted = np.array(variables, int)
+        for _, whole in self.model.variables.items():
+            first, stop = whole.range
+            labels = wanted[(first <= wanted) & (wanted < stop)]
+            if not len(labels):
+                continue
+            places = _places(labels, whole)
+            lows = whole.lower.transpose(*whole.labels.dims).values.ravel()[places]
+            highs = whole.upper.transpose(*whole.labels.dims).values.ravel()[places]
+            if whole.attrs.get("semi_continuous"):
+                lows = np.minimum(lows, 0)
+            is_integer = bool(whole.attrs.get("binary") or whole.attrs.get("integer"))
+            for label, low, high in zip(labels.tolist(), lows.tolist(), highs.tolist()):
+                ranges[label] = Range(low, high, is_integer)
+        return [ranges[label] for label in variables]
+
+    def rows_of_one_variable(self, variables: list[Any]) -> Iterator[RowOfOne]:
+        for _, constraint in self.model.constraints.items():
+            if getattr(constraint, "is_indicator", False):
+                continue
+            if not np.isin(constraint.vars.values, variables).any():
+                continue
+            terms = constraint.flat
+            terms = terms[terms["coeffs"] != 0].drop_duplicates("labels", keep=False)
+            terms = terms[terms["vars"].isin(variables)]
+            for term in terms.itertuples():
+                yield term.vars, term.coeffs, *bounds_of(term.sign[0], term.rhs)
+
+    def post(self, posting: Posting, labels: Any) -> dict[Key, Any]:
+        linear, given, integer = posting
+        model = self.model
+        taken = {*model.variables, *model.constraints}
+        names = (f"cyclic_runs_{k}" for k in count(1))
+        name = next(one for one in names if taken.isdisjoint([f"{one}_z", f"{one}_rows_0"]))
+        time = pd.RangeIndex(linear.n, name=f"{name}_period") if labels is None else labels
+
+        variables = np.full(len(linear.columns), -1)
+        variables[list(given)] = list(given.values())
+        starts = {}
+        for number, (key, columns) in enumerate(linear.starts.items()):
+            z_name = f"{name}_z" if len(linear.starts) == 1 else f"{name}_z_{number}"
+            starts[key] = _add_starts(model, time, columns[0] in integer, name, z_name)
+            variables[columns] = starts[key].labels.values
+        new = np.flatnonzero(variables < 0).tolist()
+        for suffix, is_binary in (("x", False), ("states", True)):
+            columns = [column for column in new if (column in integer) == is_binary]
+            if columns:
+                places = pd.RangeIndex(len(columns), name=f"{name}_{suffix}_column")
+                added = _add_variables(model, places, is_binary, f"{name}_{suffix}")
+                variables[columns] = added.labels.values
+        if linear.rows:
+            _add_rows(model, name, linear.matrix(), variables)
+        return starts
 
 
-def _is_integer(y: Any) -> bool:
-    return bool(y.attrs.get("binary") or y.attrs.get("integer"))
+def _is_array(thing: Any) -> bool:
+    """Whether it is a variable or a linear expression. A quadratic one can be of that class too."""
+    is_linear = isinstance(thing, linopy.Variable | linopy.LinearExpression)
+    return is_linear and not isinstance(thing, linopy.QuadraticExpression)
 
 
-def _add_starts(model: Any, y: Any, time: Any, name: str) -> Any:
-    bounds = {"binary": True} if _is_integer(y) else {"lower": 0, "upper": 1}
-    index = y.labels.get_index(time)
+def _sizes(array: Any) -> dict[Any, int]:
+    return dict(array.labels.sizes if isinstance(array, linopy.Variable) else array.const.sizes)
+
+
+def _in_words(array: Any) -> str:
+    return repr(array.name) if isinstance(array, linopy.Variable) else "an expression"
+
+
+def _add_variables(model: Any, index: Any, is_binary: bool, name: str) -> Any:
+    bounds = {"binary": True} if is_binary else {"lower": 0, "upper": 1}
+    return model.add_variables(coords=[index], name=name, **bounds)
+
+
+def _add_starts(model: Any, index: Any, is_binary: bool, call: str, name: str) -> Any:
+    time = index.name
     is_level = any(
         time in variable.coords and variable.coords[time].dims not in ((), (time,))
         for _, variable in model.variables.items()
     )
     if not is_level:
-        return model.add_variables(coords=[index], name=f"{name}_z", **bounds)
+        return _add_variables(model, index, is_binary, name)
     # One name cannot be both a dimension and a level of another, once the solution is joined.
-    apart = f"{name}_{time}"
-    z = model.add_variables(coords=[index.rename(apart)], name=f"{name}_z", **bounds)
+    apart = f"{call}_{time}"
+    z = _add_variables(model, index.rename(apart), is_binary, name)
     return _Renamed(z.data.rename({apart: time}), model, z.name)
 
 
@@ -74,69 +204,6 @@ def _places(labels: Any, variable: Any) -> Any:
     own = variable.labels.values.ravel()
     order = np.argsort(own)
     return order[np.searchsorted(own, labels, sorter=order)]
-
-
-def _check_ranges(model: Any, y: Any) -> None:
-    labels = y.labels.values.ravel()
-    whole = dict(model.variables.items()).get(y.name, y)  # A selection's bounds can be stale.
-    places = _places(labels, whole)
-    lows, highs = (
-        bound.transpose(*whole.labels.dims).values.ravel()[places].tolist()
-        for bound in (whole.lower, whole.upper)
-    )
-    ranges = {
-        label: Range(low, high, _is_integer(whole))
-        for label, low, high in zip(labels.tolist(), lows, highs)
-    }
-    if any(possible.is_wide() for possible in ranges.values()):
-        for label, coefficient, sign, side in _rows_of_one_variable(model, labels):
-            low, high = None if sign == "<=" else side, None if sign == ">=" else side
-            ranges[label].narrow(coefficient, low, high)
-    for possible in ranges.values():
-        possible.check("y", repr(y.name))
-
-
-def _rows_of_one_variable(model: Any, labels: Any) -> Iterator[tuple[int, float, str, float]]:
-    """The label, coefficient, sign and right side of each row that holds one of `labels` alone."""
-    for _, constraint in model.constraints.items():
-        if getattr(constraint, "is_indicator", False):
-            continue
-        if np.isin(constraint.vars.values, labels).any():
-            terms = constraint.flat
-            terms = terms[terms["coeffs"] != 0].drop_duplicates("labels", keep=False)
-            terms = terms[terms["vars"].isin(labels)]
-            yield from zip(terms["vars"], terms["coeffs"], terms["sign"], terms["rhs"])
-
-
-def _time_of(model: Any, y: Any, linear: LinearModel) -> Any:
-    """Check `y`, and give the name of its one dimension."""
-    if not isinstance(y, linopy.Variable):
-        raise TypeError(f"y is {shown(y)}; give a linopy variable over a time coordinate")
-    if y.model is not model:
-        raise foreign("y", repr(y.name))
-    sizes = dict(y.labels.sizes)
-    if not sizes or sum(size > 1 for size in sizes.values()) > 1:
-        raise ValueError(
-            f"y is {y.name!r}, with the dimensions {sizes}; give it time alone, "
-            "selecting one unit with .sel()"
-        )
-    if y.labels.size != len(linear.y):
-        raise wrong_length(y.labels.size, linear)
-    if (y.labels.values < 0).any():
-        raise ValueError(f"y is {y.name!r}, which is masked in some periods; give one for each")
-    return max(sizes, key=sizes.__getitem__)
-
-
-def _without_empty_rows(matrix: Matrix, z: int) -> Matrix:
-    """linopy drops an empty row, even one that is false. That becomes a bound that `z` breaks."""
-    rows, columns, values, lower, upper = matrix
-    empty = np.setdiff1d(np.arange(len(lower)), rows)
-    is_false = (lower[empty] > 0) | (upper[empty] < 0)
-    lower[empty], upper[empty] = 2 * is_false, np.inf
-    rows = np.append(rows, empty)
-    order, ones = np.argsort(rows, kind="stable"), np.ones(len(empty), int)
-    columns, values = np.append(columns, z * ones), np.append(values, ones)
-    return Matrix(rows[order], columns[order], values[order], lower, upper)
 
 
 def _add_rows(model: Any, name: str, matrix: Matrix, labels: Any) -> None:

@@ -2,49 +2,123 @@
 
 from __future__ import annotations
 
-import math
+from collections.abc import Hashable, Iterator
 from itertools import count
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.contrib.fbbt.fbbt import compute_bounds_on_expr
+from pyomo.core.base.indexed_component import IndexedComponent
 from pyomo.core.base.indexed_component_slice import IndexedComponent_slice
 from pyomo.core.base.piecewise import IndexedPiecewise
-from pyomo.core.expr import LinearExpression, MonomialTermExpression
+from pyomo.core.expr import LinearExpression, MonomialTermExpression, identify_variables
+from pyomo.core.expr.numvalue import NumericValue
 from pyomo.repn import generate_standard_repn
 
-from ...arguments import as_list, is_integer, shown
-from ..linear import LinearModel, Row
-from . import Range, foreign, no_model, wrong_length
+from ...arguments import Key
+from ..linear import Row
+from .host import Host, Linear, Periods, Posting, Range, RowOfOne, constraint_on, no_model
 
-_WANTED = "an indexed Pyomo variable, or a sequence with a variable for each period"
+_WANTED = "an indexed Pyomo variable or expression, or a sequence with one for each period"
 
 
-def add_to(model: Any, y: Any, linear: LinearModel) -> Any:
-    if not hasattr(model, "add_component") or not _has_data(model):
-        raise no_model(model)
-    states = _read(y)
-    if len(states) != len(linear.y):
-        raise wrong_length(len(states), linear)
-    variables = {
-        f"y[{t!r}]": state for t, state in states.items() if _is_variable(model, state, f"y[{t!r}]")
-    }
-    _check_ranges(model, variables)
+class Pyomo(Host):
+    """An expression is kept whole, in the place of a variable.
 
-    block = pyo.Block(concrete=True)
-    names = (f"cyclic_runs_{k}" for k in count(1))
-    model.add_component(next(name for name in names if not hasattr(model, name)), block)
-    integer = all(variable.is_integer() for variable in variables.values())
-    starts = pyo.Var(list(states), domain=pyo.Binary if integer else pyo.UnitInterval)
-    _home(block, len(states)).z = starts
-    columns = [state if hasattr(state, "bounds") else int(state) for state in states.values()]
-    columns += [starts[t] for t in states]
-    if inner := len(linear.columns) - len(columns):
-        _home(block, None).x = others = pyo.Var(range(inner), bounds=(0, 1))
-        columns += others.values()
-    block.rows = pyo.ConstraintList()
-    for row in linear.rows:
-        _add_row(block.rows, row, columns, columns[len(states)])
-    return starts
+    Taking it apart would freeze its mutable parameters and its fixed variables at today's values.
+    """
+
+    tool = "Pyomo"
+    model_type = pyo.Block._ComponentDataClass
+
+    def __init__(self, model: Any) -> None:
+        if not _has_data(model):
+            raise no_model(model)
+        super().__init__(model)
+
+    def is_variable(self, thing: Any) -> bool:
+        return isinstance(thing, NumericValue) and thing.is_variable_type()
+
+    def linear(self, thing: Any) -> Linear | None:
+        if isinstance(thing, NumericValue) and thing.polynomial_degree() in (0, 1):
+            return [(1, thing)], 0
+        return None
+
+    def check_owned(self, variable: Any, name: str) -> None:
+        for one in [variable] if self.is_variable(variable) else identify_variables(variable):
+            super().check_owned(one, name)
+
+    def owns(self, variable: Any) -> bool:
+        return variable.model() is self.model.model()
+
+    def key_of(self, variable: Any) -> Hashable:
+        return id(variable)
+
+    def range_of(self, variable: Any) -> Range:
+        if not self.is_variable(variable):
+            low, high = compute_bounds_on_expr(variable, ignore_fixed=True)
+            return Range(low, high, is_integer=False)
+        is_fixed = variable.fixed and variable.value is not None
+        low, high = (variable.value,) * 2 if is_fixed else variable.bounds
+        return Range(low, high, variable.is_integer())
+
+    def rows_of_one_variable(self, variables: list[Any]) -> Iterator[RowOfOne]:
+        if not any(map(self.is_variable, variables)):
+            return
+        for row in self.model.model().component_data_objects(pyo.Constraint, active=True):
+            body = generate_standard_repn(row.body, quadratic=False)
+            if body.is_linear() and len(body.linear_vars) == 1:
+                low = None if row.lb is None else row.lb - body.constant
+                high = None if row.ub is None else row.ub - body.constant
+                yield body.linear_vars[0], body.linear_coefs[0], low, high
+
+    def is_by_value(self, y: Any) -> bool:
+        return not _is_indexed(y) and super().is_by_value(y)
+
+    def has_periods(self, thing: Any) -> bool:
+        return _is_indexed(thing) or super().has_periods(thing)
+
+    def read_periods(self, given: Any, name: str) -> Periods:
+        if _is_indexed(given):
+            return self.read_labelled(_entries(given, name).items(), name)
+        if isinstance(given, NumericValue):
+            raise TypeError(f"{name} is {given}, which is one state; give {_WANTED}")
+        return super().read_periods(given, name)
+
+    def post(self, posting: Posting, labels: Any) -> dict[Key, Any]:
+        linear, given, integer = posting
+        labels = labels or range(linear.n)
+        block = pyo.Block(concrete=True)
+        names = (f"cyclic_runs_{k}" for k in count(1))
+        self.model.add_component(next(one for one in names if not hasattr(self.model, one)), block)
+
+        variables = dict(given)
+        starts = {}
+        for number, (key, columns) in enumerate(linear.starts.items()):
+            domain = pyo.Binary if columns[0] in integer else pyo.UnitInterval
+            starts[key] = pyo.Var(list(labels), domain=domain)
+            name = "z" if len(linear.starts) == 1 else f"z_{number}"
+            _home(block, linear.n).add_component(name, starts[key])
+            variables.update(zip(columns, (starts[key][t] for t in labels)))
+        inner = [column for column in range(len(linear.columns)) if column not in variables]
+        if inner:
+            _home(block, None).x = others = pyo.Var(range(len(inner)), bounds=(0, 1))
+            variables.update(zip(inner, others.values()))
+            for column in integer.intersection(inner):
+                variables[column].domain = pyo.Binary
+
+        expressions = {column for column, one in given.items() if not self.is_variable(one)}
+        block.rows = pyo.ConstraintList()
+        for row in linear.rows:
+            block.rows.add(constraint_on(_total(row, variables, expressions), row))
+        return starts
+
+
+def _total(row: Row, variables: dict[int, Any], expressions: set[int]) -> Any:
+    terms = [(coefficient, variables[column]) for column, coefficient in row.terms.items()]
+    if expressions.isdisjoint(row.terms):
+        return LinearExpression(list(map(MonomialTermExpression, terms)))
+    return sum(coefficient * one for coefficient, one in terms)
 
 
 def _has_data(model: Any) -> bool:
@@ -76,63 +150,26 @@ def _home(block: Any, periods: int | None) -> Any:
     return block.auxiliary[0]
 
 
-def _read(y: Any) -> dict[Any, Any]:
-    """The entries of `y` in order, by their index."""
-    if isinstance(y, IndexedComponent_slice):
-        entries = list(y)
-        if not entries or any(getattr(entry, "ctype", None) is not pyo.Var for entry in entries):
-            return dict(zip(y.wildcard_keys(), entries))
-        name, y = f"the slice {y}", pyo.Reference(y)
-    elif isinstance(y, pyo.Var) and y.is_indexed():
-        name = y.name
-    elif getattr(y, "ctype", None) is pyo.Var:
-        raise TypeError(f"y is {y.name}, a single variable; give {_WANTED}")
+def _is_indexed(thing: Any) -> bool:
+    if isinstance(thing, IndexedComponent_slice):
+        return True
+    is_component = isinstance(thing, IndexedComponent) and thing.is_indexed()
+    return is_component and thing.ctype in (pyo.Var, pyo.Expression)
+
+
+def _entries(given: Any, name: str) -> dict[Any, Any]:
+    """Those of an indexed component or a slice, in order, by their index."""
+    if isinstance(given, IndexedComponent_slice):
+        entries = list(given)
+        kinds = {getattr(entry, "ctype", None) for entry in entries}
+        if kinds not in ({pyo.Var}, {pyo.Expression}):
+            return dict(zip(given.wildcard_keys(), entries))
+        what = f"the slice {given}"
+        given = pyo.Reference(given)
     else:
-        return dict(enumerate(as_list(y, "y", _WANTED)))
-    if not y.is_constructed():
-        raise ValueError(f"y is {name}, which has no entries yet; declare it before this call")
-    if not y.index_set().isordered():
-        raise ValueError(f"y is {name}, whose index set has no order; give a list of entries")
-    return dict(y.items())
-
-
-def _check_ranges(model: Any, variables: dict[str, Any]) -> None:
-    ranges = {}
-    for variable in variables.values():
-        is_fixed = variable.fixed and variable.value is not None
-        low, high = (variable.value,) * 2 if is_fixed else variable.bounds
-        ranges[id(variable)] = Range(low, high, variable.is_integer())
-    if any(possible.is_wide() for possible in ranges.values()):
-        for row in model.model().component_data_objects(pyo.Constraint, active=True):
-            body = generate_standard_repn(row.body, quadratic=False)
-            alone = body.is_linear() and len(body.linear_vars) == 1
-            if alone and id(body.linear_vars[0]) in ranges:
-                ends = (None if end is None else end - body.constant for end in (row.lb, row.ub))
-                ranges[id(body.linear_vars[0])].narrow(body.linear_coefs[0], *ends)
-    for name, variable in variables.items():
-        ranges[id(variable)].check(name, variable.name)
-
-
-def _is_variable(model: Any, thing: Any, name: str) -> bool:
-    if isinstance(thing, bool) or (is_integer(thing) and thing in (0, 1)):
-        return False
-    if getattr(thing, "ctype", None) is not pyo.Var or thing.is_indexed():
-        raise TypeError(f"{name} is {shown(thing)}; give a Pyomo variable, 0 or 1")
-    if thing.model() is not model.model():
-        raise foreign(name, thing.name)
-    return True
-
-
-def _add_row(rows: Any, row: Row, columns: list[Any], anything: Any) -> None:
-    constant, terms = 0, []
-    for column, a in row.terms.items():
-        if isinstance(columns[column], int):
-            constant += a * columns[column]
-        else:
-            terms.append(MonomialTermExpression((a, columns[column])))
-    low, high = (None if math.isinf(end) else end - constant for end in (row.low, row.high))
-    if terms:
-        total = LinearExpression(terms)
-        rows.add(total == low if low == high else (low, total, high))
-    elif not row.low <= constant <= row.high:
-        rows.add(anything >= 2)  # Pyomo takes no constraint that is plainly false.
+        what = given.name
+    if not given.is_constructed():
+        raise ValueError(f"{name} is {what}, which has no entries yet; declare it before this call")
+    if not given.index_set().isordered():
+        raise ValueError(f"{name} is {what}, whose index set has no order; give a list of entries")
+    return dict(given.items())

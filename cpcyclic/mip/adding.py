@@ -1,0 +1,118 @@
+"""`add_to`: choose the rows that the caller's arguments ask for, and tie them to the states."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..arguments import Value, as_value, named, shown
+from ..rule import ONLY_ON_OFF, Line, Rule, required_values
+from . import several_values
+from .hosts import host_of
+from .hosts.host import Host, Periods, State
+from .linear import LinearModel
+from .linking import linked
+
+
+def add_to(
+    model: Any, y: Any, only_enforce_if: Any, rule: Rule, line: Line | None, linear: LinearModel
+) -> Any:
+    """Nothing is added before the last step, so an error leaves the model as it was."""
+    host = host_of(model)
+    is_by_value = host.is_by_value(y)
+    if is_by_value:
+        given = _read_by_value(host, y, rule, linear.n)
+        keys = list(rule.runs)
+    else:
+        _check_takes_a_sequence(y, rule)
+        given = {1: _read(host, y, "y", linear.n)}
+        keys = [1]
+    labels = _common_labels(given)
+    conditions = _read_conditions(host, only_enforce_if)
+
+    states = {value: periods.states for value, periods in given.items()}
+    if is_by_value or not linear.is_on_off:
+        is_complete = rule.on_off or not is_by_value
+        states = _with_every_value(states, rule, is_complete, linear.n)
+        if not rule.on_off:
+            # Even a rule that names 0 and 1 alone lets a period of a mapping hold neither.
+            built = several_values.build(rule, linear.n, line) if linear.is_on_off else linear
+            linear = several_values.with_at_most_one(built, states)
+        linear = several_values.by_value(linear, line, keys)
+
+    posting = linked(host, linear, line, states, conditions)
+    starts = host.post(posting, labels)
+    return {key: starts[key] for key in keys} if is_by_value else starts[1]
+
+
+def _check_takes_a_sequence(y: Any, rule: Rule) -> None:
+    if not set(rule.values) <= {0, 1}:
+        example = ", ".join(f"{named(value)}: [...]" for value in required_values(rule)[:2])
+        raise TypeError(
+            f"y is {shown(y)}, but a state is 0 or 1 and the rule names {named(rule.values)}; "
+            f"give a mapping from each value to its states, as in {{{example}}}"
+        )
+
+
+def _read(host: Host, given: Any, name: str, n: int) -> Periods:
+    periods = host.read_periods(given, name)
+    if len(periods.states) != n:
+        raise ValueError(
+            f"{name} has {len(periods.states)} entries; give one for each of {n} periods"
+        )
+    return periods
+
+
+def _read_by_value(host: Host, y: Any, rule: Rule, n: int) -> dict[Value, Periods]:
+    given: dict[Value, Periods] = {}
+    for key, states in y.items():
+        value = as_value(key, "a key of y")
+        if rule.on_off and value not in (0, 1):
+            raise ValueError(f"y has the key {named(value)}; {ONLY_ON_OFF}")
+        if value in given:
+            raise ValueError(f"y has the column {named(value)} twice; give each value once")
+        given[value] = _read(host, states, f"y[{named(value)}]", n)
+    missing = [value for value in required_values(rule) if value not in given]
+    if not given or (missing and not rule.on_off):
+        raise ValueError(
+            f"y has the keys {shown(list(given))}, but the rule names "
+            f"{named((missing or rule.values)[0])}; "
+            "add its states, or 0 for each period if it never occurs"
+        )
+    return given
+
+
+def _common_labels(given: dict[Value, Periods]) -> Any:
+    """The labels of the periods, if any states have some. Those that do must agree."""
+    labelled = {value: one.labels for value, one in given.items() if one.labels is not None}
+    first = next(iter(labelled), None)
+    if first is None:
+        return None
+    for value in list(labelled)[1:]:
+        if list(labelled[value]) != list(labelled[first]):
+            raise ValueError(
+                f"y[{named(value)}] has the periods {shown(list(labelled[value]))}, but "
+                f"y[{named(first)}] has {shown(list(labelled[first]))}; "
+                "give every value the same periods, in the same order"
+            )
+    return labelled[first]
+
+
+def _read_conditions(host: Host, given: Any) -> list[State]:
+    if given is None:
+        return []
+    if isinstance(given, list | tuple):
+        conditions = [host.read_state(one, f"only_enforce_if[{i}]") for i, one in enumerate(given)]
+    else:
+        conditions = [host.read_state(given, "only_enforce_if")]
+    return [one for one in conditions if one.terms or one.constant != 1]
+
+
+def _with_every_value(
+    states: dict[Value, list[State]], rule: Rule, is_complete: bool, n: int
+) -> dict[Value, list[State]]:
+    """If `is_complete`, a period that is not on is off. Otherwise what is missing never occurs."""
+    if is_complete and len(states) == 1:
+        ((value, given),) = states.items()
+        return {value: given, int(value == 0): [state.negated() for state in given]}
+    never = [State("y", [], 0)] * n
+    return dict.fromkeys(rule.values, never) | states

@@ -1,0 +1,60 @@
+"""PySCIPOpt."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator
+from typing import Any
+
+import pyscipopt
+from pyscipopt.scip import Term
+
+from ..linear import Row
+from .host import Host, Linear, Range, RowOfOne, constraint_on
+
+
+class Scip(Host):
+    tool = "PySCIPOpt"
+    model_type = pyscipopt.Model
+    variable_type = pyscipopt.Variable
+
+    def __init__(self, model: Any) -> None:
+        super().__init__(model)
+        if model.getStage() != pyscipopt.SCIP_STAGE.PROBLEM:
+            raise ValueError(
+                "model is a PySCIPOpt model whose solving has begun, and takes no more rows; "
+                "call model.freeTransform() first"
+            )
+        self._own = set(map(id, model.getVars()))
+
+    def linear(self, thing: Any) -> Linear | None:
+        if not isinstance(thing, pyscipopt.Expr) or thing.degree() > 1:
+            return None
+        return [(a, term[0]) for term, a in thing.terms.items() if len(term)], thing[Term()]
+
+    def owns(self, variable: Any) -> bool:
+        return id(variable) in self._own
+
+    def key_of(self, variable: Any) -> Hashable:
+        return int(variable.ptr())
+
+    def range_of(self, variable: Any) -> Range:
+        is_integer = variable.vtype() != "CONTINUOUS"
+        return Range(variable.getLbOriginal(), variable.getUbOriginal(), is_integer)
+
+    def rows_of_one_variable(self, variables: list[Any]) -> Iterator[RowOfOne]:
+        model = self.model
+        for row in model.getConss():
+            if row.isLinear() and model.getConsNVars(row) == 1:
+                (variable,) = model.getConsVars(row)
+                (coefficient,) = model.getValsLinear(row).values()
+                yield variable, coefficient, model.getLhs(row), model.getRhs(row)
+
+    def names(self) -> list[str]:
+        return [one.name for one in (*self.model.getVars(), *self.model.getConss())]
+
+    def add_variable(self, name: str, is_binary: bool) -> Any:
+        return self.model.addVar(name, "B" if is_binary else "C", 0, 1)
+
+    def add_row(self, name: str, row: Row, variables: list[Any]) -> None:
+        total = pyscipopt.Expr(dict(zip(map(Term, variables), row.terms.values())))
+        self.model.addCons(constraint_on(total, row), name)
