@@ -6,8 +6,9 @@ from itertools import product
 
 import numpy as np
 import pytest
-from harness import accepted, new_ring, solutions
+from harness import new_ring, solutions
 from ortools.sat.python import cp_model
+from rule_harness import accepted
 
 from cpcyclic import (
     Line,

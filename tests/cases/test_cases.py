@@ -1,8 +1,9 @@
 """Small cases made after public reports by people who model run lengths, in every back end."""
 
 import pytest
-from harness import ENCODINGS, accepted, bits, new_ring, solutions
+from harness import ENCODINGS, bits, new_ring, solutions
 from ortools.sat.python import cp_model
+from rule_harness import accepted
 
 from cpcyclic import (
     Line,

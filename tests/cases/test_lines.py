@@ -7,25 +7,19 @@ import pytest
 from harness import (
     COSTS,
     ENCODINGS,
-    accepted,
     as_function,
     bits,
-    bounds,
-    lines,
     new_ring,
     occurrences_in,
-    patterns,
     price_of,
-    rules,
     solutions,
     solve_as_hinted,
-    starts_of,
-    windows,
 )
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from ortools.linear_solver.python import model_builder
 from ortools.sat.python import cp_model
+from rule_harness import accepted, bounds, lines, patterns, rules, starts_of, windows
 
 from cpcyclic import (
     Line,

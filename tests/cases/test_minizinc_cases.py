@@ -6,8 +6,9 @@ from functools import partial
 from itertools import product
 
 import pytest
-from harness import ROOT, accepted, all_solutions, price_of
+from harness import ROOT, all_solutions, price_of
 from minizinc_harness import INCLUDE, check_calls
+from rule_harness import accepted
 
 from cpcyclic import Line, Rule, Starts, Window, minizinc_library
 from cpcyclic.mzn.running import MiniZincError, own_solver, run

@@ -7,21 +7,17 @@ import numpy as np
 import pytest
 from harness import (
     ENCODINGS,
-    accepted,
     as_function,
     new_ring,
     occurrences_in,
-    patterns,
     price_of,
-    rules,
     solutions,
     solve_as_hinted,
-    starts_of,
-    windows,
 )
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model
+from rule_harness import accepted, patterns, rules, starts_of, windows
 from solving_harness import Recorder, check_is_a_solution, logged_stages, new_solver
 
 from cpcyclic import (

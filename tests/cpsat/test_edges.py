@@ -6,9 +6,10 @@ import random
 from itertools import permutations
 
 import pytest
-from harness import ENCODINGS, accepted, new_ring, rules, solutions, starts_of
+from harness import ENCODINGS, new_ring, solutions
 from hypothesis import assume, given
 from ortools.sat.python import cp_model
+from rule_harness import accepted, rules, starts_of
 
 from cpcyclic import Rule, TooLargeError, add_cyclic_runs, add_fleet, add_rotation, cheapest, tune
 from cpcyclic.arguments import members

@@ -8,8 +8,9 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import pytest
-from harness import ENCODINGS, accepted, bits, new_ring, solutions
+from harness import ENCODINGS, bits, new_ring, solutions
 from ortools.sat.python import cp_model
+from rule_harness import accepted
 
 from cpcyclic import Rule, add_cyclic_runs, add_rotation, count, reify_cyclic_runs, sequences
 

@@ -8,9 +8,9 @@ import pandas as pd
 import pyomo.environ as pyo
 import pytest
 import xarray as xr
-from harness import lines, on_off_cases, patterns, points_of, windows
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from rule_harness import lines, on_off_cases, patterns, points_of, windows
 
 from cpcyclic import Rule
 from cpcyclic.mip import KINDS, NotCoveredError, formulate
@@ -120,7 +120,7 @@ def stranger():
         (lambda model: stranger().far, r"y\[0\] is .*far.*another model"),
         (lambda model: list(model.y.values())[1:], "y has 4 entries"),
         (lambda model: [2, 0, 0, 0, 0], r"y\[0\] is 2; give a Pyomo variable"),
-        (lambda model: [1 - one for one in model.y.values()], "give a Pyomo variable"),
+        (lambda model: [one**2 for one in model.y.values()], "give a Pyomo variable"),
         (lambda model: model.y[0], "give an indexed Pyomo variable"),
     ],
 )
@@ -226,7 +226,8 @@ TIME = pd.RangeIndex(5, name="time")
         (lambda y: y, "dimensions .* selecting one unit"),
         (lambda y: y.isel(unit=0, time=[0, 1]), "y has 2 entries"),
         (lambda y: y.isel(unit=0).shift(time=1), "masked"),
-        (lambda y: 1 - y, "give a linopy variable"),
+        (lambda y: 1 - y, "an expression, with the dimensions"),
+        (lambda y: [y.isel(unit=0, time=t) for t in range(5)], "give a linopy variable"),
     ],
 )
 def test_bad_input_leaves_a_linopy_model_untouched(y, message):

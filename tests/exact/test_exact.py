@@ -5,9 +5,10 @@ from itertools import islice, product
 
 import numpy as np
 import pytest
-from harness import accepted, bits, lines, rules, small_on_off_rules, starts_of
+from harness import bits
 from hypothesis import given
 from hypothesis import strategies as st
+from rule_harness import accepted, lines, rules, small_on_off_rules, starts_of
 
 from cpcyclic import (
     Line,

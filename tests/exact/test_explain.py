@@ -1,7 +1,7 @@
 import pytest
-from harness import accepted, rules
 from hypothesis import given
 from hypothesis import strategies as st
+from rule_harness import accepted, rules
 
 from cpcyclic import Rule, count, explain
 

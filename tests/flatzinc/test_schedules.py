@@ -8,10 +8,11 @@ from itertools import product
 
 import pytest
 from flatzinc_harness import COMPLETE, listed, solved
-from harness import ROOT, accepted, all_solutions, lines, rules
+from harness import ROOT, all_solutions
 from hypothesis import assume, given
 from hypothesis import strategies as st
 from minizinc_harness import INCLUDE, has_only_calls
+from rule_harness import accepted, lines, rules
 from solvers import command_and_solver_of
 
 import cpcyclic

@@ -4,8 +4,8 @@ from dataclasses import replace
 from itertools import product
 
 import numpy as np
-from harness import run_rules
 from hypothesis import assume, given
+from rule_harness import run_rules
 
 from cpcyclic.horizon.automaton import compile_rule
 from cpcyclic.horizon.network import Network

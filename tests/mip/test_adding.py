@@ -5,10 +5,10 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import pytest
-from harness import lines, on_off_cases, points_of, rules, starts_of
 from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 from mip_tools import MathOpt, check_free_without_the_guard, check_whole_set
+from rule_harness import lines, on_off_cases, points_of, rules, starts_of
 
 from cpcyclic import Line, Rule, Shifts, cheapest
 from cpcyclic.mip import KINDS, NotCoveredError, formulate

@@ -1,11 +1,11 @@
 """Patterns and windows as further rows of every formulation."""
 
 import pytest
-from harness import lines, on_off_cases, patterns, points_of, windows
 from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 from ortools.linear_solver.python import model_builder
 from ortools.math_opt.python import mathopt
+from rule_harness import lines, on_off_cases, patterns, points_of, windows
 
 from cpcyclic import Line, Pattern, Repeat, Rule, Starts, TooLargeError, Window, cheapest
 from cpcyclic.mip import KINDS, NotCoveredError, formulate

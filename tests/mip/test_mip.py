@@ -5,11 +5,12 @@ import subprocess
 import sys
 
 import pytest
-from harness import accepted, bits, on_off_cases, paper_rules, points_of, small_on_off_rules
+from harness import bits
 from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 from ortools.linear_solver.python import model_builder
 from ortools.math_opt.python import mathopt
+from rule_harness import accepted, on_off_cases, paper_rules, points_of, small_on_off_rules
 from scipy import optimize, sparse
 
 from cpcyclic import Rule, TooLargeError, cheapest

@@ -7,9 +7,10 @@ from itertools import product
 import cdd
 import numpy as np
 import pytest
-from harness import as_printed, bits, paper_rules, points_of, starts_of
+from harness import as_printed, bits
 from hypothesis import given
 from hypothesis import strategies as st
+from rule_harness import paper_rules, points_of, starts_of
 
 from cpcyclic import Rule, cheapest, run_counts, sequences
 from cpcyclic.mip import formulate

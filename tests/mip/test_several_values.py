@@ -5,11 +5,11 @@ from enum import Enum
 from itertools import chain
 
 import pytest
-from harness import accepted, lines, rules
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from mip_tools import by_value, starts_by_key
 from ortools.linear_solver.python import model_builder
+from rule_harness import accepted, lines, rules
 from scipy import optimize, sparse
 
 from cpcyclic import Line, Pattern, Rule, Shifts, Starts, TooLargeError, Window, cheapest

@@ -7,10 +7,11 @@ import sys
 from itertools import product
 
 import pytest
-from harness import ROOT, accepted, all_solutions, bits, run_rules, small_on_off_rules, starts_of
+from harness import ROOT, all_solutions, bits
 from hypothesis import given
 from hypothesis import strategies as st
 from minizinc_harness import has_only_calls
+from rule_harness import accepted, run_rules, small_on_off_rules, starts_of
 
 from cpcyclic import Line, Rule, cheapest, minizinc_library
 from cpcyclic.crosscheck.random_rules import random_case

@@ -13,7 +13,8 @@ from itertools import product
 
 import pytest
 import released
-from harness import all_solutions, deviation_in, occurrences_in, price_of, starts_of
+from harness import all_solutions, deviation_in, occurrences_in, price_of
+from rule_harness import starts_of
 from solvers import command_and_solver_of
 
 from cpcyclic import Line, Pattern, Rule, Window

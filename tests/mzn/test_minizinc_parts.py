@@ -9,20 +9,11 @@ from itertools import product
 
 import pytest
 import released
-from harness import (
-    accepted,
-    all_solutions,
-    lines,
-    occurrences_in,
-    patterns,
-    price_of,
-    rules,
-    run_rules,
-    starts_of,
-)
+from harness import all_solutions, occurrences_in, price_of
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from minizinc_harness import INCLUDE, check_calls, has_only_calls
+from rule_harness import accepted, lines, patterns, rules, run_rules, starts_of
 from solvers import require
 
 from cpcyclic import Line, Pattern, Rule, Window, minizinc_library

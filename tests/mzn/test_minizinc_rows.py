@@ -5,9 +5,9 @@ import subprocess
 from itertools import combinations_with_replacement
 
 import pytest
-from harness import accepted, bounds, run_rules
 from hypothesis import assume, given, reject, settings
 from hypothesis import strategies as st
+from rule_harness import accepted, bounds, run_rules
 
 from cpcyclic import Pattern, Rule, Window, minizinc_library
 from cpcyclic.mzn.models import fleet_arguments, rotation_arguments

@@ -5,9 +5,10 @@ import enum
 import random
 
 import pytest
-from harness import accepted, all_solutions, lines, rules
+from harness import all_solutions
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from rule_harness import accepted, lines, rules
 
 from cpcyclic import (
     Line,

@@ -4,21 +4,11 @@ import pickle
 from itertools import product
 
 import pytest
-from harness import (
-    ENCODINGS,
-    accepted,
-    bits,
-    new_ring,
-    occurrences_in,
-    patterns,
-    rules,
-    solutions,
-    starts_of,
-    windows,
-)
+from harness import ENCODINGS, bits, new_ring, occurrences_in, solutions
 from hypothesis import given
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model
+from rule_harness import accepted, patterns, rules, starts_of, windows
 
 from cpcyclic import (
     Pattern,

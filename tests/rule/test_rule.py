@@ -3,10 +3,11 @@ from enum import IntEnum
 
 import numpy as np
 import pytest
-from harness import bits, new_ring, rules
+from harness import bits, new_ring
 from hypothesis import given
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model
+from rule_harness import rules
 
 import cpcyclic
 from cpcyclic import (

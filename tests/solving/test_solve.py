@@ -12,8 +12,9 @@ import weakref
 from functools import partial
 
 import pytest
-from harness import accepted, new_ring, occurrences_in, price_of
+from harness import new_ring, occurrences_in, price_of
 from ortools.sat.python import cp_model
+from rule_harness import accepted
 from solving_harness import Recorder, check_is_a_solution, hard_model, new_solver
 
 from cpcyclic import Pattern, Rule, add_cyclic_runs, add_fleet, add_rotation, solve, tune

@@ -6,10 +6,10 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from harness import accepted, patterns, rules
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model
+from rule_harness import accepted, patterns, rules
 from solving_harness import Recorder, check_is_a_solution, logged_stages, new_solver
 
 from cpcyclic import (

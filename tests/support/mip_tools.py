@@ -6,7 +6,7 @@ A *series* is a variable or an expression for each period, in the form that the 
 import random
 from itertools import count, product
 
-from harness import starts_of
+from rule_harness import starts_of
 
 from cpcyclic.arguments import members
 from cpcyclic.mip import formulate
@@ -256,7 +256,7 @@ class Linopy(Tool):
         return self.model.add_variables(low, high, coords=self.time(n), integer=integer)
 
     def entries(self, series):
-        return [series.isel(time=t, drop=True) for t in range(series.size)]
+        return [series.isel(time=t, drop=True) for t in range(series.sizes["time"])]
 
     def each(self, function, *series):
         return function(*series)
@@ -281,7 +281,8 @@ class Linopy(Tool):
         return self.model.nvars, self.model.ncons
 
 
-TOOLS = [MathOpt, Pulp, Gurobi, PythonMip, Scip, Highs, Pyomo, Linopy]
+TOOLS = [MathOpt, Pulp, Gurobi, Scip, Highs, Pyomo, Linopy]
+"""Those that can share a process."""
 
 
 def by_value(schedule, values):

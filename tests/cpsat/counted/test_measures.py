@@ -7,26 +7,20 @@ from itertools import combinations_with_replacement
 import pytest
 from harness import (
     COSTS,
-    accepted,
     as_function,
     deviation_in,
     endings_in,
     fleet_as,
     float_value,
-    lines,
-    patterns,
     price_of,
-    rules,
-    run_rules,
     size_over,
     small_solver,
     solve_as_hinted,
-    starts_of,
-    windows,
 )
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model
+from rule_harness import accepted, lines, patterns, rules, run_rules, starts_of, windows
 
 from cpcyclic import Pattern, Rule, TooLargeError, Window, add_fleet, add_rotation, sample, solve
 from cpcyclic.cpsat.counted.fleet.expanded import Expanded

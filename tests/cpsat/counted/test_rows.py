@@ -4,10 +4,11 @@ import random
 from collections import Counter
 
 import pytest
-from harness import accepted, bounds, fleet_as, new_ring, rules, size_over, small_solver, solutions
+from harness import fleet_as, new_ring, size_over, small_solver, solutions
 from hypothesis import assume, given
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model
+from rule_harness import accepted, bounds, rules
 
 from cpcyclic import Rule, TooLargeError, add_cyclic_runs, add_fleet, add_rotation, sample, tune
 from cpcyclic.cpsat.counted.fleet import tallies

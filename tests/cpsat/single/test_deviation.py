@@ -3,21 +3,11 @@
 from itertools import product
 
 import pytest
-from harness import (
-    accepted,
-    deviation_in,
-    endings_in,
-    float_value,
-    lines,
-    new_ring,
-    patterns,
-    run_rules,
-    solve_as_hinted,
-    windows,
-)
+from harness import deviation_in, endings_in, float_value, new_ring, solve_as_hinted
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model
+from rule_harness import accepted, lines, patterns, run_rules, windows
 
 from cpcyclic import Line, Pattern, Rule, Starts, TooLargeError, Window, add_runs, solve
 

@@ -5,10 +5,11 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import pytest
-from harness import ENCODINGS, accepted, new_ring, rules, small_on_off_rules, solutions, starts_of
+from harness import ENCODINGS, new_ring, solutions
 from hypothesis import assume, given
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model
+from rule_harness import accepted, rules, small_on_off_rules, starts_of
 
 from cpcyclic import Rule, add_cyclic_runs, reify_cyclic_runs
 from cpcyclic.cpsat.single import windows

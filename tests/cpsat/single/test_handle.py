@@ -3,19 +3,11 @@
 from itertools import product
 
 import pytest
-from harness import (
-    ENCODINGS,
-    accepted,
-    bits,
-    new_ring,
-    rules,
-    run_lengths,
-    solutions,
-    solve_as_hinted,
-)
+from harness import ENCODINGS, bits, new_ring, run_lengths, solutions, solve_as_hinted
 from hypothesis import assume, given
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model
+from rule_harness import accepted, rules
 
 from cpcyclic import Rule, TooLargeError, add_cyclic_runs
 

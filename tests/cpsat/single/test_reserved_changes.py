@@ -4,10 +4,11 @@ import re
 from itertools import product
 
 import pytest
-from harness import occurrences_in, solutions, starts_of
+from harness import occurrences_in, solutions
 from hypothesis import given
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model
+from rule_harness import starts_of
 from solving_harness import Recorder, new_solver
 
 from cpcyclic import Line, Pattern, Rule, add_runs, solve

@@ -4,10 +4,11 @@ import random
 from itertools import product
 
 import pytest
-from harness import COSTS, accepted, as_function, lines, new_ring, price_of, rules, solutions
+from harness import COSTS, as_function, new_ring, price_of, solutions
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model, cp_model_helper
+from rule_harness import accepted, lines, rules
 from solving_harness import Recorder, check_is_a_solution, new_solver, parts_of
 
 from cpcyclic import Line, Pattern, Rule, add_runs, solve

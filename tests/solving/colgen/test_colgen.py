@@ -5,10 +5,11 @@ import random
 
 import numpy as np
 import pytest
-from harness import COSTS, accepted, lines, patterns, rules
+from harness import COSTS
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model, cp_model_helper
+from rule_harness import accepted, lines, patterns, rules
 from solving_harness import Recorder, check_is_a_solution, decomposed, logged_stages, new_solver
 
 from cpcyclic import Line, Pattern, Rule, Window, add_runs, solve, tune

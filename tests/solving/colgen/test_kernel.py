@@ -7,10 +7,10 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from harness import accepted, lines, rules
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model
+from rule_harness import accepted, lines, rules
 from solving_harness import decomposed
 
 from cpcyclic import Line, Pattern, Rule, Window, add_runs, cheapest

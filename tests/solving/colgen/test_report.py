@@ -5,8 +5,9 @@ import re
 
 import numpy as np
 import pytest
-from harness import accepted, deviation_in, occurrences_in
+from harness import deviation_in, occurrences_in
 from ortools.sat.python import cp_model
+from rule_harness import accepted
 from solving_harness import decomposed, left_over, new_solver
 
 from cpcyclic import Line, Pattern, Rule, Starts, Window, add_cyclic_runs, add_runs
