@@ -26,7 +26,7 @@ test-deep: $(VENV)/.testing minizinc
 test-oldest: $(OLDEST)/.testing minizinc
 	$(OLDEST)/bin/python -m pytest $(PYTEST_ARGS) -m "not deep" -k "not minizinc and not install and not long_ring"
 
-# Pyomo, linopy, PyPSA and oemof-solph, which are too heavy for `make test`.
+# The MIP tools, PyPSA and oemof-solph, which are too heavy for `make test`.
 test-energy: $(ENERGY)/.testing
 	$(ENERGY)/bin/python -m pytest $(PYTEST_ARGS) tests/energy
 

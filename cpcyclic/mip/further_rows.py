@@ -7,8 +7,9 @@ continuous, and is 0 or 1 wherever the states are.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 from ..arguments import Key, TooLargeError, shown
@@ -56,6 +57,7 @@ class _Writer:
         self._model, self._line, self._n = model, line, model.n
         self._schedule = Schedule(model, line)
         self._past = self._schedule.past
+        self._known: dict[tuple[Any, int], Callable[[int], Sum]] = {}
 
     def check_size(self, parts: Sequence[Pattern | Window]) -> None:
         sizes = list(map(self._nonzeros, parts))
@@ -132,7 +134,13 @@ class _Writer:
                 starts = range(int(max(first - lag * by_end, earliest)), stop - lag)
                 if len(places) > 1:
                     starts = range(first + place, first + place + (first + place in starts))
-                yield from (times(weight, self._occurs(key, t)) for t in starts)
+                yield from map(self._weighed(key, weight), starts)
+
+    def _weighed(self, key: Any, weight: int) -> Callable[[int], Sum]:
+        """By period, the weight if `key` begins there. Windows overlap, so answers are kept."""
+        if (key, weight) not in self._known:
+            self._known[key, weight] = cache(lambda t: times(weight, self._occurs(key, t)))
+        return self._known[key, weight]
 
     def _occurs(self, key: Any, t: int) -> Sum:
         """Whether it begins in period `t`."""

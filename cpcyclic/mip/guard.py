@@ -13,7 +13,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from ..arguments import Key, members
+from ..arguments import Key
 from ..rule import Line
 from .linear import LinearModel, minus
 from .schedule import Schedule
@@ -69,7 +69,7 @@ def _define_starts(model: LinearModel, schedule: Schedule, key: Key, line: Line 
 
 def _any_of(model: LinearModel, key: Key) -> list[int]:
     """For each period, whether it holds `key`. A sum will not do, as free states may overlap."""
-    states = [columns for value, columns in model.states.items() if value in members(key)]
+    states = model.states_of(key)
     if len(states) == 1:
         return states[0]
     held = model.series(f"any_{len(model.columns)}")

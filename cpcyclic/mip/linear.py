@@ -11,12 +11,12 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arguments import Key, TooLargeError, Value
+from ..arguments import Key, TooLargeError, Value, members
 
 MAX_NONZEROS = 3_000_000
 
-Terms: TypeAlias = Iterable[tuple[float, int]]
-"""Pairs of a coefficient and a column."""
+Terms: TypeAlias = Iterable[tuple[float, int]] | dict[int, float]
+"""Pairs of a coefficient and a column, which may repeat; or, quicker, coefficients by column."""
 
 
 class Row(NamedTuple):
@@ -70,6 +70,7 @@ class LinearModel:
         self.states: dict[Value, list[int]] = {}
         self.starts: dict[Key, list[int]] = {}
         self.is_on_off = False
+        self._prefix = ""
 
     @classmethod
     def on_off(cls, n: int) -> LinearModel:
@@ -93,6 +94,11 @@ class LinearModel:
         """The states and then the starts. They are what a caller sees, and alone are integer."""
         return list(chain(*self.states.values(), *self.starts.values()))
 
+    def states_of(self, key: Key) -> list[list[int]]:
+        """Those of each value of a group."""
+        group = members(key)
+        return [columns for value, columns in self.states.items() if value in group]
+
     def copy(self) -> LinearModel:
         """One that can be added to. It shares the rows, which nobody changes."""
         model = copy.copy(self)
@@ -101,6 +107,15 @@ class LinearModel:
         model.states = self.states.copy()
         model.starts = self.starts.copy()
         return model
+
+    def part(self, name: str, y: list[int], z: list[int]) -> LinearModel:
+        """An on/off model on these columns. What it gains goes to this model, under `name`."""
+        part = copy.copy(self)
+        part.states = {1: y}
+        part.starts = {1: z}
+        part.is_on_off = True
+        part._prefix = f"{name}_"
+        return part
 
     def add_states(self, value: Value) -> None:
         self.states[value] = self.series(f"y_{len(self.states)}")
@@ -111,27 +126,31 @@ class LinearModel:
 
     def series(self, name: str) -> list[int]:
         """A new column for each period."""
-        return [self.column(f"{name}_{t}") for t in range(self.n)]
+        first = len(self.columns)
+        self.columns += [f"{self._prefix}{name}_{t}" for t in range(self.n)]
+        return list(range(first, len(self.columns)))
 
     def column(self, name: str) -> int:
-        self.columns.append(name)
+        self.columns.append(self._prefix + name)
         return len(self.columns) - 1
 
     def add_row(self, name: str, terms: dict[int, float], low: float, high: float) -> None:
-        self.rows.append(Row(name, terms, low, high))
+        self.rows.append(Row(self._prefix + name, terms, low, high))
 
     def at_most(self, name: str, terms: Terms, high: float) -> None:
-        self._row(name, terms, -math.inf, high)
+        self.rows.append(Row(self._prefix + name, _by_column(terms), -math.inf, high))
 
     def at_least(self, name: str, terms: Terms, low: float) -> None:
-        self._row(name, terms, low, math.inf)
+        self.rows.append(Row(self._prefix + name, _by_column(terms), low, math.inf))
 
     def equal(self, name: str, terms: Terms, value: float) -> None:
-        self._row(name, terms, value, value)
+        self.rows.append(Row(self._prefix + name, _by_column(terms), value, value))
 
     def define(self, name: str, column: int, parts: list[int]) -> None:
         """Make `column` the sum of `parts`."""
-        self.rows.append(Row(name, {column: -1, **dict.fromkeys(parts, 1)}, 0, 0, column))
+        self.rows.append(
+            Row(self._prefix + name, {column: -1, **dict.fromkeys(parts, 1)}, 0, 0, column)
+        )
 
     def forget_definitions(self) -> None:
         """Call it before adding rows on `y` or `z`, whose defining rows must then stay."""
@@ -149,13 +168,16 @@ class LinearModel:
             np.array([row.high for row in rows], float),
         )
 
-    def _row(self, name: str, terms: Terms, low: float, high: float) -> None:
-        summed: dict[int, float] = {}
-        for coefficient, column in terms:
-            summed[column] = summed.get(column, 0) + coefficient
-        if 0 in summed.values():
-            summed = {column: a for column, a in summed.items() if a}
-        self.add_row(name, summed, low, high)
+
+def _by_column(terms: Terms) -> dict[int, float]:
+    if isinstance(terms, dict):
+        return terms
+    summed: dict[int, float] = {}
+    for coefficient, column in terms:
+        summed[column] = summed.get(column, 0) + coefficient
+    if 0 in summed.values():
+        return {column: a for column, a in summed.items() if a}
+    return summed
 
 
 def plus(columns: Iterable[int]) -> list[tuple[int, int]]:

@@ -18,29 +18,39 @@ def size(p: Parameters) -> int:
 def build(p: Parameters, kind: str = "P") -> LinearModel:
     p.require_weakly_monotone(kind)
     check_size(kind, p.n, size(p))
-    if p.on_line:
-        return _on_line(p)
     model = LinearModel.on_off(p.n)
+    add_rows(model, p)
+    return model
+
+
+def add_rows(model: LinearModel, p: Parameters) -> None:
+    (_on_line if p.on_line else _on_ring)(model, p)
+
+
+def _on_ring(model: LinearModel, p: Parameters) -> None:
     y, z = model.y, model.z
+    twice_round = z * 2
+
+    def starts(periods: range, coefficient: int) -> dict[int, float]:
+        return dict.fromkeys(twice_round[p.n + periods.start : p.n + periods.stop], coefficient)
+
     for t in range(p.n):
         # Periods before 0 are negative, and so count from the end of `y` and `z`.
         model.at_least(f"switch_on_{t}", [(1, z[t]), (-1, y[t]), (1, y[t - 1])], 0)
         alpha = covering(p.on.low, t)
-        model.at_most(f"min_on_{t}", [*plus(z[k] for k in alpha), (-1, y[t])], 0)
+        model.at_most(f"min_on_{t}", starts(alpha, 1) | {y[t]: -1}, 0)
         if p.on.high:
             beta = covering(p.on.high, t)
-            model.at_most(f"max_on_{t}", [(1, y[t]), *minus(z[k] for k in beta)], 0)
+            model.at_most(f"max_on_{t}", {y[t]: 1} | starts(beta, -1), 0)
         gamma = covering(p.off.low, t)
-        model.at_most(f"min_off_{t}", [*plus(z[k] for k in gamma), (1, y[gamma.start - 1])], 1)
+        model.at_most(f"min_off_{t}", starts(gamma, 1) | {y[gamma.start - 1]: 1}, 1)
         if p.off.high:
             delta = covering(p.off.high, t)
-            model.at_least(f"max_off_{t}", [*plus(z[k] for k in delta), (1, y[delta.start - 1])], 1)
-    return model
+            model.at_least(f"max_off_{t}", starts(delta, 1) | {y[delta.start - 1]: 1}, 1)
 
 
-def _on_line(p: Parameters) -> LinearModel:
+def _on_line(model: LinearModel, p: Parameters) -> None:
     """The run in period 0 starts there: `y_0` stands for that start, and `1 - y_0` for a stop."""
-    model = LinearModel.on_off(p.n)
     y, z = model.y, model.z
     starts = [y[0], *z[1:]]
     model.equal("first_start", [(1, z[0]), (-p.fresh, y[0])], 0)
@@ -64,7 +74,6 @@ def _on_line(p: Parameters) -> LinearModel:
             model.equal(f"late_start_{t}", [(1, starts[t])], 0)
         if t + p.off.low[t] > p.n:
             model.equal(f"late_stop_{t}", stop, -one)
-    return model
 
 
 def covering(eps: list[int], t: int, earliest: int | None = None) -> range:

@@ -102,7 +102,7 @@ def _parameters(rule: Rule, on: Key, off: Key, n: int, line: Line | None) -> Par
         bounds = rule.runs.get(key, (None, None))
         spent = durations[0] * _last_run(past, key)
         sides.append(_side(bounds, begins, spent, n, line))
-        if 0 < spent < (_at(bounds[0], 0) or 0):
+        if 0 < spent < (_by_period(bounds[0], n)[0] or 0):
             first = state
     fresh = line is None or (line.past is not None and not _last_run(past, on))
     return Parameters(n, sides[0], sides[1], line is not None, first, fresh)
@@ -117,7 +117,10 @@ def _side(bounds: Bounds, begins: list[Any], spent: Any, n: int, line: Line | No
     """Bounds on time as bounds on periods. The run in period 0 began `spent` before it."""
     low, high = bounds
     began = [begins[0] - spent, *begins[1:n]]
-    lows = [max(1, bisect_left(begins, began[t] + (_at(low, t) or 0)) - t) for t in range(n)]
+    lows = [
+        max(1, bisect_left(begins, began[t] + least) - t) if least else 1
+        for t, least in enumerate(_by_period(low, n))
+    ]
     if line is None:
         lows = [min(one, n) for one in lows]
     else:
@@ -126,12 +129,11 @@ def _side(bounds: Bounds, begins: list[Any], spent: Any, n: int, line: Line | No
     if high is None:
         return Side(lows, None)
     highs = []
-    for t in range(n):
-        most = _at(high, t)
+    for t, most in enumerate(_by_period(high, n)):
         periods = max(0, bisect_right(begins, began[t] + most) - 1 - t) if most else n
         highs.append(min(periods, n - t if line else n - 1))
     return Side(lows, highs)
 
 
-def _at(bound: Bound, t: int) -> Any:
-    return exact(bound[t] if isinstance(bound, tuple) else bound)
+def _by_period(bound: Bound, n: int) -> list[Any]:
+    return list(map(exact, bound)) if isinstance(bound, tuple) else [exact(bound)] * n

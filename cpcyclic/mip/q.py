@@ -10,10 +10,15 @@ from .parameters import Parameters
 
 
 def build(p: Parameters, kind: str = "Q") -> LinearModel:
+    check_size(kind, p.n, nonzeros(p))
+    model = LinearModel.on_off(p.n)
+    add_rows(model, p)
+    return model
+
+
+def add_rows(model: LinearModel, p: Parameters) -> None:
     n = p.n
     nodes = [(i, t) for i in (0, 1) for t in range(n)]
-    check_size(kind, n, nonzeros(p))
-    model = LinearModel.on_off(n)
     a_in, a_out, a_on, starting = (defaultdict[object, list[int]](list) for _ in range(4))
     over_period_0 = []
     for i, t in nodes:
@@ -36,4 +41,3 @@ def build(p: Parameters, kind: str = "Q") -> LinearModel:
     for t in range(n):
         model.define(f"state_{t}", model.y[t], a_on[t])
         model.define(f"start_{t}", model.z[t], starting[t])
-    return model

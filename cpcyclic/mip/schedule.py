@@ -37,8 +37,7 @@ class Schedule:
         group = members(key)
         if model.is_on_off and 0 in group:
             return [ALWAYS if 1 in group else negation(sum_of(y)) for y in model.y]
-        held = (columns for value, columns in model.states.items() if value in group)
-        return [sum_of(*columns) for columns in zip(*held)]
+        return [sum_of(*columns) for columns in zip(*model.states_of(key))]
 
     def starts(self, key: Key, t: int) -> Sum:
         model = self._model

@@ -16,14 +16,15 @@ from .linear import LinearModel, check_size, plus
 from .parameters import Parameters, parameters_of_key
 from .schedule import Schedule
 
-_Y_PER_PERIOD = 7
-"""How often P has `y` in the rows of one period. Each takes a nonzero for every value of a key."""
+_LEAST_OF_P = 7
+"""The nonzeros that a key takes in each period, even with no bounds."""
 
 
 def build(rule: Rule, n: int, line: Line | None) -> LinearModel:
     """Every period holds exactly one of the rule's values."""
-    on_states = n * (len(rule.values) + _Y_PER_PERIOD * sum(len(members(key)) for key in rule.runs))
-    check_size("P", n, on_states)  # Working out the parameters of so many could take long.
+    on_states = n * (len(rule.values) + sum(len(members(key)) + 1 for key in rule.runs))
+    # Working out the parameters of too many periods and keys would take long.
+    check_size("P", n, on_states + n * _LEAST_OF_P * len(rule.runs))
     parameters = {key: parameters_of_key(rule, key, n, line) for key in rule.runs}
     check_size("P", n, on_states + sum(map(_size, parameters.values())))
 
@@ -34,8 +35,13 @@ def build(rule: Rule, n: int, line: Line | None) -> LinearModel:
         model.add_starts(key)
     _add_exactly_one(model)
     for number, (key, of_key) in enumerate(parameters.items()):
-        runs = q.build(of_key) if of_key.not_monotone() else p.build(of_key)
-        _add_runs(model, key, runs, f"runs_{number}")
+        y = _holding(model, key, f"group_{number}")
+        runs = model.part(f"runs_{number}", y, model.starts[key])
+        if of_key.not_monotone():
+            q.add_rows(runs, of_key)
+            model.forget_definitions()
+        else:
+            p.add_rows(runs, of_key)
     add_further_rows(model, rule, line)
     return model
 
@@ -49,15 +55,15 @@ def _add_exactly_one(model: LinearModel) -> None:
         model.equal(f"one_value_{t}", plus(states), 1)
 
 
-def _add_runs(model: LinearModel, key: Key, runs: LinearModel, name: str) -> None:
-    """Add an on/off formulation, with the key's states for its `y` and the key's starts for `z`."""
-    states = [columns for value, columns in model.states.items() if value in members(key)]
-    stands_for = list(zip(*states))
-    stands_for += [(start,) for start in model.starts[key]]
-    stands_for += [(model.column(f"{name}_{inner}"),) for inner in runs.columns[len(stands_for) :]]
-    for row in runs.rows:
-        terms = {part: a for column, a in row.terms.items() for part in stands_for[column]}
-        model.add_row(f"{name}_{row.name}", terms, row.low, row.high)
+def _holding(model: LinearModel, key: Key, name: str) -> list[int]:
+    """The states of a value; or for a group, a continuous column for the sum in each period."""
+    states = model.states_of(key)
+    if len(states) == 1:
+        return states[0]
+    sums = model.series(name)
+    for column, parts in zip(sums, zip(*states)):
+        model.equal(f"{model.columns[column]}_is", [(-1, column), *plus(parts)], 0)
+    return sums
 
 
 def with_at_most_one(built: LinearModel, values: Iterable[Value]) -> LinearModel:

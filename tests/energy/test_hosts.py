@@ -108,6 +108,36 @@ def test_continuous_states_give_the_relaxation():
     assert formulate(PUMP, 6).add_to(concrete, concrete.y)[0].is_continuous()
 
 
+@pytest.mark.parametrize("in_a_slice", [False, True])
+def test_a_pyomo_expression_follows_its_parameters_and_fixed_variables(in_a_slice):
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var("EL", range(6), domain=pyo.Binary)
+    model.counts = pyo.Param(initialize=0, mutable=True)
+    model.works = pyo.Expression(
+        ["Ada"], range(6), rule=lambda m, _, t: m.x["E", t] + m.counts * m.x["L", t]
+    )
+    model.x["E", 0].fix(1)
+    y = model.works["Ada", :] if in_a_slice else [one.expr for one in model.works.values()]
+    formulate(PUMP, 6).add_to(model, y)
+    model.x["E", 0].unfix()
+    model.counts = 1
+    model.cost = pyo.Objective(expr=sum(model.x["E", :]) - sum(model.x["L", :]))
+    pyo.SolverFactory("appsi_highs").solve(model)
+    assert pyo.value(model.cost) == pytest.approx(-4)
+
+
+def test_linopy_sums_shifts_of_which_some_are_masked():
+    model = linopy.Model()
+    coords = [pd.RangeIndex(6, name="time"), pd.Index(["E", "L"], name="shift")]
+    exists = xr.DataArray([[True, True], [True, False], *[[False, True]] * 3, [False] * 2], coords)
+    x = model.add_variables(coords=coords, name="x", binary=True, mask=exists)
+    built = model.add_variables(1, 1, coords=[pd.Index(["a"], name="unit")], integer=True)
+    formulate(PUMP, 6).add_to(model, x.sum("shift"), only_enforce_if=built.at["a"])
+    model.add_objective(-x.sum())
+    model.solve("highs", log_to_console=False)
+    assert model.objective.value == pytest.approx(-4)
+
+
 def stranger():
     model = pyo.ConcreteModel()
     model.far = pyo.Var(range(5))

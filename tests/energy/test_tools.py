@@ -175,6 +175,19 @@ def test_bad_input_leaves_the_model_untouched(make):
         assert tool.size() == before
 
 
+def test_the_tool_s_own_arrays(make):
+    tool = make()
+    early = tool.array(5)
+    late = tool.array(5)
+    z = formulate(PUMP, 5).add_to(tool.model, early)
+    starts = formulate(WARD, 5).add_to(tool.model, {"D": early, "N": late})
+    either = formulate(Rule(on=(3, 3)), 5).add_to(tool.model, tool.sum_of(early, late))
+    tool.require(tool.entries(z)[4] == 1)
+    assert tool.minimize(tool.dot([-1] * 5, starts["N"]))
+    assert tool.values(starts["N"]) == (0, 1, 0, 0, 0)
+    assert tool.values(either) == (0, 0, 0, 0, 1)
+
+
 def test_a_product_is_refused(make):
     tool = make()
     y = tool.series(4)

@@ -156,6 +156,12 @@ def test_one_bounded_key_on_a_line_is_the_convex_hull(seed, low, more, data):
     assert relaxed.objective == pytest.approx(right.cost, abs=1e-6)
 
 
+def test_two_keys_together_are_not_the_convex_hull():
+    both = formulate(Rule({"a": (2, 2), "b": (3, 3)}), 8, line=Line([], closed_end=True))
+    assert both.minimize({"a": -1}, relax=True).objective == pytest.approx(-4.4)
+    assert both.minimize({"a": -1}).objective == -2
+
+
 def test_the_size_is_linear_in_n():
     small, large = (formulate(WARD, n).num_nonzeros for n in (70, 700))
     assert large == 10 * small

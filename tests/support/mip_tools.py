@@ -6,6 +6,7 @@ A *series* is a variable or an expression for each period, in the form that the 
 import random
 from itertools import count, product
 
+import numpy as np
 from rule_harness import starts_of
 
 from cpcyclic.arguments import members
@@ -17,6 +18,13 @@ class Tool:
 
     def series(self, n, low=0, high=1, integer=True):
         return [self.variable(low, high, integer) for _ in range(n)]
+
+    def array(self, n):
+        """Binaries in the tool's own array."""
+        return np.array(self.series(n), dtype=object)
+
+    def sum_of(self, first, second):
+        return first + second
 
     def entries(self, series):
         return list(series)
@@ -109,6 +117,9 @@ class Gurobi(Tool):
     def variable(self, low=0, high=1, integer=True):
         return self.model.addVar(low, high, vtype="I" if integer else "C")
 
+    def array(self, n):
+        return self.model.addMVar(n, vtype="B")
+
     def require(self, constraint):
         self.model.addConstr(constraint)
 
@@ -135,6 +146,9 @@ class PythonMip(Tool):
     def variable(self, low=0, high=1, integer=True):
         return self.model.add_var(lb=low, ub=high, var_type="I" if integer else "C")
 
+    def array(self, n):
+        return self.model.add_var_tensor((n,), f"x{self.model.num_cols}", var_type="B")
+
     def require(self, constraint):
         self.model += constraint
 
@@ -158,6 +172,9 @@ class Scip(Tool):
 
     def variable(self, low=0, high=1, integer=True):
         return self.model.addVar(lb=low, ub=high, vtype="I" if integer else "C")
+
+    def array(self, n):
+        return self.model.addMatrixVar(n, vtype="B")
 
     def require(self, constraint):
         self.model.addCons(constraint)
@@ -187,6 +204,9 @@ class Highs(Tool):
 
     def variable(self, low=0, high=1, integer=True):
         return (self.model.addIntegral if integer else self.model.addVariable)(low, high)
+
+    def array(self, n):
+        return self.model.addBinaries(n)
 
     def require(self, constraint):
         self.model.addConstr(constraint)
@@ -218,6 +238,17 @@ class Pyomo(Tool):
         variable.domain = self.package.Integers if integer else self.package.Reals
         return variable
 
+    def array(self, n):
+        return self._added(self.package.Var(range(1, n + 1), domain=self.package.Binary))
+
+    def sum_of(self, first, second):
+        sums = self.package.Expression(first.index_set(), rule=lambda _, t: first[t] + second[t])
+        return self._added(sums)
+
+    def _added(self, component):
+        self.model.add_component(f"c{len(self.model.component_map())}", component)
+        return component
+
     def entries(self, series):
         return series if isinstance(series, list) else list(series.values())
 
@@ -247,13 +278,16 @@ class Linopy(Tool):
 
         self.model = linopy.Model()
         self.time = lambda n: [pd.RangeIndex(n, name="time")]
-        self.array = lambda numbers: xr.DataArray(list(numbers), self.time(len(numbers)))
+        self.by_time = lambda numbers: xr.DataArray(list(numbers), self.time(len(numbers)))
 
     def variable(self, low=0, high=1, integer=True):
         return self.model.add_variables(low, high, integer=integer)
 
     def series(self, n, low=0, high=1, integer=True):
         return self.model.add_variables(low, high, coords=self.time(n), integer=integer)
+
+    def array(self, n):
+        return self.model.add_variables(coords=self.time(n), binary=True)
 
     def entries(self, series):
         return [series.isel(time=t, drop=True) for t in range(series.sizes["time"])]
@@ -262,7 +296,7 @@ class Linopy(Tool):
         return function(*series)
 
     def dot(self, weights, series):
-        return (series * self.array(weights)).sum()
+        return (series * self.by_time(weights)).sum()
 
     def require(self, constraint):
         self.model.add_constraints(constraint)

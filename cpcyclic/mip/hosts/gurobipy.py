@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from typing import Any
 
 import gurobipy as gp
 
 from ..linear import Row
-from .host import Host, Linear, Range, RowOfOne, State, bounds_of
+from .host import Host, Linear, Periods, Range, RowOfOne, State, bounds_of
+
+_ARRAYS = gp.MVar, gp.MLinExpr
 
 
 class Gurobi(Host):
@@ -20,12 +22,16 @@ class Gurobi(Host):
         super().__init__(model)
         model.update()  # New variables, and new bounds, cannot be read before.
 
+    def read_periods(self, given: Any, name: str) -> Periods:
+        is_array = isinstance(given, _ARRAYS) and given.ndim > 0  # They do not say they iterate.
+        return super().read_periods(list(given) if is_array else given, name)
+
     def read_state(self, thing: Any, name: str) -> State:
-        is_scalar = isinstance(thing, gp.MVar | gp.MLinExpr) and thing.size == 1
+        is_scalar = isinstance(thing, _ARRAYS) and thing.size == 1
         return super().read_state(thing.item() if is_scalar else thing, name)
 
     def has_periods(self, thing: Any) -> bool:
-        if isinstance(thing, gp.MVar | gp.MLinExpr):
+        if isinstance(thing, _ARRAYS):
             return bool(thing.ndim)
         return super().has_periods(thing)
 
@@ -70,6 +76,6 @@ class Gurobi(Host):
     def add_variable(self, name: str, is_binary: bool) -> Any:
         return self.model.addVar(0, 1, 0, gp.GRB.BINARY if is_binary else gp.GRB.CONTINUOUS, name)
 
-    def add_row(self, name: str, row: Row, variables: list[Any]) -> None:
-        total = gp.LinExpr(list(row.terms.values()), variables)
+    def add_row(self, name: str, row: Row, operands: Iterable[Any]) -> None:
+        total = gp.LinExpr(list(row.terms.values()), list(operands))
         self.model.addLConstr(total, row.sense, row.side, name)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from typing import Any
 
 import highspy
@@ -10,7 +10,10 @@ from highspy import HighsVarType
 from highspy.highs import highs_linear_expression, highs_var
 
 from ..linear import Row
-from .host import Host, Linear, Range, RowOfOne, constraint_on
+from .host import Host, Linear, Range, RowOfOne
+
+_INTEGER = HighsVarType.kInteger, HighsVarType.kSemiInteger
+_MAY_BE_0 = HighsVarType.kSemiContinuous, HighsVarType.kSemiInteger
 
 
 class Highs(Host):
@@ -35,12 +38,19 @@ class Highs(Host):
     def key_of(self, variable: Any) -> Hashable:
         return int(variable.index)
 
-    def range_of(self, variable: Any) -> Range:
-        _, _, low, high, _ = self.model.getCol(variable.index)
-        _, kind = self.model.getColIntegrality(variable.index)
-        if kind in (HighsVarType.kSemiContinuous, HighsVarType.kSemiInteger):
-            low = min(low, 0)
-        return Range(low, high, kind in (HighsVarType.kInteger, HighsVarType.kSemiInteger))
+    def operand_of(self, variable: Any) -> int:
+        return int(variable.index)
+
+    def ranges_of(self, variables: list[Any]) -> list[Range]:
+        """Asking for a column's bounds goes through all rows, so all are asked for at once."""
+        columns = sorted(variable.index for variable in variables)
+        _, _, _, lows, highs, _ = self.model.getCols(len(columns), columns)
+        ranges = {}
+        for column, low, high in zip(columns, lows.tolist(), highs.tolist()):
+            _, kind = self.model.getColIntegrality(column)
+            least = min(low, 0) if kind in _MAY_BE_0 else low
+            ranges[column] = Range(least, high, kind in _INTEGER)
+        return [ranges[variable.index] for variable in variables]
 
     def rows_of_one_variable(self, variables: list[Any]) -> Iterator[RowOfOne]:
         for variable in variables:
@@ -59,8 +69,10 @@ class Highs(Host):
         kind = HighsVarType.kInteger if is_binary else HighsVarType.kContinuous
         return self.model.addVariable(0, 1, type=kind, name=name)
 
-    def add_row(self, name: str, row: Row, variables: list[Any]) -> None:
-        total = highs_linear_expression()
-        total.idxs = [variable.index for variable in variables]
-        total.vals = list(row.terms.values())
-        self.model.addConstr(constraint_on(total, row), name)
+    def add_row(self, name: str, row: Row, operands: Iterable[Any]) -> None:
+        model = self.model
+        size = len(row.terms)
+        status = model.addRow(row.low, row.high, size, list(operands), list(row.terms.values()))
+        if status == highspy.HighsStatus.kError:
+            raise RuntimeError(f"HiGHS refuses the row {name}")
+        model.passRowName(model.getNumRow() - 1, name)

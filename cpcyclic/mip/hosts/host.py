@@ -140,8 +140,8 @@ class Host:
         """It lies between 0 and 1."""
         raise NotImplementedError
 
-    def add_row(self, name: str, row: Row, variables: list[Any]) -> None:
-        """`variables` are those of the row's terms, in order and each once."""
+    def add_row(self, name: str, row: Row, operands: Iterable[Any]) -> None:
+        """`operands` stand for the variables of the row's terms, in order and each once."""
         raise NotImplementedError
 
     # What most tools share.
@@ -151,6 +151,10 @@ class Host:
 
     def name_of(self, variable: Any) -> str:
         return str(variable)
+
+    def operand_of(self, variable: Any) -> Any:
+        """What stands for the variable inside the tool's expressions."""
+        return variable
 
     def ranges_of(self, variables: list[Any]) -> list[Range]:
         return list(map(self.range_of, variables))
@@ -215,8 +219,9 @@ class Host:
             else self.add_variable(prefix + name, column in integer)
             for column, name in enumerate(linear.columns)
         ]
+        operand_at = list(map(self.operand_of, variables)).__getitem__
         for row in linear.rows:
-            self.add_row(prefix + row.name, row, [variables[column] for column in row.terms])
+            self.add_row(prefix + row.name, row, map(operand_at, row.terms))
         starts: dict[Key, Any] = {}
         for key, columns in linear.starts.items():
             in_order = [variables[column] for column in columns]

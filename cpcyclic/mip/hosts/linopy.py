@@ -121,7 +121,7 @@ class Linopy(Host):
                 continue
             if not np.isin(constraint.vars.values, variables).any():
                 continue
-            terms = constraint.flat
+            terms = pd.DataFrame(constraint.to_polars().to_dict(as_series=False))
             terms = terms[terms["coeffs"] != 0].drop_duplicates("labels", keep=False)
             terms = terms[terms["vars"].isin(variables)]
             for term in terms.itertuples():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from typing import Any
 
 from ortools.math_opt.python import mathopt
@@ -48,7 +48,7 @@ class MathOpt(Host):
     def add_variable(self, name: str, is_binary: bool) -> Any:
         return self.model.add_variable(lb=0, ub=1, is_integer=is_binary)
 
-    def add_row(self, name: str, row: Row, variables: list[Any]) -> None:
+    def add_row(self, name: str, row: Row, operands: Iterable[Any]) -> None:
         constraint = self.model.add_linear_constraint(lb=row.low, ub=row.high)
-        for variable, coefficient in zip(variables, row.terms.values()):
+        for variable, coefficient in zip(operands, row.terms.values()):
             constraint.set_coefficient(variable, coefficient)

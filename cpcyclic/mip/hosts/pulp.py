@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from typing import Any
 
 import pulp
@@ -55,9 +55,9 @@ class Pulp(Host):
         make = getattr(self.model, "add_variable", pulp.LpVariable)
         return make(name, 0, 1, pulp.LpInteger if is_binary else pulp.LpContinuous)
 
-    def add_row(self, name: str, row: Row, variables: list[Any]) -> None:
+    def add_row(self, name: str, row: Row, operands: Iterable[Any]) -> None:
         make = pulp.LpAffineExpression.from_list if _FROM_4 else pulp.LpAffineExpression
-        total = make(list(zip(variables, row.terms.values())))
+        total = make(list(zip(operands, row.terms.values())))
         self.model.addConstraint(constraint_on(total, row), name)
 
     def _rows(self) -> list[Any]:

@@ -115,10 +115,13 @@ class Pyomo(Host):
 
 
 def _total(row: Row, variables: dict[int, Any], expressions: set[int]) -> Any:
-    terms = [(coefficient, variables[column]) for column, coefficient in row.terms.items()]
-    if expressions.isdisjoint(row.terms):
-        return LinearExpression(list(map(MonomialTermExpression, terms)))
-    return sum(coefficient * one for coefficient, one in terms)
+    if not expressions.isdisjoint(row.terms):
+        return sum(a * variables[column] for column, a in row.terms.items())
+    terms = [
+        variables[column] if a == 1 else MonomialTermExpression((a, variables[column]))
+        for column, a in row.terms.items()
+    ]
+    return LinearExpression(terms)
 
 
 def _has_data(model: Any) -> bool:

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+import gc
+from collections.abc import Hashable, Iterable, Iterator
 from typing import Any
 
 import pyscipopt
 from pyscipopt.scip import Term
 
 from ..linear import Row
-from .host import Host, Linear, Range, RowOfOne, constraint_on
+from .host import Host, Linear, Range, RowOfOne, bounds_of
 
 
 class Scip(Host):
@@ -24,7 +25,9 @@ class Scip(Host):
                 "model is a PySCIPOpt model whose solving has begun, and takes no more rows; "
                 "call model.freeTransform() first"
             )
-        self._own = set(map(id, model.getVars()))
+        # The model keeps its variables in a dict by address, but offers only a list of them all.
+        # Making that list for each unit would take a time quadratic in the units.
+        self._by_address = [one for one in gc.get_referents(model) if isinstance(one, dict)]
 
     def linear(self, thing: Any) -> Linear | None:
         if not isinstance(thing, pyscipopt.Expr) or thing.degree() > 1:
@@ -32,7 +35,16 @@ class Scip(Host):
         return [(a, term[0]) for term, a in thing.terms.items() if len(term)], thing[Term()]
 
     def owns(self, variable: Any) -> bool:
-        return id(variable) in self._own
+        if self._is_listed(variable):
+            return True
+        self._by_address = [{one.ptr(): one for one in self.model.getVars()}]
+        return self._is_listed(variable)
+
+    def _is_listed(self, variable: Any) -> bool:
+        return any(variable.ptr() in table for table in self._by_address)
+
+    def operand_of(self, variable: Any) -> Any:
+        return Term(variable)
 
     def key_of(self, variable: Any) -> Hashable:
         return int(variable.ptr())
@@ -55,6 +67,6 @@ class Scip(Host):
     def add_variable(self, name: str, is_binary: bool) -> Any:
         return self.model.addVar(name, "B" if is_binary else "C", 0, 1)
 
-    def add_row(self, name: str, row: Row, variables: list[Any]) -> None:
-        total = pyscipopt.Expr(dict(zip(map(Term, variables), row.terms.values())))
-        self.model.addCons(constraint_on(total, row), name)
+    def add_row(self, name: str, row: Row, operands: Iterable[Any]) -> None:
+        total = pyscipopt.Expr(dict(zip(operands, row.terms.values())))
+        self.model.addCons(pyscipopt.ExprCons(total, *bounds_of(row.sense, row.side)), name)

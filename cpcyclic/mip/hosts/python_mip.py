@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from typing import Any
 
 import mip
@@ -31,7 +31,10 @@ class PythonMip(Host):
         return int(variable.idx)
 
     def range_of(self, variable: Any) -> Range:
-        return Range(variable.lb, variable.ub, variable.var_type != mip.CONTINUOUS)
+        kind = variable.var_type
+        if kind == mip.BINARY:
+            return Range(0, 1, is_integer=True)
+        return Range(variable.lb, variable.ub, kind == mip.INTEGER)
 
     def rows_of_one_variable(self, variables: list[Any]) -> Iterator[RowOfOne]:
         for variable in variables:
@@ -47,6 +50,6 @@ class PythonMip(Host):
     def add_variable(self, name: str, is_binary: bool) -> Any:
         return self.model.add_var(name, 0, 1, var_type=mip.BINARY if is_binary else mip.CONTINUOUS)
 
-    def add_row(self, name: str, row: Row, variables: list[Any]) -> None:
-        relation = mip.LinExpr(variables, list(row.terms.values()), -row.side, row.sense)
-        self.model.add_constr(relation, name)
+    def add_row(self, name: str, row: Row, operands: Iterable[Any]) -> None:
+        terms = dict(zip(operands, row.terms.values()))
+        self.model.add_constr(mip.LinExpr(expr=terms, const=-row.side, sense=row.sense), name)
