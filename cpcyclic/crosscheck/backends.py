@@ -15,7 +15,7 @@ from ..cpsat.tuning import tune
 from ..exact.listing import sequences
 from ..exact.pricing import cheapest
 from ..mip.parameters import is_on_off
-from ..mip.points import solutions
+from ..mip.points import optimum, solutions
 from ..rule import Rule
 from .minizinc import in_minizinc
 from .question import Answer, Backend, NotApplicableError, Point, Question
@@ -105,14 +105,18 @@ def answer_of(polytope: mip.Formulation, question: Question) -> Answer:
         y_cost = y_cost[1]
         z_cost = z_cost[1]
     relaxed = polytope.minimize(y_cost, z_cost, relax=True)
+    bound = relaxed.objective if relaxed else None
+    size = _size(polytope.num_variables, polytope.num_constraints)
     if question.listing:
         found = list(solutions(polytope))
     else:
-        best = polytope.minimize(y_cost, z_cost)
+        try:
+            best = optimum(polytope, y_cost, z_cost, question.time_limit)
+        except TimeoutError:
+            return Answer([], complete=False, size=size, lp_bound=bound)
         found = [best] if best else []
     points = [_point_of(solution, question) for solution in found]
-    size = _size(polytope.num_variables, polytope.num_constraints)
-    return Answer(points, size=size, lp_bound=relaxed.objective if relaxed else None)
+    return Answer(points, size=size, lp_bound=bound)
 
 
 def _point_of(solution: mip.Solution, question: Question) -> Point:

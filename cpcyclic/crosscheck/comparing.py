@@ -100,7 +100,7 @@ def crosscheck(
 
     Args:
         seed: for the random costs.
-        time_limit: seconds for each CP-SAT and MiniZinc back end.
+        time_limit: seconds for each CP-SAT and MiniZinc back end, and each MIP's search.
         minizinc: the MiniZinc command. If it is missing, its back ends do not apply.
         line: a line instead of the ring.
     """

@@ -88,13 +88,18 @@ class Formulation:
             relax: solve the linear relaxation.
             solver: `"highs"`, `"scip"` or, with `relax`, `"glop"`.
         """
+        return self._minimize(y_cost, z_cost, relax, solver, seconds=None)
+
+    def _minimize(
+        self, y_cost: Costs, z_cost: Costs | None, relax: bool, solver: str, seconds: float | None
+    ) -> Solution | None:
         from . import solving  # OR-Tools is loaded only to solve.
 
         linear, costs = priced(self._linear, self._rule, self._line, y_cost, z_cost)
         usable = [name for name in solving.SOLVERS if relax or name != "glop"]
         if solver not in usable:
             raise ValueError(f"solver is {shown(solver)}; with relax={relax} use one of {usable}")
-        values = solving.minimum(linear, scaled(costs), relax, solver)
+        values = solving.minimum(linear, scaled(costs), relax, solver, seconds)
         if values is None:
             return None
         point = [value + 0.0 if relax else round(value) for value in values]

@@ -1,4 +1,4 @@
-"""Lists a formulation's integer points, for cross-checks."""
+"""A formulation's integer points, all or the cheapest, for cross-checks."""
 
 from __future__ import annotations
 
@@ -8,9 +8,17 @@ from typing import Any
 from ortools.math_opt.python import mathopt
 
 from . import solving
+from .costs import Costs
 from .formulation import Formulation, Solution, solution_of
 
 _TOLERANCE = 1e-6
+
+
+def optimum(
+    formulation: Formulation, y_cost: Costs, z_cost: Costs, seconds: float
+) -> Solution | None:
+    """As `minimize`, but it raises `TimeoutError` if the search takes longer."""
+    return formulation._minimize(y_cost, z_cost, False, "highs", seconds)
 
 
 def solutions(formulation: Formulation) -> Iterator[Solution]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from datetime import timedelta
 
 from ortools.math_opt.python import mathopt
 
@@ -14,13 +15,16 @@ SOLVERS = {
     "glop": mathopt.SolverType.GLOP,
 }
 
+_LONGEST = 10**9
+"""Seconds. Any longer a limit means the same, and may not fit in a `timedelta`."""
+
 
 def minimum(
-    linear: LinearModel, costs: Sequence[float], relax: bool, solver: str
+    linear: LinearModel, costs: Sequence[float], relax: bool, solver: str, seconds: float | None
 ) -> list[float] | None:
     """The outer columns of a cheapest point under their `costs`, or `None`.
 
-    An integral relaxed optimum saves the search.
+    An integral relaxed optimum saves the search, which raises `TimeoutError` after `seconds`.
     """
     outer = linear.outer
     # Rows that only define `y` and `z` are dense, and slow the simplex method down tenfold.
@@ -41,7 +45,7 @@ def minimum(
     if relax or all(abs(value - round(value)) < 1e-9 for value in point):
         return point
     model = _as_mathopt(linear, linear.rows, zip(outer, costs), True)
-    return solve(model, solver, [model.get_variable(column) for column in outer])
+    return solve(model, solver, [model.get_variable(column) for column in outer], seconds)
 
 
 def relaxation(linear: LinearModel) -> tuple[mathopt.Model, list[mathopt.Variable]]:
@@ -70,10 +74,15 @@ def _as_mathopt(
 
 
 def solve(
-    model: mathopt.Model, solver: str, variables: Sequence[mathopt.Variable]
+    model: mathopt.Model,
+    solver: str,
+    variables: Sequence[mathopt.Variable],
+    seconds: float | None = None,
 ) -> list[float] | None:
     """The values of `variables` in an optimum, or `None` if the model is infeasible."""
     exact = mathopt.SolveParameters(relative_gap_tolerance=0, absolute_gap_tolerance=0)
+    if seconds is not None:
+        exact.time_limit = timedelta(seconds=min(seconds, _LONGEST))
     return values_in(mathopt.solve(model, SOLVERS[solver], params=exact), variables)
 
 
@@ -83,6 +92,8 @@ def values_in(
     reason = mathopt.TerminationReason
     if result.termination.reason in (reason.INFEASIBLE, reason.INFEASIBLE_OR_UNBOUNDED):
         return None  # Every column is bounded, so the second means the first.
+    if result.termination.limit == mathopt.Limit.TIME:
+        raise TimeoutError
     if result.termination.reason != reason.OPTIMAL:
         raise RuntimeError(f"the solver gave no answer: {result.termination}")
     return list(result.variable_values(variables))

@@ -65,6 +65,14 @@ def test_a_rule_on_several_values_has_a_mip(rule, n):
     assert (mip.verdict, mip.result) == ("agrees", exact.result)
 
 
+def test_the_time_limit_stops_a_mip():
+    runs = {"E": (2, 4), "L": (2, 4), "N": (2, 3), ("E", "L", "N"): (3, 6), "-": (2, 4)}
+    chosen = {"P": partial(backends.formulation, "P")}
+    (mip,) = comparing.compare(chosen, Rule(runs), 140, time_limit=0.001).outcomes
+    assert (mip.verdict, mip.result) == ("time limit", None)
+    assert mip.lp_bound < 0
+
+
 def no_seam(question):
     """Judges the ring as a line, between periods that hold neither value."""
     line = Rule(question.rule.runs)

@@ -257,7 +257,10 @@ def _check_in_order(labels: list[Any], name: str) -> None:
 
 
 def foreign(name: str, variable: str) -> ValueError:
-    return ValueError(f"{name} is {variable}, a variable of another model; make it with this model")
+    return ValueError(
+        f"{name} is {variable}, a variable of another model or a removed one; "
+        "make it with this model"
+    )
 
 
 def no_model(model: object) -> TypeError:

@@ -25,9 +25,10 @@ class MathOpt(Host):
     def owns(self, variable: Any) -> bool:
         try:
             self.model.check_compatible(variable)
-        except ValueError:
+            self.model.get_variable(variable.id)
+        except (KeyError, ValueError):
             return False
-        return bool(self.model.has_variable(variable.id))
+        return True
 
     def key_of(self, variable: Any) -> Hashable:
         return int(variable.id)

@@ -25,7 +25,7 @@ class PythonMip(Host):
         return variable.model is self.model and variable.idx >= 0
 
     def name_of(self, variable: Any) -> str:
-        return str(variable) if variable.idx >= 0 else "removed"
+        return str(variable) if variable.idx >= 0 else "without a name"
 
     def key_of(self, variable: Any) -> Hashable:
         return int(variable.idx)
