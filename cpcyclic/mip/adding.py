@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ..arguments import Value, as_value, named, shown
-from ..rule import ONLY_ON_OFF, Line, Rule, required_values
+from ..rule import ONLY_ON_OFF, Line, Rule, implied_day_off, required_values
 from . import several_values
 from .hosts import host_of
 from .hosts.host import Host, Periods, State
@@ -31,12 +32,8 @@ def add_to(
 
     states = {value: periods.states for value, periods in given.items()}
     if is_by_value or not linear.is_on_off:
-        is_complete = rule.on_off or not is_by_value
-        states = _with_every_value(states, rule, is_complete, linear.n)
-        if not rule.on_off:
-            # Even a rule that names 0 and 1 alone lets a period of a mapping hold neither.
-            built = several_values.build(rule, linear.n, line) if linear.is_on_off else linear
-            linear = several_values.with_at_most_one(built, states)
+        states = _with_every_value(states, rule, is_by_value, bool(conditions))
+        linear = _rows_on(states, rule, line, linear)
         linear = several_values.by_value(linear, line, keys)
 
     posting = linked(host, linear, line, states, conditions)
@@ -108,11 +105,35 @@ def _read_conditions(host: Host, given: Any) -> list[State]:
 
 
 def _with_every_value(
-    states: dict[Value, list[State]], rule: Rule, is_complete: bool, n: int
+    states: dict[Value, list[State]], rule: Rule, is_by_value: bool, is_guarded: bool
 ) -> dict[Value, list[State]]:
-    """If `is_complete`, a period that is not on is off. Otherwise what is missing never occurs."""
-    if is_complete and len(states) == 1:
+    """Off, and the day off of a rule by the clock, hold where nothing else does.
+
+    Any other value that the caller may leave out never occurs.
+    """
+    if (rule.on_off or not is_by_value) and len(states) == 1:
         ((value, given),) = states.items()
-        return {value: given, int(value == 0): [state.negated() for state in given]}
-    never = [State("y", [], 0)] * n
-    return dict.fromkeys(rule.values, never) | states
+        return {value: given, int(value == 0): [_none_of([state]) for state in given]}
+    periods = list(zip(*states.values()))
+    missing = dict.fromkeys(rule.values, [State("y", [], 0)] * len(periods))
+    if (day_off := implied_day_off(rule)) is not None and day_off not in states:
+        # Without the guard shifts may overlap, and then 1 less their sum is below 0.
+        missing[day_off] = [_none_of(period, is_guarded) for period in periods]
+    return missing | states
+
+
+def _none_of(states: Sequence[State], may_overlap: bool = False) -> State:
+    terms = [(-a, variable) for state in states for a, variable in state.terms]
+    constant = 1 - sum(state.constant for state in states)
+    is_expression = may_overlap or any(state.is_expression for state in states)
+    return State(states[0].name, terms, constant, is_expression=is_expression)
+
+
+def _rows_on(
+    values: Iterable[Value], rule: Rule, line: Line | None, linear: LinearModel
+) -> LinearModel:
+    """Unless the rule was made with `on` or `off`, a period may hold other values, or none."""
+    if rule.on_off:
+        return linear
+    built = several_values.build(rule, linear.n, line) if linear.is_on_off else linear
+    return several_values.with_at_most_one(built, values)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
 from typing import Any
 
 from .hosts.host import Host, Range, State
@@ -27,10 +26,11 @@ class Ranges:
         needed = [*states, *plain_conditions] if conditions else plain
         variables = {host.key_of(one): one for state in needed for _, one in state.terms}
         self._ranges = dict(zip(variables, host.ranges_of(list(variables.values()))))
-        self._narrow(variables)
-
-        for state in (*plain, *plain_conditions):
-            self._check_within_0_and_1(state)
+        wide = [variable for key, variable in variables.items() if self._ranges[key].is_wide()]
+        if wide:
+            self._narrow(wide)
+            for state in (*plain, *plain_conditions):
+                self._check_within_0_and_1(state)
         self.are_integer = all(self._of(state.variable).is_integer for state in plain)
         for condition in plain_conditions:
             if self.are_integer and not self._of(condition.variable).is_integer:
@@ -57,11 +57,8 @@ class Ranges:
     def _of(self, variable: Any) -> Range:
         return self._ranges[self._host.key_of(variable)]
 
-    def _narrow(self, variables: dict[Hashable, Any]) -> None:
+    def _narrow(self, wide: list[Any]) -> None:
         """A constraint on a variable alone is as good as a bound, but slower to find."""
-        wide = [variable for key, variable in variables.items() if self._ranges[key].is_wide()]
-        if not wide:
-            return
         for variable, coefficient, low, high in self._host.rows_of_one_variable(wide):
             possible = self._ranges.get(self._host.key_of(variable))
             if possible and coefficient:

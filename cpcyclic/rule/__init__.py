@@ -2,7 +2,16 @@
 
 from .bounds import ONLY_ON_OFF, Bound, Bounds
 from .checker import Violation, period_of
-from .definition import Rule, as_horizon, as_rule, in_each_row, repeated, required_values, start_of
+from .definition import (
+    Rule,
+    as_horizon,
+    as_rule,
+    implied_day_off,
+    in_each_row,
+    repeated,
+    required_values,
+    start_of,
+)
 from .fitting import (
     argument_name,
     as_counted,
@@ -83,6 +92,7 @@ __all__ = [
     "gauge_of",
     "gauged",
     "group_of",
+    "implied_day_off",
     "in_each_row",
     "in_words",
     "is_one_period",

@@ -64,6 +64,7 @@ class Rule:
     windows: tuple[Window, ...] = ()
     durations: tuple[Amount, ...] | None = None
     _implied: tuple[Value, ...] = ()
+    _implied_off: tuple[Value, ...] = ()
     _start: datetime.date | None = None
 
     def __init__(
@@ -133,6 +134,8 @@ class Rule:
         start = next((origin.start for origin in origins if origin.start), None)
         values = in_order([*self.values, *implied])
         vars(self).update(values=values, _implied=tuple(implied), _start=start)
+        without_work = [value for value in implied if any(value in one.off for one in origins)]
+        vars(self).update(_implied_off=tuple(without_work))
 
     @property
     def runs(self) -> Mapping[Key, Bounds]:
@@ -180,6 +183,11 @@ class Rule:
 def required_values(rule: Rule) -> list[Value]:
     """Those that a caller's variables must be able to say. No part is about any other."""
     return [value for value in rule.values if value not in rule._implied]
+
+
+def implied_day_off(rule: Rule) -> Value | None:
+    """The one value without work, if the rule has it from its `Shifts` alone."""
+    return rule._implied_off[0] if len(rule._implied_off) == 1 else None
 
 
 def start_of(rule: Rule) -> datetime.date | None:

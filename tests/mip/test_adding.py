@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from mip_tools import MathOpt, check_free_without_the_guard, check_whole_set
 from rule_harness import lines, on_off_cases, points_of, rules, starts_of
 
-from cpcyclic import Line, Rule, Shifts, cheapest
+from cpcyclic import Line, Rule, Shifts, cheapest, count
 from cpcyclic.mip import KINDS, NotCoveredError, formulate
 
 PUMP = Rule(on=(2, 3), off=(2, None))
@@ -65,9 +65,17 @@ def test_a_period_may_hold_no_value_or_one_that_the_rule_does_not_name():
     assert check_whole_set(MathOpt(), Rule({"N": (2, 2)}), 3, values=("leave", "N")) == 14
 
 
-def test_a_rule_by_the_clock_needs_no_states_for_the_day_off():
+@pytest.mark.parametrize("guard", [None, 1, 0])
+def test_under_a_rule_by_the_clock_a_day_without_a_shift_is_off(guard):
     rule = Rule(forbid=Shifts({"E": "06:00-14:00", "N": "22:00-06:00"}).rest(11))
-    assert check_whole_set(MathOpt(), rule, 3, values=("E", "N")) == 18
+    tool = MathOpt()
+    shifts = {"E": tool.series(3), "N": tool.series(3)}
+    built = None if guard is None else tool.variable(guard, guard)
+    starts = formulate(rule, 3).add_to(tool.model, shifts, only_enforce_if=built)
+    found = tool.all_solutions([*shifts.values(), starts["-"]])
+    assert len(found) == (2**6 if guard == 0 else count(rule, 3))
+    for early, night, rests in found:
+        assert list(rests) == starts_of(list(map(max, early, night)), [0])
 
 
 @pytest.mark.parametrize(

@@ -33,22 +33,23 @@ RowOfOne: TypeAlias = tuple[Any, float, float | None, float | None]
 
 
 class State(NamedTuple):
-    """A variable, an expression or a constant that the caller gave. `name` is for messages."""
+    """A variable, an expression or a constant that the caller gave.
+
+    Attributes:
+        name: what messages call it.
+        variable: the variable that it is, if it is one.
+        is_expression: whether it has yet to be required to be 0 or 1.
+    """
 
     name: str
     terms: list[tuple[float, Any]]
     constant: float = 0
+    variable: Any = None
     is_expression: bool = False
 
-    @property
-    def variable(self) -> Any:
-        """The variable that it is, or `None`."""
-        is_plain = not self.is_expression and self.terms and self.terms[0][0] == 1
-        return self.terms[0][1] if is_plain else None
-
-    def negated(self) -> State:
-        terms = [(-coefficient, variable) for coefficient, variable in self.terms]
-        return self._replace(terms=terms, constant=1 - self.constant)
+    @classmethod
+    def of_variable(cls, name: str, variable: Any) -> State:
+        return cls(name, [(1, variable)], 0, variable)
 
 
 class Periods(NamedTuple):
@@ -190,7 +191,7 @@ class Host:
     def read_state(self, thing: Any, name: str) -> State:
         if self.is_variable(thing):
             self.check_owned(thing, name)
-            return State(name, [(1, thing)])
+            return State.of_variable(name, thing)
         is_number = isinstance(thing, bool | np.bool_) or is_integer(whole(thing))
         if is_number and thing in (0, 1):
             return State(name, [], int(thing))

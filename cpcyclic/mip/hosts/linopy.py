@@ -65,7 +65,7 @@ class Linopy(Host):
         if isinstance(thing, ScalarVariable):
             if thing.model is not self.model:
                 raise foreign(name, shown(thing))
-            return State(name, [(1, int(thing.label))])
+            return State.of_variable(name, int(thing.label))
         if not _is_array(thing):
             return super().read_state(thing, name)
         states = self._states(thing, name)
@@ -84,7 +84,9 @@ class Linopy(Host):
                 f"{name} is {_in_words(given)}, which is masked in some periods; give one for each"
             )
         if isinstance(given, linopy.Variable):
-            return [State(name, [(1, label)]) for label in given.labels.values.ravel().tolist()]
+            return [
+                State.of_variable(name, label) for label in given.labels.values.ravel().tolist()
+            ]
         dims = list(_sizes(given))
         constants = given.const.transpose(*dims).values.ravel().tolist()
         shape = len(constants), given.nterm

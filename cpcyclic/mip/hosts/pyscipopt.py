@@ -28,6 +28,7 @@ class Scip(Host):
         # The model keeps its variables in a dict by address, but offers only a list of them all.
         # Making that list for each unit would take a time quadratic in the units.
         self._by_address = [one for one in gc.get_referents(model) if isinstance(one, dict)]
+        self._relations: dict[tuple[float, float], Any] = {}
 
     def linear(self, thing: Any) -> Linear | None:
         if not isinstance(thing, pyscipopt.Expr) or thing.degree() > 1:
@@ -68,5 +69,11 @@ class Scip(Host):
         return self.model.addVar(name, "B" if is_binary else "C", 0, 1)
 
     def add_row(self, name: str, row: Row, operands: Iterable[Any]) -> None:
-        total = pyscipopt.Expr(dict(zip(operands, row.terms.values())))
-        self.model.addCons(pyscipopt.ExprCons(total, *bounds_of(row.sense, row.side)), name)
+        # Making a relation takes a sixth of the time of a row, and the model keeps none of it.
+        bounds = row.low, row.high
+        if bounds not in self._relations:
+            ends = bounds_of(row.sense, row.side)
+            self._relations[bounds] = pyscipopt.ExprCons(pyscipopt.Expr(), *ends)
+        relation = self._relations[bounds]
+        relation.expr = pyscipopt.Expr(dict(zip(operands, row.terms.values())))
+        self.model.addCons(relation, name)
