@@ -9,7 +9,8 @@ from ..arguments import Value, as_value, named, shown
 from ..rule import ONLY_ON_OFF, Line, Rule, implied_day_off, required_values
 from . import several_values
 from .hosts import host_of
-from .hosts.host import Host, Periods, State
+from .hosts.host import Host
+from .hosts.records import Periods, State
 from .linear import LinearModel
 from .linking import linked
 

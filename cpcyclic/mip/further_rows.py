@@ -31,7 +31,7 @@ from ..rule import (
 )
 from .linear import MAX_NONZEROS, LinearModel
 from .schedule import Schedule
-from .sums import NEVER, Sum, sum_of, times, total
+from .sums import NEVER, Sum, negation, sum_of, times, total
 
 _MAX_WEIGHT = 10**9
 """Of a weight in whole numbers. Beyond it a solver's tolerance would hide a whole unit."""
@@ -71,11 +71,7 @@ class _Writer:
     def forbid(self, pattern: Pattern, name: str) -> None:
         size, n = len(pattern.steps), self._n
         for first in range(1 - size, n - size + 1) if self._line else range(n):
-            factors = self._factors(pattern, first)
-            if NEVER not in factors:
-                self._schedule.at_most(
-                    f"{name}_{(first + size - 1) % n}", total(factors), len(factors) - 1
-                )
+            self._not_all(f"{name}_{(first + size - 1) % n}", self._factors(pattern, first))
 
     def forbid_repeating(self, pattern: Pattern, name: str) -> None:
         """A column for each step and period is forced up to 1 if the steps so far can end there."""
@@ -90,16 +86,16 @@ class _Writer:
                 if loops:
                     ways.append([held, columns.get(self._earlier(t), NEVER)])
                 for k, factors in enumerate(ways):
-                    if NEVER not in factors:
-                        implied = total([*factors, times(-1, columns[t])])
-                        self._schedule.at_most(
-                            f"{name}_{i}_{t - periods[0]}_{k}", implied, len(factors) - 1
-                        )
+                    row = f"{name}_{i}_{t - periods[0]}_{k}"
+                    self._not_all(row, [*factors, negation(columns[t])])
             ended = {t: [column] for t, column in columns.items()}
         for t in range(self._n):
             factors = [self._schedule.holds(last[0], t), *self._before(ended, t)]
-            if NEVER not in factors:
-                self._schedule.at_most(f"{name}_{t}", total(factors), len(factors) - 1)
+            self._not_all(f"{name}_{t}", factors)
+
+    def _not_all(self, name: str, factors: list[Sum]) -> None:
+        if NEVER not in factors:
+            self._schedule.at_most(name, total(factors), len(factors) - 1)
 
     def bound(self, window: Window, name: str) -> None:
         places, scale = _whole_weights(window)

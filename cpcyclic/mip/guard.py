@@ -45,7 +45,7 @@ def guarded(rule: LinearModel, line: Line | None, num_conditions: int) -> Guarde
             terms[guard] = -row.side
         low = 0 if math.isfinite(row.low) else -math.inf
         high = 0 if math.isfinite(row.high) else math.inf
-        model.add_row(row.name, terms, low, high)
+        model.add_row(f"share_{row.name}", terms, low, high)
     for share in shares:
         model.at_most(f"{model.columns[share]}_guarded", [(1, share), (-1, guard)], 0)
     for whole, column in zip(model.outer, rule.outer):

@@ -13,7 +13,8 @@ from typing import Any
 from ..arguments import Value
 from ..rule import Line
 from .guard import guarded
-from .hosts.host import Host, Posting, State
+from .hosts.host import Host
+from .hosts.records import Posting, State
 from .linear import LinearModel
 from .ranges import Ranges
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from .hosts.host import Host, Range, State
+from .hosts.host import Host
+from .hosts.records import Range, State
 
 _WIDEST = 10_000
 """Of an expression under a guard, whose rows multiply the guard by this. Solvers take a binary that

@@ -1,17 +1,19 @@
 """What `add_to` does for every tool, shown in MathOpt. `tests/energy` has the other tools."""
 
 from itertools import product
+from unittest import mock
 
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, reject, settings
+from hypothesis import example, given, reject, settings
 from hypothesis import strategies as st
 from mip_tools import MathOpt, check_free_without_the_guard, check_whole_set
 from rule_harness import lines, on_off_cases, points_of, rules, starts_of
 
-from cpcyclic import Line, Rule, Shifts, cheapest, count
+from cpcyclic import Line, Pattern, Rule, Shifts, Window, cheapest, count
 from cpcyclic.mip import KINDS, NotCoveredError, formulate
+from cpcyclic.mip.hosts.host import Host
 
 PUMP = Rule(on=(2, 3), off=(2, None))
 WARD = Rule({"D": (2, 3), "N": (1, 2), ("D", "N"): (2, 3)}, forbid=[("N", "D")])
@@ -194,6 +196,31 @@ def test_a_table_has_a_column_for_each_value():
     table = pd.DataFrame({"D": tool.series(4), "N": [1, 0, 0, 0]})
     formulate(WARD, 4).add_to(tool.model, table)
     assert tool.all_solutions([list(table["D"])]) == [((0, 0, 1, 1),)]
+
+
+@settings(max_examples=3 * settings().max_examples)
+@given(case=cases(6), kind=st.sampled_from(["auto", "auto", *KINDS]), guards=st.integers(0, 3))
+@example(
+    case=(Rule(on=(1, 3), windows=[Window(Pattern(1, 1), max=2)]), 6, None), kind="P", guards=2
+)
+@example(
+    case=(Rule({"a": (1, 3)}, windows=[Window(Pattern(*"ab"), max=1)]), 6, None), kind="P", guards=2
+)
+def test_no_name_is_given_twice(case, kind, guards):
+    """PuLP would raise half way, and a file would be wrong."""
+    rule, n, line = case
+    try:
+        formulation = formulate(rule, n, kind, line=line)
+    except NotCoveredError:
+        reject()
+    tool = MathOpt()
+    states = {value: tool.each(lambda one: 1 - one, tool.series(n)) for value in rule.values}
+    with mock.patch.object(Host, "post", autospec=True, side_effect=Host.post) as post:
+        formulation.add_to(tool.model, states, only_enforce_if=tool.series(guards))
+    linear, given, _ = post.call_args.args[1]
+    new = [name for column, name in enumerate(linear.columns) if column not in given]
+    assert len(set(new)) == len(new)
+    assert len({row.name for row in linear.rows}) == len(linear.rows)
 
 
 def test_a_formulation_is_the_same_after_use():

@@ -8,7 +8,8 @@ from typing import Any
 import gurobipy as gp
 
 from ..linear import Row
-from .host import Host, Linear, Periods, Range, RowOfOne, State, bounds_of
+from .host import Host
+from .records import Linear, Periods, Range, RowOfOne, State, bounds_of
 
 _ARRAYS = gp.MVar, gp.MLinExpr
 

@@ -10,7 +10,8 @@ from highspy import HighsVarType
 from highspy.highs import highs_linear_expression, highs_var
 
 from ..linear import Row
-from .host import Host, Linear, Range, RowOfOne
+from .host import Host
+from .records import Linear, Range, RowOfOne
 
 _INTEGER = HighsVarType.kInteger, HighsVarType.kSemiInteger
 _MAY_BE_0 = HighsVarType.kSemiContinuous, HighsVarType.kSemiInteger

@@ -14,7 +14,8 @@ from linopy.variables import ScalarVariable
 
 from ...arguments import Key, shown
 from ..linear import Matrix
-from .host import Host, Periods, Posting, Range, RowOfOne, State, bounds_of, expression, foreign
+from .host import Host, foreign
+from .records import Periods, Posting, Range, RowOfOne, State, bounds_of, expression
 
 _PADDED = 200_000
 """linopy pads rows to one width. Past this many cells, rows of like width are added together."""

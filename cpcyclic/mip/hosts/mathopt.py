@@ -8,7 +8,8 @@ from typing import Any
 from ortools.math_opt.python import mathopt
 
 from ..linear import Row
-from .host import Host, Linear, Range, RowOfOne
+from .host import Host
+from .records import Linear, Range, RowOfOne
 
 
 class MathOpt(Host):

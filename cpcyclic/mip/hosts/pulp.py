@@ -8,7 +8,8 @@ from typing import Any
 import pulp
 
 from ..linear import Row
-from .host import Host, Linear, Range, RowOfOne, constraint_on
+from .host import Host
+from .records import Linear, Range, RowOfOne, constraint_on
 
 _FROM_4 = hasattr(pulp.LpAffineExpression, "from_list")
 

@@ -17,7 +17,8 @@ from pyomo.repn import generate_standard_repn
 
 from ...arguments import Key
 from ..linear import Row
-from .host import Host, Linear, Periods, Posting, Range, RowOfOne, constraint_on, no_model
+from .host import Host, no_model
+from .records import Linear, Periods, Posting, Range, RowOfOne, constraint_on
 
 _WANTED = "an indexed Pyomo variable or expression, or a sequence with one for each period"
 

@@ -10,7 +10,8 @@ import pyscipopt
 from pyscipopt.scip import Term
 
 from ..linear import Row
-from .host import Host, Linear, Range, RowOfOne, bounds_of
+from .host import Host
+from .records import Linear, Range, RowOfOne, bounds_of
 
 
 class Scip(Host):

@@ -8,7 +8,8 @@ from typing import Any
 import mip
 
 from ..linear import Row
-from .host import Host, Linear, Range, RowOfOne, bounds_of
+from .host import Host
+from .records import Linear, Range, RowOfOne, bounds_of
 
 
 class PythonMip(Host):
