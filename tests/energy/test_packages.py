@@ -61,6 +61,25 @@ def test_a_modular_generator_is_refused_and_its_plain_neighbour_is_not():
     assert network.objective == pytest.approx(1200)
 
 
+def test_pypsa_solves_a_guarded_rule_on_two_units_that_take_turns():
+    network = pypsa.Network()
+    network.set_snapshots(range(6))
+    network.add("Bus", "grid")
+    network.add("Load", "town", bus="grid", p_set=10)
+    for name, cost in [("cheap", 1), ("dear", 5)]:
+        network.add("Generator", name, bus="grid", p_nom=10, marginal_cost=cost, committable=True)
+    model = network.optimize.create_model()
+    status = model.variables["Generator-status"]
+    is_kept = model.add_variables(binary=True, name="is_kept")
+    model.objective += -100 * is_kept
+    states = {"cheap": status.sel(name="cheap"), "dear": 1 - status.sel(name="cheap")}
+    turns = formulate(Rule({"cheap": (1, 4), "dear": (2, None)}), 6)
+    starts = turns.add_to(model, states, only_enforce_if=is_kept)
+    network.optimize.solve_model(log_to_console=False)
+    assert network.objective == pytest.approx(40 + 100 - 100)
+    assert float(starts["dear"].solution.sum()) == pytest.approx(1)
+
+
 @pytest.mark.parametrize("kind", ["P", "Q"])
 def test_each_investment_period_is_a_ring(kind):
     network = pypsa.Network()
@@ -86,7 +105,8 @@ def test_each_investment_period_is_a_ring(kind):
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("rings", [1, 2])
-def test_oemof_processes_its_results(kind, rings):
+@pytest.mark.parametrize("is_guarded", [False, True])
+def test_oemof_processes_its_results(kind, rings, is_guarded):
     load = [60, 0, 0, 60, 60, 0, 0, 60]
     system = solph.EnergySystem(timeindex=solph.create_time_index(2025, number=8))
     grid = solph.Bus("grid")
@@ -99,7 +119,9 @@ def test_oemof_processes_its_results(kind, rings):
     model, n = solph.Model(system), 8 // rings
     status = model.NonConvexFlowBlock.status[plant, grid, :]
     for y in [status] if rings == 1 else [list(status)[:n], list(status)[n:]]:
-        starts = formulate(Rule(on=(2, 3), off=(2, 3)), n, kind).add_to(model, y)
+        guard = model.NonConvexFlowBlock.status[plant, grid, 0] if is_guarded else None
+        pump = formulate(Rule(on=(2, 3), off=(2, 3)), n, kind)
+        starts = pump.add_to(model, y, only_enforce_if=guard)
         model.objective.expr += 10 * sum(starts.values())
     model.solve(solver="highs")
     assert model.objective() == pytest.approx(260)
