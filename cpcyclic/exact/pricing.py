@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from ..arguments import MAX_PERIODS, TooLargeError, Value, as_key, as_numbers, named
+from ..arguments import MAX_PERIODS, TooLargeError, Value
 from ..horizon.automaton import Array, Automaton
 from ..horizon.shortest import Step, distances, walk_to
-from ..rule import Line, Rule, as_line, as_rule, as_symbols, check_length
+from ..rule import Line, Rule, as_line, as_prices, as_rule, as_symbols, check_length
 from .walks import automaton_of, check_steps, round_trips
 
 
@@ -97,17 +97,5 @@ def _as_prices(
     rule: Rule, given: Any, name: str, n: int | None
 ) -> list[tuple[list[int], list[Any]]]:
     """Pairs of the symbols that pay and their price in each period."""
-    is_mapping = isinstance(given, Mapping)
-    if not is_mapping and 1 not in rule.values:
-        raise ValueError(
-            f"{name} prices the value 1, but the rule names {named(rule.values)}; "
-            "give a mapping from value to prices"
-        )
-    found = []
-    for value, row in given.items() if is_mapping else [(1, given)]:
-        key = as_key(value, f"a key of {name}")
-        symbols = as_symbols(rule, key, f"a key of {name}")
-        prices = as_numbers(row, f"{name}[{named(key)}]" if is_mapping else name, n)
-        n = len(prices)
-        found.append((symbols, prices))
-    return found
+    prices = as_prices(rule, given, name, n)
+    return [(as_symbols(rule, key, name), row) for key, row in prices]

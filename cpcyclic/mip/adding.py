@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ..arguments import Value, as_value, named, shown
-from ..rule import ONLY_ON_OFF, Line, Rule, implied_day_off, required_values
+from ..arguments import Value, named, shown
+from ..rule import Line, Rule, implied_day_off, required_values, rows_by_value
 from . import several_values
 from .hosts import host_of
 from .hosts.host import Host
@@ -61,14 +61,10 @@ def _read(host: Host, given: Any, name: str, n: int) -> Periods:
 
 
 def _read_by_value(host: Host, y: Any, rule: Rule, n: int) -> dict[Value, Periods]:
-    given: dict[Value, Periods] = {}
-    for key, states in y.items():
-        value = as_value(key, "a key of y")
-        if rule.on_off and value not in (0, 1):
-            raise ValueError(f"y has the key {named(value)}; {ONLY_ON_OFF}")
-        if value in given:
-            raise ValueError(f"y has the column {named(value)} twice; give each value once")
-        given[value] = _read(host, states, f"y[{named(value)}]", n)
+    given = {
+        value: _read(host, states, f"y[{named(value)}]", n)
+        for value, states in rows_by_value(rule, y, "y")
+    }
     missing = [value for value in required_values(rule) if value not in given]
     if not given or (missing and not rule.on_off):
         raise ValueError(

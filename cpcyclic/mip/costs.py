@@ -7,8 +7,8 @@ import numbers
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
-from ..arguments import Key, as_key, as_numbers, members, named
-from ..rule import Line, Rule, check_named
+from ..arguments import Key, members
+from ..rule import Line, Rule, as_prices
 from .linear import LinearModel
 from .several_values import by_value
 
@@ -39,22 +39,9 @@ def priced(
 
 
 def _by_key(rule: Rule, given: object, name: str, n: int) -> list[tuple[Key, list[Any]]]:
-    """Each value or group that has a cost, with its cost in each period."""
-    if isinstance(given, Mapping):
-        found = []
-        for written, row in given.items():
-            key = as_key(written, f"a key of {name}")
-            check_named(rule, key, f"a key of {name}")
-            found.append((key, as_numbers(row, f"{name}[{named(key)}]", n)))
-        return found
-    if isinstance(given, numbers.Real) and given == 0:
-        return []
-    if 1 not in rule.values:
-        raise ValueError(
-            f"{name} prices the value 1, but the rule names {named(rule.values)}; "
-            "give a mapping from value to prices"
-        )
-    return [(1, as_numbers(given, name, n))]
+    """A bare 0 prices nothing, so it suits a rule without the value 1 too."""
+    is_free = isinstance(given, numbers.Real) and given == 0
+    return [] if is_free else as_prices(rule, given, name, n)
 
 
 def scaled(costs: Sequence[Any]) -> list[float]:

@@ -50,8 +50,6 @@ class Schedule:
         before = self.holds(key, t - 1)
         if model.is_on_off and group == {0}:
             return total([self.starts(1, t), now, times(-1, before)])
-        if before == ALWAYS:
-            return NEVER
         return self.all_of([now, negation(before)])
 
     def may_start(self, key: Key, t: int) -> bool:

@@ -17,6 +17,7 @@ from .fitting import (
     as_counted,
     as_line,
     as_priced,
+    as_prices,
     as_ring,
     as_symbols,
     by_period,
@@ -26,6 +27,7 @@ from .fitting import (
     check_rotation,
     placed,
     placed_among,
+    rows_by_value,
 )
 from .line import Line
 from .numbers import Amount, as_amount, exact, figure, stored
@@ -77,6 +79,7 @@ __all__ = [
     "as_line",
     "as_pattern",
     "as_priced",
+    "as_prices",
     "as_ring",
     "as_rule",
     "as_symbols",
@@ -106,6 +109,7 @@ __all__ = [
     "repeated",
     "repeats",
     "required_values",
+    "rows_by_value",
     "size_of",
     "start_of",
     "stored",

@@ -4,10 +4,22 @@ from __future__ import annotations
 
 import string
 import warnings
-from collections.abc import Iterable, Iterator, Sequence, Set
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from typing import Any
 
-from ..arguments import Key, as_key, as_values, is_list, members, named, plural, shown
+from ..arguments import (
+    Key,
+    Value,
+    as_key,
+    as_numbers,
+    as_value,
+    as_values,
+    is_list,
+    members,
+    named,
+    plural,
+    shown,
+)
 from .bounds import ONLY_ON_OFF, listed_patterns, listed_windows
 from .fields import RuleFields
 from .line import Line
@@ -160,6 +172,39 @@ def as_symbols(rule: RuleFields, value: object, name: str) -> list[int]:
     key = as_key(value, name)
     check_named(rule, key, name)
     return sorted(map(rule.values.index, members(key)))
+
+
+def as_prices(
+    rule: RuleFields, given: Any, name: str, n: int | None
+) -> list[tuple[Key, list[Any]]]:
+    """Each value or group that pays, with its price in each period. Bare prices are those of 1."""
+    is_mapping = isinstance(given, Mapping)
+    if not is_mapping and 1 not in rule.values:
+        raise ValueError(
+            f"{name} prices the value 1, but the rule names {named(rule.values)}; "
+            "give a mapping from value to prices"
+        )
+    found = []
+    for value, row in given.items() if is_mapping else [(1, given)]:
+        key = as_key(value, f"a key of {name}")
+        check_named(rule, key, f"a key of {name}")
+        prices = as_numbers(row, f"{name}[{named(key)}]" if is_mapping else name, n)
+        n = len(prices)
+        found.append((key, prices))
+    return found
+
+
+def rows_by_value(rule: RuleFields, given: Any, name: str) -> Iterator[tuple[Value, Any]]:
+    """Each value of a mapping, or column of a table, once checked, with what it maps to."""
+    seen = set()
+    for key, row in given.items():
+        value = as_value(key, f"a key of {name}")
+        if rule.on_off and value not in (0, 1):
+            raise ValueError(f"{name} has the key {named(value)}; {ONLY_ON_OFF}")
+        if value in seen:
+            raise ValueError(f"{name} has the column {named(value)} twice; give each value once")
+        seen.add(value)
+        yield value, row
 
 
 def as_counted(pattern: object) -> list[tuple[str, Pattern]]:

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import example, given, reject, settings
 from hypothesis import strategies as st
 from mip_tools import MathOpt, check_free_without_the_guard, check_whole_set
-from rule_harness import lines, on_off_cases, points_of, rules, starts_of
+from rule_harness import cases, on_off_cases, points_of, starts_of
 
 from cpcyclic import Line, Pattern, Rule, Shifts, Window, cheapest, count
 from cpcyclic.mip import KINDS, NotCoveredError, formulate
@@ -19,15 +19,15 @@ PUMP = Rule(on=(2, 3), off=(2, None))
 WARD = Rule({"D": (2, 3), "N": (1, 2), ("D", "N"): (2, 3)}, forbid=[("N", "D")])
 
 
-@st.composite
-def cases(draw, longest=3):
-    on_line = draw(st.booleans())
-    rule, n = draw(rules(longest, on_line=on_line))
-    return rule, n, draw(lines(rule)) if on_line else None
+def formulated(kind, rule, n, line):
+    try:
+        return formulate(rule, n, kind, line=line)
+    except NotCoveredError:
+        reject()
 
 
 @settings(max_examples=3 * settings().max_examples)
-@given(case=cases(), guard=st.booleans())
+@given(case=cases(3), guard=st.booleans())
 def test_a_mapping_has_the_checker_s_schedules(case, guard):
     check_whole_set(MathOpt(), *case, guard=guard)
 
@@ -41,11 +41,8 @@ def test_without_the_guard_the_states_are_free(case, seed):
 @pytest.mark.parametrize("kind", KINDS)
 @given(case=on_off_cases(4))
 def test_a_guard_splits_all_schedules(kind, case):
-    rule, n, line = case
-    try:
-        formulation = formulate(rule, n, kind, line=line)
-    except NotCoveredError:
-        reject()
+    _, n, line = case
+    formulation = formulated(kind, *case)
     tool = MathOpt()
     y = tool.series(n)
     built = tool.variable()
@@ -208,11 +205,8 @@ def test_a_table_has_a_column_for_each_value():
 )
 def test_no_name_is_given_twice(case, kind, guards):
     """PuLP would raise half way, and a file would be wrong."""
-    rule, n, line = case
-    try:
-        formulation = formulate(rule, n, kind, line=line)
-    except NotCoveredError:
-        reject()
+    rule, n, _ = case
+    formulation = formulated(kind, *case)
     tool = MathOpt()
     states = {value: tool.each(lambda one: 1 - one, tool.series(n)) for value in rule.values}
     with mock.patch.object(Host, "post", autospec=True, side_effect=Host.post) as post:

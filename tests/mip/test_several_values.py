@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from mip_tools import by_value, starts_by_key
 from ortools.linear_solver.python import model_builder
-from rule_harness import accepted, lines, rules
+from rule_harness import accepted, cases, lines, rules
 from scipy import optimize, sparse
 
 from cpcyclic import Line, Pattern, Rule, Shifts, Starts, TooLargeError, Window, cheapest
@@ -25,13 +25,6 @@ WARD = Rule(
 SHIFTS = Shifts({"E": "06:00-14:00", "N": "22:00-06:00"})
 
 
-@st.composite
-def cases(draw, longest=5):
-    on_line = draw(st.booleans())
-    rule, n = draw(rules(longest, on_line=on_line).filter(lambda case: not is_on_off(case[0])))
-    return rule, n, draw(lines(rule)) if on_line else None
-
-
 def points_of(rule, n, line):
     return sorted(
         tuple(chain(*by_value(one, rule.values), *starts_by_key(one, rule, line)))
@@ -40,7 +33,7 @@ def points_of(rule, n, line):
 
 
 @settings(max_examples=8 * settings().max_examples)
-@given(case=cases())
+@given(case=cases(5).filter(lambda case: not is_on_off(case[0])))
 def test_integer_points_are_the_rule_s(case):
     rule, n, line = case
     assert sorted(integer_points(formulate(rule, n, line=line))) == points_of(*case)

@@ -136,6 +136,14 @@ def lines(rule):
     return st.builds(Line, past, closed_end=st.booleans())
 
 
+@st.composite
+def cases(draw, longest):
+    """A rule with any feature, its length, and a line or `None`."""
+    on_line = draw(st.booleans())
+    rule, n = draw(rules(longest, on_line=on_line))
+    return rule, n, draw(lines(rule)) if on_line else None
+
+
 def points_of(rule, n, line=None):
     """The paper's Z: each ring `y` followed by its starts `z`."""
     return [(*ring, *starts_of(ring, [1], line)) for ring in accepted(rule, n, line=line)]

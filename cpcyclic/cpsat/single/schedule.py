@@ -14,13 +14,12 @@ from ...arguments import (
     TooLargeError,
     Value,
     as_list,
-    as_value,
     is_table,
     named,
     plural,
     shown,
 )
-from ...rule import ONLY_ON_OFF, Line, Rule, check_length, required_values
+from ...rule import ONLY_ON_OFF, Line, Rule, check_length, required_values, rows_by_value
 from ..compat.protos import listed
 from ..operands import Expression, as_expression, as_literal, as_variable, plain_literals
 from ..posting.builder import FALSE, TRUE, Assignment, Builder, ones
@@ -273,13 +272,8 @@ class ByValue:
                 f"x is {shown(x)}, which maps each key to one variable; if the keys are periods, "
                 "give the variables in order, as [x[t] for t in range(n)]"
             )
-        for key, given in x.items():
-            value = as_value(key, "a key of x")
+        for value, given in rows_by_value(rule, x, "x"):
             name = f"x[{named(value)}]"
-            if rule.on_off and value not in (0, 1):
-                raise ValueError(f"x has the key {named(value)}; {ONLY_ON_OFF}")
-            if value in self._cells:
-                raise ValueError(f"x has the column {named(value)} twice; give each value once")
             items = as_list(given, name, "a sequence with a literal for each period")
             row: list[Any] = plain_literals(builder.model, items)
             if None in row:

@@ -42,9 +42,6 @@ class Linopy(Host):
     def has_periods(self, thing: Any) -> bool:
         return _is_array(thing) or super().has_periods(thing)
 
-    def is_by_value(self, y: Any) -> bool:
-        return not _is_array(y) and super().is_by_value(y)
-
     def read_periods(self, given: Any, name: str) -> Periods:
         if not _is_array(given):
             if isinstance(given, list | tuple | np.ndarray) and not any(map(_is_array, given)):
