@@ -11,7 +11,7 @@ from ..rostering.figures import figures_of
 from ..rostering.formats.planner import read_any
 from ..rostering.formats.problem import plan_of
 from ..rostering.formats.sheets import read_rota
-from ..rostering.judging import breaches
+from ..rostering.judging import verdict_on
 from ..rostering.plan import Plan
 from ..rostering.rota import Joining, Rota
 from . import sheet_flags
@@ -43,15 +43,15 @@ def run(options: argparse.Namespace) -> Status:
         plan = given if isinstance(given, Plan) else plan_of(given)
     warn(options.file, plan)
     with reading(options.rota):
-        rota, sentence = read_rota(options.rota, plan, sheet_flags.hints(options))
-    if options.since:
-        rota = sheet_flags.with_past(rota, options.since)
+        sheet = read_rota(options.rota, plan, sheet_flags.hints(options))
+    rota, sentence, plan = sheet_flags.with_dates(sheet.rota, options), sheet.sentence, sheet.plan
     outputs = Outputs(options, [options.file, options.rota], len(rota.rows) * rota.width)
     try:
         with reading(options.file):
-            found = breaches(plan, rota)
+            judged = verdict_on(plan, rota)
     except TooLargeError as error:
         raise UsageError(f"{options.file}: {error}") from None
+    found = judged.breaches
     figures, verdict = figures_of(plan, rota), _verdict(rota, len(found))
     if options.json:
         report: dict[str, object] = {
@@ -60,10 +60,10 @@ def run(options: argparse.Namespace) -> Status:
             "rows": rota.rows,
         }
         report |= {"people": dict(zip(rota.names, rota.rows))} if rota.names else {}
-        report |= {"breaches": [breach.as_json(rota) for breach in found]}
+        report |= judged.as_json(rota)
         print(json.dumps(report | {"figures": figures_as_json(rota, figures)}))
     else:
-        print(sentence, *breach_lines(found), f"{verdict}.", sep="\n")
+        print(sentence, *judged.remarks(), *breach_lines(found), f"{verdict}.", sep="\n")
         print(*["", *figure_lines(rota, figures), ""] * bool(figures), sep="\n", end="")
     days = day_names(rota.width, rota.has_weekdays, rota.first_weekday)
     outputs.write(days, rota, plan, f"{options.rota.stem}: {verdict.lower()}", found)

@@ -7,26 +7,23 @@ import gc
 import json
 import math
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
 
-from ..arguments import plural
 from ..rostering.figures import figures_of
-from ..rostering.filling.report import Difference, changes, unmet_wishes
-from ..rostering.formats.sheets import read_marks
-from ..rostering.plan import Plan
-from ..rostering.rota import Rota
-from ..rostering.staff import check_demands, contracts_of
+from ..rostering.filling.report import revised_cells
+from ..rostering.formats.own_layout import OwnLayout
+from ..rostering.formats.sheets import Reading, read_marks
+from ..rostering.plan import OFF, Plan
+from ..rostering.rota import Mark, Rota
+from ..rostering.staff import check_suits, members_of
 from . import sheet_flags
+from .filled import as_json, remarks_on
 from .output import Outputs, reading
 from .status import Status, UsageError
-from .tables import breach_lines, dated_table, figure_lines, figures_as_json
+from .tables import dated_table, figure_lines
 from .waiting import awaited
-
-if TYPE_CHECKING:
-    from ..rostering.filling.search import Filled
 
 MAX_CELLS = 20_000
 """People times the days to plan: 200 people for 100 days."""
@@ -43,49 +40,67 @@ _OBJECTS_TO_A_COLLECTION = 50_000
 
 
 def run(options: argparse.Namespace, plan: Plan) -> Status:
-    sheet, sentence = _sheet(options, plan)
+    if not plan.staffed_shifts:
+        raise UsageError(f"{options.file} has no [demand]; say how many each shift needs, as E = 2")
+    with reading(options.fill):
+        given = read_marks(options.fill, plan, sheet_flags.hints(options))
+        layout = OwnLayout(options.fill, given) if options.keep_layout else None
+    sheet = _sheet(options, plan, given)
+    sheet = layout.without_other_days(sheet) if layout else sheet
     inputs, cells = [options.file, options.fill], len(sheet.rows) * (sheet.width - sheet.past)
-    outputs = Outputs(options, inputs, len(sheet.rows) * sheet.width, sheet.names)
+    outputs = Outputs(options, inputs, len(sheet.rows) * sheet.width, sheet.names, layout)
     from ..rostering.filling.search import Filled, SheetSearch
 
     own_limit = _MONTH_SECONDS if cells <= _MONTH_CELLS else _LARGE_SECONDS
     limit = own_limit if options.time_limit == math.inf else options.time_limit
     remarks = sys.stderr if options.json else sys.stdout
-    print(
-        sentence,
-        f"Planning from {sheet.day_in_words(sheet.past)}.",
-        sep="\n",
-        file=remarks,
-        flush=True,
-    )
+    opening = _opening(options, plan, sheet, layout)
+    print(given.sentence, *opening, sep="\n", file=remarks, flush=True)
     search = SheetSearch(plan, sheet, options.replan, limit)
     with _seldom_collecting():
         filled, interrupted = awaited(search, search.run, Filled("unknown"), logs=True)
     if options.json:
-        print(
-            json.dumps(
-                {"status": filled.status, "reading": sentence} | _as_json(plan, sheet, filled)
-            )
-        )
+        found = as_json(plan, sheet, filled)
+        print(json.dumps({"status": filled.status, "reading": given.sentence} | found))
     if rota := filled.rota:
         if not options.json:
-            figures = figure_lines(rota, figures_of(plan, rota))
+            figures = figure_lines(rota, figures_of(plan, rota, filled.targets))
             print("", *dated_table(rota), "", *figures, "", sep="\n")
-        print(*_remarks(plan, sheet, rota, filled), sep="\n", file=remarks)
+        print(*remarks_on(plan, sheet, rota, filled), sep="\n", file=remarks)
         dates = [str(rota.date(day)) for day in range(rota.width)]
-        outputs.write(
-            dates, rota, plan, f"{options.fill.stem}: {dates[0]} to {dates[-1]}", filled.breaches
-        )
+        title = f"{options.fill.stem}: {dates[0]} to {dates[-1]}"
+        revised = revised_cells(plan, sheet, rota) if options.replan else set()
+        outputs.write(dates, rota, plan, title, filled.verdict.breaches, filled.targets, revised)
     if interrupted:
         raise KeyboardInterrupt
     if filled.status == "infeasible":
-        print(
-            "No rota exists.", *(c.sentence(sheet) for c in filled.clashes), sep="\n", file=remarks
-        )
+        causes = [clash.sentence(sheet) for clash in filled.clashes]
+        print("No rota exists.", *causes, sep="\n", file=remarks)
     elif filled.status == "unknown":
         print(f"No answer within {limit:g} s; raise --time-limit.", file=remarks)
         return Status.TIME_LIMIT
-    return Status.SUCCESS if rota and not filled.breaches else Status.NO
+    return Status.SUCCESS if rota and not filled.verdict.breaches else Status.NO
+
+
+def _opening(
+    options: argparse.Namespace, plan: Plan, sheet: Rota, layout: OwnLayout | None
+) -> Iterator[str]:
+    """What the planner should know before the search, and before anything is written."""
+    yield f"Planning from {sheet.day_in_words(sheet.past)}."
+    for part in plan.parts if options.replan and sheet.past else ():
+        if part.is_on_whole_rota:
+            way_out = '; per = "month" would count the whole month' * (not part.for_weeks)
+            yield f"{part.name}: only the days from then on count{way_out}."
+    if layout and (losses := layout.losses()):
+        yield (
+            f"{options.xlsx} will lack what openpyxl cannot keep: {', '.join(losses)}. "
+            f"{options.fill} stays as it is."
+        )
+    if options.ics and not plan.timezone:
+        yield (
+            "The calendars' times will be those of wherever they are read; to tie them to a place, "
+            'begin the file with a line such as timezone = "Europe/Berlin".'
+        )
 
 
 @contextmanager
@@ -100,24 +115,20 @@ def _seldom_collecting() -> Iterator[None]:
         gc.set_threshold(*usual)
 
 
-def _sheet(options: argparse.Namespace, plan: Plan) -> tuple[Rota, str]:
+def _sheet(options: argparse.Namespace, plan: Plan, given: Reading) -> Rota:
     """With its past, once all is known to suit."""
-    if not plan.demands:
-        raise UsageError(f"{options.file} has no [demand]; say how many each shift needs, as E = 2")
-    with reading(options.fill):
-        sheet, sentence = read_marks(options.fill, plan, sheet_flags.hints(options))
+    sheet = given.rota
     with reading(options.file):
-        contracts_of(plan, sheet)
-        check_demands(plan, sheet)
-    open_days = [d for d, column in enumerate(zip(*sheet.rows)) if not all(m.value for m in column)]
-    if options.since:
-        sheet = sheet_flags.with_past(sheet, options.since)
-    elif open_days or options.replan:
-        sheet = replace(sheet, past=min(open_days, default=0))
-    else:
+        check_suits(plan, sheet)
+    if given.lists_duties and options.replan:
+        sheet = _with_days_off(sheet, plan)
+    if not options.present:
+        sheet = replace(sheet, past=_first_open_day(options, plan, sheet))
+    sheet = sheet_flags.with_dates(sheet, options)
+    if sheet.counted_from > sheet.past:
         raise UsageError(
-            f"{options.fill} has no empty cell; add --replan to let its cells change, "
-            "or judge it with cpcyclic check"
+            f"--since is {options.since}, but planning begins on {sheet.date(sheet.past)}; "
+            "give that date or an earlier one, or add --from"
         )
     cells = len(sheet.rows) * (sheet.width - sheet.past)
     most = min(MAX_CELLS, MAX_CHOICES // (1 + len(plan.staffed_shifts)))
@@ -126,58 +137,30 @@ def _sheet(options: argparse.Namespace, plan: Plan) -> tuple[Rota, str]:
             f"{options.fill} has {cells:,} cells to plan, past the limit of {most:,}; "
             "plan fewer days or fewer people at a time"
         )
-    return sheet, sentence
+    return sheet
 
 
-def _remarks(plan: Plan, sheet: Rota, rota: Rota, filled: Filled) -> Iterator[str]:
-    yield from filled.excuses
-    for name in filled.dead_ends:
-        yield (
-            f"{name}: no week can follow these last days without breaking a rule. "
-            "Add some dates to the sheet, or change those days."
-        )
-    for title, verb, found, goal in (
-        ("Changes", "was", changes(sheet, rota), "changes"),
-        ("Wishes not met", "wished", unmet_wishes(plan, sheet, rota), "wishes"),
-    ):
-        if found:
-            yield f"{title}: {len(found)}{_proof(filled, goal)}."
-            yield from _listed(found, verb, rota)
-    if not unmet_wishes(plan, sheet, rota) and any(m.wished for row in sheet.rows for m in row):
-        yield "Every wish is met."
-    short = sum(b.limit - b.found for b in filled.breaches if _is_unfilled(b))  # type: ignore[operator, misc]
-    if short:
-        yield f"{plural(short, 'shift')} unfilled{_proof(filled, 'cover')}:"
-    yield from breach_lines(filled.breaches)
-    yield "Checked: every other rule holds." if filled.breaches else "Checked: every rule holds."
-
-
-def _is_unfilled(breach: Any) -> bool:
-    return bool(breach.unit == "people" and breach.found < breach.limit)
-
-
-def _proof(filled: Filled, goal: str) -> str:
-    return ", proved the fewest" if goal in filled.proved else ", not proved the fewest"
-
-
-def _listed(found: Sequence[Difference], verb: str, rota: Rota) -> Iterator[str]:
-    for person, day, was, now in found:
-        yield f"- {person}, {rota.day_in_words(day)}: {verb} {was}, has {now}."
-
-
-def _as_json(plan: Plan, sheet: Rota, filled: Filled) -> dict[str, Any]:
-    dates = [str(sheet.date(day)) for day in range(sheet.width)]
-    found: dict[str, Any] = {"dates": dates, "from": dates[sheet.past], "people": {}}
-    if rota := filled.rota:
-        found["people"] = dict(zip(rota.names, rota.rows))
-        found["figures"] = figures_as_json(rota, figures_of(plan, rota))
-        found["breaches"] = [breach.as_json(rota) for breach in filled.breaches]
-        found["wishes_not_met"] = [one.as_json(rota) for one in unmet_wishes(plan, sheet, rota)]
-        found["changes"] = [one.as_json(rota) for one in changes(sheet, rota)]
-        found["proved"] = filled.proved
-        found["dead_ends"] = filled.dead_ends
-    found["clashes"] = [
-        {"person": person, "rules": rules, "dates": [dates[day] for day in days]}
-        for person, rules, days in filled.clashes
+def _first_open_day(options: argparse.Namespace, plan: Plan, sheet: Rota) -> int:
+    """The first on which somebody who is on the staff has an empty cell."""
+    open_days = [
+        day
+        for member, row in zip(members_of(plan, sheet), sheet.rows)
+        for day in member.days
+        if not row[day].value
     ]
-    return found
+    if not open_days and not options.replan:
+        raise UsageError(
+            f"{options.fill} has no empty cell; add --replan to let its cells change, "
+            "or judge it with cpcyclic check"
+        )
+    return min(open_days, default=0)
+
+
+def _with_days_off(sheet: Rota, plan: Plan) -> Rota:
+    """In a list of duties, whoever has none on a day that has been planned has that day off."""
+    is_planned = [any(mark.value in plan.shifts for mark in day) for day in zip(*sheet.rows)]
+    rows = [
+        [Mark(OFF) if mark == Mark() and is_planned[day] else mark for day, mark in enumerate(row)]
+        for row in sheet.rows
+    ]
+    return replace(sheet, rows=rows)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
@@ -12,10 +12,12 @@ from pathlib import Path
 from ..rostering.formats.calendars import calendar_paths, write_calendars
 from ..rostering.formats.csv_file import write_csv
 from ..rostering.formats.files import FormatError, library_for
+from ..rostering.formats.own_layout import OwnLayout
 from ..rostering.formats.workbook import is_foreign_workbook, write_workbook
 from ..rostering.judging import Breach
 from ..rostering.plan import Plan
 from ..rostering.rota import Rota
+from ..rule import Amount
 from .status import UsageError
 
 _PICTURES = (".png", ".svg", ".pdf")
@@ -45,11 +47,12 @@ class Outputs:
         inputs: Sequence[Path],
         cells: int,
         names: Sequence[str] = (),
+        layout: OwnLayout | None = None,
     ) -> None:
         flags = "csv", "xlsx", "plot"
         self._paths = {f"--{flag}": path for flag in flags if (path := vars(options).get(flag))}
         self._calendars: Path | None = vars(options).get("ics")
-        self._inputs = inputs
+        self._inputs, self._layout = inputs, layout
         if "--plot" in self._paths:
             _check_picture(self._paths["--plot"], cells)
         try:
@@ -69,8 +72,16 @@ class Outputs:
             raise UsageError(str(error)) from None
 
     def write(
-        self, days: Sequence[str], rota: Rota, plan: Plan, title: str, found: Sequence[Breach] = ()
+        self,
+        days: Sequence[str],
+        rota: Rota,
+        plan: Plan,
+        title: str,
+        found: Sequence[Breach] = (),
+        targets: Sequence[Amount] = (),
+        revised: Container[tuple[int, int]] = (),
     ) -> None:
+        """`targets` are for a workbook, and what was `revised` for calendars."""
         with _writing():
             for flag, path in self._paths.items():
                 if flag == "--plot":
@@ -78,12 +89,14 @@ class Outputs:
 
                     _check_picture(path, len(rota.rows) * rota.width)
                     draw(path, days, rota, plan, title, found)
+                elif flag == "--xlsx" and self._layout:
+                    self._layout.write(path, rota)
                 elif _is_workbook(flag, path):
-                    write_workbook(path, days, rota, plan, title)
+                    write_workbook(path, days, rota, plan, title, targets)
                 else:
                     write_csv(path, days, rota)
             if self._calendars:
-                write_calendars(self._calendars, rota, plan)
+                write_calendars(self._calendars, rota, plan, revised)
 
     def _check_replaceable(self, flag: str, path: Path) -> None:
         if not path.is_file():

@@ -38,6 +38,7 @@ def describe(parser: argparse.ArgumentParser) -> None:
     add("--min-rest", type=_hours, metavar="HOURS", help="the least rest between two shifts")
     add("--fill", type=Path, metavar="SHEET", help="plan the empty cells of a dated sheet instead")
     add("--replan", action="store_true", help="let planned cells change too, as few as possible")
+    add("--keep-layout", action="store_true", help="let --xlsx be a copy of the given workbook")
     add("--ics", type=Path, metavar="FOLDER", help="write a calendar file for each person too")
     sheet_flags.describe(parser)
 
@@ -63,13 +64,17 @@ def _check_flags(options: argparse.Namespace) -> None:
     for_sheets = {
         "--replan": "replan",
         "--ics": "ics",
-        "--from": "since",
+        "--from": "present",
+        "--since": "since",
+        "--keep-layout": "keep_layout",
         "--worksheet": "worksheet",
         "--first-day": "first_day",
     }
     for flag, name in () if options.fill else for_sheets.items():
         if vars(options)[name] is not None and vars(options)[name] is not False:
             raise UsageError(f"{flag} is about a dated sheet; add --fill SHEET, or leave it out")
+    if options.keep_layout and not options.xlsx:
+        raise UsageError("--keep-layout is about the workbook that is written; add --xlsx FILE")
     if options.fill and options.optimize:
         raise UsageError("--optimize is for a rotation; with --fill, give goals in the file")
 

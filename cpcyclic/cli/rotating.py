@@ -16,7 +16,7 @@ from ..rostering.figures import figures_of
 from ..rostering.formats.parts import rest_part
 from ..rostering.plan import OFF, ROTATION_GOALS, WEEK, Goal, Plan
 from ..rostering.rota import Rota
-from ..rostering.staff import check_demands
+from ..rostering.staff import check_suits
 from ..shifts import rest_patterns
 from .output import Outputs, reading
 from .status import Status, UsageError
@@ -68,7 +68,7 @@ def run(options: argparse.Namespace, plan: Plan) -> Status:
 
 def _as_asked(options: argparse.Namespace, plan: Plan) -> Plan:
     with reading(options.file):
-        check_demands(plan, None)
+        check_suits(plan, None)
     if options.optimize == "staff":
         plan = replace(plan, rows="fewest")
     elif options.optimize == "weekends":

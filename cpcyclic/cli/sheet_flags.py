@@ -17,7 +17,8 @@ def describe(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--first-day", type=_day, metavar="DAY", help="the sheet's first date or weekday")
     add("--worksheet", metavar="NAME", help="read only this sheet of a workbook")
-    add("--from", dest="since", type=_date, metavar="DATE", help="days before it are the past")
+    add("--from", dest="present", type=_date, metavar="DATE", help="days before it are the past")
+    add("--since", type=_date, metavar="DATE", help="count hours, nights and weekends from then on")
 
 
 def hints(options: argparse.Namespace) -> Hints:
@@ -27,17 +28,26 @@ def hints(options: argparse.Namespace) -> Hints:
     )
 
 
-def with_past(rota: Rota, first: datetime.date) -> Rota:
+def with_dates(rota: Rota, options: argparse.Namespace) -> Rota:
+    """With its past and its first counted day, as far as the flags give them."""
+    if options.present:
+        rota = replace(rota, past=_day_of(rota, "--from", options.present))
+    if options.since:
+        rota = replace(rota, since=_day_of(rota, "--since", options.since))
+    return rota
+
+
+def _day_of(rota: Rota, flag: str, date: datetime.date) -> int:
     if rota.start is None:
         raise UsageError(
-            f"--from is {first}, but the sheet is not of people and dates; leave it out"
+            f"{flag} is {date}, but the sheet is not of people and dates; leave it out"
         )
-    if not 0 <= (first - rota.start).days < rota.width:
+    if not 0 <= (date - rota.start).days < rota.width:
         raise UsageError(
-            f"--from is {first}, outside the sheet; "
+            f"{flag} is {date}, outside the sheet; "
             f"give a date from {rota.start} to {rota.date(rota.width - 1)}"
         )
-    return replace(rota, past=(first - rota.start).days)
+    return (date - rota.start).days
 
 
 def days(text: str) -> int:

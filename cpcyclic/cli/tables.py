@@ -11,6 +11,7 @@ from ..rostering.figures import Figures, rounded
 from ..rostering.judging import Breach
 from ..rostering.plan import WEEK, WEEKDAYS
 from ..rostering.rota import Joining, Rota
+from ..rule import Amount
 
 _MOST_BREACHES, _MOST_OF_A_RULE = 100, 10
 """Of more than the first number, only so many of each rule are listed."""
@@ -45,25 +46,37 @@ def dated_table(rota: Rota) -> list[str]:
         [WEEKDAYS[date.weekday()][:2] for date in dates],
         [date.day for date in dates],
     ]
-    rows = [[name, *row[rota.past :]] for name, row in zip(rota.names, rota.rows)]
+    rows = [
+        [name, *(rota.written(line, day) for day in days)] for line, name in enumerate(rota.names)
+    ]
     return _aligned([*(["", *line] for line in header), *rows], str.ljust, " ")
 
 
 def figure_lines(rota: Rota, figures: Sequence[Figures]) -> list[str]:
     if rota.joining is Joining.ROTATION:
         return [line for one in figures for line in one.lines()]
-    titles = ["", "Hours", "A week", "Peak", "Shortest rest", "Nights", "Weekends worked"]
-    rows = [
-        [
-            name,
-            *map(rounded, (one.hours, one.average_hours, one.peak_hours)),
-            "-" if one.shortest_rest is None else rounded(one.shortest_rest),
-            one.nights,
-            f"{one.worked_weekends} of {one.weeks}" if one.weeks else "-",
-        ]
-        for name, one in zip(rota.names, figures)
-    ]
-    return _aligned([titles, *rows], str.rjust, "  ") if rows else []
+    if not figures:
+        return []
+    columns: dict[str, Sequence[Any]] = {
+        "": rota.names,
+        "Hours": [rounded(one.hours) for one in figures],
+        "Target": [_hours(one.target_hours) for one in figures],
+        "A week": [rounded(one.average_hours) for one in figures],
+        "Peak": [rounded(one.peak_hours) for one in figures],
+        "Shortest rest": [_hours(one.shortest_rest) for one in figures],
+        "Nights": [one.nights for one in figures],
+        "Weekends worked": [
+            f"{one.worked_weekends} of {one.weeks}" if one.weeks else "-" for one in figures
+        ],
+    }
+    if all(one.target_hours is None for one in figures):
+        del columns["Target"]
+    heading = [] if rota.since is None else [f"Since {rota.day_in_words(rota.since)}:"]
+    return [*heading, *_aligned([list(columns), *zip(*columns.values())], str.rjust, "  ")]
+
+
+def _hours(hours: Amount | None) -> str:
+    return "-" if hours is None else rounded(hours)
 
 
 def figures_as_json(rota: Rota, figures: Sequence[Figures]) -> Any:

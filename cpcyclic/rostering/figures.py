@@ -13,6 +13,7 @@ from ..clock import DAY, Clock, Span, hours_in_words, in_hours
 from ..rule import Amount, exact, stored
 from .plan import SATURDAY, WEEK, Frame, Plan
 from .rota import Joining, Rota
+from .staff import Member, members_of
 
 _WEEK = WEEK * DAY
 _NIGHT, _NIGHT_WORK = (23 * 60, 30 * 60), 3 * 60
@@ -22,7 +23,7 @@ _NIGHT, _NIGHT_WORK = (23 * 60, 30 * 60), 3 * 60
 class Figures(NamedTuple):
     """`None` is for a rota with no shift, with no free weekend, or of no whole number of weeks.
 
-    On a line, `weeks` counts the whole weekends.
+    On a line, `weeks` counts the whole weekends. `target_hours` are those to aim for, if any.
     """
 
     average_hours: Amount
@@ -33,6 +34,7 @@ class Figures(NamedTuple):
     free_weekends: int | None
     longest_wait: int | None
     hours: Amount
+    target_hours: Amount | None = None
 
     @property
     def worked_weekends(self) -> int | None:
@@ -62,14 +64,38 @@ def as_json(number: Amount | None) -> float | None:
     return round(float(number), 6) if isinstance(number, Fraction) else number
 
 
-def figures_of(plan: Plan, rota: Rota) -> list[Figures]:
-    """Those of a rotation, or of each line without its past. None without a clock."""
-    if plan.clock is None:
+def figures_of(plan: Plan, rota: Rota, targets: Sequence[Amount] = ()) -> list[Figures]:
+    """Those of a rotation, or of each line's counted days. None without a clock.
+
+    `targets` stand in for those of the people's contracts.
+    """
+    clock = plan.clock
+    if clock is None:
         return []
-    lines = [row[rota.past :] for row in rota.rows]
     if rota.joining is Joining.ROTATION:
-        lines = [[cell for row in lines for cell in row]]
-    return [_figures(plan, plan.clock, days, rota.frame) for days in lines]
+        return [_figures(plan, clock, [cell for row in rota.rows for cell in row], rota.frame)]
+    if rota.joining is Joining.CYCLES:
+        return [_figures(plan, clock, row, rota.frame) for row in rota.rows]
+    found = []
+    for line, member in enumerate(members_of(plan, rota)):
+        days = member.days_from(rota.counted_from)
+        frame = Frame(rota.weekday(days.start), is_line=True)
+        figures = _figures(member.plan, clock, rota.rows[line][days.start : days.stop], frame)
+        target = targets[line] if targets else contracted_hours(member, rota)
+        found.append(figures._replace(target_hours=target))
+    return found
+
+
+def figures_by_row(plan: Plan, rota: Rota) -> list[Figures]:
+    """For a rota that repeats: each row as if it did not."""
+    clock, frame = plan.clock, rota.frame._replace(is_line=True)
+    return [_figures(plan, clock, row, frame) for row in rota.rows] if clock else []
+
+
+def contracted_hours(member: Member, rota: Rota) -> Amount | None:
+    """For the counted days on which they are on the staff."""
+    weekly, days = member.contract.hours, member.days_from(rota.counted_from)
+    return None if weekly is None else stored(exact(weekly) * Fraction(len(days), WEEK))
 
 
 def hours_of(plan: Plan, days: Sequence[Any]) -> Amount:
@@ -78,6 +104,8 @@ def hours_of(plan: Plan, days: Sequence[Any]) -> Amount:
 
 
 def _figures(plan: Plan, clock: Clock, days: Sequence[Any], frame: Frame) -> Figures:
+    if not days:
+        return Figures(0, 0, None, 0, None, None, None, 0)
     n, spans, hours = len(days), [clock.spans.get(day) for day in days], hours_of(plan, days)
     shifts = np.array([(t * DAY + s.start, t * DAY + s.end) for t, s in enumerate(spans) if s], int)
     starts, ends = shifts.reshape(-1, 2).T

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -11,10 +12,12 @@ from typing import Any, NamedTuple, TypeAlias
 
 from ..arguments import TooLargeError, plural
 from ..rule import Amount, Violation, Window, exact, period_of, placed, stored
+from .easing import eased_rule, stand_ins_due
 from .figures import as_json
-from .plan import WEEK, WEEKDAYS, Part, Plan
+from .needs import Need, needs_of
+from .plan import OFF, WEEK, WEEKDAYS, Part, Plan, months_in
 from .rota import Joining, Rota
-from .staff import Need, check_demands, contracts_of, needs_of
+from .staff import Member, check_suits, members_of
 
 _MOST_DAYS = 1_000_000
 """Of a rota that is repeated until a rule's `every` comes round."""
@@ -29,6 +32,7 @@ class Breach(NamedTuple):
     Attributes:
         week: from 1, through all rows of a rotation.
         row, day: the cell that it is about. A demand has no row, and a whole rota no day.
+        excuse: why it is no fault, if leave is the cause.
     """
 
     rule: str
@@ -43,6 +47,7 @@ class Breach(NamedTuple):
     date: datetime.date | None = None
     row: int | None = None
     day: int | None = None
+    excuse: str = ""
 
     def __str__(self) -> str:
         return f"{self.rule}: {self.where + ': ' if self.where else ''}{self.what}."
@@ -55,20 +60,94 @@ class Breach(NamedTuple):
         return place | figures | {"text": str(self)}
 
 
-def breaches(plan: Plan, rota: Rota) -> list[Breach]:
+class Verdict(NamedTuple):
+    """What a rota breaks, what leave excuses, and sentences on what could not be judged."""
+
+    breaches: list[Breach]
+    excused: list[Breach]
+    doubts: list[str]
+
+    def remarks(self) -> list[str]:
+        excuses = (f"Excused, {breach.excuse}: {breach}" for breach in self.excused)
+        return [*excuses, *self.doubts]
+
+    def as_json(self, rota: Rota) -> dict[str, Any]:
+        found: dict[str, Any] = {"breaches": [breach.as_json(rota) for breach in self.breaches]}
+        if rota.joining is Joining.PEOPLE:
+            found["excused"] = [breach.as_json(rota) for breach in self.excused]
+            found["doubts"] = self.doubts
+        return found
+
+
+def verdict_on(plan: Plan, rota: Rota) -> Verdict:
     """The file's rules in order, each from the first day on; then the demand."""
-    check_demands(plan, rota)
-    plan, size = plan.framed(rota.frame), len(rota.rows)
-    found = [breach for part in plan.parts for breach in breaches_of(plan, part, rota)]
-    found += _of_contracts(plan, rota)
-    found += breaches_of_demand(plan, rota)
+    check_suits(plan, rota)
+    plan = plan.framed(rota.frame)
+    if rota.joining is Joining.PEOPLE:
+        members = members_of(plan, rota)
+        found, doubts = _of_people(plan, members, rota), list(_on_part_months(plan, rota))
+    else:
+        found, doubts = [one for part in plan.parts for one in _of_rings(plan, part, rota)], []
+    found += _of_demand(plan, rota)
+    size = len(rota.rows)
     if isinstance(plan.rows, int) and plan.rows != size and rota.joining is not Joining.PEOPLE:
         what = f"the rota has {plural(size, 'row')}, not {plan.rows}"
         found.append(Breach("Rows", "", what, found=size, limit=plan.rows, unit="rows"))
-    return found
+    excused = [breach for breach in found if breach.excuse]
+    return Verdict([breach for breach in found if not breach.excuse], excused, doubts)
 
 
-def breaches_of(plan: Plan, part: Part, rota: Rota) -> Iterator[Breach]:
+def breaches(plan: Plan, rota: Rota) -> list[Breach]:
+    return verdict_on(plan, rota).breaches
+
+
+def _of_people(plan: Plan, members: Sequence[Member], rota: Rota) -> list[Breach]:
+    found = [
+        breach
+        for row, member in enumerate(members)
+        for part in member.plan.parts
+        for breach in _of_member(member, part, rota, row)
+    ]
+    names = [part.name for part in plan.parts]
+    found.sort(key=lambda breach: names.index(breach.rule))
+    return [*_with_stand_ins(found, plan, rota), *_of_contracts(members, rota)]
+
+
+def _with_stand_ins(found: Sequence[Breach], plan: Plan, rota: Rota) -> Iterator[Breach]:
+    """The same, with an excuse for a Sunday alone that is worked for somebody on leave."""
+    on_weekends = {part.name for part in plan.parts if part.yields_to_leave}
+    stand_ins = defaultdict[int, set[int]](set)
+    for breach in found:
+        row, saturday = breach.row or 0, breach.day or 0
+        if breach.rule in on_weekends and not breach.excuse and rota.rows[row][saturday] == OFF:
+            due = stand_ins_due(plan, (days[saturday : saturday + 2] for days in rota.rows))
+            if len(stand_ins[saturday] | {row}) <= due:
+                stand_ins[saturday].add(row)
+                yield breach._replace(excuse="as a stand-in for somebody on leave")
+                continue
+        yield breach
+
+
+def _on_part_months(plan: Plan, rota: Rota) -> Iterator[str]:
+    """A sentence for each rule on months, if the sheet lacks days of one that is judged."""
+    start = plan.frame.start
+    if start is None:
+        return
+    months = [
+        f"{rota.date(rota.past + first):%B %Y}"
+        for first, length in months_in(start, rota.width - rota.past)
+        if not 0 <= rota.past + first <= rota.width - length
+    ]
+    for part in plan.parts:
+        if part.per_month and months:
+            waived = ", and its minimum is not judged" * (part.windows[0].min is not None)
+            yield (
+                f"{part.name}: the sheet holds only a part of {' and of '.join(months)}, "
+                f"so only those days count{waived}."
+            )
+
+
+def _of_rings(plan: Plan, part: Part, rota: Rota) -> Iterator[Breach]:
     """The part and the plan are in the rota's frame."""
     if rota.joining is Joining.ROTATION:
         for day, violation in _on_ring(plan, part, [cell for row in rota.rows for cell in row]):
@@ -76,9 +155,8 @@ def breaches_of(plan: Plan, part: Part, rota: Rota) -> Iterator[Breach]:
             yield breach if day is None else _in_rotation(breach, rota, day)
         return
     for row, cells in enumerate(rota.rows):
-        is_cycle = rota.joining is Joining.CYCLES
-        found = _on_ring(plan, part, cells) if is_cycle else _on_line(plan, part, cells, rota.past)
-        yield from (_in_row(_breach(part, violation), rota, row, day) for day, violation in found)
+        for day, violation in _on_ring(plan, part, cells):
+            yield _in_row(_breach(part, violation), rota, row, day)
 
 
 def _on_ring(plan: Plan, part: Part, days: Sequence[Any]) -> list[_Found]:
@@ -93,11 +171,51 @@ def _on_ring(plan: Plan, part: Part, days: Sequence[Any]) -> list[_Found]:
     return _worst_of_each_spell([(t and t % n, one) for t, one in zip(periods, violations)], n)
 
 
-def _on_line(plan: Plan, part: Part, days: Sequence[Any], past: int) -> list[_Found]:
-    rule = plan.rule([part], len(days) - past)
-    violations = rule.violations(days[past:], line=part.line(days[:past]))
-    worst = _worst_of_each_spell(list(zip(map(period_of, violations), violations)), None)
-    return [(None if t is None else max(0, past + t), violation) for t, violation in worst]
+def _of_member(member: Member, part: Part, rota: Rota, row: int) -> Iterator[Breach]:
+    cells = rota.rows[row]
+    past, days = member.past_in(cells), member.judged_in(cells)
+    violations = violations_of(member, part, past, days)
+    periods = map(period_of, violations)
+    for period, violation in _worst_of_each_spell(list(zip(periods, violations)), None):
+        breach = _breach(part, violation)
+        if is_cut_short(member, part, violation, past, days):
+            breach = breach._replace(excuse="since leave cut it short")
+        if period is None:
+            yield _in_row(breach, rota, row, None, member.judged)
+            continue
+        day = member.judged.start + period
+        if part.per_month:
+            breach = _in_month(breach, violation, rota.date(day))
+        yield _in_row(breach, rota, row, max(member.days.start, day))
+
+
+def violations_of(
+    member: Member, part: Part, past: Sequence[str], days: Sequence[str]
+) -> list[Violation]:
+    """Of one of their rules, before leave has excused any."""
+    if not days:
+        return []
+    rule = eased_rule(member, [part], past, len(days))
+    return rule.violations(days, line=member.line(part.with_eve(past)))
+
+
+def is_cut_short(
+    member: Member, part: Part, violation: Violation, past: Sequence[str], days: Sequence[str]
+) -> bool:
+    """Whether it is a short run next to leave, or a weekend of which the other day is leave."""
+    cells, first = [*past, *days], len(past) + (violation.start or 0)
+    if part.yields_to_leave:
+        near = [first, first + 1]
+    elif part.runs and violation.bound == "min":
+        near = [first - 1, first + violation.length]
+    else:
+        return False
+    return any(cells[day] in member.plan.leave for day in near if 0 <= day < len(cells))
+
+
+def _in_month(breach: Breach, violation: Violation, first: datetime.date | None) -> Breach:
+    stretch = f"the {plural(violation.length, 'day')} from here"
+    return breach._replace(what=breach.what.replace(stretch, f"{first:%B %Y}"))
 
 
 def _worst_of_each_spell(found: list[_Found], ring: int | None) -> list[_Found]:
@@ -153,12 +271,15 @@ def _in_rotation(breach: Breach, rota: Rota, period: int) -> Breach:
     return breach._replace(where=where, week=week, weekday=weekday, row=row, day=day)
 
 
-def _in_row(breach: Breach, rota: Rota, row: int, day: int | None) -> Breach:
+def _in_row(
+    breach: Breach, rota: Rota, row: int, day: int | None, whole: range = range(0)
+) -> Breach:
+    """Without a `day`, it is about all of the `whole`."""
     name = rota.names[row]
     breach = breach._replace(person=name, row=row, day=day)
     if day is None:
-        last = f", {rota.date(rota.past)} to {rota.date(rota.width - 1)}" if rota.start else ""
-        return breach._replace(where=name + last, date=rota.date(rota.past))
+        dates = f", {rota.date(whole.start)} to {rota.date(whole.stop - 1)}" if rota.start else ""
+        return breach._replace(where=name + dates, date=rota.date(whole.start))
     if not rota.has_weekdays:
         return breach._replace(where=f"{name}, day {day + 1}")
     week, weekday = day // WEEK + 1, WEEKDAYS[rota.weekday(day)]
@@ -166,15 +287,23 @@ def _in_row(breach: Breach, rota: Rota, row: int, day: int | None) -> Breach:
     return breach._replace(where=f"{name}, {when}", week=week, weekday=weekday, date=rota.date(day))
 
 
-def _of_contracts(plan: Plan, rota: Rota) -> Iterator[Breach]:
-    for row, contract in enumerate(contracts_of(plan, rota)):
-        for day, cell in enumerate(rota.rows[row]) if contract.shifts is not None else ():
-            if day >= rota.past and cell in plan.shifts and cell not in (contract.shifts or ()):
-                breach = Breach("Own shifts", "", f"{cell} is none of this person's shifts")
+def _of_contracts(members: Sequence[Member], rota: Rota) -> Iterator[Breach]:
+    for row, member in enumerate(members):
+        contract, cells = member.contract, rota.rows[row]
+        for day in range(rota.past, rota.width):
+            if cells[day] not in member.plan.shifts:
+                continue
+            if day not in member.days:
+                is_early = day < member.days.start
+                edge = f"before {contract.first}" if is_early else f"after {contract.last}"
+                breach = Breach("On the staff", "", f"{cells[day]} is worked {edge}")
+                yield _in_row(breach, rota, row, day)
+            elif contract.shifts is not None and cells[day] not in contract.shifts:
+                breach = Breach("Own shifts", "", f"{cells[day]} is none of this person's shifts")
                 yield _in_row(breach, rota, row, day)
 
 
-def breaches_of_demand(plan: Plan, rota: Rota) -> Iterator[Breach]:
+def _of_demand(plan: Plan, rota: Rota) -> Iterator[Breach]:
     """A cycle that is no whole number of weeks meets each weekday's demand on each of its days."""
     stop, seen = rota.width, set()
     if not rota.has_weekdays:

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import calendar
 import datetime
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
+from types import MappingProxyType
 from typing import Any, Literal, NamedTuple
 
-from ..arguments import Key
+from ..arguments import Key, members
 from ..clock import Clock
-from ..rule import Amount, Line, Pattern, Rule, Violation, Window, placed
+from ..rule import Amount, Pattern, Rule, Violation, Window, placed
 
 OFF = "-"
 WEEK = 7
@@ -24,15 +26,33 @@ MAX_DAYS = 70_000
 """Of a planner's rota: 10,000 rows of a week."""
 
 ROTATION_GOALS = "free weekends", "even weekends", "runs"
-SHEET_GOALS = "cover", "changes", "wishes", "hours", "fair nights", "fair weekends"
+SHEET_GOALS = "cover", "changes", "wishes", "hours", "fair nights", "fair weekends", "even weeks"
 """In the order in which a sheet is filled unless the file says otherwise."""
 
 
 class Frame(NamedTuple):
-    """A rota's first weekday, from 0 for Monday, and whether it ends or repeats."""
+    """Where the days to be judged lie in the calendar.
+
+    Attributes:
+        first_weekday: from 0 for Monday.
+        is_line: whether they end, or repeat.
+        start: the first date.
+        days_late: for a starter, the days of the rota before their own first.
+        is_partial: whether they are only some of the rota's days, as a starter's or a leaver's.
+    """
 
     first_weekday: int = 0
     is_line: bool = False
+    start: datetime.date | None = None
+    days_late: int = 0
+    is_partial: bool = False
+
+
+class Scope(NamedTuple):
+    """The names and skills in a `for`, and the place of that key in the file."""
+
+    words: tuple[str, ...]
+    where: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +65,9 @@ class Part:
         weekly_hours: the bounds that it puts on the average hours a week of a ring.
         for_weeks: for an average, its windows on a rota of so many weeks.
         needs_eve: whether its windows begin a day early, for a shift that runs past midnight.
+        scope: whom it is for, unless that is everybody.
+        per_month: the place of the key which says that its windows are about each month.
+        yields_to_leave: whether leave excuses its patterns, as it does any run that is too short.
     """
 
     name: str
@@ -56,18 +79,23 @@ class Part:
     weekly_hours: tuple[Any, Any] | None = None
     for_weeks: Callable[[Fraction], Sequence[Window]] | None = None
     needs_eve: bool = False
+    scope: Scope | None = None
+    per_month: str = ""
+    yields_to_leave: bool = False
+
+    @property
+    def is_on_whole_rota(self) -> bool:
+        windows = self.for_weeks(Fraction(1)) if self.for_weeks else self.windows
+        return not self.per_month and any(window.length is None for window in windows)
 
     @property
     def days_after_eve(self) -> int:
         """Those of a window that needs its eve, and else 0."""
         return max(window.length or 1 for window in self.windows) - 1 if self.needs_eve else 0
 
-    def line(self, past: Sequence[str]) -> Line:
-        """Without a past, the first run may have begun earlier.
-
-        An unknown eve is taken as a day off: a rest that is too short then is too short anyway.
-        """
-        return Line([*[OFF] * self.needs_eve, *past] or None)
+    def with_eve(self, past: Sequence[str]) -> list[str]:
+        """An unknown eve is taken as a day off: a rest that is too short then is so anyway."""
+        return [*[OFF] * self.needs_eve, *past]
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +107,7 @@ class Demand:
         skill: which they must have to count.
         date: the only one on which it holds.
         where: its place in the file.
+        scope: who counts, unless that is everybody.
     """
 
     name: str
@@ -87,13 +116,21 @@ class Demand:
     skill: str | None = None
     date: datetime.date | None = None
     where: str = ""
+    scope: Scope | None = None
+
+    @property
+    def only_limits(self) -> bool:
+        """Whether it closes a date or keeps people apart, and so asks for nobody."""
+        return bool(self.date or self.scope) and not any(low for low, _ in self.bounds)
 
     def on(self, day: int) -> tuple[int, int | None]:
         return self.bounds[day % len(self.bounds)]
 
     @property
     def what(self) -> str:
-        return " or ".join(self.shifts) + (f" with the skill {self.skill}" if self.skill else "")
+        skill = f" with the skill {self.skill}" if self.skill else ""
+        among = f" among {', '.join(self.scope.words)}" if self.scope else ""
+        return " or ".join(self.shifts) + skill + among
 
 
 class Goal(NamedTuple):
@@ -106,11 +143,20 @@ class Goal(NamedTuple):
 
 
 class Contract(NamedTuple):
-    """A person's hours a week to aim for, their shifts and their skills. `None` is any."""
+    """What the file says of a person. `None` is any.
+
+    Attributes:
+        hours: a week, to aim for.
+        first, last: their first and their last day on the staff.
+        leave: the hours that a day of some kinds of leave is worth to them.
+    """
 
     hours: Amount | None = None
     shifts: tuple[str, ...] | None = None
     skills: tuple[str, ...] = ()
+    first: datetime.date | None = None
+    last: datetime.date | None = None
+    leave: Mapping[str, Amount] = MappingProxyType({})
 
 
 @dataclass(frozen=True)
@@ -120,10 +166,12 @@ class Plan:
     Attributes:
         clock: `None` for a file in the text format whose times cannot be read.
         hours: what each shift and each kind of leave counts towards hours and averages.
-        parts_in: the rules, for a rota in some frame.
+        parts_in: the rules, for a rota in some frame and with some such hours.
         weekend_in: the pattern of a free weekend, likewise.
         off_words: further words for a day off.
         warnings: about what the file allows but hardly means.
+        with_times: the plan with a further shift for each of some clock times, named by those.
+        timezone: of the clock times, for calendars.
     """
 
     shifts: tuple[str, ...]
@@ -132,7 +180,7 @@ class Plan:
     rows: int | Literal["fewest"] | None
     days: int | None
     max_rows: int
-    parts_in: Callable[[Frame], Sequence[Part]]
+    parts_in: Callable[[Frame, Mapping[str, Amount]], Sequence[Part]]
     weekend_in: Callable[[Frame], Pattern]
     demands: Sequence[Demand] = ()
     goals: Sequence[Goal] = ()
@@ -141,10 +189,12 @@ class Plan:
     people: Mapping[str, Contract] = field(default_factory=dict)
     warnings: Sequence[str] = ()
     frame: Frame = field(default_factory=Frame)
+    with_times: Callable[[Sequence[str]], Plan] | None = None
+    timezone: str | None = None
 
     @cached_property
     def parts(self) -> Sequence[Part]:
-        return self.parts_in(self.frame)
+        return self.parts_in(self.frame, self.hours)
 
     @property
     def weekend(self) -> Pattern:
@@ -156,13 +206,14 @@ class Plan:
 
     @property
     def staffed_shifts(self) -> list[str]:
-        """Those that some demand is about. Nobody is put on the others."""
-        return [shift for shift in self.shifts if any(shift in d.shifts for d in self.demands)]
+        """Those that some demand asks for. Nobody is put on the others."""
+        asked = {shift for one in self.demands if not one.only_limits for shift in one.shifts}
+        return [shift for shift in self.shifts if shift in asked]
 
     @property
     def knows_weekdays(self) -> bool:
         """Whether a verdict can depend on the weekday of a rota's first day."""
-        is_placed = any(placed(self.rule(self.parts, WEEK)))
+        is_placed = any(any(placed(self.rule([part], WEEK))) for part in self.parts)
         return is_placed or any(len(set(demand.bounds)) > 1 for demand in self.demands)
 
     def framed(self, frame: Frame) -> Plan:
@@ -170,7 +221,11 @@ class Plan:
 
     def with_part(self, part: Part) -> Plan:
         """With one more rule, which is the same in every frame."""
-        return replace(self, parts_in=lambda frame: [*self.parts_in(frame), part])
+        return replace(self, parts_in=lambda frame, hours: [*self.parts_in(frame, hours), part])
+
+    def with_only(self, parts: Sequence[Part]) -> Plan:
+        """With these rules of its frame alone."""
+        return replace(self, parts_in=lambda _frame, _hours: parts)
 
     def out_of_step(self, ring: int) -> dict[Part, int]:
         """The parts whose `every` does not divide a ring of so many days, with that `every`."""
@@ -184,9 +239,49 @@ class Plan:
         runs: dict[Any, Any] = dict.fromkeys(self.values, (None, None))
         forbid, windows = list[Pattern](), list(more)
         for part in parts:
-            runs |= part.runs
+            runs |= tightened(runs, part.runs)
             forbid += part.forbid
-            if days is not None:
-                windows += part.windows
-                windows += part.for_weeks(Fraction(days, WEEK)) if part.for_weeks else ()
+            windows += () if days is None else self._windows(part, days)
         return Rule(runs, forbid=forbid, windows=windows)
+
+    def _windows(self, part: Part, days: int) -> Iterator[Window]:
+        if part.for_weeks:
+            yield from part.for_weeks(Fraction(days, WEEK))
+        for window in part.windows:
+            if part.per_month and self.frame.start:
+                for first, length in months_in(self.frame.start, days):
+                    yield once(window, first, length, days)
+            elif window.length or not self.frame.is_partial:
+                yield window
+            elif window.max is not None:  # A minimum is for those who are there throughout.
+                yield Window(window.what, max=window.max)
+
+
+def tightened(runs: Mapping[Key, Any], more: Mapping[Key, Any]) -> dict[Key, Any]:
+    """The further bounds, each within those that the same values already have."""
+    found = {}
+    for key, (low, high) in more.items():
+        same = (old for old in runs if type(old) is type(key) and members(old) == members(key))
+        known = next(same, key)
+        old_low, old_high = runs.get(known, (None, None))
+        shortest = max(filter(None, (low, old_low)), default=None)
+        longest = min(filter(None, (high, old_high)), default=None)
+        found[known] = shortest, longest
+    return found
+
+
+def months_in(start: datetime.date, days: int) -> Iterator[tuple[int, int]]:
+    """For each month that so many days touch: its first day, counted from `start`, and its days."""
+    first = 1 - start.day
+    while first < days:
+        date = start + datetime.timedelta(first)
+        _, length = calendar.monthrange(date.year, date.month)
+        yield first, length
+        first += length
+
+
+def once(window: Window, first: int, length: int, days: int) -> Window:
+    """The window in one place alone, on a line of so many days. `first` may be in the past."""
+    every = days + length  # So that no other place touches the line.
+    bounds = {"min": window.min, "max": window.max}
+    return Window(window.what, **bounds, length=length, at=first % every, every=every)

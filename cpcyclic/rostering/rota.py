@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Any, NamedTuple
 
-from .plan import SATURDAY, WEEK, WEEKDAYS, Frame
+from .plan import OFF, SATURDAY, WEEK, WEEKDAYS, Frame
 
 
 class Joining(Enum):
@@ -25,11 +25,15 @@ class Joining(Enum):
 
 
 class Mark(NamedTuple):
-    """What a cell says: a value, or else the values that are wished for and those ruled out."""
+    """What a cell says: a value, or the values that are wished for; and those ruled out.
+
+    A value that `is_pinned`, by a `*`, stays when the sheet is planned again.
+    """
 
     value: str | None = None
     wished: frozenset[str] = frozenset()
     banned: frozenset[str] = frozenset()
+    is_pinned: bool = False
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,8 @@ class Rota:
         names: of the lines, unless they are the rows of a rotation.
         start: the date of the first day.
         past: the first days, which are never at fault.
+        since: the first day that counts towards hours and shares, unless that follows the past.
+        pinned: the line and the day of each cell that has a `*`.
     """
 
     rows: Sequence[Sequence[Any]]
@@ -48,6 +54,8 @@ class Rota:
     first_weekday: int = 0
     start: datetime.date | None = None
     past: int = 0
+    since: int | None = None
+    pinned: frozenset[tuple[int, int]] = frozenset()
 
     @property
     def width(self) -> int:
@@ -56,7 +64,11 @@ class Rota:
     @property
     def frame(self) -> Frame:
         """That of the days after the past."""
-        return Frame(self.weekday(self.past), self.joining is Joining.PEOPLE)
+        return Frame(self.weekday(self.past), self.joining is Joining.PEOPLE, self.date(self.past))
+
+    @property
+    def counted_from(self) -> int:
+        return self.past if self.since is None else self.since
 
     @property
     def has_weekdays(self) -> bool:
@@ -75,6 +87,13 @@ class Rota:
 
     def date(self, day: int) -> datetime.date | None:
         return self.start and self.start + datetime.timedelta(day)
+
+    def written(self, line: int, day: int) -> str:
+        """A cell as it is written to a sheet."""
+        value = str(self.rows[line][day])
+        if (line, day) not in self.pinned:
+            return value
+        return "off*" if value == OFF else f"{value}*"
 
     def day_in_words(self, day: int) -> str:
         """For a day of a person."""

@@ -13,7 +13,8 @@ from ortools.sat.python import cp_model
 
 from cpcyclic.rostering.filling.goals import Costs
 from cpcyclic.rostering.filling.mending import Mender
-from cpcyclic.rostering.filling.model import SheetModel, people_of
+from cpcyclic.rostering.filling.model import SheetModel
+from cpcyclic.rostering.filling.people import people_of
 from cpcyclic.rostering.filling.scores import FirstGoalKeeper, found_by, weighted
 from cpcyclic.rostering.formats.planner import parse_plan
 from cpcyclic.rostering.judging import breaches

@@ -9,17 +9,23 @@ from typing import NamedTuple
 from ortools.sat.python import cp_model
 
 from ...exact.explaining import minimal_conflict
-from ..plan import Part, Plan
+from ..plan import Part
 from ..rota import Rota
-from .model import Person, free_choices, post_person
+from .model import post_person
+from .people import Person, free_choices
 
 
 class Clash(NamedTuple):
     """Rules, and days of the sheet, that leave a person no rota. None of them can be left out."""
 
     person: str
-    rules: list[str]
+    parts: list[Part]
     days: list[int]
+
+    @property
+    def rules(self) -> list[str]:
+        names = [part.name for part in self.parts]
+        return names or ["the rule of one shift or a day off on each day"]
 
     def sentence(self, sheet: Rota) -> str:
         dates = ", ".join(map(sheet.day_in_words, self.days))
@@ -31,14 +37,12 @@ class Clash(NamedTuple):
 class Blame:
     """`is_refuted` solves a model, and says whether it has been shown to have no solution."""
 
-    def __init__(
-        self, plan: Plan, sheet: Rota, is_refuted: Callable[[cp_model.CpModel], bool]
-    ) -> None:
-        self._plan, self._sheet, self._is_refuted = plan, sheet, is_refuted
+    def __init__(self, is_refuted: Callable[[cp_model.CpModel], bool]) -> None:
+        self._is_refuted = is_refuted
 
     def is_possible(self, person: Person, parts: Sequence[Part] | None = None) -> bool:
         model = cp_model.CpModel()
-        post_person(model, self._plan, self._plan.parts if parts is None else parts, person)
+        post_person(model, person if parts is None else replace(person, parts=parts))
         return not self._is_refuted(model)
 
     def excusing_the_past(self, person: Person) -> Person:
@@ -46,8 +50,8 @@ class Blame:
 
         The past is never at fault, but it can leave too little of a week for its long rest.
         """
-        free, excused = self._with_fixed(person, []), dict(person.excused)
-        for part in self._plan.parts if person.past else ():
+        free, excused = _with_fixed(person, []), dict(person.excused)
+        for part in person.parts if person.past else ():
             low, high = 0, len(person.past)
             if self.is_possible(free, [part]):
                 continue
@@ -61,32 +65,28 @@ class Blame:
 
     def clash_of(self, person: Person) -> Clash:
         """For somebody who has no rota."""
-        plan, past = self._plan, self._sheet.past
         marked = [day for day, mark in enumerate(person.marks) if mark.value or mark.banned]
 
         def is_feasible(some: list[Part | int]) -> bool:
             days = [one for one in some if isinstance(one, int)]
             parts = [one for one in some if isinstance(one, Part)]
-            return self.is_possible(self._with_fixed(person, days), parts)
+            return self.is_possible(_with_fixed(person, days), parts)
 
-        suspects: list[Part | int] = [*plan.parts, *marked]
+        suspects: list[Part | int] = [*person.parts, *marked]
         clash = minimal_conflict([], suspects, is_feasible)
-        rules, days = (
-            [p for p in clash if isinstance(p, Part)],
-            [d for d in clash if isinstance(d, int)],
-        )
-        names = [part.name for part in rules] or ["the rule of one shift or a day off on each day"]
-        if person.past and self.is_possible(
-            replace(self._with_fixed(person, days), past=()), rules
-        ):
+        parts = [one for one in clash if isinstance(one, Part)]
+        days = [one for one in clash if isinstance(one, int)]
+        without_past = replace(_with_fixed(person, days), past=())
+        if person.past and self.is_possible(without_past, parts):
             days.insert(0, -1)
-        return Clash(person.name, names, [past + day for day in days])
+        return Clash(person.name, parts, [len(person.history) + day for day in days])
 
-    def _with_fixed(self, person: Person, days: Sequence[int]) -> Person:
-        """With only these of their cells."""
-        free = free_choices(self._plan, person.contract)
-        choices = [
-            given if day in days else list(dict.fromkeys([*free, *given]))
-            for day, given in enumerate(person.choices)
-        ]
-        return replace(person, choices=choices)
+
+def _with_fixed(person: Person, days: Sequence[int]) -> Person:
+    """With only these of their cells."""
+    free = free_choices(person.member)
+    choices = [
+        given if day in days else list(dict.fromkeys([*free, *given]))
+        for day, given in enumerate(person.choices)
+    ]
+    return replace(person, choices=choices)

@@ -13,35 +13,43 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from ..plan import WEEK, Part, Plan
+from ..plan import WEEK, Plan
 from ..rota import Rota
-from .model import Person, free_choices, post_cells, post_rules
+from ..staff import members_of
+from .model import post_cells, post_rules
+from .people import Person, free_choices
 
 _SEQUEL_DAYS = WEEK
 """That must be able to follow the sheet: enough to end a run, or a week that has begun."""
 
 
-def sequel_model(plan: Plan, person: Person, rota: Rota, row: int) -> cp_model.CpModel:
-    """A model that has no solution if the person's row is a dead end."""
-    plan = plan.framed(replace(rota, past=rota.width).frame)
-    later = Person(person.name, person.contract, tuple(rota.rows[row]), marks=[], choices=[])
+def after(plan: Plan, rota: Rota, days: int) -> list[Person]:
+    """Each person with the rota's first so many days as their past, and none to plan."""
+    ended = replace(rota, past=days)
+    people = []
+    for member, row in zip(members_of(plan, ended), rota.rows):
+        past = tuple(member.past_in(row[:days]))
+        people.append(Person(member, tuple(row[:days]), past, [], [], member.plan.parts))
+    return people
+
+
+def sequel_model(person: Person) -> cp_model.CpModel:
+    """A model that has no solution if the person's past is a dead end."""
     model = cp_model.CpModel()
-    model.add_bool_or(post_sequel(model, plan, later, post_cells(model, plan, [])))
+    model.add_bool_or(post_sequel(model, person, post_cells(model, person.member.plan, [])))
     return model
 
 
 def post_sequel(
-    model: cp_model.CpModel, plan: Plan, person: Person, cells: Mapping[str, Sequence[Any]]
+    model: cp_model.CpModel, person: Person, cells: Mapping[str, Sequence[Any]]
 ) -> cp_model.IntVar:
     """A literal that is true only if some further days can follow the person's cells."""
-    goes_on = model.new_bool_var("")
-    sequel = post_cells(model, plan, [free_choices(plan, person.contract)] * _SEQUEL_DAYS)
-    longer = {value: [*cells[value], *sequel[value]] for value in cells}
-    rolling = [part for part in plan.parts if _rolls(plan, part)]
-    post_rules(model, plan, rolling, person, longer, only_enforce_if=goes_on)
+    goes_on, member = model.new_bool_var(""), person.member
+    if member.leaves or not member.days:
+        return goes_on
+    sequel = post_cells(model, member.plan, [free_choices(member)] * _SEQUEL_DAYS)
+    longer = {value: [*cells[value][person.own], *sequel[value]] for value in cells}
+    # A rule on the whole rota ends with the sheet, and so does one that has given way.
+    rolling = [p for p in person.parts if p in member.plan.parts and not p.is_on_whole_rota]
+    post_rules(model, replace(person, parts=rolling), longer, only_enforce_if=goes_on)
     return goes_on
-
-
-def _rolls(plan: Plan, part: Part) -> bool:
-    """A rule on the whole rota ends with the sheet."""
-    return all(window.length for window in plan.rule([part], WEEK).windows)

@@ -8,15 +8,24 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from ...rule import exact
-from ..figures import hours_of, is_night
-from ..plan import OFF, SATURDAY, SHEET_GOALS, WEEK, Goal, Plan
+from ..figures import free_weekends, hours_of, is_night
+from ..plan import OFF, SATURDAY, SHEET_GOALS, WEEK, Frame, Goal, Plan
 from .model import SheetModel, Sum
-from .shares import fitted_to_demand, hours_to_aim_for, in_proportion, leave_hours, wanted
+from .people import Person
+from .shares import (
+    counted_past,
+    fitted_to_demand,
+    in_proportion,
+    leave_hours,
+    still_due,
+    target_hours,
+    wanted,
+)
 
 COUNTED_GOALS = "cover", "changes", "wishes"
 """A gain on these is always kept. One on another goal, such as an hour's better balance, is given
@@ -69,10 +78,11 @@ class Costs:
             "fair nights": self._nights,
             "fair weekends": self._weekends,
             "free weekends": lambda _: self._worked_weekends,
+            "even weeks": self._weeks,
             "runs": self._runs,
         }
         terms = [(goal, makers[goal.want](goal)) for goal in goals_in_order(self._plan)]
-        steps = {"hours": self._shift_in_units}
+        steps = dict.fromkeys(("hours", "even weeks"), self._shift_in_units)
         return [Cost(goal, Sum(own), steps.get(goal.want, 1)) for goal, own in terms if own]
 
     def _marked(self) -> Iterable[tuple[Any, dict[str, Any]]]:
@@ -98,6 +108,7 @@ class Costs:
                 unfinished=lambda days: max(0, days - high),
             )
             for runs in self._sheet.runs
+            if runs
         ]
 
     @cached_property
@@ -115,28 +126,73 @@ class Costs:
         return max(self._units[1].values())
 
     @cached_property
+    def targets(self) -> list[float]:
+        """Each person's hours in the counted days, with leave."""
+        return target_hours(self._plan, self._sheet.sheet, self._people, self._sheet.needs)
+
+    @cached_property
+    def _pasts(self) -> list[Sequence[str]]:
+        return [counted_past(person, self._sheet.sheet) for person in self._people]
+
+    @cached_property
+    def _work_targets(self) -> list[float]:
+        """The same without leave."""
+        return [
+            max(0, target - leave_hours(one, [*past, *(m.value for m in one.marks[one.own])]))
+            for one, target, past in zip(self._people, self.targets, self._pasts)
+        ]
+
+    @cached_property
     def _aims(self) -> list[float]:
-        """Each person's hours of work, without leave."""
-        aims = hours_to_aim_for(self._plan, self._people, self._sheet.needs)
-        return [max(0, aim - leave_hours(self._plan, one)) for aim, one in zip(aims, self._people)]
+        """The hours that each person's staffed shifts should come to in the days to plan."""
+        plan, aims = self._plan, []
+        unstaffed = set(plan.shifts) - set(plan.staffed_shifts)
+        for person, target, past in zip(self._people, self._work_targets, self._pasts):
+            worked = [value for value in past if value in plan.shifts]
+            worked += [mark.value or OFF for mark in person.marks if mark.value in unstaffed]
+            aims.append(target - float(hours_of(plan, worked)))
+        order = [goal.want for goal in goals_in_order(plan)]
+        if order.index("cover") < order.index("hours"):
+            return fitted_to_demand(plan, self._people, aims, self._sheet.needs)
+        return aims
 
     def _hours(self, _: Goal) -> list[Any]:
-        plan, (unit, lengths), costs = self._plan, self._units, []
-        order, aims = [goal.want for goal in goals_in_order(plan)], []
-        unstaffed = set(plan.shifts) - set(lengths)
-        for person, aim in zip(self._people, self._aims):
-            fixed = (mark.value for mark in person.marks if mark.value in unstaffed)
-            aims.append(aim - float(hours_of(plan, list(fixed))))
-        if order.index("cover") < order.index("hours"):
-            aims = fitted_to_demand(plan, aims, self._sheet.needs)
-        for cells, aim in zip(self._sheet.cells, aims):
-            total = Sum(
-                [length * cell for shift, length in lengths.items() for cell in cells[shift]]
-            )
-            slack = _SLACK_SHIFTS * self._shift_in_units if len(set(lengths.values())) > 1 else 0
-            band = aim / unit - slack, aim / unit + slack
-            costs.append(self._distance(total, band, self._days, self._shift_in_units))
+        days = range(self._days)
+        return [
+            self._off_aim(cells, days, aim) for cells, aim in zip(self._sheet.cells, self._aims)
+        ]
+
+    def _weeks(self, _: Goal) -> list[Any]:
+        """Each calendar week should have the part of somebody's hours that its days at hand are."""
+        first_monday = -self._plan.frame.first_weekday
+        weeks = [
+            range(max(0, day), min(day + WEEK, self._days))
+            for day in range(first_monday, self._days, WEEK)
+        ]
+        costs = []
+        for person, cells, aim in zip(self._people, self._sheet.cells, self._aims):
+            away = set(person.leave(()))
+            own = range(self._days)[person.own]
+            at_hand = [
+                sum(day in own and day - own.start not in away for day in week) for week in weeks
+            ]
+            if sum(map(bool, at_hand)) > 1:
+                shares = in_proportion(max(0, aim), at_hand)
+                costs += [
+                    self._off_aim(cells, *pair)
+                    for pair, days in zip(zip(weeks, shares), at_hand)
+                    if days == WEEK
+                ]
         return costs
+
+    def _off_aim(self, cells: Mapping[str, Sequence[Any]], days: range, aim: float) -> Any:
+        """The cost of the hours on these days."""
+        (unit, lengths), step = self._units, self._shift_in_units
+        total = Sum(
+            [length * cells[shift][day] for shift, length in lengths.items() for day in days]
+        )
+        slack = _SLACK_SHIFTS * step if len(set(lengths.values())) > 1 else 0
+        return self._distance(total, (aim / unit - slack, aim / unit + slack), len(days), step)
 
     def _nights(self, _: Goal) -> list[Any]:
         plan = self._plan
@@ -144,9 +200,9 @@ class Costs:
         nights = [shift for shift in plan.shifts if is_night(plan.clock.spans[shift])]
         totals = [Sum([cell for s in nights for cell in cells[s]]) for cells in self._sheet.cells]
         can = [any(set(nights).intersection(day) for day in one.choices) for one in self._people]
-        return self._shared(
-            totals, can, sum(wanted(self._sheet.needs, nights).values()), self._days
-        )
+        had = [sum(value in nights for value in past) for past in self._pasts]
+        total = sum(wanted(self._sheet.needs, nights).values())
+        return self._shared(totals, can, had, total, self._days)
 
     @cached_property
     def _saturdays(self) -> range:
@@ -154,11 +210,14 @@ class Costs:
 
     @cached_property
     def _worked_weekends(self) -> list[Any]:
-        """For each person, about the weekends that are not free."""
-        weekend = self._plan.weekend
-        ends = range((weekend.at + len(weekend.steps) - 1) % WEEK, self._days, WEEK)
-        known = sum(end + 1 + self._sheet.sheet.past >= len(weekend.steps) for end in ends)
-        return [known - runs.occurrences(weekend) for runs in self._sheet.runs] if known else []
+        """For each person, about the weekends that are not free. None if the days end none."""
+        known = list(map(_known_weekends, self._people))
+        if not any(known):
+            return []
+        return [
+            number - runs.occurrences(person.member.plan.weekend) if runs and number else 0
+            for number, person, runs in zip(known, self._people, self._sheet.runs)
+        ]
 
     def _weekends(self, _: Goal) -> list[Any]:
         if not self._saturdays or not self._worked_weekends:
@@ -175,14 +234,29 @@ class Costs:
             )
             for one in self._people
         ]
-        return self._shared(self._worked_weekends, can, total, len(self._saturdays) + 1)
+        had = list(map(self._past_weekends, self._people, self._pasts))
+        return self._shared(self._worked_weekends, can, had, total, len(self._saturdays) + 1)
+
+    def _past_weekends(self, person: Person, past: Sequence[str]) -> int:
+        """Those that they have worked in the counted past."""
+        sheet, clock = self._sheet.sheet, self._plan.clock
+        assert clock is not None
+        first = person.member.days_from(sheet.counted_from).start
+        frame = Frame(sheet.weekday(first), is_line=True)
+        return free_weekends(list(map(clock.spans.get, past)), frame).count(False)
 
     def _shared(
-        self, totals: Sequence[Any], can: Sequence[bool], total: float, most: int
+        self,
+        totals: Sequence[Any],
+        can: Sequence[bool],
+        had: Sequence[int],
+        total: float,
+        most: int,
     ) -> list[Any]:
         """The distances from shares of the total, among those who can have any."""
         among = [i for i, is_able in enumerate(can) if is_able]
-        shares = in_proportion(total, [self._aims[i] for i in among])
+        weights = [self._work_targets[i] for i in among]
+        shares = still_due(total, weights, [had[i] for i in among])
         return [self._distance(totals[i], (share, share), most) for i, share in zip(among, shares)]
 
     def _distance(self, total: Any, band: tuple[float, float], steps: int, step: int = 1) -> Any:
@@ -198,3 +272,11 @@ class Costs:
         cost = model.new_int_var(0, max(a * end + b for a, b in pieces for end in (0, most)), "")
         model.add_max_equality(cost, [a * held + b for a, b in pieces])
         return cost
+
+
+def _known_weekends(person: Person) -> int:
+    """Those that end in their own days, and begin no earlier than their past."""
+    weekend = person.member.plan.weekend
+    length = len(weekend.steps)
+    ends = range((weekend.at + length - 1) % WEEK, len(person.member.judged), WEEK)
+    return sum(end + 1 + len(person.past) >= length for end in ends)

@@ -7,12 +7,13 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from ..judging import breaches_of_demand
+from ..judging import _of_demand as breaches_of_demand
 from ..plan import WEEK, Goal, Plan
 from ..rota import Rota
-from .endings import post_sequel, sequel_model
+from .endings import after, post_sequel, sequel_model
 from .goals import COUNTED_GOALS, Cost, Costs
-from .model import Person, SheetModel, Sum
+from .model import SheetModel, Sum
+from .people import Person
 from .scores import Found, found_by, weighted
 
 _PARTNERS = 10
@@ -54,8 +55,8 @@ class Mender:
 
     def stuck(self, rota: Rota, among: Sequence[int]) -> list[int]:
         """Those of these people who have a dead end."""
-        plan, people = self._plan, self._people
-        return [i for i in among if self._is_refuted(sequel_model(plan, people[i], rota, i))]
+        people = after(self._plan, rota, rota.width)
+        return [i for i in among if self._is_refuted(sequel_model(people[i]))]
 
     def without_dead_ends(self, found: Found, stuck: list[int]) -> tuple[Found, list[int]]:
         """With as few as the counted goals allow, and the people who still have one."""
@@ -77,9 +78,7 @@ class Mender:
         for cost, value in zip(costs, found.values):
             if cost.goal.want in COUNTED_GOALS:
                 model.add(cost.expression <= value)
-        goes_on = {
-            i: post_sequel(model, self._plan, self._people[i], sheet.cells[i]) for i in movable
-        }
+        goes_on = {i: post_sequel(model, self._people[i], sheet.cells[i]) for i in movable}
         model.add_bool_and([goes_on[i] for i in partners])
         dead_ends = Cost(Goal("Dead ends", "dead ends"), Sum([1 - goes_on[i] for i in stuck]))
         return self._solved(sheet, costs, weighted([dead_ends, *costs]))

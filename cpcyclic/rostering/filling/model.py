@@ -3,63 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 from ortools.sat.python import cp_model
 
 from ...cpsat.single.constraint import CyclicRuns, add_runs
-from ...rule import Line
-from ..plan import OFF, Contract, Part, Plan
-from ..rota import Mark, Rota
-from ..staff import Need, contracts_of, needs_of
+from ..easing import eased_rule
+from ..needs import Need, needs_of
+from ..plan import OFF, Part, Plan
+from ..rota import Rota
+from .people import Person, stand_ins_on_first_day
 
 Sum = cp_model.LinearExpr.sum
-
-
-@dataclass(frozen=True)
-class Person:
-    """One line of the sheet.
-
-    Attributes:
-        marks, choices: for each day to plan, its cell and the values that it may get.
-        excused: for a rule that the past has made impossible, the last days of it that count.
-    """
-
-    name: str
-    contract: Contract
-    past: tuple[str, ...]
-    marks: Sequence[Mark]
-    choices: Sequence[Sequence[str]]
-    excused: Mapping[Part, int] = field(default_factory=dict)
-
-    def with_settled(self, values: Mapping[int, str]) -> Person:
-        choices = [[values[day]] if day in values else own for day, own in enumerate(self.choices)]
-        return replace(self, choices=choices)
-
-
-def free_choices(plan: Plan, contract: Contract) -> list[str]:
-    """For a cell that is empty."""
-    own = plan.shifts if contract.shifts is None else contract.shifts
-    return [OFF, *(shift for shift in plan.staffed_shifts if shift in own)]
-
-
-def people_of(plan: Plan, sheet: Rota, replans: bool) -> list[Person]:
-    """The sheet's cells are marks. If it `replans`, only leave is fixed."""
-    people = []
-    for name, contract, row in zip(sheet.names, contracts_of(plan, sheet), sheet.rows):
-        own = plan.shifts if contract.shifts is None else contract.shifts
-        free = free_choices(plan, contract)
-        marks, choices = row[sheet.past :], list[Sequence[str]]()
-        for mark in marks:
-            if mark.value and (mark.value in plan.leave or not replans):
-                choices.append([mark.value])
-            else:
-                kept = [mark.value] * (mark.value in own and mark.value not in free)
-                choices.append([value for value in (*free, *kept) if value not in mark.banned])
-        past = tuple(mark.value or OFF for mark in row[: sheet.past])
-        people.append(Person(name, contract, past, marks, choices))
-    return people
 
 
 def post_cells(
@@ -71,11 +27,12 @@ def post_cells(
     graph among them. Only a fixed cell is constants.
     """
     cells: dict[str, list[Any]] = {value: [False] * len(days) for value in plan.values}
+    usual = [OFF, *plan.staffed_shifts]
     for day, choices in enumerate(days):
         if len(choices) == 1:
             cells[choices[0]][day] = True
             continue
-        values = dict.fromkeys([OFF, *plan.staffed_shifts, *choices])
+        values = dict.fromkeys([*usual, *choices])
         for value in values:
             cells[value][day] = model.new_bool_var("")
             if value not in choices:
@@ -85,35 +42,43 @@ def post_cells(
 
 
 def post_person(
-    model: cp_model.CpModel, plan: Plan, parts: Sequence[Part], person: Person
-) -> tuple[dict[str, list[Any]], CyclicRuns]:
-    """Their cells by value, and their handle."""
-    cells = post_cells(model, plan, person.choices)
-    return cells, post_rules(model, plan, parts, person, cells)
+    model: cp_model.CpModel, person: Person
+) -> tuple[dict[str, list[Any]], CyclicRuns | None]:
+    """Their cells by value, and the handle of their own days, if they have any."""
+    cells = post_cells(model, person.member.plan, person.choices)
+    own = {value: days[person.own] for value, days in cells.items()}
+    return cells, post_rules(model, person, own) if own[OFF] else None
 
 
 def post_rules(
     model: cp_model.CpModel,
-    plan: Plan,
-    parts: Sequence[Part],
     person: Person,
     cells: Mapping[str, Sequence[Any]],
     only_enforce_if: Any = None,
 ) -> CyclicRuns:
     """One rule holds all parts but those that see another past than the person's own."""
+    member, past, days = person.member, person.past, len(cells[OFF])
 
-    def post(some: Sequence[Part], line: Line, days: int) -> CyclicRuns:
-        first_days = {value: own[:days] for value, own in cells.items()}
-        rule = plan.rule(some, days)
+    def post(parts: Sequence[Part], seen: Sequence[str], length: int) -> CyclicRuns:
+        first_days = {value: own[:length] for value, own in cells.items()}
+        leave, starts = person.leave(seen), person.cut_starts
+        rule = eased_rule(member, parts, seen, length, leave, starts, person.stands_in)
+        line = member.line(seen)
         return add_runs(model, first_days, rule, line=line, only_enforce_if=only_enforce_if)
 
-    past, days = person.past, len(cells[OFF])
-    for part in parts:
+    for part in person.parts:
         if part in person.excused:
-            post([part], part.line(past[len(past) - person.excused[part] :]), days)
+            post([part], part.with_eve(past[len(past) - person.excused[part] :]), days)
         elif (first_stretch := part.days_after_eve - len(past)) > 0:
-            post([part], part.line(past), min(days, first_stretch))
-    return post([part for part in parts if part not in person.excused], Line(past or None), days)
+            post([part], part.with_eve(past), min(days, first_stretch))
+    return post([part for part in person.parts if part not in person.excused], past, days)
+
+
+def planned_days(solver: Any, person: Person, runs: CyclicRuns | None) -> list[str]:
+    """In the solution of a solver, or of a callback."""
+    days = [values[0] for values in person.choices]
+    days[person.own] = map(str, runs.schedule(solver)) if runs else ()
+    return days
 
 
 class SheetModel:
@@ -123,7 +88,7 @@ class SheetModel:
         settled: for each person, by day to plan, the values that are decided.
 
     Attributes:
-        cells, runs: for each person.
+        cells, runs: for each person, as `post_person` gives them.
         misses: the variables for the people too few or too many on a demand.
     """
 
@@ -137,19 +102,26 @@ class SheetModel:
         self.plan, self.sheet, self.people = plan, sheet, people
         self.model = cp_model.CpModel()
         narrowed = map(Person.with_settled, people, settled) if settled else people
-        posted = [post_person(self.model, plan, plan.parts, person) for person in narrowed]
+        posted = [post_person(self.model, person) for person in narrowed]
         self.cells, self.runs = [cells for cells, _ in posted], [runs for _, runs in posted]
         self.needs = list(needs_of(plan, sheet, range(sheet.past, sheet.width)))
         self.misses = [miss for need in self.needs for miss in self._post_need(need)]
+        stand_ins = [cells for cells, person in zip(self.cells, people) if person.stands_in]
+        if stand_ins:
+            at_work = Sum([cells[shift][0] for cells in stand_ins for shift in plan.shifts])
+            self.model.add(at_work <= stand_ins_on_first_day(plan, sheet))
 
     def rota(self, solver: cp_model.CpSolver) -> Rota:
-        rows = [(*one.past, *runs.schedule(solver)) for one, runs in zip(self.people, self.runs)]
+        rows = [
+            (*person.history, *planned_days(solver, person, runs))
+            for person, runs in zip(self.people, self.runs)
+        ]
         return replace(self.sheet, rows=rows)
 
     def _post_need(self, need: Need) -> list[cp_model.IntVar]:
         day, misses = need.day - self.sheet.past, []
         present = Sum(
-            [self.cells[i][shift][day] for i in need.lines for shift in need.demand.shifts]
+            [self.cells[i][shift][day] for i in sorted(need.lines) for shift in need.demand.shifts]
         )
         if need.low:
             misses.append(self.model.new_int_var(0, need.low, ""))

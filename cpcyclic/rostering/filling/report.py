@@ -44,6 +44,21 @@ def changes(sheet: Rota, rota: Rota) -> list[Difference]:
     ]
 
 
+def revised_cells(plan: Plan, sheet: Rota, rota: Rota) -> set[tuple[int, int]]:
+    """The lines and days that may differ from the rota that was planned before.
+
+    Those are what has been changed, and what the planner enters by hand: leave and pinned cells.
+    """
+    return {
+        (line, day)
+        for line, marks in enumerate(sheet.rows)
+        for day, mark in enumerate(marks)
+        if mark.is_pinned
+        or mark.value in plan.leave
+        or mark.value not in (None, rota.rows[line][day])
+    }
+
+
 def _cells(sheet: Rota, rota: Rota) -> Iterator[tuple[str, int, Any, str]]:
     for name, marks, row in zip(sheet.names, sheet.rows, rota.rows):
         yield from ((name, day, marks[day], row[day]) for day in range(sheet.past, sheet.width))

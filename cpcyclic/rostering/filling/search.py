@@ -10,20 +10,23 @@ from __future__ import annotations
 import threading
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import takewhile
 from typing import Any, Literal
 
 from ortools.sat.python import cp_model
 
-from ..judging import Breach, breaches, breaches_of
+from ..judging import Verdict, is_cut_short, verdict_on, violations_of
 from ..plan import Plan
 from ..rota import Rota
 from ..searcher import SOLVED, Progress, Searcher
 from .blame import Blame, Clash
+from .conceding import conceding
+from .endings import after, sequel_model
 from .goals import COUNTED_GOALS, Cost, Costs
 from .mending import Mender
-from .model import SheetModel, people_of
+from .model import SheetModel
+from .people import Person, people_of
 from .scores import FirstGoalKeeper, Found, found_by, weighted
 
 _SPARE_SHARE = 0.2
@@ -57,7 +60,9 @@ class Filled:
 
     status: Literal["feasible", "infeasible", "unknown"]
     rota: Rota | None = None
-    breaches: Sequence[Breach] = ()
+    verdict: Verdict = field(default_factory=lambda: Verdict([], [], []))
+    targets: Sequence[float] = ()
+    unproved: Sequence[str] = ()
     proved: Sequence[str] = ()
     clashes: Sequence[Clash] = ()
     excuses: Sequence[str] = ()
@@ -72,25 +77,43 @@ class SheetSearch(Searcher):
     ) -> None:
         super().__init__(time_limit, workers)
         self._plan, self._sheet = plan.framed(sheet.frame), sheet
+        self._replans = replans
         self._people = people_of(self._plan, sheet, replans)
 
     def run(self) -> Filled:
-        blame, clashes = Blame(self._plan, self._sheet, self._is_refuted), []
+        blame = Blame(self._is_refuted)
         if self._sheet.past:  # On a large sheet, to learn this from the search takes half the time.
-            pasts = replace(self._sheet, rows=[person.past for person in self._people])
-            for i in self._mender().stuck(pasts, range(len(self._people))):
-                self._people[i] = blame.excusing_the_past(self._people[i])
+            pasts = replace(
+                self._sheet, rows=[one.history + ("-",) * len(one.marks) for one in self._people]
+            )
+            for i, person in enumerate(after(self._plan, pasts, pasts.past)):
+                if person.past and self._is_refuted(sequel_model(person)):
+                    self._people[i] = blame.excusing_the_past(self._people[i])
         filled = self._search()
         if filled.status != "infeasible":
             return filled
-        self.stage = "no rota exists; looking for the cause"
-        for i, person in enumerate(self._people):
-            if not blame.is_possible(person):
-                self._people[i] = person = blame.excusing_the_past(person)
-                if not person.excused or not blame.is_possible(person):
-                    clashes.append(blame.clash_of(person))
-        is_excused = any(person.excused for person in self._people)
-        return self._search() if is_excused and not clashes else replace(filled, clashes=clashes)
+        self.stage = "looking for cells that break a rule"
+        found = [self._with_a_rota(person, blame) for person in self._people]
+        people = [one for one in found if isinstance(one, Person)]
+        clashes = [one for one in found if isinstance(one, Clash)]
+        if clashes or people == self._people:
+            return replace(filled, clashes=clashes)
+        self._people = people
+        return self._search()
+
+    def _with_a_rota(self, person: Person, blame: Blame) -> Person | Clash:
+        """The person with no more excuses than they need, or why none will do."""
+        if blame.is_possible(person):
+            return person
+        lenient = replace(person, cut_starts=range(len(person.marks)))
+        if blame.is_possible(lenient):
+            return lenient
+        excused = blame.excusing_the_past(lenient)
+        if blame.is_possible(excused):
+            return excused
+        if self._replans:
+            return conceding(excused, blame, self._solve_small)
+        return blame.clash_of(excused)
 
     def _is_refuted(self, model: cp_model.CpModel) -> bool:
         """The time limit is for the search, and does not cut short the word on the cause."""
@@ -102,7 +125,8 @@ class SheetSearch(Searcher):
     def _search(self) -> Filled:
         self.stage = "building the model"
         sheet = SheetModel(self._plan, self._sheet, self._people)
-        costs, cells = Costs(sheet).in_order(), len(self._people) * len(self._people[0].marks)
+        goals = Costs(sheet)
+        costs, cells = goals.in_order(), len(self._people) * len(self._people[0].marks)
         self._least_seconds = max(_MIN_STAGE_SECONDS, _SECONDS_A_CELL * cells)
         status, first = self._on_all_goals(sheet, costs)
         if first is None:
@@ -115,6 +139,8 @@ class SheetSearch(Searcher):
             "feasible",
             best.rota,
             self._judged(best.rota),
+            [round(hours, 2) for hours in goals.targets],
+            [c.goal.want for c in costs[proved:]],
             [costs[i].goal.want for i in still_best],
             excuses=self._excuses(),
             dead_ends=[self._people[i].name for i in stuck],
@@ -209,23 +235,30 @@ class SheetSearch(Searcher):
         self._allow(_ENDING_SECONDS)
         return mender.without_dead_ends(found, stuck)
 
-    def _judged(self, rota: Rota) -> list[Breach]:
-        """By `check`'s own code. Only the demand, or somebody's fixed shift, may be at fault."""
-        plan, names = self._plan, {part.name for part in self._plan.parts}
-        found = breaches(plan, rota)
+    def _judged(self, rota: Rota) -> Verdict:
+        """By `check`'s own code. No rule that the model holds may be at fault."""
+        verdict, names = verdict_on(self._plan, rota), {part.name for part in self._plan.parts}
         excused = {(one.name, part.name) for one in self._people for part in one.excused}
-        wrong = [
-            b for b in found if b.person and b.rule in names and (b.person, b.rule) not in excused
+        conceded = {(one.name, name) for one in self._people for name in one.conceded}
+        found = [one for one in verdict.breaches if (one.person, one.rule) not in excused]
+        wrong: list[object] = [
+            one
+            for one in found
+            if one.person and one.rule in names
+            if (one.person, one.rule) not in conceded
         ]
         for person, row in zip(self._people, rota.rows):
+            member, days = person.member, person.member.judged_in(row)
             for part, known in person.excused.items():
-                own = replace(
-                    rota, rows=[row[rota.past - known :]], names=[person.name], past=known
-                )
-                wrong += breaches_of(plan, part, own)
+                past = person.past[len(person.past) - known :]
+                wrong += [
+                    one
+                    for one in violations_of(member, part, past, days)
+                    if part in person.parts and not is_cut_short(member, part, one, past, days)
+                ]
         if wrong:
             raise RuntimeError(f"cpcyclic found a wrong rota; please report this. {wrong[0]}")
-        return [breach for breach in found if (breach.person, breach.rule) not in excused]
+        return verdict._replace(breaches=found)
 
     def _excuses(self) -> list[str]:
         sheet = self._sheet

@@ -17,14 +17,17 @@ _PLAIN = re.compile(rf"(?!(true|false)$|({_MONTHS})[a-z]*\W?\d)[^\W\d_][^;]*", r
 
 def write_csv(path: Path, days: Sequence[str], rota: Rota) -> None:
     """`days` are the titles of the columns."""
-    cells = {value: _as_text(str(value)) for row in rota.rows for value in set(row)}
+    rows = [
+        [rota.written(line, day) for day in range(rota.width)] for line in range(len(rota.rows))
+    ]
+    cells = {value: _as_text(value) for row in rows for value in set(row)}
     labels = [label if isinstance(label, int) else _as_text(label) for label in rota.labels]
     is_ascii = "".join(map(str, [*cells.values(), *labels])).isascii()
     encoding = "ascii" if is_ascii else "utf-8-sig"  # Excel needs the mark.
     with path.open("w", encoding=encoding, newline="") as file:
         writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
         writer.writerow(["Name" if rota.names else "Row", *days])
-        writer.writerows([label, *map(cells.get, row)] for label, row in zip(labels, rota.rows))
+        writer.writerows([label, *map(cells.get, row)] for label, row in zip(labels, rows))
 
 
 def _as_text(name: str) -> str:

@@ -11,10 +11,20 @@ from ..plan import OFF, Plan
 DAY_OFF, WEEKEND = "#FFFFFF", "#D9D9D9"
 _LEAVE = "#EFE6D2"
 
+PAST = "#8C8C8C"
+_FADING = 0.65
+"""The share of white in the colours of the past."""
+
 
 class Entry(NamedTuple):
     colour: str
     meaning: str
+
+
+def faded(shade: str) -> str:
+    """For a cell of the past."""
+    parts = (int(shade[i : i + 2], 16) for i in (1, 3, 5))
+    return "#" + "".join(f"{round(part + _FADING * (255 - part)):02X}" for part in parts)
 
 
 def key_of(plan: Plan) -> dict[str, Entry]:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -50,10 +51,12 @@ def rest_part(name: str, patterns: list[Pattern]) -> Part:
     return Part(name, found, "hours", forbid=patterns)
 
 
-def lengths_in(given: Any, where: str) -> tuple[int | None, int | None]:
+def lengths_in(
+    given: Any, where: str, known: Collection[str] = ("min", "max", "name")
+) -> tuple[int | None, int | None]:
     """`[2, 4]`, `3`, or a table with `min`, `max` or both."""
     if isinstance(given, Mapping):
-        table = Table(given, where, ("min", "max", "name"))
+        table = Table(given, where, known)
         low, high = table.count("min", least=0), table.count("max")
     elif isinstance(given, list) and len(given) == 2:
         low = as_count(given[0], f"the shortest of {where}")
@@ -72,20 +75,32 @@ def lengths_in(given: Any, where: str) -> tuple[int | None, int | None]:
 
 
 def read_runs(file: Table, terms: Terms) -> Iterator[Part]:
-    table = terms.keyed_table(file, "runs", [*terms.work, *terms.leave, "work", "off"])
-    groups = set()
+    """From `[runs]`, or from each `[[runs]]`."""
+    given, known = file.get("runs", {}), [*terms.work, *terms.leave, "work", "off", "for"]
+    if not isinstance(given, list):
+        yield from _runs(terms.keyed_table(given, "[runs]", known), terms)
+        return
+    for i, entry in enumerate(given, start=1):
+        yield from _runs(terms.keyed_table(entry, f"[[runs]] number {i}", known), terms)
+
+
+def _runs(table: Table, terms: Terms) -> Iterator[Part]:
+    scope = None if "for" in terms.hours else table.scope()  # A shift may have that name.
+    groups, known = set(), ("min", "max", "name", "for")
     for word in table:
+        if scope and word == "for":
+            continue
         given, where = table.get(word), table.place(word)
         if word == "off" and isinstance(given, list) and str in map(type, given):
-            check_not_late(word, given, "[runs]")
-        name = {"work": "Runs of work", "off": "Runs of days off"}.get(word, f"Runs of {word}")
-        lengths, key = lengths_in(given, where), terms.key(terms.listed_in(word), where)
-        if isinstance(given, Mapping):
-            name = Table(given, where, ("min", "max", "name")).name(name)
+            check_not_late(word, given, table.where)
+        lengths = lengths_in(given, where, known)
+        key = terms.key(terms.listed_in(word), where)
         if isinstance(key, tuple) and members(key) in groups:
             raise FormatError(f"{where} is about the same shifts as an earlier line; keep one")
         groups.add(members(key) if isinstance(key, tuple) else frozenset())
-        yield run_part(name, key, *lengths)
+        own = Table(given if isinstance(given, Mapping) else {}, where, known)
+        name = own.name({"off": "Runs of days off"}.get(word, f"Runs of {word}"))
+        yield replace(run_part(name, key, *lengths), scope=own.scope() or scope)
 
 
 def _rest(table: Table, terms: Terms) -> Part:
@@ -122,6 +137,9 @@ def _stretch(table: Table, terms: Terms, days: int | None = None) -> tuple[dict[
     """The arguments that place a window, and those in words."""
     days, at = table.count("days", days, most=_LONGEST), table.weekday("from")
     every = table.count("every", 1 if at is None else 7, most=_LONGEST)
+    if "per" in table:
+        _check_per(table)
+        return {"days": None, "at": 0, "every": 1}, "each month"
     if days is None and ("from" in table or "every" in table):
         raise FormatError(f"{table.where} has no days; say how many days it is about")
     words = (
@@ -129,7 +147,18 @@ def _stretch(table: Table, terms: Terms, days: int | None = None) -> tuple[dict[
         if days is None
         else f"{'any' if every == 1 else 'each'} {plural(days, 'day')}"
     )
-    return {"days": days, "at": 0 if at is None else terms.first(at), "every": every}, words
+    return {"days": days, "at": terms.in_step(at, every), "every": every}, words
+
+
+def _check_per(table: Table) -> None:
+    if str(table.get("per")).strip().casefold() != "month":
+        raise FormatError(
+            f'{table.place("per")} is {shown(table.get("per"))}; give "month", or for each week '
+            'write days = 7 and from = "Mon"'
+        )
+    for key in _STRETCH:
+        if key in table:
+            raise FormatError(f"{table.where} has both per and {key}; keep one")
 
 
 def _bounds(table: Table, read: Callable[[str], Any]) -> tuple[dict[str, Any], str]:
@@ -177,7 +206,10 @@ def _long_rest(table: Table, terms: Terms) -> Part:
 
     def found(violation: Violation) -> str:
         longest, days = hours_in_words(violation.found or 0), plural(place["days"], "day")
-        return f"the longest rest in the {days} from here is {longest}, {against(violation)}"
+        # Laws differ on whether the week slides, and a rest that ends on Monday is cut by one.
+        is_any_week = place["days"] % WEEK == 0 and place["every"] == 1
+        other = '; if you mean calendar weeks, add from = "Mon"' if is_any_week else ""
+        return f"the longest rest in the {days} from here is {longest}, {against(violation)}{other}"
 
     name = table.name(f"{hours_in_words(hours)} off in {stretch}")
     windows = terms.shifts.long_rest(hours, **place)
@@ -280,9 +312,8 @@ def _free_weekends(table: Table, terms: Terms) -> Part:
 def _whole_weekends(table: Table, terms: Terms) -> Part:
     half, saturday = (terms.work, terms.idle), terms.first(_SATURDAY)
     halves = [Pattern(*days, at=saturday, every=WEEK) for days in (half, half[::-1])]
-    return Part(
-        table.name("Whole weekends"), lambda _: "only one day of it is worked", forbid=halves
-    )
+    name = table.name("Whole weekends")
+    return Part(name, lambda _: "only one day of it is worked", forbid=halves, yields_to_leave=True)
 
 
 _STRETCH = "days", "from", "every"
@@ -290,12 +321,12 @@ _STRETCH = "days", "from", "every"
 KINDS: dict[str, tuple[tuple[str, ...], Callable[[Table, Terms], Part]]] = {
     "rest": (("hours", "after", "run"), _rest),
     "peak": (("hours", "within"), _peak),
-    "hours": (("min", "max", *_STRETCH), _hours),
+    "hours": (("min", "max", "per", *_STRETCH), _hours),
     "long_rest": (("hours", *_STRETCH), _long_rest),
-    "count": (("of", "succession", "min", "max", *_STRETCH), _count),
+    "count": (("of", "succession", "min", "max", "per", *_STRETCH), _count),
     "average": (("min", "max", "weeks"), _average),
     "forbid": (("succession", "from"), _forbid),
     "free_weekends": (("min", "weeks"), _free_weekends),
     "whole_weekends": ((), _whole_weekends),
 }
-"""Each `[[kind]]`: its keys besides `name`, and its reader."""
+"""Each `[[kind]]`: its keys besides `name` and `for`, and its reader."""

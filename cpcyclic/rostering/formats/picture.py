@@ -17,7 +17,7 @@ from ...colours import RED, ink_on
 from ..judging import Breach
 from ..plan import OFF, WEEK, Plan
 from ..rota import Rota
-from .key import WEEKEND, key_of
+from .key import PAST, WEEKEND, faded, key_of
 
 _ROW_INCHES, _LETTER_INCHES = 0.28, 0.085
 _MAX_INCHES = 50
@@ -52,6 +52,8 @@ def figure_of(
         ]
         for row in rota.rows
     ]
+    for row in shades:
+        row[: rota.past] = map(faded, row[: rota.past])
     rgb = {shade: to_rgb(shade) for row in shades for shade in set(row)}
     picture = [[rgb[shade] for shade in row] for row in shades]
     ax.imshow(picture, extent=(0, width, size, 0), aspect="auto", interpolation="nearest")
@@ -63,6 +65,7 @@ def figure_of(
     entries = [
         (Patch(facecolor=e.colour, edgecolor="grey"), f"{v}  {e.meaning}") for v, e in key.items()
     ]
+    entries += _mark_past(ax, rota)
     entries += _mark_breaches(ax, found)
     handles = [handle for handle, _ in entries]
     legend = ax.legend(
@@ -78,9 +81,11 @@ def _letter(ax: Any, rota: Rota, shades: list[list[str]], points: float) -> None
     size, width = len(rota.rows), rota.width
     for i, row in enumerate(rota.rows):
         for day, value in enumerate(row):
-            if value != OFF:
-                word = value if len(value) <= 12 else value[:11] + "…"
+            text = rota.written(i, day)
+            if value != OFF or text != value:
+                word = text if len(text) <= 12 else text[:11] + "…"
                 look = {"color": ink_on(shades[i][day]), "fontsize": points, "in_layout": False}
+                look |= {"style": "italic", "alpha": 0.6} if day < rota.past else {}
                 ax.text(day + 0.5, i + 0.5, word, ha="center", va="center", **look, **_AS_TEXT)
     mondays = [day for day in range(1, width) if rota.has_weekdays and rota.weekday(day) == 0]
     ax.vlines(range(width + 1), 0, size, color="#BBBBBB", linewidth=0.5, clip_on=False)
@@ -101,6 +106,17 @@ def _label_axes(ax: Any, days: Sequence[str], rota: Rota, wanted: tuple[float, f
     labels = [shorten(str(label), 40, placeholder="…") for label in rota.labels]
     ax.set_yticks([i + 0.5 for i in range(0, len(labels), down)], labels[::down], **_AS_TEXT)
     ax.tick_params(length=0, labeltop=True, labelbottom=False, labelsize=9)
+
+
+def _mark_past(ax: Any, rota: Rota) -> list[tuple[Patch, str]]:
+    """Draw the line where the past ends. Return its entry of the legend."""
+    if not rota.past:
+        return []
+    ax.axvline(rota.past, color="black", linewidth=2.5, clip_on=False)
+    for day, label in zip(ax.get_xticks(), ax.get_xticklabels()):
+        label.set(**{"color": PAST, "style": "italic"} if day < rota.past else {})
+    patch = Patch(facecolor=faded(PAST), edgecolor="grey")
+    return [(patch, f"pale: the past, before {rota.date(rota.past)}")]
 
 
 def _mark_breaches(ax: Any, found: Sequence[Breach]) -> list[tuple[Patch, str]]:

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+import zoneinfo
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 from ...arguments import shown
+from ...rule import Amount
 from ...shifts import Shifts, clock_in
-from ..plan import MAX_DAYS, ROTATION_GOALS, SHEET_GOALS, WEEK, Goal, Part, Plan
+from ..plan import MAX_DAYS, ROTATION_GOALS, SHEET_GOALS, WEEK, Frame, Goal, Part, Plan
 from .files import FormatError, nearest, read_text
 from .parts import KINDS, lengths_in, read_runs, rest_part
 from .problem import Problem
 from .staffing import read_covers, read_demands, read_people
-from .tables import Table, as_count, parse_toml
+from .tables import Table, as_count, as_name, parse_toml
 from .terms import Terms, in_words, read_off_words, read_terms, warnings_on
 from .text import parse_problem
 
@@ -27,7 +30,7 @@ MAX_WEEKS = 53
 
 _KEYS = (
     *("version", "rows", "weeks", "off", "shifts", "leave", "demand", "cover", "people", "runs"),
-    *(*KINDS, "goal"),
+    *(*KINDS, "goal", "timezone"),
 )
 _WANTS = *ROTATION_GOALS, *SHEET_GOALS
 
@@ -50,9 +53,23 @@ def parse_plan(text: str) -> Plan:
             f"version is {data['version']}, but this release reads {VERSION}; upgrade cpcyclic"
         )
     file = Table(data, "the file", _KEYS)
-    terms, weeks = read_terms(file), file.count("weeks", most=MAX_WEEKS)
+    return _plan(file, read_terms(file))
+
+
+def _plan(file: Table, terms: Terms, times: Sequence[str] = ()) -> Plan:
+    """With a further shift for each of the clock `times`."""
+    warnings, terms = warnings_on(terms), terms.with_times(times)
+    weeks = file.count("weeks", most=MAX_WEEKS)
+
+    @cache  # Most people of a sheet have the same.
+    def rules(frame: Frame, hours: tuple[tuple[str, Amount], ...]) -> list[Part]:
+        return _rules(file, replace(terms, frame=frame, hours=dict(hours)))
+
+    def parts_in(frame: Frame, hours: Mapping[str, Amount]) -> list[Part]:
+        return rules(frame, tuple(hours.items()))
+
     rows, max_rows = file.get("rows"), MAX_DAYS // (WEEK * (weeks or 1))
-    _rules(file, terms)  # For their errors.
+    parts_in(Frame(), terms.hours)  # For their errors.
     if rows != "fewest" and rows is not None:
         try:
             rows = as_count(rows, "rows", 1, max_rows)
@@ -69,20 +86,31 @@ def parse_plan(text: str) -> Plan:
         rows=rows,
         days=weeks and WEEK * weeks,
         max_rows=max_rows,
-        parts_in=lambda frame: _rules(file, replace(terms, frame=frame)),
+        parts_in=parts_in,
         weekend_in=lambda frame: replace(terms, frame=frame).shifts.free_weekend,
         demands=[*read_demands(file, terms, weeks or 1), *covers],
         goals=list(_goals(file, terms)),
         leave=terms.leave,
         off_words=read_off_words(file, terms),
         people=people,
-        warnings=warnings_on(terms),
+        warnings=warnings,
+        with_times=partial(_plan, file, terms),
+        timezone=_timezone(file),
     )
+
+
+def _timezone(file: Table) -> str | None:
+    if "timezone" not in file:
+        return None
+    name, known = as_name(file.get("timezone"), "timezone"), zoneinfo.available_timezones()
+    if known and name not in known:  # Windows knows none without the `ics` extra.
+        raise FormatError(f"timezone is {shown(name)}; {nearest(name, sorted(known))}")
+    return name
 
 
 def _rules(file: Table, terms: Terms) -> list[Part]:
     parts, overlaps = [*read_runs(file, terms), *_parts(file, terms)], terms.shifts.rest(0)
-    rests = (part for part in parts if part.unit == "hours")
+    rests = (part for part in parts if part.unit == "hours" and not part.scope)
     if overlaps and not any(_covers_overlaps(part, terms.shifts) for part in rests):
         parts.append(rest_part("Shifts may not overlap", overlaps))
     return parts
@@ -108,13 +136,14 @@ def _parts(file: Table, terms: Terms) -> Iterator[Part]:
         (KINDS[kind][1], t)
         for kind in file
         if kind in KINDS
-        for t in file.entries(kind, KINDS[kind][0])
+        for t in file.entries(kind, (*KINDS[kind][0], "for"))
     ]
     if len(tables) > MAX_RULES:
         raise FormatError(f"the file has {len(tables):,} rules, past the limit of {MAX_RULES}")
     for read, table in tables:
         try:
-            yield read(table, terms)
+            per_month = table.place("per") if "per" in table else ""
+            yield replace(read(table, terms), scope=table.scope(), per_month=per_month)
         except FormatError:
             raise
         except (TypeError, ValueError) as error:

@@ -76,7 +76,7 @@ def plan_of(problem: Problem, is_staffed: bool = True) -> Plan:
         rows=(problem.employees or None) if is_staffed else "fewest",
         days=problem.days,
         max_rows=problem.employees if is_staffed else _most_staff(problem),
-        parts_in=lambda _: parts,
+        parts_in=lambda _frame, _hours: parts,
         weekend_in=lambda _: FREE_WEEKEND,
         demands=demands,
     )

@@ -7,17 +7,17 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ...arguments import shown
-from ...days import as_day
+from ...rule import Amount
 from ..plan import WEEK, Contract, Demand
 from .files import FormatError, nearest
-from .tables import Table, as_count, as_name, as_names
+from .tables import Table, as_count, as_date, as_name, as_names
 from .terms import Terms, in_words
 
 _Bounds = list[tuple[int, int | None]]
 
 
 def read_demands(file: Table, terms: Terms, weeks: int) -> Iterator[Demand]:
-    table = terms.keyed_table(file, "demand", [*terms.work, "work"])
+    table = terms.keyed_table(file.get("demand", {}), "[demand]", [*terms.work, "work"])
     for word in table:
         given, where, name = table.get(word), table.place(word), f"Demand for {word}"
         bounds = _by_day(given, where, weeks)
@@ -30,7 +30,7 @@ def read_covers(
     file: Table, terms: Terms, weeks: int, people: Mapping[str, Contract]
 ) -> Iterator[Demand]:
     skills = list(dict.fromkeys(skill for one in people.values() for skill in one.skills))
-    for table in file.entries("cover", ("shift", "skill", "min", "max", "date")):
+    for table in file.entries("cover", ("shift", "skill", "min", "max", "date", "for")):
         shifts = terms.shifts_in(table.need("shift"), table.place("shift"))
         skill = as_name(table.get("skill"), table.place("skill")) if "skill" in table else None
         if skill and skill not in skills:
@@ -43,7 +43,7 @@ def read_covers(
         name = f"Cover for {in_words(table.get('shift'))}" + (f" ({skill})" if skill else "")
         for date in _dates(table):
             own = [bounds[date.weekday()]] if date else bounds
-            yield Demand(table.name(name), shifts, own, skill, date, table.where)
+            yield Demand(table.name(name), shifts, own, skill, date, table.where, table.scope())
 
 
 def read_people(file: Table, terms: Terms) -> dict[str, Contract]:
@@ -52,31 +52,43 @@ def read_people(file: Table, terms: Terms) -> dict[str, Contract]:
         raise FormatError(f'people is {shown(given)}; give a table for each, as [people."Nurse 1"]')
     for name, keys in given.items():
         where = f'[people."{as_name(name, "a name in [people]")}"]'
-        table, shifts = Table(keys, where, ("hours", "shifts", "skills")), None
+        table = Table(keys, where, ("hours", "shifts", "skills", "from", "until", "leave"))
+        shifts = None
         if "shifts" in table:
             listed = table.get("shifts")
             shifts = () if listed == [] else terms.shifts_in(listed, table.place("shifts"))
         skills = as_names(table.get("skills", []), table.place("skills"))
         if (hours := table.hours("hours")) and hours > 24 * WEEK:
             raise FormatError(f"{table.place('hours')} is {hours}; give the hours of one week")
-        people[name] = Contract(hours, shifts, skills)
+        first, last = table.date("from"), table.date("until")
+        if first and last and last < first:
+            raise FormatError(
+                f"{table.place('until')} is {last}, before from = {first}; "
+                "give the last day on the staff"
+            )
+        people[name] = Contract(hours, shifts, skills, first, last, _own_leave(table, terms))
     return people
+
+
+def _own_leave(person: Table, terms: Terms) -> dict[str, Amount]:
+    if "leave" not in person:
+        return {}
+    if not terms.leave:
+        raise FormatError(
+            f"{person.place('leave')} is {shown(person.get('leave'))}, but the file has no "
+            "[leave]; name each kind there, as AL = 7.5"
+        )
+    table = Table(person.get("leave"), person.place("leave"), terms.leave)
+    return {kind: table.hours(kind) for kind in table}
 
 
 def _dates(table: Table) -> list[datetime.date | None]:
     """One, several, or `None` for every day."""
     if "date" not in table:
         return [None]
-    given, dates = table.get("date"), list[datetime.date | None]()
-    for one in given if isinstance(given, list) and given else [given]:
-        try:
-            day = as_day(one, "date")
-        except (TypeError, ValueError):
-            day = 0
-        if isinstance(day, int):
-            raise FormatError(f"{table.place('date')} is {shown(one)}; give a date, as 2026-03-01")
-        dates.append(day)
-    return dates
+    given = table.get("date")
+    dates = given if isinstance(given, list) and given else [given]
+    return [as_date(one, table.place("date")) for one in dates]
 
 
 def _by_day(given: Any, where: str, weeks: int) -> _Bounds:

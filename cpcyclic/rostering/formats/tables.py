@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import datetime
 import re
 import sys
+import unicodedata
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from ...arguments import is_integer, shown, whole
+from ...days import as_day
 from ...rule import Amount, as_amount
-from ..plan import WEEKDAYS
+from ..plan import WEEKDAYS, Scope
 from .files import FormatError, nearest
 
 if sys.version_info >= (3, 11):
@@ -41,6 +44,11 @@ def _cure(text: str, line: str) -> str:
     key, _, value = (part.strip() for part in line.partition("#")[0][:MAX_NAME].partition("="))
     if "\ufffd" in text:
         return "; save the file as UTF-8"
+    if line.lstrip().startswith(("```", "~~~")):
+        return "; that line is a Markdown fence, so delete it and its twin"
+    if unseen := next(filter(_is_unseen, line), None):
+        name = unicodedata.name(unseen).lower()
+        return f"; that line has a {name}, as text from a web page may, so type it anew"
     if any(mark in text for mark in "“”‘’"):
         return '; write names and times in straight quotes, as in E = "06:00-14:00"'
     if not key.isprintable() or not value.isprintable():
@@ -56,9 +64,15 @@ def _cure(text: str, line: str) -> str:
     return ""
 
 
+def _is_unseen(letter: str) -> bool:
+    """Whether it looks like a plain space or like nothing, and is neither."""
+    return letter != " " and unicodedata.category(letter) in ("Zs", "Cf")
+
+
 def check_not_late(key: str, value: Any, where: str) -> None:
     """TOML gives a key that stands after a table's heading to that table."""
-    if key in ("rows", "weeks", "version", "off") and where != "the file":
+    is_a_zone = key == "timezone" and isinstance(value, str)  # It is no name of leave, then.
+    if (key in ("rows", "weeks", "version", "off") or is_a_zone) and where != "the file":
         raise FormatError(
             f"{key} in {where} is {shown(value)}, but {key} is about the whole file; "
             "move its line to the top, before the first table"
@@ -81,6 +95,16 @@ def as_name(given: Any, where: str) -> str:
 def as_names(given: Any, where: str) -> tuple[str, ...]:
     """A list of names, or one."""
     return tuple(as_name(one, where) for one in (given if isinstance(given, list) else [given]))
+
+
+def as_date(given: Any, where: str) -> datetime.date:
+    try:
+        day = as_day(given, where)
+    except (TypeError, ValueError):
+        day = 0
+    if isinstance(day, int):
+        raise FormatError(f"{where} is {shown(given)}; give a date, as 2026-03-01")
+    return day
 
 
 def as_count(given: Any, where: str, least: int = 0, most: int = MAX_NUMBER) -> int:
@@ -124,6 +148,17 @@ class Table:
 
     def name(self, default: str) -> str:
         return as_name(self.get("name"), self.place("name")) if "name" in self else default
+
+    def scope(self) -> Scope | None:
+        """Whom it is `for`."""
+        if "for" not in self:
+            return None
+        if self.get("for") == []:
+            raise FormatError(f"{self.place('for')} is []; give names or skills, or leave it out")
+        return Scope(as_names(self.get("for"), self.place("for")), self.place("for"))
+
+    def date(self, key: str) -> datetime.date | None:
+        return as_date(self.get(key), self.place(key)) if key in self else None
 
     def count(self, key: str, default: Any = None, least: int = 1, most: int = MAX_NUMBER) -> Any:
         return as_count(self.get(key), self.place(key), least, most) if key in self else default

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -56,6 +56,19 @@ class Terms:
         """The first day of the rota that is this weekday."""
         return self.shifts.period(WEEKDAYS[weekday])
 
+    def in_step(self, weekday: int | None, every: int) -> int:
+        """The first of the days that come `every` so many from the rota's first day, or from its
+        first that is this weekday. A starter keeps step with the others."""
+        late = self.frame.days_late
+        first = 0 if weekday is None else (self.first(weekday) + late) % len(WEEKDAYS)
+        return (first - late) % every if late else first
+
+    def with_times(self, times: Sequence[str]) -> Terms:
+        """With a further shift for each of these clock times, named by them."""
+        hours = {name: _shift(name, name)[1] for name in times}
+        named = {name: name for name in times}
+        return replace(self, times={**self.times, **named}, hours={**self.hours, **hours})
+
     def key(self, given: Any, where: str) -> Key:
         """A shift, a kind of leave, `work`, `off`, or a list of those, as a value or a group."""
         words = {name: (name,) for name in (*self.work, *self.leave)}
@@ -87,12 +100,11 @@ class Terms:
         listed = _LIST_SEPARATOR.split(word)
         return listed if len(listed) > 1 and word not in self.hours else word
 
-    def keyed_table(self, file: Table, name: str, known: Collection[str]) -> Table:
+    def keyed_table(self, given: Any, where: str, known: Collection[str]) -> Table:
         """One whose keys are the known words, or lists of them."""
-        given = file.get(name, {})
         keys = given if isinstance(given, Mapping) else ()
         lists = [key for key in keys if isinstance(self.listed_in(key), list)]
-        return Table(given, f"[{name}]", [*known, *lists])
+        return Table(given, where, [*known, *lists])
 
 
 def in_words(given: Any) -> str:

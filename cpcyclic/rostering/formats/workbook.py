@@ -3,22 +3,25 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from copy import copy
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ...arguments import whole
 from ...colours import ink_on
-from ..figures import Figures, figures_of
+from ...rule import Amount
+from ..figures import Figures, figures_by_row, figures_of
 from ..plan import OFF, Plan
 from ..rota import Joining, Rota
 from .files import FormatError, library_for
-from .key import WEEKEND, key_of
-from .sheets.grids import OLD_WORKBOOK, WORKBOOK, load_workbook
+from .key import PAST, WEEKEND, faded, key_of
+from .sheets.grids import OLD_WORKBOOK, WORKBOOK, filled_cells, load_workbook
 
 _FONT = "Calibri", 11
 _TITLE, _HEADING = "Roster", "#404040"
+
+_PAST_INK = "#666666"
 
 _DAYS_A_PAGE = 42
 """Across a landscape page, at a size that can still be read."""
@@ -27,16 +30,23 @@ _MAX_OWN_BYTES = 20_000_000
 """A larger file is not opened to see whether it is ours."""
 
 
-def write_workbook(path: Path, days: Sequence[str], rota: Rota, plan: Plan, title: str) -> None:
-    """`days` are the titles of the columns, unless the rota has dates."""
-    writer = _Writer(rota, plan)
+def write_workbook(
+    path: Path, days: Sequence[str], rota: Rota, plan: Plan, title: str, targets: Sequence[Amount] = ()
+) -> None:
+    """`days` are the titles of the columns, unless the rota has dates. `targets` are in hours."""
+    writer = _Writer(rota, plan, targets)
     writer.header(days)
     writer.rows()
     writer.totals_and_key()
     writer.lay_out(title)
     writer.book.properties.creator = "cpcyclic"
-    writer.book.properties.identifier = _fingerprint(writer.book)
+    sign(writer.book)
     writer.book.save(path)
+
+
+def sign(book: Any) -> None:
+    """Mark it as ours, so that it may be replaced until somebody changes a cell."""
+    book.properties.identifier = _fingerprint(book)
 
 
 def is_foreign_workbook(path: Path) -> bool:
@@ -68,67 +78,67 @@ def _fingerprint(book: Any) -> str:
     cells = [
         (sheet.title, cell.coordinate, str(cell.value).removesuffix(" 00:00:00"))
         for sheet in book.worksheets
-        for row in sheet.iter_rows()
-        for cell in row
-        if cell.value not in (None, "")
+        for cell in filled_cells(sheet)
     ]
     return hashlib.sha256(repr(cells).encode()).hexdigest()
 
 
 class _Writer:
-    def __init__(self, rota: Rota, plan: Plan) -> None:
+    def __init__(self, rota: Rota, plan: Plan, targets: Sequence[Amount]) -> None:
         self.book = library_for("writing .xlsx", "openpyxl", "xlsx").Workbook()
         self._sheet, self._rota, self._plan, self._key = self.book.active, rota, plan, key_of(plan)
         self._sheet.title = _TITLE
         self._styles: dict[tuple[Any, ...], Any] = {}
-        self._totals = ["Hours", "Nights", "Weekends"][: 2 + rota.has_weekdays] * bool(plan.clock)
+        is_of_people = rota.joining is Joining.PEOPLE
+        figures = figures_of(plan, rota, targets) if is_of_people else figures_by_row(plan, rota)
+        self._totals = _totals(rota, figures)
 
     def header(self, days: Sequence[str]) -> None:
         self._put(1, 1, "Name" if self._rota.names else "Row", _HEADING, True, "left")
         for day, name in enumerate(days):
             shade = WEEKEND if self._rota.is_weekend(day) else _HEADING
+            shade = PAST if day < self._rota.past else shade
             cell = self._put(1, day + 2, self._rota.date(day) or name, shade, True)
             if self._rota.start:
                 cell.number_format = "ddd d mmm"
                 cell.alignment = self._module.Alignment("center", "bottom", textRotation=90)
-        for column, name in enumerate(self._totals or ["Shifts"], len(days) + 2):
+        for column, name in enumerate(self._totals, len(days) + 2):
             self._put(1, column, name, _HEADING, True)
 
     def rows(self) -> None:
         rota = self._rota
-        figures = figures_of(self._plan, replace(rota, joining=Joining.PEOPLE))
         for i, (label, row) in enumerate(zip(rota.labels, rota.rows)):
             self._put(i + 2, 1, label, None, True, "left")
             for day, value in enumerate(row):
                 shade = WEEKEND if value == OFF and self._rota.is_weekend(day) else None
-                self._put(i + 2, day + 2, value, shade or self._key[value].colour)
-            shifts: Any = len(row) - row.count(OFF)
-            totals = _totals(figures[i]) if figures else [shifts]
-            for column, total in enumerate(totals[: len(self._totals) or 1], len(row) + 2):
-                self._put(i + 2, column, total)
+                shade, text = shade or self._key[value].colour, rota.written(i, day)
+                is_past = day < rota.past
+                self._put(i + 2, day + 2, text, faded(shade) if is_past else shade, is_past=is_past)
+            for column, totals in enumerate(self._totals.values(), len(row) + 2):
+                self._put(i + 2, column, totals[i])
 
     def totals_and_key(self) -> None:
         line, columns = len(self._rota.rows) + 3, list(zip(*self._rota.rows))
         for shift in self._plan.shifts:
             self._put(line, 1, f"Total {shift}", None, True, "left")
             for day, column in enumerate(columns):
-                self._put(line, day + 2, column.count(shift), WEEKEND * self._rota.is_weekend(day))
+                shade, is_past = WEEKEND * self._rota.is_weekend(day), day < self._rota.past
+                self._put(line, day + 2, column.count(shift), shade, is_past=is_past)
             line += 1
         self._sheet.cell(line + 1, 1, "Key").font = self._module.Font(*_FONT, bold=True)
         for row, (value, entry) in enumerate(self._key.items(), line + 2):
             self._put(row, 1, value, entry.colour)
             self._sheet.cell(row, 2, entry.meaning or None)
-        if self._rota.past:
-            first = self._rota.date(self._rota.past)
-            note = f"Note: hours, nights and weekends count from {first}."
-            self._sheet.cell(line + 3 + len(self._key), 1, note)
+        for row, note in enumerate(_notes(self._rota), line + 3 + len(self._key)):
+            self._sheet.cell(row, 1, f"Note: {note}.")
 
     def lay_out(self, title: str) -> None:
         sheet, rota, plan = self._sheet, self._rota, self._plan
         labels = [*map(str, rota.labels), *(f"Total {shift}" for shift in plan.shifts)]
         widths: list[float] = [max(map(len, labels)) + 2]
         widths += [max(4.5 if rota.start else 6, max(map(len, plan.values)) + 2)] * rota.width
-        for column, width in enumerate([*widths, 8, 8, 11], 1):
+        widths += [max(8, len(name) + 3) for name in self._totals]
+        for column, width in enumerate(widths, 1):
             sheet.column_dimensions[sheet.cell(1, column).column_letter].width = min(width, 40)
         sheet.row_dimensions[1].height = 80 if rota.start else 18
         sheet.freeze_panes, sheet.print_title_rows, sheet.print_title_cols = "B2", "1:1", "A:A"
@@ -152,16 +162,18 @@ class _Writer:
         shade: str | None = None,
         is_bold: bool = False,
         side: str = "center",
+        is_past: bool = False,
     ) -> Any:
         cell, is_text = self._sheet.cell(row, column, value), isinstance(value, str)
         if is_text:
             cell.data_type = "s"
-        if (look := (shade, is_bold, side, is_text)) in self._styles:
+        if (look := (shade, is_bold, side, is_text, is_past)) in self._styles:
             cell._style = copy(self._styles[look])  # Ten times as fast as setting each part.
             return cell
         styles = self._module
         edge = styles.Side("thin", "A6A6A6")
-        cell.font = styles.Font(*_FONT, bold=is_bold, color=ink_on(shade or "#FFFFFF")[1:])
+        ink = _PAST_INK if is_past else ink_on(shade or "#FFFFFF")
+        cell.font = styles.Font(*_FONT, bold=is_bold, italic=is_past, color=ink[1:])
         cell.alignment, cell.border = styles.Alignment(side), styles.Border(edge, edge, edge, edge)
         cell.number_format = "@" if is_text else "General"
         if shade:
@@ -170,6 +182,27 @@ class _Writer:
         return cell
 
 
-def _totals(figures: Figures) -> list[Any]:
-    hours: Any = round(float(figures.hours), 2)
-    return [int(hours) if hours.is_integer() else hours, figures.nights, figures.worked_weekends]
+def _notes(rota: Rota) -> Iterator[str]:
+    if rota.past:
+        yield f"the pale days, before {rota.date(rota.past)}, are the past"
+    if rota.counted_from:
+        yield f"hours, nights and weekends count from {rota.date(rota.counted_from)}"
+    if rota.pinned:
+        yield "a cell with * is fixed, and stays when the rota is planned again"
+
+
+def _totals(rota: Rota, figures: Sequence[Figures]) -> dict[str, list[Any]]:
+    """The columns after the days, by their titles. Without a clock there are no `figures`."""
+    if not figures:
+        return {"Shifts": [len(row) - row.count(OFF) for row in rota.rows]}
+    totals = {"Hours": [_number(one.hours) for one in figures]}
+    if any(one.target_hours is not None for one in figures):
+        totals["Target"] = [_number(one.target_hours) for one in figures]
+    totals["Nights"] = [one.nights for one in figures]
+    if rota.has_weekdays:
+        totals["Weekends"] = [one.worked_weekends for one in figures]
+    return totals
+
+
+def _number(hours: Amount | None) -> Any:
+    return None if hours is None else whole(round(float(hours), 2))

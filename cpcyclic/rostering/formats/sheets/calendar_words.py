@@ -50,7 +50,7 @@ _TIME = re.compile(r"(?<=\d)[t ]\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?(z| ?utc| ?[
 _FILLER = re.compile(r"(?<=\d)(st|nd|rd|th|er)\b|\b(de|of|den|feira)\b|\b(week|wk|w) ?\d+")
 _DAY_NUMBER = re.compile(r"(day|tag|jour|dia|dag|giorno|d)? ?(\d{1,4})(\.|\.0+)?")
 
-_SERIALS = range(30_000, 70_000)
+SERIALS = range(30_000, 70_000)
 """Numbers that are dates in a spreadsheet: from 1982 to 2091."""
 
 _DAY_0 = datetime.date(1899, 12, 30)
@@ -171,7 +171,7 @@ def _numeric(digits: list[str]) -> dict[str, Date]:
     if len(digits) == 1 and len(digits[0]) == 8:
         digits = [digits[0][:4], digits[0][4:6], digits[0][6:]]
     numbers = list(map(int, digits))
-    if numbers[:1] and numbers[0] in _SERIALS and not any(numbers[1:]):
+    if numbers[:1] and numbers[0] in SERIALS and not any(numbers[1:]):
         day = _DAY_0 + datetime.timedelta(numbers[0])
         return {"ymd": Date(day.year, day.month, day.day)}
     if len(digits) < 2:

@@ -98,7 +98,8 @@ def _by_title(blocks: Sequence[Block]) -> Dating | None:
             length = calendar.monthrange(year, month)[1]
             if not 1 <= (header.number or 0) <= length:
                 return None
-            if header.weekday is None and len(blocks) == 1 and days != length:
+            is_in_doubt = header.weekday is None and not header.numbers_a_month
+            if is_in_doubt and len(blocks) == 1 and days != length:
                 return None
             start = datetime.date(year, month, header.number or 1)
         if not start or start.day != header.number or header.weekday not in (None, start.weekday()):

@@ -2,31 +2,64 @@
 
 from __future__ import annotations
 
+import datetime
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from ....arguments import shown
-from ...plan import Plan
+from ...plan import SATURDAY, WEEK, Plan
+from ...rota import Joining
 from ..files import FormatError, nearest
-from .blocks import Block, blocks_under
-from .grids import MAX_CELLS, Grid
-from .headers import Header, find_headers, find_short_header, refuse_broken_header
+from .blocks import Block
+from .chains import LEFT_OUT
+from .duties import some
+from .grids import Grid
+from .headers import (
+    Header,
+    find_headers,
+    find_month_header,
+    find_short_header,
+    refuse_broken_header,
+)
+from .hints import Hints
 from .joining import check_side_by_side, names_recur
+from .listing import Listing, listing_in
+from .sorting import blocks_under
 from .unheaded import block_without_header
 from .weeks import in_weeks
 from .words import Words
 
 
-def blocks_in(
-    grids: Sequence[Grid], words: Words, plan: Plan, days: int | None, worksheet: str | None
-) -> tuple[list[Block], list[str]]:
-    """The blocks, and a remark on any worksheets that were left out."""
-    used = [grid for grid in grids if any(map(any, grid.lines))] or [*grids, Grid([], [])][:1]
-    chosen = _named(grids, worksheet) if worksheet is not None else used
+def worksheets_in(grids: Sequence[Grid], worksheet: str | None) -> list[Grid]:
+    """Those that may hold the rota."""
+    if worksheet is not None:
+        return _named(grids, worksheet)
+    used = [grid for grid in grids if any(map(any, grid.lines))]
+    hidden = [grid.name for grid in grids if grid.is_hidden]
+    if hidden and not used:
+        raise FormatError(f"only the hidden {some(hidden)} has cells; name it with --worksheet")
+    return used or [*grids, Grid([], [])][:1]
+
+
+def listings_in(grids: Sequence[Grid], words: Words, plan: Plan) -> list[Listing]:
+    """The worksheets with a line for each duty, unless they only go with a rota on another."""
+    found = list(filter(None, (listing_in(grid, words, plan) for grid in grids)))
+    listed = [listing.grid for listing in found]
+    most = max((_sense(grid, words) for grid in listed), default=0)
+    for grid in grids if found else ():
+        is_weightier = grid not in listed and (grid.is_active or _sense(grid, words) > most)
+        if is_weightier and _headers(grid, words, None)[1]:
+            return []
+    return found
+
+
+def blocks_in(chosen: Sequence[Grid], words: Words, plan: Plan, hints: Hints) -> list[Block]:
+    days = hints.days or plan.days
     layouts = [_headers(grid, words, days) for grid in chosen]
     if not any(headers for _, headers in layouts):
-        layouts = [_short_header(grid, words) for grid in chosen]
+        layouts = [_doubtful_header(grid, words, hints) for grid in chosen]
     # A worksheet of notes or of totals has no header, or no shifts under it.
     headed = [(grid, headers) for grid, headers in layouts if headers]
     worked = [(grid, headers) for grid, headers in headed if _sense(grid, words)]
@@ -42,9 +75,26 @@ def blocks_in(
         blocks = _of_one_rota(dated or worked or headed, words, plan)
     for block in blocks:
         check_side_by_side(block)
-    left_out = [shown(g.name) for g in used if all(g.name != b.grid.name for b in blocks)]
-    remark = f"left out the worksheet {', '.join(left_out)} (--worksheet chooses one)"
-    return in_weeks(blocks), [remark] * bool(left_out)
+    is_as_given = hints.days or (hints.joining is Joining.PEOPLE and not blocks[1:])
+    return in_weeks(blocks if is_as_given else _with_weekends(blocks))
+
+
+def _with_weekends(blocks: Sequence[Block]) -> Sequence[Block]:
+    """Weeks without dates that all stop on Friday or Saturday go on to Sunday."""
+
+    def stops_early(header: Header) -> bool:
+        is_of_weeks = header.weekday == 0 and not header.dates and header.number is None
+        has_no_sunday = all(column == LEFT_OUT for column in header.columns[WEEK - 1 :: WEEK])
+        return is_of_weeks and has_no_sunday and len(header.columns) % WEEK >= SATURDAY
+
+    if not all(stops_early(block.header) for block in blocks):
+        return blocks
+    whole = []
+    for block in blocks:
+        columns = block.header.columns
+        header = replace(block.header, columns=[*columns, *[LEFT_OUT] * (-len(columns) % WEEK)])
+        whole.append(replace(block, header=header))
+    return whole
 
 
 def _named(grids: Sequence[Grid], worksheet: str) -> list[Grid]:
@@ -60,8 +110,7 @@ def _sense(grid: Grid, words: Words) -> int:
 
 
 def _turned(grid: Grid) -> Grid | None:
-    size = len(grid.lines) * max(map(len, grid.lines), default=0)
-    return grid.turned() if size <= 4 * MAX_CELLS else None
+    return grid.turned() if grid.can_be_turned else None
 
 
 def _headers(grid: Grid, words: Words, days: int | None) -> tuple[Grid, list[Header]]:
@@ -73,16 +122,18 @@ def _headers(grid: Grid, words: Words, days: int | None) -> tuple[Grid, list[Hea
             any(h.dates for h in headers),
             any(h.is_by_calendar for h in headers),
         )
-        return has_dates, is_by_calendar, sum(len(header.columns) for header in headers)
+        return has_dates, is_by_calendar, sum(len(header.shown) for header in headers)
 
     across, turned = find_headers(grid, words, days), _turned(grid)
     down = find_headers(turned, words, days) if turned else []
     return (turned, down) if turned and weight(down) > weight(across) else (grid, across)
 
 
-def _short_header(grid: Grid, words: Words) -> tuple[Grid, list[Header]]:
-    """As `_headers`, for a sheet of two days."""
-    across, turned = find_short_header(grid, words), _turned(grid)
+def _doubtful_header(grid: Grid, words: Words, hints: Hints) -> tuple[Grid, list[Header]]:
+    """As `_headers`, for a sheet of two days, or of days of the month alone."""
+    first_day = hints.first_day.day if isinstance(hints.first_day, datetime.date) else None
+    across = find_short_header(grid, words) or find_month_header(grid, words, first_day)
+    turned = _turned(grid)
     down = find_short_header(turned, words) if turned and not across else []
     return (turned, down) if turned and down else (grid, across)
 

@@ -8,16 +8,16 @@ import re
 import warnings
 import zipfile
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import chain, zip_longest
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
 from ....arguments import shown
 from ..files import FormatError, library_for, marked_encoding, read_bytes
-from .calendar_words import day_mark
+from .calendar_words import SERIALS, day_mark
 
 MAX_UNPACKED_BYTES = 20_000_000
 MAX_CELLS = 300_000
@@ -37,13 +37,24 @@ UNSAVED = "\0a formula with no value"
 """Stands for such a cell."""
 
 
-@dataclass(frozen=True)
+Position: TypeAlias = tuple[int, int]
+"""A row and a column of the file, from 0."""
+
+_SHIFT_OF_1904 = 1462
+"""Days by which the serial numbers of a workbook that counts from 1904 are lower."""
+
+
+@dataclass(frozen=True, eq=False)
 class Grid:
     """A file or a worksheet. Its lines are its columns if it has been turned.
 
     Attributes:
         numbers: of the file's lines, from 1.
         title: the worksheet's, if the workbook has several.
+        has_joined_times: whether some of its cells were made of a start and an end.
+        hidden_rows, hidden_columns: those of the worksheet, from 0.
+        bold, merged: the positions of the bold labels, and of all merged cells but each first.
+        paragraphs: by position, those of each cell that has line breaks.
     """
 
     lines: list[list[str]]
@@ -52,18 +63,41 @@ class Grid:
     title: str = ""
     is_active: bool = True
     is_turned: bool = False
+    is_hidden: bool = False
+    has_joined_times: bool = False
+    hidden_rows: frozenset[int] = frozenset()
+    hidden_columns: frozenset[int] = frozenset()
+    bold: frozenset[Position] = frozenset()
+    merged: frozenset[Position] = frozenset()
+    paragraphs: Mapping[Position, list[str]] = field(default_factory=dict)
+
+    @property
+    def can_be_turned(self) -> bool:
+        """Lines of very different lengths would make too many empty cells."""
+        return len(self.lines) * max(map(len, self.lines), default=0) <= 4 * MAX_CELLS
 
     def turned(self) -> Grid:
         columns = list(map(list, zip_longest(*self.lines, fillvalue="")))
-        return replace(self, lines=columns, is_turned=True)
+        return replace(self, lines=columns, is_turned=not self.is_turned)
 
     def cell(self, line: int, column: int) -> str:
         cells = self.lines[line]
         return cells[column] if column < len(cells) else ""
 
+    def position(self, line: int, column: int) -> Position:
+        return (column, line) if self.is_turned else (line, column)
+
+    def is_merged(self, line: int, column: int) -> bool:
+        """Whether the next cell in the line is merged with this one."""
+        return self.position(line, column + 1) in self.merged
+
+    def extent(self, lines: Sequence[int], columns: Sequence[int]) -> str:
+        corners = self.address(lines[0], columns[0]), self.address(lines[-1], columns[-1])
+        return ":".join(corners) + self.on
+
     def address(self, line: int, column: int) -> str:
         """As a spreadsheet names the cell."""
-        row, letter = (column, line) if self.is_turned else (line, column)
+        row, letter = self.position(line, column)
         return f"{_letters(letter)}{self.numbers[row]}"
 
     def place(self, line: int, column: int) -> str:
@@ -80,13 +114,39 @@ class Grid:
         return f" on {shown(self.title)}" if self.title else ""
 
 
-def read_grids(path: Path, is_known: Callable[[str], bool]) -> list[Grid]:
-    """`is_known` says whether a cell names a shift or a day off."""
+class Cell(NamedTuple):
+    """It prints as its place."""
+
+    grid: Grid
+    line: int
+    column: int
+
+    @property
+    def text(self) -> str:
+        return self.grid.cell(self.line, self.column)
+
+    @property
+    def position(self) -> Position:
+        return self.grid.position(self.line, self.column)
+
+    @property
+    def paragraphs(self) -> list[str]:
+        return self.grid.paragraphs.get(self.position, [self.text])
+
+    def __str__(self) -> str:
+        return self.grid.place(self.line, self.column)
+
+
+def read_grids(path: Path, is_known: Callable[[str], bool], wanted: str | None) -> list[Grid]:
+    """A hidden worksheet has no cells, unless it is the one `wanted`.
+
+    `is_known` says whether a cell names a shift or a day off.
+    """
     data = read_bytes(path, "rota")
     if data.startswith(OLD_WORKBOOK):
         raise FormatError("this is an .xls or a locked workbook; save it as .xlsx or as CSV")
     if data.startswith(WORKBOOK):
-        return list(_worksheets(data, is_known))
+        return list(_worksheets(data, is_known, wanted))
     readings = (grid for text in _texts(data) for grid in _splits(text))
 
     def sense(grid: Grid) -> int:
@@ -96,7 +156,7 @@ def read_grids(path: Path, is_known: Callable[[str], bool]) -> list[Grid]:
     return [max(readings, key=sense, default=Grid([], []))]
 
 
-def load_workbook(data: bytes, data_only: bool = True) -> Any:
+def load_workbook(data: bytes, data_only: bool = True, rich_text: bool = False) -> Any:
     openpyxl = library_for("reading .xlsx", "openpyxl", "xlsx")
     try:
         unpacked = sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist())
@@ -106,7 +166,9 @@ def load_workbook(data: bytes, data_only: bool = True) -> Any:
             )
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # About styles and extensions, which do not matter.
-            return openpyxl.load_workbook(io.BytesIO(data), data_only=data_only)
+            return openpyxl.load_workbook(
+                io.BytesIO(data), data_only=data_only, rich_text=rich_text
+            )
     except FormatError:
         raise
     except Exception as error:
@@ -136,40 +198,84 @@ def _splits(text: str) -> Iterator[Grid]:
             reader = csv.reader(
                 io.StringIO(source, newline=""), delimiter=separator, skipinitialspace=True
             )
-            lines = [list(map(_tidy, cells)) for cells in reader]
-            yield Grid(lines, list(range(1, len(lines) + 1)))
+            yield _grid_of(list(reader))
 
 
-def _worksheets(data: bytes, is_known: Callable[[str], bool]) -> Iterator[Grid]:
+def _grid_of(rows: Sequence[Sequence[Any]], **facts: Any) -> Grid:
+    paragraphs = {
+        (row, column): list(map(_tidy, cell.splitlines()))
+        for row, cells in enumerate(rows)
+        for column, cell in enumerate(cells)
+        if isinstance(cell, str) and "\n" in cell
+    }
+    lines = [[UNSAVED if cell is UNSAVED else _tidy(cell) for cell in cells] for cells in rows]
+    return Grid(lines, list(range(1, len(lines) + 1)), paragraphs=paragraphs, **facts)
+
+
+def _worksheets(data: bytes, is_known: Callable[[str], bool], wanted: str | None) -> Iterator[Grid]:
     book, formulas = load_workbook(data), None
     with zipfile.ZipFile(io.BytesIO(data)) as parts:
         sources = (parts.read(name) for name in parts.namelist() if "worksheets/" in name)
         if any(re.search(rb"<(\w+:)?f[ >/]", source) for source in sources):
             formulas = load_workbook(data, data_only=False)
-    sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-    for sheet in sheets:
-        lines = _lines(sheet, formulas[sheet.title] if formulas else None, is_known)
-        numbers, title = list(range(1, len(lines) + 1)), sheet.title * (len(sheets) > 1)
-        yield Grid(lines, numbers, sheet.title, title, is_active=sheet is book.active)
+    visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+    for sheet in book.worksheets:
+        is_hidden = sheet not in visible
+        grid = Grid([], [])
+        if not is_hidden or sheet.title == wanted:
+            grid = _worksheet(sheet, formulas[sheet.title] if formulas else None, is_known)
+        elif not filled_cells(sheet):
+            continue
+        title = sheet.title if is_hidden or visible[1:] else ""
+        is_active = sheet is book.active
+        yield replace(grid, name=sheet.title, title=title, is_active=is_active, is_hidden=is_hidden)
 
 
-def _lines(values: Any, formulas: Any, is_known: Callable[[str], bool]) -> list[list[str]]:
+def filled_cells(sheet: Any) -> list[Any]:
+    """Those of a worksheet that hold something, line by line.
+
+    openpyxl's own ways make every cell up to the last that has a colour, which may be millions.
+    """
+    cells = (cell for _, cell in sorted(sheet._cells.items()))
+    return [cell for cell in cells if cell.value not in (None, "")]
+
+
+def _worksheet(sheet: Any, formulas: Any, is_known: Callable[[str], bool]) -> Grid:
     """A shift in merged cells stands in each of them, and any other text in the first."""
-    if values.max_row * values.max_column > MAX_CELLS:
+    filled, counts_from_1904 = filled_cells(sheet), sheet.parent.epoch.year == 1904
+    values = {(cell.row - 1, cell.column - 1): cell.value for cell in filled}
+    if counts_from_1904:
+        values = {position: _as_from_1900(value) for position, value in values.items()}
+    for cell in filled_cells(formulas) if formulas else ():
+        stored = sheet[cell.coordinate]
+        if cell.data_type == "f" and stored.value is None and stored.data_type == "n":
+            values[cell.row - 1, cell.column - 1] = UNSAVED
+    merged = set()
+    for area in sheet.merged_cells.ranges:
+        first, *others = ((row - 1, column - 1) for row, column in sorted(area.cells))
+        merged.update(others)
+        if is_known(_tidy(values.get(first))):
+            values |= dict.fromkeys(others, values[first])
+    height, width = (max((place[axis] + 1 for place in values), default=0) for axis in (0, 1))
+    if height * width > MAX_CELLS:
         raise FormatError(
             f"the sheet is past the limit of {MAX_CELLS:,} cells; copy the rota to a new one"
         )
-    lines = [list(map(_tidy, row)) for row in values.iter_rows(values_only=True)]
-    for row in formulas.iter_rows() if formulas else ():
-        for cell in row:
-            stored = values[cell.coordinate] if cell.data_type == "f" else None
-            if stored is not None and stored.value is None and stored.data_type == "n":
-                lines[cell.row - 1][cell.column - 1] = UNSAVED
-    for merged in values.merged_cells.ranges:
-        text = lines[merged.min_row - 1][merged.min_col - 1]
-        for row, column in merged.cells if is_known(text) else ():
-            lines[row - 1][column - 1] = text
-    return lines
+    labels = (c for c in filled if isinstance(c.value, str) and not is_known(c.value))
+    hidden_columns = (one for one in sheet.column_dimensions.values() if one.hidden)
+    return _grid_of(
+        [[values.get((row, column)) for column in range(width)] for row in range(height)],
+        hidden_rows=frozenset(row - 1 for row, one in sheet.row_dimensions.items() if one.hidden),
+        hidden_columns=frozenset(c for one in hidden_columns for c in range(one.min - 1, one.max)),
+        bold=frozenset((cell.row - 1, cell.column - 1) for cell in labels if cell.font.b),
+        merged=frozenset(merged),
+    )
+
+
+def _as_from_1900(value: Any) -> Any:
+    """A date that is shown as a number. openpyxl converts only those that are shown as dates."""
+    is_a_date = isinstance(value, int | float) and int(value) + _SHIFT_OF_1904 in SERIALS
+    return value + _SHIFT_OF_1904 if is_a_date else value
 
 
 def _letters(column: int) -> str:

@@ -1,27 +1,30 @@
-"""Finds the lines of a grid that name days in a row: by weekday, by date or by number."""
+"""Finds the lines of a grid that say which columns are days."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
 
 from ....arguments import shown
-from ....rule import WEEKDAYS
 from ...plan import WEEK
 from ..files import FormatError
-from .calendar_words import Date, DayMark, day_mark
+from .calendar_words import Date, DayMark, day_mark, month_in
+from .chains import (
+    SHORTEST_MONTH,
+    Chain,
+    date_chains,
+    next_numbers,
+    number_chain,
+    shown_in,
+    weekday_chain,
+)
 from .grids import Grid
+from .times import minutes_in
 from .words import Words
 
 _MIN_DAYS = 3
 _MIN_LETTERS = 5
 """Of a first header, and of one in single letters. Fewer could be chance."""
-
-_MAX_GAP = 6
-"""Columns of totals and names between one week and the next."""
-
-_SHORTEST_MONTH = 28
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,7 @@ class Header:
     Attributes:
         columns: one for each day.
         weekday, number: those of the first, as far as it says.
+        last_number: that of the last.
         dates: the first date and the last, in each way that they can be read.
     """
 
@@ -39,18 +43,24 @@ class Header:
     weekday: int | None = None
     number: int | None = None
     dates: Sequence[tuple[Date, Date]] = ()
+    last_number: int | None = None
+
+    @property
+    def shown(self) -> list[int]:
+        """The columns of the days that it does not leave out."""
+        return shown_in(self.columns)
+
+    @property
+    def numbers_a_month(self) -> bool:
+        """Whether its numbers can only be days of the month, and no count from 1."""
+        if self.number is None:
+            return False
+        is_a_count = self.number == 1 and self.last_number == len(self.shown)
+        return not is_a_count
 
     @property
     def is_by_calendar(self) -> bool:
         return self.weekday is not None or bool(self.dates)
-
-
-class _Chain(NamedTuple):
-    """Columns whose cells follow each other, and the meanings of the first and the last."""
-
-    columns: list[int]
-    first: Any
-    last: Any
 
 
 def find_headers(grid: Grid, words: Words, days: int | None) -> list[Header]:
@@ -75,7 +85,7 @@ def find_short_header(grid: Grid, words: Words) -> list[Header]:
         if any(map(words.knows, cells)):
             break
         marks = {i: mark for i, cell in enumerate(cells) if (mark := day_mark(cell)).is_clear}
-        chains = _date_chains(marks)
+        chains = date_chains(marks)
         if len(marks) != 2 or not chains or chains[0].columns != list(marks):
             continue
         below = grid.lines[line + 1 :]
@@ -84,6 +94,29 @@ def find_short_header(grid: Grid, words: Words) -> list[Header]:
             dates = [chain[1:] for chain in chains]
             return [Header(range(line, line + 1), list(marks), dates=dates)]
     return []
+
+
+def find_month_header(grid: Grid, words: Words, first_day: int | None) -> list[Header]:
+    """Days of the month that begin with no 1, and have no weekdays with them.
+
+    They could be totals. So they must run into the next month, stand under a month's name, or
+    begin with `first_day`, the command's.
+    """
+    for line, cells in enumerate(grid.lines):
+        if any(map(words.knows, cells)):
+            break
+        chain = number_chain({i: day_mark(cell) for i, cell in enumerate(cells)})
+        if len(chain.columns) < _MIN_DAYS or chain.first > 31:
+            continue
+        _, month = month_in(" ".join(text for above in grid.lines[: line + 1] for text in above))
+        has_new_month = chain.last != chain.first + len(chain.columns) - 1
+        if month or has_new_month or chain.first == first_day:
+            return [_by_number(range(line, line + 1), chain)]
+    return []
+
+
+def _by_number(lines: range, chain: Chain) -> Header:
+    return Header(lines, chain.columns, number=chain.first, last_number=chain.last)
 
 
 def refuse_broken_header(grid: Grid, words: Words) -> None:
@@ -115,10 +148,15 @@ def _in_line(
     cells, lines = grid.lines[line], range(line, line + 1)
     marks = {i: mark for i, cell in enumerate(cells) if (mark := day_mark(cell)) != DayMark()}
 
-    def is_enough(chain: _Chain) -> bool:
-        own = [cells[column] for column in chain.columns]
+    def is_enough(chain: Chain) -> bool:
+        own = [cells[column] for column in shown_in(chain.columns)]
         if not own or (all(map(words.knows, own)) and cells[0] != "Row"):
             return False
+        if all(map(minutes_in, own)) and not _may_be_dates(own, cells, earlier, shortest):
+            return False
+        is_by_shift = earlier is not None and any(map(words.is_work, cells[: chain.columns[0]]))
+        if is_by_shift and not all(cell.isdigit() or day_mark(cell).is_clear for cell in own):
+            return False  # Names such as P1, P2 and P3 could pass for numbered days.
         are_letters = all(len(cell) == 1 and cell.isalpha() for cell in own)
         if len(own) >= (_MIN_LETTERS if are_letters else shortest):
             return True
@@ -132,21 +170,22 @@ def _in_line(
             # A stray word in an empty line must not make that person a part of the header.
             return is_beside and earlier.weekday is None and chain.columns == earlier.columns
         is_under = set(chain.columns) <= set(earlier.columns)
-        is_sure = all(marks[c].is_clear or marks[c].dates for c in chain.columns)
+        is_sure = all(marks[c].is_clear or marks[c].dates for c in shown_in(chain.columns))
         return is_under and is_sure and (is_beside or chain.columns[0] == earlier.columns[0])
 
     found = None
-    if by_date := list(filter(is_enough, _date_chains(marks))):
+    if by_date := list(filter(is_enough, date_chains(marks))):
         found = Header(lines, by_date[0].columns, dates=[chain[1:] for chain in by_date])
-    if is_enough(chain := _weekday_chain(marks)):
+    if is_enough(chain := weekday_chain(marks)):
         by_weekday = Header(lines, chain.columns, weekday=chain.first)
         found = _merged(found, by_weekday) if found else by_weekday
-    if not (chain := _number_chain(marks)).columns or (found and found.dates):
+    if not (chain := number_chain(marks)).columns or (found and found.dates):
         return found
-    by_number = Header(lines, chain.columns, number=chain.first)
+    by_number = _by_number(lines, chain)
     if found:
         return _merged(found, by_number) if chain.columns == found.columns else found
-    if _goes_on(by_number, earlier, is_beside, cells, words):
+    is_by_shift = any(map(words.is_work, cells[: chain.columns[0]]))
+    if not is_by_shift and _goes_on(by_number, earlier, is_beside, cells, words):
         return by_number
     # Numbers that run down count the rows, unless their title is a word for a day.
     title = cells[chain.columns[0] - 1] if chain.columns[0] else ""
@@ -155,8 +194,16 @@ def _in_line(
     return by_number if are_days and is_first and is_enough(chain) else None
 
 
+def _may_be_dates(own: list[str], cells: list[str], earlier: Header | None, shortest: int) -> bool:
+    """For cells such as 9-17, which are more often times. Dates are all in a row."""
+    is_next = earlier is not None and _is_next_date(own[0], earlier)
+    return is_next or len(own) >= max(shortest, len(list(filter(minutes_in, cells))))
+
+
 def _is_next_date(cell: str, earlier: Header) -> bool:
     awaited = {date for _, last in earlier.dates for date in last.following()}
+    for _ in range(2 if len(earlier.shown) % WEEK else 0):  # It may leave out the weekend.
+        awaited |= {later for date in awaited for later in date.following()}
     return not awaited.isdisjoint(day_mark(cell).dates.values())
 
 
@@ -168,12 +215,12 @@ def _goes_on(
         return False
     if any(cells[c] for c in earlier.columns if c < len(cells) and c not in header.columns):
         return False
-    if all(words.knows(cells[column]) for column in header.columns):
+    if all(words.knows(cells[column]) for column in header.shown):
         return False
     if is_beside:
         return header.columns == earlier.columns or header.number == 1
     last = earlier.number and earlier.number + len(earlier.columns) - 1
-    return bool(last) and header.number in _next_numbers(last or 0)
+    return bool(last) and header.number in next_numbers(last or 0)
 
 
 def _with_numbers_above(grid: Grid, header: Header) -> Header:
@@ -181,20 +228,23 @@ def _with_numbers_above(grid: Grid, header: Header) -> Header:
     line = header.lines.start - 1
     if line < 0 or header.dates or header.number or header.weekday is None:
         return header
-    chain = _number_chain({c: day_mark(grid.cell(line, c)) for c in header.columns})
+    chain = number_chain({c: day_mark(grid.cell(line, c)) for c in header.shown}, fewest=0)
     if chain.columns != header.columns:
         return header
-    return replace(header, lines=range(line, header.lines.stop), number=chain.first)
+    return replace(
+        header, lines=range(line, header.lines.stop), number=chain.first, last_number=chain.last
+    )
 
 
 def _merged(upper: Header, lower: Header) -> Header:
     """Dates say which columns are days, and else the shorter of the two, as at a month's edge."""
     main, other = sorted((upper, lower), key=lambda one: (not one.dates, len(one.columns)))
     if not main.is_by_calendar and main.number != 1 and len(main.columns) < len(other.columns):
-        is_month_end = (main.number or 0) + len(main.columns) > _SHORTEST_MONTH
+        is_month_end = (main.number or 0) + len(main.columns) > SHORTEST_MONTH
         main, other = (main, other) if is_month_end else (other, main)
     merged = replace(main, lines=range(upper.lines.start, lower.lines.stop))
-    shared = [column for column in main.columns if column in set(other.columns)]
+    in_other = set(other.shown)
+    shared = [column for column in main.columns if column in in_other]
     if not shared:
         return merged
     ahead = other.columns.index(shared[0]) - main.columns.index(shared[0])
@@ -202,61 +252,8 @@ def _merged(upper: Header, lower: Header) -> Header:
     if main.weekday is None and other.weekday is not None and not is_doubtful:
         merged = replace(merged, weekday=(other.weekday + ahead) % WEEK)
     if main.number is None and other.number is not None and not ahead:
-        merged = replace(merged, number=other.number)
+        merged = replace(merged, number=other.number, last_number=other.last_number)
     return merged
-
-
-def _date_chains(marks: Mapping[int, DayMark]) -> list[_Chain]:
-    """The longest, in each order of day and month that gives one so long."""
-    chains = [
-        _longest(
-            ((c, {m.dates[order]}) for c, m in marks.items() if order in m.dates), Date.following
-        )
-        for order in sorted({order for mark in marks.values() for order in mark.dates})
-    ]
-    longest = max((chain.columns for chain in chains), key=len, default=[])
-    return [chain for chain in chains if chain.columns == longest]
-
-
-def _weekday_chain(marks: Mapping[int, DayMark]) -> _Chain:
-    languages = dict.fromkeys(language for mark in marks.values() for language in mark.weekdays)
-    chains = (
-        _longest(
-            (
-                (c, mark.weekdays[language])
-                for c, mark in marks.items()
-                if language in mark.weekdays
-            ),
-            lambda day: {(day + 1) % len(WEEKDAYS)},
-        )
-        for language in languages
-    )
-    return max(chains, key=lambda chain: len(chain.columns), default=_Chain([], None, None))
-
-
-def _number_chain(marks: Mapping[int, DayMark]) -> _Chain:
-    return _longest(((c, {mark.number}) for c, mark in marks.items() if mark.number), _next_numbers)
-
-
-def _next_numbers(number: int) -> set[int]:
-    return {number + 1, 1} if _SHORTEST_MONTH <= number <= 31 else {number + 1}
-
-
-def _longest(cells: Iterable[tuple[int, set[Any]]], following: Callable[[Any], set[Any]]) -> _Chain:
-    """`cells` are columns, each with all that it may mean."""
-    columns: list[int] = []
-    awaited: dict[Hashable, tuple[int, Any]] = {}
-    """For what may come next, where its chain began and with what."""
-    best: tuple[int, int, Any, Any] = 0, 0, None, None
-    for i, (column, meanings) in enumerate(cells):
-        awaited = {} if columns and column - columns[-1] > _MAX_GAP else awaited
-        columns.append(column)
-        begun = {meaning: awaited.get(meaning, (i, meaning)) for meaning in meanings}
-        for meaning, (start, first) in begun.items():
-            if i + 1 - start > best[1] - best[0]:
-                best = start, i + 1, first, meaning
-        awaited = {later: begun[meaning] for meaning in begun for later in following(meaning)}
-    return _Chain(columns[best[0] : best[1]], best[2], best[3])
 
 
 def _are_weeks(cells: list[str], columns: list[int]) -> bool:

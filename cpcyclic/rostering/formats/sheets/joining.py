@@ -4,34 +4,33 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
-from dataclasses import replace
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
 
 from ....arguments import plural, shown
-from ...plan import OFF, WEEK, Plan
+from ...plan import OFF, SATURDAY, WEEK, Plan
 from ...rota import Joining, Mark
 from ...staff import folded
 from ..files import FormatError
 from .blocks import Block
+from .by_shift import duties_by_shift
 from .calendar_words import WEEK_WORD, day_mark
+from .chains import LEFT_OUT
+from .duties import Duty, Lines
+from .grids import Cell
+from .words import Words
 
 _ROW_WORD = rf"(row|line|zeile|ligne|{WEEK_WORD})"
 _ROW_TITLE = re.compile(rf"{_ROW_WORD}s?\b.*", re.IGNORECASE)
 _ROW_LABEL = re.compile(rf"{_ROW_WORD}\W*\d+\W*", re.IGNORECASE)
 
-
-class Lines(NamedTuple):
-    """Whole lines with their names, and what was assumed in making them."""
-
-    rows: list[list[Mark]]
-    names: list[str]
-    remarks: list[str]
+_TWO_WEEKS = 13
+"""Days from the first to the last of two weeks that each lack one. In fewer, a weekday that is
+missing may as well be forgotten."""
 
 
 def check_side_by_side(block: Block) -> None:
     """Refuse weeks side by side whose names stand again, but in another order."""
-    grid, columns = block.grid, block.header.columns
+    grid, columns = block.grid, block.header.shown
     names = [folded(block.name(line)) for line in block.lines]
     for column in sorted(set(range(columns[0], columns[-1])) - set(columns)):
         again = [folded(grid.cell(line, column)) for line in block.lines]
@@ -40,24 +39,6 @@ def check_side_by_side(block: Block) -> None:
                 f"{grid.column_name(column)}{grid.on} has the names in another order; "
                 "give each person one line, or put the weeks under each other"
             )
-
-
-def interleaved(block: Block) -> list[Block]:
-    """The block cut wherever its names begin again, as for weeks under a single header."""
-    names = [folded(block.name(line)) for line in block.lines]
-    size = len(set(names))
-    is_in_rounds = 1 < size < len(names) and all(
-        sorted(names[first : first + size]) == sorted(set(names))
-        for first in range(0, len(names), size)
-    )
-    if not is_in_rounds or "" in names or block.header.dates or not are_named([block]):
-        return [block]
-    firsts = range(0, len(names), size)
-    parts = [
-        replace(block, lines=block.lines[i : i + size], skipped=[], blank=[], doubtful=[])
-        for i in firsts
-    ]
-    return [replace(block, lines=parts[0].lines), *parts[1:]]
 
 
 def are_named(blocks: Sequence[Block]) -> bool:
@@ -80,7 +61,7 @@ def names_recur(blocks: Sequence[Block]) -> bool:
     return any(name and times > 1 for name, times in seen.items())
 
 
-def stacked(blocks: Sequence[Block], marks: Callable[[Block, int], list[Mark]]) -> Lines:
+def stacked(blocks: Sequence[Block], words: Words) -> Lines:
     """The lines of each block after those of the one before."""
     first = blocks[0].header
     for block in blocks:
@@ -91,44 +72,40 @@ def stacked(blocks: Sequence[Block], marks: Callable[[Block, int], list[Mark]]) 
             )
     places = [(block, line) for block in blocks for line in block.lines]
     times = Counter(block.name(line) for block, line in places)
-    names = [
-        name if name and times[name] == 1 else f"{name} ({block.grid.line_name(line)})".lstrip()
-        for block, line in places
-        for name in [block.name(line)]
-    ]
-    return Lines([marks(block, line) for block, line in places], names, [])
+    rows, names, cells = [], [], {}
+    for row, (block, line) in enumerate(places):
+        name = block.name(line)
+        is_unique = name and times[name] == 1
+        names.append(name if is_unique else f"{name} ({block.grid.line_name(line)})".lstrip())
+        rows.append(block.marks(line, words))
+        cells |= {(row, day): cell for day, cell in _cells_of(block, line)}
+    return Lines(rows, names, [], cells)
 
 
-def by_name(
-    blocks: Sequence[Block], firsts: Sequence[int], marks: Callable[[Block, int], list[Mark]]
-) -> Lines:
-    """A line for each name, with each block from its first day on."""
-    width = max(first + len(block.header.columns) for block, first in zip(blocks, firsts))
-    _check_no_gap(blocks, firsts)
+def duties_of(
+    blocks: Sequence[Block], firsts: Sequence[int], words: Words, plan: Plan
+) -> Iterator[Duty]:
+    """Each block's, from its first day on."""
     is_by_place = not names_recur(blocks) and len(set(firsts)) > 1 and not are_named(blocks)
-    rows: dict[str, list[Mark | None]] = {}
-    names: dict[str, str] = {}
     for block, first in zip(blocks, firsts):
+        if block.shifts:
+            yield from duties_by_shift(block, first, words, plan)
+            continue
         for place, line in enumerate(block.lines):
             name = f"Line {place + 1}" if is_by_place else block.name(line)
             if not name:
                 raise FormatError(
                     f"{block.grid.line_name(line)}{block.grid.on} has no name; give each line one"
                 )
-            names.setdefault(key := folded(name), name)
-            row, own = rows.setdefault(key, [None] * width), marks(block, line)
-            if any(old not in (None, new) for old, new in zip(row[first:], own)):
-                raise FormatError(
-                    f"{shown(name)} has a second line for the same days, "
-                    f"{block.grid.line_name(line)}{block.grid.on}; give each person one"
-                    + ", or choose a sheet with --worksheet"
-                    * bool(block.grid.title)
-                )
-            row[first : first + len(own)] = own
-    absent = [shown(names[key]) for key, row in rows.items() if None in row]
-    remarks = [f"took the days on which {_some(absent)} has no line as days off"] * bool(absent)
-    filled = [[mark or Mark(OFF) for mark in row] for row in rows.values()]
-    return Lines(filled, list(names.values()), remarks)
+            marks = block.marks(line, words)
+            for day, cell in _cells_of(block, line):
+                yield Duty(name, first + day, marks[day], cell)
+
+
+def _cells_of(block: Block, line: int) -> Iterator[tuple[int, Cell]]:
+    for day, column in enumerate(block.header.columns):
+        if column != LEFT_OUT:
+            yield day, Cell(block.grid, line, column)
 
 
 def usual_joining(blocks: Sequence[Block], lines: Lines, plan: Plan, is_by_name: bool) -> Joining:
@@ -138,7 +115,7 @@ def usual_joining(blocks: Sequence[Block], lines: Lines, plan: Plan, is_by_name:
         return Joining.ROTATION
     if width != WEEK and _are_one_cycle(lines.rows):
         return Joining.CYCLES
-    is_of_a_month = header.number is not None and (header.number != 1 or 28 < width <= 31)
+    is_of_a_month = header.numbers_a_month or (header.number is not None and 28 < width <= 31)
     is_part_of_weeks = header.weekday is not None and width % WEEK != 0
     if is_of_a_month or (is_named and (is_by_name or is_part_of_weeks)):
         return Joining.PEOPLE
@@ -156,16 +133,30 @@ def _are_one_cycle(rows: list[list[Mark]]) -> bool:
     return len(texts) > 1 and all(text in twice for text in texts)
 
 
-def _check_no_gap(blocks: Sequence[Block], firsts: Sequence[int]) -> None:
-    reached = 0
-    for first, block in sorted(zip(firsts, blocks), key=lambda pair: pair[0]):
-        if first > reached:
-            raise FormatError(
-                f"the {plural(first - reached, 'day')} before {block.extent} are missing; give "
-                "every day" + ", or choose a sheet with --worksheet" * bool(block.grid.title)
-            )
-        reached = max(reached, first + len(block.header.columns))
-
-
-def _some(names: list[str]) -> str:
-    return " or ".join(names[:3]) + f" or any of {len(names) - 3} more" * (len(names) > 3)
+def days_left_out(blocks: Sequence[Block], firsts: Sequence[int], first_weekday: int) -> list[int]:
+    """The days that no block has, each from its first day on. Refuse any that seem forgotten."""
+    cells = {
+        first + day: (block, column)
+        for block, first in zip(blocks, firsts)
+        for day, column in enumerate(block.header.columns)
+        if column != LEFT_OUT
+    }
+    width = max(first + len(block.header.columns) for block, first in zip(blocks, firsts))
+    missing = [day for day in range(width) if day not in cells]
+    shown_weekdays = {(first_weekday + day) % WEEK for day in cells}
+    for day in missing:
+        weekday = (first_weekday + day) % WEEK
+        if weekday not in shown_weekdays and (weekday >= SATURDAY or width >= _TWO_WEEKS):
+            continue
+        before = max(other for other in cells if other < day)
+        after = min((other for other in cells if other > day), default=before)
+        block, column = cells[after]
+        is_elsewhere = block.grid.name != cells[before][0].grid.name
+        raise FormatError(
+            f"{block.grid.place(block.header.lines.start, column)} is "
+            f"{shown(block.title(column))}, so {plural(after - before - 1, 'day')} before it "
+            f"{'are' if after - before > 2 else 'is'} missing; give every day"
+            + ", or choose a sheet with --worksheet"
+            * is_elsewhere
+        )
+    return missing

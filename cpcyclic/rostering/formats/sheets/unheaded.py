@@ -5,14 +5,20 @@ from __future__ import annotations
 from ....arguments import shown
 from ...plan import WEEK, Plan
 from ..files import FormatError
-from .blocks import NUMBER, Block, is_key_line, sort_lines, unsaved
+from .blocks import NUMBER, Block, unread_layout, unsaved
 from .grids import UNSAVED, Grid
 from .headers import Header
+from .sorting import is_key_line, sort_lines
 from .words import Words
+
+_FEWEST_DAYS = 4
+"""Cells with a shift, of which a line of a key has fewer."""
 
 
 def block_without_header(grid: Grid, words: Words, plan: Plan, days: int | None) -> Block:
     """`days` is the length of a line, if the file or the command says it."""
+    if any(_has_loose_shifts(cells, words) for cells in grid.lines):
+        words = words.knowing_all()
     for line, cells in enumerate(grid.lines):
         if UNSAVED in cells:
             raise unsaved(grid, line, cells.index(UNSAVED))
@@ -30,6 +36,12 @@ def block_without_header(grid: Grid, words: Words, plan: Plan, days: int | None)
     above = (line for line in range(top) if any(grid.lines[line]))
     block.skipped[:0] = [(grid.line_name(line), "a title or a header") for line in above]
     return block
+
+
+def _has_loose_shifts(cells: list[str], words: Words) -> bool:
+    """Whether it is a line of the rota, and no key, with notes or with times that no shift has."""
+    taken = list(filter(words.can_take, cells))
+    return len(taken) >= _FEWEST_DAYS and not all(map(words.knows, taken))
 
 
 def _is_heading(cells: list[str], columns: range, words: Words) -> bool:
@@ -93,8 +105,6 @@ def _nothing_known(grid: Grid, words: Words) -> FormatError:
     for line in reversed(range(len(grid.lines))):
         for column, cell in reversed(list(enumerate(grid.lines[line]))):
             if cell:
-                return FormatError(
-                    f"{grid.place(line, column)} in {grid.line_name(line)} is {shown(cell)}, "
-                    f"which is no shift; {words.way_out(cell)}"
-                )
+                found = f"{grid.place(line, column)} in {grid.line_name(line)} is {shown(cell)}"
+                return unread_layout(found, words)
     return FormatError("the file holds no rota; give a line for each row, with a cell for each day")

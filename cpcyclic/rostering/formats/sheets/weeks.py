@@ -5,17 +5,18 @@ from __future__ import annotations
 import datetime
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
 from ....arguments import shown
 from ...plan import WEEK
+from ...staff import folded as folded_name
 from ..files import FormatError
 from .blocks import NUMBER, Block
 from .calendar_words import WEEK_WORD, Date, day_mark, folded
-from .joining import names_recur
+from .joining import are_named, names_recur
 
 _FROM = r"(?:commencing|beginning|starting|ending|from|of|c|b|e|vom|ab|du|del?|dal|van)"
 _WEEK_TITLE = re.compile(rf"{WEEK_WORD}\b.*")
@@ -38,13 +39,15 @@ class _Week(NamedTuple):
 
 
 def in_weeks(blocks: Sequence[Block]) -> list[Block]:
-    """A block for each week that a column names, and with dates if every week has one."""
+    """A block for each week that stands under one header, with dates if every week has one."""
     if not all(map(_is_undated_week, blocks)):
-        return list(blocks)
-    weeks = [week for block in blocks for week in _by_column(block) or [_by_title(block)]]
+        is_cut_by_names = not blocks[1:] and not blocks[0].header.dates
+        return _cut(blocks[0], _rounds(blocks[0])) if is_cut_by_names else list(blocks)
+    weeks = [week for block in blocks for week in _weeks_in(block, is_alone=not blocks[1:])]
     parts, readings = [week.block for week in weeks], list(map(_dates_of, weeks))
     orders = [order for order in readings[0] if all(order in own for own in readings)]
-    if not orders or not names_recur(parts):  # A rotation may be headed by the week it begins in.
+    is_of_people = names_recur(parts) or any(part.shifts for part in parts)
+    if not orders or not is_of_people:  # A rotation may be headed by the week it begins in.
         return parts
     return [
         replace(part, header=replace(part.header, dates=[own[order] for order in orders]))
@@ -57,24 +60,45 @@ def _is_undated_week(block: Block) -> bool:
     return header.weekday is not None and not header.dates and len(header.columns) == WEEK
 
 
-def _by_column(block: Block) -> list[_Week]:
-    """None, unless one column has the weeks and another has names that recur in them."""
+def _weeks_in(block: Block, is_alone: bool) -> list[_Week]:
+    """By a column of weeks; or else, in a sheet of one block, by its names beginning again."""
     columns = {c: [folded(block.grid.cell(line, c)) for line in block.lines] for c in block.labels}
     of_weeks = next((c for c, cells in columns.items() if _are_weeks(cells, block.title(c))), None)
-    if of_weeks is None:
-        return []
-    weeks = columns.pop(of_weeks)
-    of_names = next((c for c, cells in columns.items() if _are_names(cells, weeks)), None)
-    if of_names is None:
-        return []
+    if of_weeks is not None:
+        weeks, title = columns.pop(of_weeks), folded(block.title(of_weeks))
+        of_names = next((c for c, cells in columns.items() if _are_names(cells, weeks)), None)
+        if of_names is not None:
+            parts = _cut(replace(block, name_column=of_names, blank=[]), weeks)
+            found = [_Week(part, week, title) for part, week in zip(parts, dict.fromkeys(weeks))]
+            return _in_order(found, of_weeks)
+    parts = _cut(block, _rounds(block)) if is_alone else [block]
+    return list(map(_Week, parts)) if parts[1:] else [_by_title(block)]
+
+
+def _cut(block: Block, weeks: Sequence[Hashable]) -> list[Block]:
+    """A block for each of the `weeks`, which has one for each line."""
     lines_of = defaultdict(list)
     for week, line in zip(weeks, block.lines):
         lines_of[week].append(line)
-    found, named = [], replace(block, name_column=of_names, blank=[])
-    for week, lines in lines_of.items():
-        found.append(_Week(replace(named, lines=lines), week, folded(block.title(of_weeks))))
-        named = replace(named, skipped=[], doubtful=[])  # The first week has them.
-    return _in_order(found, of_weeks)
+    first, *later = lines_of.values()
+    # What was skipped or doubted is said once, with the first.
+    others = [replace(block, lines=lines, skipped=[], blank=[], doubtful=[]) for lines in later]
+    parts = [replace(block, lines=first), *others]
+    return [
+        replace(p, shifts={line: p.shifts[line] for line in p.lines if p.shifts}) for p in parts
+    ]
+
+
+def _rounds(block: Block) -> list[int]:
+    """For each line, how often all the names have stood before. All 0, unless they go in rounds."""
+    names = [folded_name(block.name(line)) for line in block.lines]
+    size = len(set(names))
+    is_in_rounds = 1 < size < len(names) and all(
+        sorted(names[first : first + size]) == sorted(set(names))
+        for first in range(0, len(names), size)
+    )
+    is_of_people = "" not in names and are_named([block]) and not block.shifts
+    return [line // size if is_in_rounds and is_of_people else 0 for line in range(len(names))]
 
 
 def _are_weeks(cells: Sequence[str], title: str) -> bool:

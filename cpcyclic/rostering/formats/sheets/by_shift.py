@@ -1,0 +1,100 @@
+"""Blocks that have a line for each shift, and people's names in their cells."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from itertools import takewhile
+
+from ....arguments import shown
+from ...plan import Plan
+from ...staff import folded
+from ..files import FormatError
+from .blocks import NUMBER, Block, unsaved
+from .duties import Duty
+from .grids import UNSAVED, Cell
+from .words import Words
+
+_BETWEEN_NAMES = re.compile(r"[,;/&+]| and | und | et ")
+_NOTE = re.compile(r"\s*\(([^()]*)\)")
+
+
+def holds_names(block: Block, words: Words) -> bool:
+    """Whether its first line is a shift's, and such lines hold mostly words that are no shifts."""
+    grid = block.grid
+    used = [line for line in block.body if any(grid.lines[line])]
+    if not used or not _shift_of(block, used[0], words):
+        return False
+    together = takewhile(lambda line: any(grid.lines[line]), range(used[0], block.body.stop))
+    lines = [line for line in together if _shift_of(block, line, words)]
+    cells = [cell for line in lines for cell in block.days(line) if any(map(str.isalnum, cell))]
+    names = [cell for cell in cells if not words.can_take(cell) and not NUMBER.fullmatch(cell)]
+    return 2 * len(names) > len(cells)
+
+
+def _shift_of(block: Block, line: int, words: Words) -> str:
+    """The label that names a shift, leave or a day off."""
+    labels = (block.grid.cell(line, column) for column in block.labels)
+    return next((label for label in labels if label and words.can_take(label)), "")
+
+
+def sort_by_shift(block: Block, words: Words, plan: Plan) -> None:
+    """A line without a label goes on with the shift above it."""
+    grid, shift, others = block.grid, "", []
+    for line in block.body:
+        if block.label(line) or not any(grid.lines[line]):
+            shift = _shift_of(block, line, words)
+        cells = list(filter(None, block.days(line)))
+        is_of_no_names = cells and all(NUMBER.fullmatch(cell) for cell in cells)
+        is_a_key = len(cells) == 1 and words.is_work(cells[0])
+        if shift and not (is_of_no_names or is_a_key):
+            block.shifts[line] = shift
+        elif any(grid.lines[line]):
+            others.append(line)
+    block.lines = list(block.shifts)
+    people = {folded(duty.name) for duty in duties_by_shift(block, 0, words, plan)}
+    for line in others:
+        names = [name for cell in _cells(block, line) for name in _names_in(cell, words, plan)]
+        label = block.label(line)
+        if named := [name for name in names if folded(name) in people]:
+            raise FormatError(
+                f"{grid.line_name(line)}{grid.on} has {shown(named[0])} under {shown(label)}, "
+                "which is no shift; add it to [shifts] with its times, or to [leave]"
+            )
+        first = next(filter(None, grid.lines[line]))
+        block.skipped.append((grid.line_name(line), f"{shown(first)}, which has no people"))
+
+
+def duties_by_shift(block: Block, first: int, words: Words, plan: Plan) -> Iterator[Duty]:
+    """`first` is the day on which the block begins."""
+    for day, column in enumerate(block.header.columns, first):
+        for line, shift in block.shifts.items():
+            cell = Cell(block.grid, line, column)
+            for name in _names_in(cell, words, plan):
+                plain = name.rstrip("*? ")
+                mark = words.take(shift)
+                assert mark is not None
+                if name.endswith("?"):
+                    mark = words.as_wish(mark, cell)
+                yield Duty(plain, day, mark._replace(is_pinned=name.endswith("*")), cell)
+
+
+def _cells(block: Block, line: int) -> list[Cell]:
+    return [Cell(block.grid, line, column) for column in block.header.columns]
+
+
+def _names_in(cell: Cell, words: Words, plan: Plan) -> Iterator[str]:
+    """Each with its `*` or `?`. A name of the file's is never split, as "Ng, Ben" would be."""
+    if cell.text == UNSAVED:
+        raise unsaved(cell.grid, cell.line, cell.column)
+    known = set(map(folded, plan.people))
+    for text in cell.paragraphs:
+        plain = _NOTE.sub("", text)
+        if folded(text) in known:
+            yield text
+            continue
+        if plain != text:
+            words.notes[text] = None
+        for name in [plain] if folded(plain) in known else _BETWEEN_NAMES.split(plain):
+            if any(map(str.isalnum, name)) and not words.is_day_off(name.strip()):
+                yield name.strip()

@@ -1,0 +1,263 @@
+"""Sheets that have a line for each duty: a date, a name, and a shift or its times."""
+
+from __future__ import annotations
+
+import datetime
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from ....arguments import shown
+from ...plan import Plan
+from ...rota import Mark
+from ...staff import folded
+from ..files import FormatError
+from .blocks import NAME_TITLE, NOTE, NUMBER, unsaved
+from .calendar_words import day_mark
+from .duties import Duty
+from .grids import UNSAVED, Cell, Grid
+from .times import minutes_in
+from .words import Words
+
+_MOST_COLUMNS = 50
+"""Of such a list. A wider sheet has its days across."""
+
+
+@dataclass
+class Listing:
+    """The lines of one worksheet, and what its columns hold.
+
+    Attributes:
+        shifts: one column; or one of shifts and then one of their times.
+        dates: for each line of the list, the cell with its date. A date may head several lines.
+        skipped: as for a block.
+    """
+
+    grid: Grid
+    names: list[int]
+    shifts: list[int]
+    dates: dict[int, Cell]
+    skipped: list[tuple[str, str]] = field(default_factory=list)
+
+    @property
+    def lines(self) -> list[int]:
+        return list(self.dates)
+
+    @property
+    def columns(self) -> list[int]:
+        return sorted([*self.names, *self.shifts, self.dates[self.lines[0]].column])
+
+    @property
+    def extent(self) -> str:
+        return self.grid.extent(self.lines, self.columns)
+
+    def name(self, line: int) -> str:
+        cells = (self.grid.cell(line, column) for column in self.names)
+        return " ".join(filter(None, cells)).removeprefix("'")
+
+
+def listing_in(grid: Grid, words: Words, plan: Plan) -> Listing | None:
+    """`None` unless it is such a list."""
+    width = max(map(len, grid.lines), default=0)
+    if not 3 <= width <= _MOST_COLUMNS:
+        return None
+    dated = max((_dated_lines(grid, column) for column in range(width)), key=_merit_as_dates)
+    if not dated:
+        return None
+    first = min(dated)
+    above = [line for line in range(first) if any(grid.lines[line])]
+    titles = [grid.cell(above[-1], column) if above else "" for column in range(width)]
+    columns = {
+        column: cells
+        for column in range(width)
+        if column != dated[first].column
+        if (cells := list(filter(None, (grid.cell(line, column) for line in dated))))
+    }
+    shifts = _shift_columns(columns, titles, words)
+    others = {column: cells for column, cells in columns.items() if column not in shifts}
+    names = _name_columns(others, titles, plan) if shifts else []
+    if not names:
+        return None
+    listing = Listing(grid, names, shifts, {})
+    if not _is_of_duties(listing, dated, titles):
+        return None
+    listing.skipped += [(grid.line_name(line), "before the header") for line in above[:-1]]
+    _refuse_ranges(grid, dated, others)
+    _sort_lines(listing, dated, titles, words)
+    for column in sorted(others.keys() - names):
+        listing.skipped.append(
+            (grid.column_name(column), shown(titles[column] or others[column][0]))
+        )
+    return listing
+
+
+def _dated_lines(grid: Grid, column: int) -> dict[int, Cell]:
+    cells = (Cell(grid, line, column) for line in range(len(grid.lines)))
+    return {c.line: c for c in cells if day_mark(c.text).dates and not minutes_in(c.text)}
+
+
+def _merit_as_dates(dated: dict[int, Cell]) -> tuple[int, int]:
+    """Hours such as 7.5 could be dates too."""
+    return sum(day_mark(cell.text).is_clear for cell in dated.values()), len(dated)
+
+
+def _shift_columns(columns: dict[int, list[str]], titles: list[str], words: Words) -> list[int]:
+    """One, or one of shifts and one of times. None if there are more, or if days are the titles."""
+    of_shifts, of_times = [], []
+    for column, cells in columns.items():
+        if 2 * sum(bool(minutes_in(cell)) for cell in cells) > len(cells):
+            of_times.append(column)
+        elif 2 * sum(map(words.can_take, cells)) >= len(cells) and not _names_people(
+            titles[column]
+        ):
+            of_shifts.append(column)
+    found = [*of_shifts, *of_times]
+    is_by_day = any(day_mark(titles[column]).is_clear for column in found)
+    return [] if of_shifts[1:] or of_times[1:] or is_by_day else found
+
+
+def _names_people(title: str) -> bool:
+    return bool(NAME_TITLE.match(title)) and "shift" not in folded(title)
+
+
+def _name_columns(columns: dict[int, list[str]], titles: list[str], plan: Plan) -> list[int]:
+    """That with the file's people; or those titled so; or that with the most different words."""
+    known = set(map(folded, plan.people))
+    of_words = [
+        column
+        for column, cells in columns.items()
+        if not NOTE.fullmatch(titles[column].rstrip(":"))
+        if not all(NUMBER.fullmatch(cell) or day_mark(cell).is_clear for cell in cells)
+    ]
+    if with_known := [c for c, cells in columns.items() if known.intersection(map(folded, cells))]:
+        return with_known[:1]
+    titled = [column for column in columns if _names_people(titles[column])]
+    if titled:
+        return [column for column in titled if column in of_words] or titled[:1]
+    return sorted(of_words, key=lambda column: -len(set(columns[column])))[:1]
+
+
+def _is_of_duties(listing: Listing, dated: dict[int, Cell], titles: list[str]) -> bool:
+    """Whether the names are no mere notes beside one person's days."""
+    grid = listing.grid
+    worked = [line for line in dated if any(grid.cell(line, column) for column in listing.shifts)]
+    names = list(filter(None, map(listing.name, worked)))
+    if _names_people(titles[listing.names[0]]):
+        return True
+    dates = [dated[line].text for line in worked]
+    do_recur = len(set(names)) < len(names) or len(set(dates)) < len(dates)
+    return do_recur and len(names) == len(worked)
+
+
+def _refuse_ranges(grid: Grid, dated: dict[int, Cell], others: dict[int, list[str]]) -> None:
+    """A second date on only some lines, or one that moves with the first, may be a last day."""
+    for column, cells in others.items():
+        title = folded(
+            next(filter(None, (grid.cell(at, column) for at in range(min(dated))[::-1])), "")
+        )
+        is_an_end = bool({"to", "until", "till", "end", "bis", "last"}.intersection(title.split()))
+        if not is_an_end or not all(day_mark(cell).dates for cell in cells):
+            continue
+        for line, first in dated.items():
+            last = Cell(grid, line, column)
+            if last.text and day_mark(last.text).dates != day_mark(first.text).dates:
+                raise FormatError(
+                    f"{last} is {shown(last.text)}, but a line for several days is a layout that "
+                    "is not read; give a line for each day"
+                )
+
+
+def _sort_lines(listing: Listing, dated: dict[int, Cell], titles: list[str], words: Words) -> None:
+    """A line that names a shift is never dropped, unless it names nobody."""
+    grid, date = listing.grid, dated[min(dated)]
+    for line in range(min(dated), len(grid.lines)):
+        own, name = Cell(grid, line, date.column), listing.name(line)
+        entries = list(filter(None, (grid.cell(line, column) for column in listing.shifts)))
+        if line in dated:
+            date = own
+        elif not any(grid.lines[line]):
+            continue
+        elif not (name and any(map(words.can_take, entries))):
+            first = next(filter(None, grid.lines[line]))
+            kind = "a header" if first in titles else f"the note {shown(first)}"
+            listing.skipped.append((grid.line_name(line), kind))
+            continue
+        elif own.text:
+            raise FormatError(f"{own} is {shown(own.text)}; give a date, as 2026-03-01")
+        listing.dates[line] = date
+        if entries and not name:
+            listing.skipped.append((grid.line_name(line), "a shift without a name"))
+
+
+def duties_in(listings: Sequence[Listing], days: dict[str, int], words: Words) -> Iterator[Duty]:
+    """`days` has the day for each text of a date."""
+    for listing in listings:
+        for line, date in listing.dates.items():
+            if name := listing.name(line):
+                cell = _entry(listing, line, words)
+                yield Duty(name, days[date.text], _mark(cell, words), cell)
+
+
+def _entry(listing: Listing, line: int, words: Words) -> Cell:
+    """Times say more than the shift's name, unless that is leave or a day off."""
+    first, last = (Cell(listing.grid, line, listing.shifts[place]) for place in (0, -1))
+    named = words.named(first.text)
+    is_no_work = named is not None and named not in words.shifts
+    return first if is_no_work or not last.text or words.has_times(named, last.text) else last
+
+
+def _mark(cell: Cell, words: Words) -> Mark:
+    if cell.text == UNSAVED:
+        raise unsaved(cell.grid, cell.line, cell.column)
+    mark = words.take(cell.text)
+    if mark is None:
+        raise FormatError(f"{cell} is {shown(cell.text)}, {words.fault(cell.text)}")
+    return mark
+
+
+def dates_in(listings: Sequence[Listing], given: datetime.date | None) -> dict[str, datetime.date]:
+    """The date for each text. `given` is the command's first day."""
+    cells = {cell.text: cell for listing in listings for cell in listing.dates.values()}
+    readings = []
+    for order in "ymd", "dmy", "mdy":
+        dates = {text: _date(cell, order, given) for text, cell in cells.items()}
+        if all(dates.values()) and dates not in readings:
+            readings.append(dates)
+    # A rota's dates lie close together, so the wrong order of day and month scatters them.
+    readings.sort(key=lambda dates: (min(dates.values()) != given, _span(dates)))
+    if not readings:
+        odd = max(cells.values(), key=lambda cell: -len(day_mark(cell.text).dates))
+        raise FormatError(f"{odd} is {shown(odd.text)}; write all dates alike, as 2026-03-01")
+    best = readings[0]
+    if given and given > min(best.values()):
+        raise FormatError(f"--first-day is {given}, but the sheet begins on {min(best.values())}")
+    rivals = [one for one in readings[1:] if _span(one) <= _span(best) + _SURE_DAYS]
+    if rivals and min(best.values()) != given:
+        cell = next(cells[text] for text in cells if rivals[0][text] != best[text])
+        raise FormatError(
+            f"{cell} is {shown(cell.text)}, which may be {best[cell.text]} or "
+            f"{rivals[0][cell.text]}; add --first-day with the first date, as 2026-03-01"
+        )
+    return best
+
+
+_SURE_DAYS = 20
+"""By which one order of day and month must make a list shorter than another, to be the one."""
+
+
+def _span(dates: dict[str, datetime.date]) -> int:
+    return (max(dates.values()) - min(dates.values())).days
+
+
+def _date(cell: Cell, order: str, given: datetime.date | None) -> datetime.date | None:
+    mark = day_mark(cell.text)
+    is_unambiguous = len(set(mark.dates.values())) == 1 and not {"dmy", "mdy"} & mark.dates.keys()
+    date = next(iter(mark.dates.values())) if is_unambiguous else mark.dates.get(order)
+    if date is None or date.year:
+        return date and date.in_year(date.year or 0)
+    if given is None:
+        raise FormatError(
+            f"{cell} is {shown(cell.text)}, a date without a year; add --first-day with the whole "
+            "date, as 2026-03-01"
+        )
+    days = filter(None, map(date.in_year, (given.year, given.year + 1)))
+    return next((day for day in days if day >= given), None)
