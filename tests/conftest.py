@@ -5,7 +5,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
-from commands import command  # noqa: F401 - a fixture
+from commands import check, command, fill  # noqa: F401
 from hypothesis import HealthCheck, settings
 from solvers import command_and_solver_of, require
 

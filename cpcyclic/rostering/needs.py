@@ -73,13 +73,13 @@ def _over_its_parts(
     parts = [need for need in usual if need.is_within(dated)]
     excess = 0 if dated.high is None else max(0, _fewest(dated, parts) - dated.high)
     shortage = max(0, dated.low - _most(dated, parts, staffed))
-    changed = []
-    for need in usual:
-        if need in parts:
-            is_capped = need.high is not None and need.lines == dated.lines
-            high = (need.high or 0) + shortage if is_capped else need.high
-            need = need._replace(low=max(0, need.low - excess), high=high)  # noqa: PLW2901
-        changed.append(need)
+
+    def given_way(need: Need) -> Need:
+        is_raised = need.high is not None and need.lines == dated.lines
+        high = (need.high or 0) + shortage if is_raised else need.high
+        return need._replace(low=max(0, need.low - excess), high=high)
+
+    changed = [given_way(need) if need in parts else need for need in usual]
     has_twin = any(dated.is_within(need) for need in parts)  # Which is now exact in its place.
     if excess and not has_twin:
         dated = dated._replace(low=dated.high or 0)

@@ -26,7 +26,7 @@ MAX_DAYS = 70_000
 """Of a planner's rota: 10,000 rows of a week."""
 
 ROTATION_GOALS = "free weekends", "even weekends", "runs"
-SHEET_GOALS = "cover", "changes", "wishes", "hours", "fair nights", "fair weekends", "even weeks"
+SHEET_GOALS = "cover", "changes", "wishes", "hours", "fair nights", "fair weekends"
 """In the order in which a sheet is filled unless the file says otherwise."""
 
 

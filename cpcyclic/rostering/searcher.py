@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import time
+from typing import Any
 
 from ortools.sat.python import cp_model
 
@@ -40,10 +41,11 @@ class Searcher:
             self._deadline = time.monotonic() + seconds
 
     def _solve(
-        self, model: cp_model.CpModel, progress: Progress | None = None, seconds: float = math.inf
+        self, model: cp_model.CpModel, progress: Any = None, seconds: float = math.inf
     ) -> cp_model.CpSolverStatus:
+        """`progress` is a solution callback that also has `on_bound`."""
         self._solver.parameters.max_time_in_seconds = max(0, min(seconds, self._seconds_left))
-        self._solver.best_bound_callback = progress.show if progress else None
+        self._solver.best_bound_callback = progress.on_bound if progress else None
         return solve(model, self._solver, progress)
 
     def _solve_small(self, model: cp_model.CpModel) -> cp_model.CpSolver | None:
@@ -65,7 +67,7 @@ class Progress(cp_model.CpSolverSolutionCallback):
 
     def on_solution_callback(self) -> None:
         self._best = f"best {self.objective_value:.0f}"
-        self.show(self.best_objective_bound)
+        self.on_bound(self.best_objective_bound)
 
-    def show(self, bound: float) -> None:
+    def on_bound(self, bound: float) -> None:
         self._search.stage = f"{self._goal}: {self._best}, bound {bound:.0f}"

@@ -9,42 +9,21 @@ from pathlib import Path
 
 import icalendar
 import pytest
+from commands import MONDAY, sheet
 from ortools.sat.python import cp_model
 
 from cpcyclic.rostering.filling.goals import Costs
-from cpcyclic.rostering.filling.mending import Mender
 from cpcyclic.rostering.filling.model import SheetModel
 from cpcyclic.rostering.filling.people import people_of
-from cpcyclic.rostering.filling.scores import FirstGoalKeeper, found_by, weighted
+from cpcyclic.rostering.filling.scores import Watch, weighted
 from cpcyclic.rostering.formats.planner import parse_plan
-from cpcyclic.rostering.judging import breaches
 from cpcyclic.rostering.rota import Joining, Mark, Rota
 from cpcyclic.rostering.searcher import Searcher
 
 ROOT = Path(__file__).parents[2]
-MONDAY = datetime.date(2027, 3, 1)
 SHIFTS = '[shifts]\nE = "06:00-14:00"\nN = "22:00-06:00"\n[leave]\nAL = 8\n'
 EARLY = SHIFTS + "[demand]\nE = 1\n"
 BOTH = EARLY + "N = 1\n"
-
-
-def sheet(*rows, names=None, start=MONDAY):
-    """Each row is its cells between spaces, with a dot for an empty one."""
-    cells = [[cell.strip(".") for cell in row.split()] for row in rows]
-    dates = [str(start + datetime.timedelta(day)) for day in range(len(cells[0]))]
-    names = names or [f"Nurse {i + 1}" for i in range(len(rows))]
-    lines = [["Name", *dates], *([name, *row] for name, row in zip(names, cells))]
-    return "\n".join(map(",".join, lines))
-
-
-@pytest.fixture
-def fill(command):
-    def run(plan, rota, *words):
-        status, out, err = command("roster", plan, "--json", *words, rota=rota)
-        assert out, err
-        return status, json.loads(out), err
-
-    return run
 
 
 def test_the_example_is_filled_checked_and_filled_again(command, fill, tmp_path):
@@ -206,7 +185,7 @@ def test_a_covered_rota_is_kept_where_the_weights_would_trade_cover_away():
     sheet = SheetModel(plan.framed(marks.frame), marks, people_of(plan, marks, replans=False))
     cover, solver = Costs(sheet).in_order()[0], cp_model.CpSolver()
     costs = [cover, cover._replace(expression=6 * sum(sheet.cells[0]["E"]))]
-    keeper = FirstGoalKeeper(Searcher(10, 1), sheet, costs)
+    keeper = Watch(Searcher(10, 1), sheet, costs)
     for cost in costs[0].expression, weighted(costs):
         sheet.model.minimize(cost)
         assert solver.solve(sheet.model, keeper) == cp_model.OPTIMAL
@@ -219,27 +198,6 @@ def test_hours_that_the_demand_cannot_give_or_spare_are_shared_alike(fill, first
     people = f'[people."Nurse 1"]\nhours = {first}\n[people."Nurse 2"]\nhours = {second}\n'
     _, found, _ = fill(EARLY + people, sheet(*[". " * 7] * 2))
     assert [row.count("E") for row in found["people"].values()] == [5, 2]
-
-
-def test_a_missed_demand_is_mended_by_changing_the_days_near_it():
-    """No one person can take the open night alone, since nights come two or three in a row."""
-    plan = parse_plan(SHIFTS + "[demand]\nN = 1\n[runs]\nN = [2, 3]\n")
-    rows = ["NNN---NNN----NNN---NN", "---NNN----NNN---NNN--"]
-    marks = Rota([[Mark()] * 21] * 2, Joining.PEOPLE, ["A", "B"], start=MONDAY)
-    plan, solver = plan.framed(marks.frame), cp_model.CpSolver()
-    people = people_of(plan, marks, replans=False)
-
-    def solve(model):
-        return solver if solver.solve(model) == cp_model.OPTIMAL else None
-
-    given = SheetModel(plan, marks, people, [dict(enumerate(row)) for row in rows])
-    costs = Costs(given).in_order()
-    given.model.minimize(weighted(costs))
-    found = found_by(solve(given.model), given, costs)
-    mended = Mender(plan, people, solve, bool, lambda: True).with_better_cover(found)
-    assert (found.values[0], mended.values[0], breaches(plan, mended.rota)) == (1, 0, [])
-    for row, before in zip(map("".join, mended.rota.rows), rows):
-        assert (row[:5], row[14:]) == (before[:5], before[14:])
 
 
 def test_unfilled_shifts_are_listed(command):

@@ -1,8 +1,22 @@
 """Runs the command on a plan and a rota, each given as a file or as text."""
 
+import datetime
+import json
+
 import pytest
 
 from cpcyclic.cli import main
+
+MONDAY = datetime.date(2027, 3, 1)
+
+
+def sheet(*rows, names=None, start=MONDAY):
+    """Each row is its cells between spaces, with a dot for an empty one."""
+    cells = [[cell.strip(".") for cell in row.split()] for row in rows]
+    dates = [str(start + datetime.timedelta(day)) for day in range(len(cells[0]))]
+    names = names or [f"Nurse {i + 1}" for i in range(len(rows))]
+    lines = [["Name", *dates], *([name, *row] for name, row in zip(names, cells))]
+    return "\n".join(map(",".join, lines))
 
 
 def as_csv(rota):
@@ -29,5 +43,31 @@ def command(capsys, tmp_path):
             ]
         )
         return status, *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture
+def fill(command):
+    """Gives the exit status, the JSON and the remarks."""
+
+    def run(plan, rota, *words):
+        status, out, err = command("roster", plan, "--json", *words, rota=rota)
+        assert out, err
+        return status, json.loads(out), err
+
+    return run
+
+
+@pytest.fixture
+def check(command):
+    """Gives the JSON."""
+
+    def run(plan, rota, *words):
+        status, out, err = command("check", plan, "--json", *words, rota=rota)
+        assert out, err
+        answer = json.loads(out)
+        assert status == bool(answer["breaches"])
+        return answer
 
     return run

@@ -63,6 +63,18 @@ class Blame:
                 excused[part] = low
         return replace(person, excused=excused)
 
+    def with_fewest_cuts(self, person: Person) -> Person:
+        """For somebody who has a rota if leave may cut short any run or weekend next to it."""
+
+        def with_cuts(starts: list[int]) -> Person:
+            return replace(person, cut_starts={*person.cut_starts, *starts})
+
+        def are_too_few(starts: list[int]) -> bool:
+            return not self.is_possible(with_cuts(starts))
+
+        days = list(range(len(person.marks)))
+        return with_cuts(minimal_conflict([], days, are_too_few)) if are_too_few([]) else person
+
     def clash_of(self, person: Person) -> Clash:
         """For somebody who has no rota."""
         marked = [day for day, mark in enumerate(person.marks) if mark.value or mark.banned]

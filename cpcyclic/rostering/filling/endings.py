@@ -23,20 +23,20 @@ _SEQUEL_DAYS = WEEK
 """That must be able to follow the sheet: enough to end a run, or a week that has begun."""
 
 
-def after(plan: Plan, rota: Rota, days: int) -> list[Person]:
-    """Each person with the rota's first so many days as their past, and none to plan."""
-    ended = replace(rota, past=days)
-    people = []
-    for member, row in zip(members_of(plan, ended), rota.rows):
-        past = tuple(member.past_in(row[:days]))
-        people.append(Person(member, tuple(row[:days]), past, [], [], member.plan.parts))
-    return people
+def after(plan: Plan, rota: Rota) -> list[Person]:
+    """Each person with the whole rota as their past, and no day to plan."""
+    members = members_of(plan, replace(rota, past=rota.width))
+    return [
+        Person(member, tuple(row), tuple(member.past_in(row)), [], [], member.plan.parts)
+        for member, row in zip(members, rota.rows)
+    ]
 
 
 def sequel_model(person: Person) -> cp_model.CpModel:
     """A model that has no solution if the person's past is a dead end."""
     model = cp_model.CpModel()
-    model.add_bool_or(post_sequel(model, person, post_cells(model, person.member.plan, [])))
+    no_days = replace(person, marks=[], choices=[])
+    model.add_bool_or(post_sequel(model, no_days, post_cells(model, person.member.plan, [])))
     return model
 
 

@@ -10,9 +10,10 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
+from statistics import mean
 from typing import Any, NamedTuple
 
-from ...rule import exact
+from ...rule import Window, exact
 from ..figures import free_weekends, hours_of, is_night
 from ..plan import OFF, SATURDAY, SHEET_GOALS, WEEK, Frame, Goal, Plan
 from .model import SheetModel, Sum
@@ -20,7 +21,6 @@ from .people import Person
 from .shares import (
     counted_past,
     fitted_to_demand,
-    in_proportion,
     leave_hours,
     still_due,
     target_hours,
@@ -30,6 +30,9 @@ from .shares import (
 COUNTED_GOALS = "cover", "changes", "wishes"
 """A gain on these is always kept. One on another goal, such as an hour's better balance, is given
 up if time runs out before the goals after it have recovered."""
+
+EVEN_WEEKS = Goal("Even weeks", "even weeks")
+"""Spreads each person's hours over the weeks, where nothing else decides. It is always the last."""
 
 _BENDS = 0, 1, 2, 3, 5, 8, 13, 21
 """Distances from a share, in shifts or weekends, at which each further one gets dearer."""
@@ -60,7 +63,7 @@ def goals_in_order(plan: Plan) -> list[Goal]:
         Goal(want.capitalize(), want) for want in SHEET_GOALS if want not in {g.want for g in named}
     ]
     first = [goal for goal in rest if goal.want in ("cover", "changes")]
-    return [*first, *named, *(goal for goal in rest if goal not in first)]
+    return [*first, *named, *(goal for goal in rest if goal not in first), EVEN_WEEKS]
 
 
 class Costs:
@@ -82,7 +85,7 @@ class Costs:
             "runs": self._runs,
         }
         terms = [(goal, makers[goal.want](goal)) for goal in goals_in_order(self._plan)]
-        steps = dict.fromkeys(("hours", "even weeks"), self._shift_in_units)
+        steps = {"hours": self._shift_in_units}
         return [Cost(goal, Sum(own), steps.get(goal.want, 1)) for goal, own in terms if own]
 
     def _marked(self) -> Iterable[tuple[Any, dict[str, Any]]]:
@@ -163,26 +166,24 @@ class Costs:
         ]
 
     def _weeks(self, _: Goal) -> list[Any]:
-        """Each calendar week should have the part of somebody's hours that its days at hand are."""
-        first_monday = -self._plan.frame.first_weekday
-        weeks = [
-            range(max(0, day), min(day + WEEK, self._days))
-            for day in range(first_monday, self._days, WEEK)
-        ]
-        costs = []
-        for person, cells, aim in zip(self._people, self._sheet.cells, self._aims):
-            away = set(person.leave(()))
-            own = range(self._days)[person.own]
-            at_hand = [
-                sum(day in own and day - own.start not in away for day in week) for week in weeks
+        """The shifts by which somebody's calendar weeks differ from an even part of their hours.
+
+        It counts shifts, since hours would make each person's totals too large for `solve`.
+        """
+        plan, costs = self._plan, []
+        usual_hours = mean(float(plan.hours[shift]) for shift in plan.staffed_shifts)
+        for person, runs, aim in zip(self._people, self._sheet.runs, self._aims):
+            at_hand = sum(mark.value not in plan.leave for mark in person.marks[person.own])
+            if not runs or at_hand <= WEEK:
+                continue
+            shifts = min(WEEK, round(max(0, aim) / usual_hours * WEEK / at_hand, 6))
+            monday = -person.member.plan.frame.first_weekday % WEEK
+            weekly: dict[str, Any] = {"length": WEEK, "at": monday, "every": WEEK}
+            windows = [
+                Window((*plan.shifts, *plan.leave), min=math.floor(shifts), **weekly),
+                Window(plan.shifts, max=math.ceil(shifts), **weekly),
             ]
-            if sum(map(bool, at_hand)) > 1:
-                shares = in_proportion(max(0, aim), at_hand)
-                costs += [
-                    self._off_aim(cells, *pair)
-                    for pair, days in zip(zip(weeks, shares), at_hand)
-                    if days == WEEK
-                ]
+            costs.append(runs.deviation(windows))
         return costs
 
     def _off_aim(self, cells: Mapping[str, Sequence[Any]], days: range, aim: float) -> Any:

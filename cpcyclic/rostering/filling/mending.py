@@ -1,4 +1,4 @@
-"""Mends a rota by planning a few days of a few people again, with all else as constants."""
+"""Mends dead ends by planning the last week of a few people again, with all else as constants."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from ..judging import _of_demand as breaches_of_demand
 from ..plan import WEEK, Goal, Plan
 from ..rota import Rota
 from .endings import after, post_sequel, sequel_model
@@ -19,9 +18,6 @@ from .scores import Found, found_by, weighted
 _PARTNERS = 10
 """People whose days may change in one try, besides any with a dead end. With 30, a try is seldom
 proved in time, and can leave the shares worse."""
-
-_REACH = 4
-"""Days to each side of a missed demand that may change: enough to move a whole run."""
 
 
 class Mender:
@@ -38,24 +34,9 @@ class Mender:
         self._plan, self._people, self._solve = plan, people, solve
         self._is_refuted, self._has_time = is_refuted, has_time
 
-    def with_better_cover(self, found: Found) -> Found:
-        """Cover is the first goal."""
-        for partners in self._tries(range(len(self._people))):
-            rota = found.rota
-            missed = {(b.day or 0) - rota.past for b in breaches_of_demand(self._plan, rota)}
-            if not missed:
-                break
-            days = {day + step for day in missed for step in range(-_REACH, _REACH + 1)}
-            sheet = self._opened(rota, partners, days)
-            costs = Costs(sheet).in_order()
-            mended = self._solved(sheet, costs, weighted(costs))
-            if mended and mended.values[0] < found.values[0]:
-                found = mended
-        return found
-
     def stuck(self, rota: Rota, among: Sequence[int]) -> list[int]:
         """Those of these people who have a dead end."""
-        people = after(self._plan, rota, rota.width)
+        people = after(self._plan, rota)
         return [i for i in among if self._is_refuted(sequel_model(people[i]))]
 
     def without_dead_ends(self, found: Found, stuck: list[int]) -> tuple[Found, list[int]]:

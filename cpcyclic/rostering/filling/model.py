@@ -13,7 +13,7 @@ from ..easing import eased_rule
 from ..needs import Need, needs_of
 from ..plan import OFF, Part, Plan
 from ..rota import Rota
-from .people import Person, stand_ins_on_first_day
+from .people import Person
 
 Sum = cp_model.LinearExpr.sum
 
@@ -62,7 +62,7 @@ def post_rules(
     def post(parts: Sequence[Part], seen: Sequence[str], length: int) -> CyclicRuns:
         first_days = {value: own[:length] for value, own in cells.items()}
         leave, starts = person.leave(seen), person.cut_starts
-        rule = eased_rule(member, parts, seen, length, leave, starts, person.stands_in)
+        rule = eased_rule(member, parts, seen, length, leave, starts, person.stand_ins > 0)
         line = member.line(seen)
         return add_runs(model, first_days, rule, line=line, only_enforce_if=only_enforce_if)
 
@@ -106,10 +106,7 @@ class SheetModel:
         self.cells, self.runs = [cells for cells, _ in posted], [runs for _, runs in posted]
         self.needs = list(needs_of(plan, sheet, range(sheet.past, sheet.width)))
         self.misses = [miss for need in self.needs for miss in self._post_need(need)]
-        stand_ins = [cells for cells, person in zip(self.cells, people) if person.stands_in]
-        if stand_ins:
-            at_work = Sum([cells[shift][0] for cells in stand_ins for shift in plan.shifts])
-            self.model.add(at_work <= stand_ins_on_first_day(plan, sheet))
+        self._limit_stand_ins()
 
     def rota(self, solver: cp_model.CpSolver) -> Rota:
         rows = [
@@ -117,6 +114,12 @@ class SheetModel:
             for person, runs in zip(self.people, self.runs)
         ]
         return replace(self.sheet, rows=rows)
+
+    def _limit_stand_ins(self) -> None:
+        among = [cells for cells, person in zip(self.cells, self.people) if person.stand_ins]
+        if among:
+            at_work = Sum([cells[shift][0] for cells in among for shift in self.plan.shifts])
+            self.model.add(at_work <= max(person.stand_ins for person in self.people))
 
     def _post_need(self, need: Need) -> list[cp_model.IntVar]:
         day, misses = need.day - self.sheet.past, []

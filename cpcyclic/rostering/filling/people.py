@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from ..easing import stand_ins_due
@@ -22,7 +22,7 @@ class Person:
         marks, choices: for each day to plan, its cell and the values that it may get.
         parts: the rules that they must keep.
         cut_starts: their own days on which a run or a weekend that leave cuts short may begin.
-        stands_in: whether they may work the first day, a Sunday, for somebody who is on leave.
+        stand_ins: if they may work the first day, a Sunday, for somebody on leave: how many may.
         excused: for a rule that the past has made impossible, the last days of it that count.
         conceded: the names of the rules that their leave has made impossible.
     """
@@ -33,8 +33,8 @@ class Person:
     marks: Sequence[Mark]
     choices: Sequence[Sequence[str]]
     parts: Sequence[Part]
-    cut_starts: Container[int] = ()
-    stands_in: bool = False
+    cut_starts: Collection[int] = ()
+    stand_ins: int = 0
     excused: Mapping[Part, int] = field(default_factory=dict)
     conceded: frozenset[str] = frozenset()
 
@@ -61,7 +61,7 @@ class Person:
 
 def people_of(plan: Plan, sheet: Rota, replans: bool) -> list[Person]:
     """The sheet's cells are marks. If it `replans`, only leave and what is pinned are fixed."""
-    people, are_stand_ins_due = [], replans and stand_ins_on_first_day(plan, sheet) > 0
+    people, due = [], _stand_ins_on_first_day(plan, sheet) if replans else 0
     for member, row in zip(members_of(plan, sheet), sheet.rows):
         given = tuple(mark.value or OFF for mark in row)
         days, free = range(sheet.past, sheet.width), free_choices(member)
@@ -72,16 +72,13 @@ def people_of(plan: Plan, sheet: Rota, replans: bool) -> list[Person]:
         history, past = given[: sheet.past], tuple(member.past_in(given))
         cut_starts = _cut_short(member, given) if replans else ()
         marks, parts = row[sheet.past :], member.plan.parts
-        stands_in = (
-            are_stand_ins_due
-            and past[-1:] == (OFF,)
-            and any(part.yields_to_leave for part in parts)
-        )
-        people.append(Person(member, history, past, marks, choices, parts, cut_starts, stands_in))
+        can_stand_in = past[-1:] == (OFF,) and any(part.yields_to_leave for part in parts)
+        stand_ins = due if can_stand_in else 0
+        people.append(Person(member, history, past, marks, choices, parts, cut_starts, stand_ins))
     return people
 
 
-def stand_ins_on_first_day(plan: Plan, sheet: Rota) -> int:
+def _stand_ins_on_first_day(plan: Plan, sheet: Rota) -> int:
     """How many may work the first day to plan, if that is a Sunday, without their Saturday."""
     if not sheet.past or sheet.weekday(sheet.past - 1) != SATURDAY:
         return 0

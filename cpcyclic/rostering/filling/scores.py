@@ -7,9 +7,12 @@ import time
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from ortools.sat.python import cp_model
+
+from ...arguments import plural
 from ..rota import Rota
-from ..searcher import Progress, Searcher
-from .goals import Cost
+from ..searcher import Searcher
+from .goals import COUNTED_GOALS, EVEN_WEEKS, Cost
 from .model import SheetModel, Sum
 
 _RATIO = 5
@@ -37,26 +40,64 @@ def weighted(costs: Sequence[Cost]) -> Any:
 
 
 def _weights(costs: Sequence[Cost]) -> list[int]:
-    """One shift more or less weighs `_RATIO` times as much in each goal as in the next."""
-    scale, ranks = math.lcm(*(cost.step for cost in costs)), reversed(range(len(costs)))
-    return [scale // cost.step * _RATIO**rank for cost, rank in zip(costs, ranks)]
+    """One shift more or less weighs `_RATIO` times as much in each goal as in the next.
+
+    Even weeks are a step further down, since each person has several.
+    """
+    scale, weight, weights = math.lcm(*(cost.step for cost in costs)), 1, []
+    for cost in reversed(costs):
+        weights.append(scale // cost.step * weight)
+        weight *= _RATIO**2 if cost.goal == EVEN_WEEKS else _RATIO
+    return weights[::-1]
 
 
-class FirstGoalKeeper(Progress):
-    """Keeps as `best` the latest rota that none has beaten on the first goal.
+class Watch(cp_model.CpSolverSolutionCallback):
+    """Follows a solve: shows how it stands, and keeps its best rota.
 
-    Under weights, enough hours can outweigh an unfilled shift.
+    Attributes:
+        best: the latest that none has beaten on the first goal. Under weights, enough hours can
+            outweigh an unfilled shift.
+        latest: when the last solution came.
+        bound: on the objective.
     """
 
     def __init__(self, search: Searcher, sheet: SheetModel, costs: Sequence[Cost]) -> None:
-        super().__init__(search)
-        self._sheet, self._costs = sheet, costs
+        super().__init__()
+        self._search, self._sheet, self._costs = search, sheet, costs
         self.best: Found | None = None
-        self.latest = time.monotonic()
-        """When the last solution came."""
+        self.latest, self.bound = time.monotonic(), 0.0
 
     def on_solution_callback(self) -> None:
-        super().on_solution_callback()
         self.latest = time.monotonic()
         if self.best is None or self.value(self._costs[0].expression) <= self.best.values[0]:
             self.best = found_by(self, self._sheet, self._costs)
+            self._search.stage = standing(self._costs, self.best.values)
+
+    def on_bound(self, bound: float) -> None:
+        self.bound = max(self.bound, bound)
+
+    @property
+    def has_only_weeks_left(self) -> bool:
+        """Whether the bound leaves nothing to gain but evenness of the weeks."""
+        if self.best is None or self._costs[-1].goal != EVEN_WEEKS:
+            return False
+        return self.best.weighted - _weights(self._costs)[-1] * self.best.values[-1] <= self.bound
+
+
+def standing(costs: Sequence[Cost], values: Sequence[int]) -> str:
+    """A rota in a planner's words."""
+    by_goal = {cost.goal.want: value for cost, value in zip(costs, values)}
+    counts = []
+    if "cover" in by_goal:
+        missed = by_goal["cover"]
+        counts.append(
+            f"{plural(missed, 'shift')} off the demand" if missed else "all shifts filled"
+        )
+    if "changes" in by_goal:
+        counts.append(plural(by_goal["changes"], "change"))
+    if "wishes" in by_goal:
+        unmet = by_goal["wishes"]
+        counts.append(f"{unmet} wish{'es' * (unmet > 1)} not met" if unmet else "all wishes met")
+    others = [want for want, value in by_goal.items() if value and want not in COUNTED_GOALS]
+    seeking = [f"seeking {', '.join(others[:2])}"] if others else []
+    return "; ".join(filter(None, [", ".join(counts), *seeking]))

@@ -9,7 +9,8 @@ from __future__ import annotations
 
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from itertools import takewhile
 from typing import Any, Literal
@@ -19,15 +20,15 @@ from ortools.sat.python import cp_model
 from ..judging import Verdict, is_cut_short, verdict_on, violations_of
 from ..plan import Plan
 from ..rota import Rota
-from ..searcher import SOLVED, Progress, Searcher
+from ..searcher import SOLVED, Searcher
 from .blame import Blame, Clash
 from .conceding import conceding
-from .endings import after, sequel_model
-from .goals import COUNTED_GOALS, Cost, Costs
+from .endings import sequel_model
+from .goals import COUNTED_GOALS, EVEN_WEEKS, Cost, Costs
 from .mending import Mender
 from .model import SheetModel
 from .people import Person, people_of
-from .scores import FirstGoalKeeper, Found, found_by, weighted
+from .scores import Found, Watch, found_by, standing, weighted
 
 _SPARE_SHARE = 0.2
 """Of the time: what the solve on all goals at once may have to leave for seeking each alone."""
@@ -43,8 +44,10 @@ _SECONDS_A_PERSON = 5
 _ENDING_SECONDS = 2
 """For planning the last week again where somebody has a dead end, on top of the time limit."""
 
-_COVER_SHARE = 0.07
-"""Of the time limit, and on top of it: for mending cover where it could not be sought alone."""
+_WEEKS_SECONDS = 0.3
+"""For which a solve waits for a gain when only even weeks are left. Their proof is slow."""
+
+_POLL_SECONDS = 0.05
 
 
 @dataclass(frozen=True)
@@ -52,8 +55,11 @@ class Filled:
     """What a search came to.
 
     Attributes:
-        breaches: of the demand, or of a person's own shifts by their fixed cells.
+        verdict: its breaches are of the demand, of fixed cells against what the file says of a
+            person, or of rules that leave has made impossible.
+        targets: each person's hours to aim for.
         proved: the names of the goals on which no rota is better, given those before.
+        unproved: those of the goals on which a longer search might gain.
         excuses: sentences on rules that the past had made impossible for a time.
         dead_ends: the people whose last days no further week can follow.
     """
@@ -62,8 +68,8 @@ class Filled:
     rota: Rota | None = None
     verdict: Verdict = field(default_factory=lambda: Verdict([], [], []))
     targets: Sequence[float] = ()
-    unproved: Sequence[str] = ()
     proved: Sequence[str] = ()
+    unproved: Sequence[str] = ()
     clashes: Sequence[Clash] = ()
     excuses: Sequence[str] = ()
     dead_ends: Sequence[str] = ()
@@ -82,13 +88,10 @@ class SheetSearch(Searcher):
 
     def run(self) -> Filled:
         blame = Blame(self._is_refuted)
-        if self._sheet.past:  # On a large sheet, to learn this from the search takes half the time.
-            pasts = replace(
-                self._sheet, rows=[one.history + ("-",) * len(one.marks) for one in self._people]
-            )
-            for i, person in enumerate(after(self._plan, pasts, pasts.past)):
-                if person.past and self._is_refuted(sequel_model(person)):
-                    self._people[i] = blame.excusing_the_past(self._people[i])
+        # On a large sheet, to learn this from the search takes half the time.
+        for i, person in enumerate(self._people):
+            if person.past and self._is_refuted(sequel_model(person)):
+                self._people[i] = blame.excusing_the_past(person)
         filled = self._search()
         if filled.status != "infeasible":
             return filled
@@ -105,15 +108,17 @@ class SheetSearch(Searcher):
         """The person with no more excuses than they need, or why none will do."""
         if blame.is_possible(person):
             return person
-        lenient = replace(person, cut_starts=range(len(person.marks)))
-        if blame.is_possible(lenient):
-            return lenient
-        excused = blame.excusing_the_past(lenient)
-        if blame.is_possible(excused):
-            return excused
-        if self._replans:
-            return conceding(excused, blame, self._solve_small)
-        return blame.clash_of(excused)
+        eased = replace(person, cut_starts=range(len(person.marks)))
+        if not blame.is_possible(eased):
+            eased = blame.excusing_the_past(eased)
+        if not blame.is_possible(eased):
+            if not self._replans:
+                return blame.clash_of(eased)
+            conceded = conceding(eased, blame, self._solve_small)
+            if isinstance(conceded, Clash):
+                return conceded
+            eased = conceded
+        return blame.with_fewest_cuts(replace(eased, cut_starts=person.cut_starts))
 
     def _is_refuted(self, model: cp_model.CpModel) -> bool:
         """The time limit is for the search, and does not cut short the word on the cause."""
@@ -123,63 +128,73 @@ class SheetSearch(Searcher):
         return not self.is_stopped and solver.solve(model) == cp_model.INFEASIBLE
 
     def _search(self) -> Filled:
-        self.stage = "building the model"
+        self.stage = "reading the rules"
         sheet = SheetModel(self._plan, self._sheet, self._people)
         goals = Costs(sheet)
-        costs, cells = goals.in_order(), len(self._people) * len(self._people[0].marks)
-        self._least_seconds = max(_MIN_STAGE_SECONDS, _SECONDS_A_CELL * cells)
+        costs = goals.in_order()
+        self.stage = "looking for a first rota"
         status, first = self._on_all_goals(sheet, costs)
         if first is None:
             return Filled("infeasible" if status == cp_model.INFEASIBLE else "unknown")
-        ordered, proved = self._in_strict_order(sheet, costs, first)
+        ordered, settled = self._in_strict_order(sheet, costs, first)
         best, stuck = self._without_dead_ends(ordered)
-        still_best = takewhile(lambda i: best.values[i] == ordered.values[i], range(proved))
+        named = [i for i, cost in enumerate(costs) if cost.goal != EVEN_WEEKS]
+        proved = takewhile(lambda i: i < settled and best.values[i] == ordered.values[i], named)
         self.stage = "checking the rota"
         return Filled(
             "feasible",
             best.rota,
             self._judged(best.rota),
-            [round(hours, 2) for hours in goals.targets],
-            [c.goal.want for c in costs[proved:]],
-            [costs[i].goal.want for i in still_best],
+            targets=[round(hours, 2) for hours in goals.targets],
+            proved=[costs[i].goal.want for i in proved],
+            unproved=[costs[i].goal.want for i in named[settled:] if best.values[i]],
             excuses=self._excuses(),
             dead_ends=[self._people[i].name for i in stuck],
         )
+
+    @property
+    def _least_seconds(self) -> float:
+        cells = len(self._people) * (self._sheet.width - self._sheet.past)
+        return max(_MIN_STAGE_SECONDS, _SECONDS_A_CELL * cells)
 
     def _on_all_goals(
         self, sheet: SheetModel, costs: list[Cost]
     ) -> tuple[cp_model.CpSolverStatus, Found | None]:
         """A new solve is slow to get going. So this one keeps all the time while it is gaining,
         unless a counted goal is above 0."""
-        self.stage, seconds = "all goals", self._seconds_left
-        keeper, spare = FirstGoalKeeper(self, sheet, costs), _SPARE_SHARE * seconds
+        watch, spare = Watch(self, sheet, costs), _SPARE_SHARE * self._seconds_left
         counted = [i for i, cost in enumerate(costs) if cost.goal.want in COUNTED_GOALS]
 
-        def give_way() -> None:
-            is_stalled = time.monotonic() - keeper.latest > spare
-            if keeper.best and (is_stalled or any(keeper.best.values[i] for i in counted)):
-                self._solver.stop_search()
+        def is_done() -> bool:
+            idle = time.monotonic() - watch.latest
+            if watch.has_only_weeks_left and idle > _WEEKS_SECONDS:
+                return True
+            if watch.best is None or not self._least_seconds < self._seconds_left < spare:
+                return False
+            return idle > spare or any(watch.best.values[i] for i in counted)
 
-        timer = threading.Timer(seconds - spare, give_way)
-        is_spare_of_use = self._least_seconds < spare
-        if is_spare_of_use and seconds < threading.TIMEOUT_MAX:
-            timer.start()
         sheet.model.minimize(weighted(costs))
-        try:
-            status = self._solve(sheet.model, keeper)
-        finally:
-            timer.cancel()
-        if status != cp_model.FEASIBLE or is_spare_of_use or costs[0].goal.want != "cover":
-            return status, keeper.best
-        self.stage, latest = "cover", found_by(self._solver, sheet, costs)
-        self._allow(_COVER_SHARE * seconds)
-        mended = self._mender().with_better_cover(latest)
-        self._allow(0)  # Its variables are another model's, so it is no start for a later solve.
-        return status, min(mended, keeper.best or mended, key=lambda one: one.values[0])
+        with self._stopping_when(is_done):
+            status = self._solve(sheet.model, watch)
+        return status, watch.best
 
-    def _minimise(self, sheet: SheetModel, cost: Any, seconds: float) -> cp_model.CpSolverStatus:
-        sheet.model.minimize(cost)
-        return self._solve(sheet.model, Progress(self), seconds)
+    @contextmanager
+    def _stopping_when(self, is_done: Callable[[], bool]) -> Iterator[None]:
+        """A solve within ends as soon as this holds."""
+        has_ended = threading.Event()
+
+        def stop_when_done() -> None:
+            while not has_ended.wait(_POLL_SECONDS):
+                if is_done():
+                    self._solver.stop_search()
+
+        thread = threading.Thread(target=stop_when_done, daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            has_ended.set()
+            thread.join()
 
     def _in_strict_order(
         self, sheet: SheetModel, costs: list[Cost], best: Found
@@ -190,12 +205,13 @@ class SheetSearch(Searcher):
         """
         proved, is_strict = 0, True
         for i, cost in enumerate(costs):
+            if cost.goal == EVEN_WEEKS:
+                break
             is_proved = best.values[i] == 0
             if not is_proved and self._seconds_left > self._least_seconds / 2:
-                self.stage = cost.goal.name
-                _hint(sheet.model, best.solution)
+                self.stage = standing(costs, best.values)
                 seconds = max(self._least_seconds, self._seconds_left / 2)
-                status = self._minimise(sheet, cost.expression, seconds)
+                status = self._minimise(sheet, cost.expression, best, seconds)
                 is_proved = status == cp_model.OPTIMAL
                 if status in SOLVED and self._solver.value(cost.expression) < best.values[i]:
                     gained, is_settled = self._with_later_goals(sheet, costs, i)
@@ -209,16 +225,24 @@ class SheetSearch(Searcher):
         return best, proved
 
     def _with_later_goals(self, sheet: SheetModel, costs: list[Cost], i: int) -> tuple[Found, bool]:
-        """The best that keeps the solver's gain on goal `i`, and whether that is proved."""
+        """The best that keeps the solver's gain on goal `i`, and whether that is settled."""
         found, later = found_by(self._solver, sheet, costs), costs[i + 1 :]
         if not later:
             return found, True
         sheet.model.add(costs[i].expression <= found.values[i])
-        _hint(sheet.model, found.solution)
-        status = self._minimise(sheet, weighted(later), self._seconds_left / 2)
-        return found_by(
-            self._solver, sheet, costs
-        ) if status in SOLVED else found, status == cp_model.OPTIMAL
+        are_only_weeks = later[0].goal == EVEN_WEEKS
+        seconds = _WEEKS_SECONDS if are_only_weeks else self._seconds_left / 2
+        status = self._minimise(sheet, weighted(later), found, seconds)
+        if status in SOLVED:
+            found = found_by(self._solver, sheet, costs)
+        return found, are_only_weeks or status == cp_model.OPTIMAL
+
+    def _minimise(
+        self, sheet: SheetModel, cost: Any, start: Found, seconds: float
+    ) -> cp_model.CpSolverStatus:
+        _hint(sheet.model, start.solution)
+        sheet.model.minimize(cost)
+        return self._solve(sheet.model, seconds=seconds)
 
     def _mender(self) -> Mender:
         return Mender(

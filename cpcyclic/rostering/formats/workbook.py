@@ -31,7 +31,12 @@ _MAX_OWN_BYTES = 20_000_000
 
 
 def write_workbook(
-    path: Path, days: Sequence[str], rota: Rota, plan: Plan, title: str, targets: Sequence[Amount] = ()
+    path: Path,
+    days: Sequence[str],
+    rota: Rota,
+    plan: Plan,
+    title: str,
+    targets: Sequence[Amount] = (),
 ) -> None:
     """`days` are the titles of the columns, unless the rota has dates. `targets` are in hours."""
     writer = _Writer(rota, plan, targets)

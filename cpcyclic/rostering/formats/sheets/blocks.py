@@ -102,14 +102,15 @@ class Block:
             return unsaved(self.grid, line, column)
         weekday = "" if first is None else f" ({WEEKDAYS[(first + day) % WEEK]})"
         found = f"{place}{weekday} in {self.grid.line_name(line)} is {shown(cell)}"
-        cells = [
-            text for own in self.lines for text in self.days(own) if any(map(str.isalnum, text))
-        ]
-        unknown = [text for text in cells if not words.can_take(text)]
-        if len(set(unknown)) > 1 and 2 * len(unknown) > len(cells) and cell in unknown:
-            if not minutes_in(cell):
-                return unread_layout(found, words)
+        if not (words.can_take(cell) or minutes_in(cell)) and self._is_mostly_unknown(words):
+            return unread_layout(found, words)
         return FormatError(f"{found}, {words.fault(cell)}")
+
+    def _is_mostly_unknown(self, words: Words) -> bool:
+        cells = [cell for line in self.lines for cell in self.days(line)]
+        texts = [cell for cell in cells if any(map(str.isalnum, cell))]
+        unknown = [text for text in texts if not words.can_take(text)]
+        return len(set(unknown)) > 1 and 2 * len(unknown) > len(texts)
 
 
 def left_out(words: Words) -> Mark:

@@ -116,7 +116,7 @@ def _longest(
                 links.append(_Link(column, meaning, before.length + 1, before, skipped))
             else:
                 links.append(_Link(column, meaning))
-        best = max([*[best] * bool(best), *links], key=lambda link: link.length)
+        best = max([best, *links] if best else links, key=lambda link: link.length)
         awaited = {}
         for link in sorted(links, key=lambda link: -link.length):
             ahead = following(link.meaning)

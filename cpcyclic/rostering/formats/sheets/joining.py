@@ -72,7 +72,8 @@ def stacked(blocks: Sequence[Block], words: Words) -> Lines:
             )
     places = [(block, line) for block in blocks for line in block.lines]
     times = Counter(block.name(line) for block, line in places)
-    rows, names, cells = [], [], {}
+    rows, names = [], []
+    cells: dict[tuple[int, int], Cell] = {}
     for row, (block, line) in enumerate(places):
         name = block.name(line)
         is_unique = name and times[name] == 1

@@ -219,8 +219,8 @@ def dates_in(listings: Sequence[Listing], given: datetime.date | None) -> dict[s
     cells = {cell.text: cell for listing in listings for cell in listing.dates.values()}
     readings = []
     for order in "ymd", "dmy", "mdy":
-        dates = {text: _date(cell, order, given) for text, cell in cells.items()}
-        if all(dates.values()) and dates not in readings:
+        dates = {text: day for text, cell in cells.items() if (day := _date(cell, order, given))}
+        if len(dates) == len(cells) and dates not in readings:
             readings.append(dates)
     # A rota's dates lie close together, so the wrong order of day and month scatters them.
     readings.sort(key=lambda dates: (min(dates.values()) != given, _span(dates)))
