@@ -12,11 +12,12 @@ import pytest
 from commands import MONDAY, sheet
 from ortools.sat.python import cp_model
 
-from cpcyclic.rostering.filling.goals import Costs
+from cpcyclic.rostering.filling.goals import Cost, Costs
 from cpcyclic.rostering.filling.model import SheetModel
 from cpcyclic.rostering.filling.people import people_of
-from cpcyclic.rostering.filling.scores import Watch, weighted
+from cpcyclic.rostering.filling.scores import Watch, standing, weighted
 from cpcyclic.rostering.formats.planner import parse_plan
+from cpcyclic.rostering.plan import Goal
 from cpcyclic.rostering.rota import Joining, Mark, Rota
 from cpcyclic.rostering.searcher import Searcher
 
@@ -258,3 +259,23 @@ def test_a_sheet_past_the_limit_is_refused(command):
     status, _, err = command("roster", EARLY, rota=sheet(*[". " * 101] * 200))
     assert status == 2
     assert "20,200 cells to plan, past the limit of 20,000" in err
+
+
+def test_progress_speaks_of_shifts_and_wishes():
+    costs = [Cost(Goal(want, want), 0) for want in ("cover", "wishes", "hours", "fair nights")]
+    assert (
+        standing(costs, [2, 1, 0, 5])
+        == "2 shifts off the demand, 1 wish not met; seeking fair nights"
+    )
+    assert standing(costs, [0, 0, 0, 0]) == "all shifts filled, all wishes met"
+
+
+def test_an_unfinished_search_says_what_is_unproved(fill, monkeypatch):
+    """One person cannot work every night, but only a solve on each goal alone proves that."""
+    plan = SHIFTS + '[demand]\nN = 1\n[runs]\nN = [3, 3]\n[people."Nurse 2"]\nhours = 0'
+    rota = sheet("- . . . . . .", "- . . . . . .")
+    assert fill(plan, rota)[1]["unproved"] == []
+    monkeypatch.setattr("cpcyclic.rostering.filling.search._MIN_STAGE_SECONDS", 1e9)
+    _, found, said = fill(plan, rota)
+    assert "fair nights" in found["unproved"]
+    assert re.search("Not proved the best: .*fair nights.* A higher --time-limit", said)

@@ -5,6 +5,7 @@ import shutil
 
 import openpyxl
 import pytest
+from commands import MONDAY, sheet
 from harness import ROOT
 
 from cpcyclic.colours import colour
@@ -12,26 +13,24 @@ from cpcyclic.rostering.formats.picture import figure_of
 from cpcyclic.rostering.formats.planner import parse_plan
 from cpcyclic.rostering.judging import breaches
 from cpcyclic.rostering.plan import WEEKDAYS
-from cpcyclic.rostering.rota import Rota
+from cpcyclic.rostering.rota import Joining, Rota
 
 CREWS, STORED = ROOT / "examples/crews.toml", ROOT / "tests/stored"
 
 
 def test_the_workbook_is_fit_to_pin_up(command, tmp_path):
     rows = json.loads(command("roster", CREWS, "--xlsx", tmp_path / "a.xlsx", "--json")[1])["rows"]
-    sheet = openpyxl.load_workbook(tmp_path / "a.xlsx").active
-    lines = list(sheet.iter_rows(values_only=True))
-    shades = {(cell.value, cell.fill.fgColor.rgb) for row in sheet["B2:H5"] for cell in row}
+    page = openpyxl.load_workbook(tmp_path / "a.xlsx").active
+    lines = list(page.iter_rows(values_only=True))
+    shades = {(cell.value, cell.fill.fgColor.rgb) for row in page["B2:H5"] for cell in row}
     assert len({shade for value, shade in shades if value != "-"}) == 2
-    assert (
-        sheet["G1"].fill.fgColor.rgb == sheet["H1"].fill.fgColor.rgb != sheet["F1"].fill.fgColor.rgb
-    )
+    assert page["G1"].fill.fgColor.rgb == page["H1"].fill.fgColor.rgb != page["F1"].fill.fgColor.rgb
     assert [line[8:10] for line in lines[1:5]] == [
         (12 * (7 - r.count("-")), r.count("N")) for r in rows
     ]
     assert lines[6][:8] == ("Total D", *[1] * 7)
     assert ("N", "19:00-07:00, 12 hours") in [line[:2] for line in lines]
-    assert (sheet.freeze_panes, sheet.print_title_rows, sheet.page_setup.fitToWidth) == (
+    assert (page.freeze_panes, page.print_title_rows, page.page_setup.fitToWidth) == (
         "B2",
         "$1:$1",
         1,
@@ -97,3 +96,18 @@ def test_thirty_shifts_have_thirty_colours():
 def test_why_there_is_no_rota(command, name, words):
     status, out, _ = command("roster", STORED / f"sheets/{name}.toml", "--time-limit", 60)
     assert (status, words in out) == (1, True), out
+
+
+def test_the_past_is_marked_in_the_workbook_and_the_picture(fill, tmp_path):
+    rules = '[shifts]\nE = "06:00-14:00"\n[demand]\nE = 1\n'
+    fill(rules, sheet("E . ."), "--xlsx", tmp_path / "a.xlsx")
+    page = openpyxl.load_workbook(tmp_path / "a.xlsx").active
+    past, planned = page["B2"], page["C2"]
+    assert (past.value, past.font.i, planned.value, planned.font.i) == ("E", True, "E", False)
+    assert past.fill.fgColor.rgb != planned.fill.fgColor.rgb
+    assert "Note: the pale days, before 2027-03-02, are the past." in [c.value for c in page["A"]]
+    rota = Rota([("E",) * 3], Joining.PEOPLE, ["Ada"], start=MONDAY, past=1)
+    (ax,) = figure_of([], rota, parse_plan(rules), "", []).axes
+    first, second, third = map(tuple, ax.images[0].get_array()[0])
+    assert first != second == third
+    assert ax.get_legend().get_texts()[-1].get_text() == "pale: the past, before 2027-03-02"

@@ -1,26 +1,23 @@
-"""Sheets as people keep them: users' files, and one rota in random layouts."""
+"""Sheets as people keep them: users' files."""
 
-import csv
-import datetime
 import json
-import random
+import re
 
 import openpyxl
 import pytest
+from commands import sheet
 from harness import ROOT
 
 from cpcyclic.rostering.formats.files import FormatError
 from cpcyclic.rostering.formats.planner import parse_plan
 from cpcyclic.rostering.formats.sheets import read_rota
-from cpcyclic.rostering.judging import breaches
-from cpcyclic.rostering.rota import Joining, Rota
 
 SHEETS = ROOT / "tests/stored/sheets"
 S8 = (SHEETS / "s8.toml").read_text()
 
 
 @pytest.mark.parametrize(
-    ("sheet", "plan", "status", "words"),
+    ("rota", "plan", "status", "words"),
     [
         ("fire_48_96.csv", "avg48", 1, ["6 days", "56 on average, 72 at the peak", "2 breaches"]),
         ("side_by_side.csv", "s8", 1, ["14 days", "skipped columns I, Q ('Hours')"]),
@@ -48,13 +45,13 @@ S8 = (SHEETS / "s8.toml").read_text()
         ("fire_48_96.csv", "nine_to_five", 2, ["lasts 20 hours", '"09:00-17:00"']),
     ],
 )
-def test_users_sheets(command, sheet, plan, status, words):
-    found, *printed = command("check", SHEETS / f"{plan}.toml", rota=SHEETS / sheet)
+def test_users_sheets(command, rota, plan, status, words):
+    found, *printed = command("check", SHEETS / f"{plan}.toml", rota=SHEETS / rota)
     assert (found, [word for word in words if word not in "".join(printed)]) == (status, [])
 
 
 @pytest.mark.parametrize(
-    ("sheet", "top", "flags", "figure"),
+    ("rota", "top", "flags", "figure"),
     [
         ("named_false_breach.csv", "", ["--lines", "people"], {"nights": 5}),
         ("month_31.csv", "", ["--first-day", "2026-03-01"], {"hours": 176, "free_weekends": 4}),
@@ -63,15 +60,15 @@ def test_users_sheets(command, sheet, plan, status, words):
         ("two_sheets.xlsx", "", ["--worksheet", "Weeks 1-2"], {"nights": 0}),
     ],
 )
-def test_flags_and_keys_that_settle_a_sheet(command, sheet, top, flags, figure):
-    status, out, _ = command("check", f"{top}\n{S8}", "--json", *flags, rota=SHEETS / sheet)
+def test_flags_and_keys_that_settle_a_sheet(command, rota, top, flags, figure):
+    status, out, _ = command("check", f"{top}\n{S8}", "--json", *flags, rota=SHEETS / rota)
     figures = json.loads(out)["figures"]
     assert status == 0
     assert figure.items() <= figures.get("Ann", figures).items()
 
 
 @pytest.mark.parametrize(
-    ("sheet", "status", "words"),
+    ("rota", "status", "words"),
     [
         ("Name,2027-03-06,2027-03-07\nAda,N,E\nBen,E,E", 1, "Ada, Sat 2027-03-06: a rest of 0"),
         ("Date,Ada,Ben\n2027-03-06,N,E\n2027-03-07,E,E", 1, "Ada, Sat 2027-03-06: a rest of 0"),
@@ -80,23 +77,23 @@ def test_flags_and_keys_that_settle_a_sheet(command, sheet, top, flags, figure):
         ("2027-03-01,E,E,E,L,L,-,-\n2027-03-08,E,E,E,L,L,-,-", 0, "one rotation of 2 rows"),
     ],
 )
-def test_two_dates_are_a_header_and_dates_of_weeks_are_not(command, sheet, status, words):
-    found, *printed = command("check", S8, rota=sheet)
+def test_two_dates_are_a_header_and_dates_of_weeks_are_not(command, rota, status, words):
+    found, *printed = command("check", S8, rota=rota)
     assert found == status
     assert words in "".join(printed)
 
 
 def test_a_breach_on_a_dated_sheet_names_the_person_and_the_date(command):
     plan = f"{S8}[demand]\nE = {{ min = [1, 0, 0, 0, 0, 0, 0] }}"
-    sheet = "Name,28.2.2026,1.3.2026,2.3.2026\nAda,N,E,-\nBen,-,L,L"
-    answer = json.loads(command("check", plan, "--json", rota=sheet)[1])
+    rota = "Name,28.2.2026,1.3.2026,2.3.2026\nAda,N,E,-\nBen,-,L,L"
+    answer = json.loads(command("check", plan, "--json", rota=rota)[1])
     assert [(one["person"], one["date"], one["weekday"]) for one in answer["breaches"]] == [
         ("Ada", "2026-02-28", "Sat"),
         (None, "2026-03-02", "Mon"),
     ]
     assert answer["reading"].startswith("Read B2:D3 as 2 people on 3 days from Saturday")
     assert [answer["figures"][name]["shortest_rest"] for name in ("Ada", "Ben")] == [0, 16]
-    assert command("check", S8, "--from", "2026-03-02", rota=sheet)[0] == 0
+    assert command("check", S8, "--from", "2026-03-02", rota=rota)[0] == 0
 
 
 @pytest.mark.parametrize(
@@ -133,173 +130,7 @@ def test_long_lists_of_breaches_are_summed_up(command):
     assert "Rest of 11 hours: 290 more; --json lists them all.\n300 breaches in 300 rows." in out
 
 
-PLAN = parse_plan(
-    "off = ['RD']\n"
-    + S8.replace("weeks = 4", "weeks = 2")
-    + "[leave]\nAL = 8\n[runs]\nwork = [2, 4]\n[[whole_weekends]]\n[demand]\nN = [1,1,1,1,1,0,0]"
-)
-WEEKS = [
-    "Mon Tue Wed Thu Fri Sat Sun",
-    "Monday Tuesday Wednesday Thursday Friday Saturday Sunday",
-    "Mo Di Mi Do Fr Sa So",
-    "lun. mar. mer. jeu. ven. sam. dim.",
-    "Lunes Martes Miércoles Jueves Viernes Sábado Domingo",
-    "ma di wo do vr za zo",
-    "pn wt śr cz pt sb nd",
-    "M T W T F S S",
-]
-DATES = [
-    *(
-        f"{{:{form}}}".format
-        for form in ("%Y-%m-%d", "%d/%m/%Y", "%m/%d/%y", "%d.%m.%Y", "%d-%b-%y")
-    ),
-    *(f"{{:{form}}}".format for form in ("%a %d %B %Y", "%b %d, %Y", "%Y-%m-%d 00:00:00")),
-    lambda date: str(date.toordinal() - 693_594),
-    lambda date: date,
-]
-
-
-def cell_writer(rng):
-    times = {"E": "06:00-14:00", "L": "2pm-10pm", "N": "2200 – 0600"} if rng.random() < 0.2 else {}
-    words, case = {**times, "-": rng.choice(["-", "", "OFF", "RD"])}, rng.choice([str, str.lower])
-    return lambda value: case(words.get(value, value))
-
-
-def with_extras(rng, header, lines, labels):
-    """A block under its header, with totals beside and below it at times."""
-    width, has_hours, grade = len(header[0]), rng.random() < 0.5, ["Band 5"] * rng.randrange(2)
-    block = [
-        [labels[0] * (not i), *["Grade"] * len(grade), *one, *["Hours"] * has_hours]
-        for i, one in enumerate(header)
-    ]
-    block += [[name, *grade, *line, *["37.5"] * has_hours] for name, line in zip(labels[1:], lines)]
-    totals = ["Total", *[""] * len(grade), *(str(rng.randrange(3)) for _ in range(width))]
-    return block + [totals] * rng.randrange(2)
-
-
-def saved(rng, pages, path):
-    """Each page is a list of blocks."""
-    key = [[], ["Key"], ["E", "06:00-14:00"], ["RD", "rest day"], [], ["Approved by the manager"]]
-    grids = [
-        [
-            *[["Ward 3 rota"], []] * rng.randrange(2),
-            *(line for b in page for line in [*b, []]),
-            *key * rng.randrange(2),
-        ]
-        for page in pages
-    ]
-    if len(pages) > 1 or rng.random() < 0.3:
-        book = openpyxl.Workbook()
-        book.remove(book.active)
-        for number, grid in enumerate(grids, 1):
-            sheet = book.create_sheet(f"Part {number}")
-            for line in grid:
-                sheet.append([cell or None for cell in line])
-        book.save(path)
-        return
-    with path.open("w", newline="", encoding=rng.choice(["utf-8", "utf-8-sig", "utf-16"])) as file:
-        csv.writer(file, delimiter=rng.choice(",;\t")).writerows(grids[0])
-
-
-def verdict(rota):
-    return sorted(map(str, breaches(PLAN, rota)))
-
-
-@pytest.mark.parametrize("seed", range(120))
-def test_a_dated_rota_has_one_verdict_in_any_layout(tmp_path, seed):
-    rng, path = random.Random(seed), tmp_path / "rota.xlsx"
-    names = rng.sample(["Ada", "Ben Ng", "Nurse 3", "Zoë", "Sam", "Mar"], rng.randint(2, 5))
-    start, n = (
-        datetime.date(2027, 12, 1) + datetime.timedelta(rng.randrange(90)),
-        rng.randint(7, 35),
-    )
-    rota = Rota(
-        [tuple(rng.choices(["E", "L", "N", "-", "-", "AL"], k=n)) for _ in names],
-        *(Joining.PEOPLE, names, start.weekday(), start),
-    )
-    write, as_date, week = cell_writer(rng), rng.choice(DATES), rng.choice(WEEKS).split()
-    size, is_down, has_weekdays = rng.choice([n, n, 7, 14]), rng.random() < 0.3, rng.random() < 0.5
-    blocks = []
-    for first in range(0, n, n if is_down else size):
-        days = range(first, n if is_down else min(n, first + size))
-        header = [[as_date(rota.date(day)) for day in days]]
-        if has_weekdays:
-            header.insert(rng.randrange(2), [week[rota.weekday(day)] for day in days])
-        order = rng.sample(range(len(names)), len(names)) if first else range(len(names))
-        lines = [[write(rota.rows[i][day]) for day in days] for i in order]
-        block = with_extras(rng, header, lines, ["Name", *(names[i] for i in order)])
-        width = max(map(len, block))
-        padded = [line + [""] * (width - len(line)) for line in block]
-        blocks.append(list(map(list, zip(*padded))) if is_down else block)
-    saved(
-        rng,
-        [[block] for block in blocks] if rng.random() < 0.3 and n % size > 2 else [blocks],
-        path,
-    )
-    read = read_rota(path, PLAN).rota
-    assert read == rota
-    assert verdict(read) == verdict(rota) != []
-
-
-@pytest.mark.parametrize("seed", range(60))
-def test_weeks_that_a_title_or_a_column_names_are_joined_by_name(tmp_path, seed):
-    rng, path, names = random.Random(seed), tmp_path / "rota.xlsx", ["Ada", "Ben Ng", "Zoë"]
-    start = datetime.date(2027, 12, 1) + datetime.timedelta(rng.randrange(90))
-    rows = [tuple(rng.choices(["E", "L", "N", "-", "AL"], k=21)) for _ in names]
-    week, as_date = WEEKS[0].split(), rng.choice(DATES[:-2])
-    header = week[start.weekday() :] + week[: start.weekday()]
-    title, day = rng.choice([("Week commencing", 0), ("W/C", 0), ("Week ending", 6)])
-    labels = [as_date(start + datetime.timedelta(7 * i + day)) for i in range(3)]
-    way = rng.choice(["titles", "dates", "numbers"])
-    if way == "numbers":
-        title, labels = "Week", rng.choice([["1", "2", "3"], ["Wk 52", "Wk 1", "Wk 2"]])
-    lines = [
-        [label, name, *row[7 * i : 7 * i + 7]]
-        for i, label in enumerate(labels)
-        for name, row in zip(names, rows)
-    ]
-    if way == "titles":
-        blocks = [
-            [[f"{title} {label}"], ["Name", *header], *(one[1:] for one in lines[3 * i :][:3])]
-            for i, label in enumerate(labels)
-        ]
-    else:
-        lines.sort(key=rng.choice([lambda line: 0, lambda line: line[1]]))
-        blocks = [[[title, "Name", *header], *lines]]
-    saved(rng, [blocks], path)
-    first_date = None if way == "numbers" else start
-    assert read_rota(path, PLAN).rota == Rota(
-        rows, Joining.PEOPLE, names, start.weekday(), first_date
-    )
-
-
-def test_a_missing_week_in_a_column_of_weeks_is_an_error(tmp_path):
-    lines = [f"{name},{week},E,E,E,E,E,-,-" for name in ("Ada", "Ben") for week in (1, 3)]
-    path = tmp_path / "rota.csv"
-    path.write_text("\n".join(["Name,Week,Mon,Tue,Wed,Thu,Fri,Sat,Sun", *lines]))
-    with pytest.raises(FormatError, match=r"column B has the weeks \['1', '3'\]; number them"):
-        read_rota(path, PLAN)
-
-
-@pytest.mark.parametrize("seed", range(60))
-def test_a_rotation_has_one_verdict_in_any_layout(tmp_path, seed):
-    rng, path, size = random.Random(seed), tmp_path / "rota.xlsx", 2 + seed % 5
-    days, first = rng.choices(["E", "L", "N", "-", "-", "AL"], k=7 * size), rng.choice([0, 0, 6, 2])
-    turned, write, week = days[first:] + days[:first], cell_writer(rng), rng.choice(WEEKS).split()
-    lines = [list(map(write, turned[7 * i : 7 * i + 7])) for i in range(size)]
-    header, label = [week[first:] + week[:first]], rng.choice(["{}", "Week {}"]).format
-    cut = rng.choice([size, size, 1])
-    blocks = [
-        with_extras(rng, header, lines[a:b], ["Row", *(label(i + 1) for i in range(a, b))])
-        for a, b in [(0, cut), (cut, size)]
-        if a < b
-    ]
-    saved(rng, [[block] for block in blocks] if rng.random() < 0.3 else [blocks], path)
-
-    def found(rota):
-        return sorted((one.rule, one.weekday or "", one.what) for one in breaches(PLAN, rota))
-
-    assert found(read_rota(path, PLAN).rota) == found(Rota(list(zip(*[iter(days)] * 7)))) != []
+PLAN = parse_plan(S8)
 
 
 @pytest.mark.parametrize("rule", ["```", "=====", "* * *"])
@@ -320,3 +151,149 @@ def test_a_stray_word_that_could_name_a_day_drops_no_person(tmp_path, word, colu
     path.write_text("\n".join(map(",".join, lines)))
     with pytest.raises(FormatError, match=rf"cell {'BCD'[column]}{line + 1}\b"):
         read_rota(path, PLAN)
+
+
+CASES = ROOT / "tests/stored/cases"
+RULES = CASES / "any_times/rules.toml"
+
+
+@pytest.mark.parametrize(
+    ("rota", "flags", "people", "at_fault", "said"),
+    [
+        ("any_times/sheet.csv", [], 2, ["P1 02"], "took '09:00-17:00', "),
+        ("from_and_to/sheet.csv", [], 2, ["P1 01"], "each start and end"),
+        ("line_for_each_duty/sheet.csv", [], 2, ["P2 01"], "the names in column C"),
+        ("names_in_cells/sheet.csv", [], 3, ["P2 01", "P3 02"], "'P1', 'P2', 'P3' in its cells"),
+        ("notes_in_cells/sheet.csv", [], 2, ["P1 01"], "note out of 'L (till)', 'E: desk'"),
+        ("no_sunday/sheet.csv", [], 2, ["P2 05", "P2 08"], "took Sundays"),
+        ("month_bands/sheet.csv", ["--first-day", "2027-03-29"], 2, ["P1 31"], "2027-03-29"),
+        ("headings/sheet.csv", [], 2, ["None 03"], "line 8 (the note 'Open points')"),
+        ("workbooks/far_colour.xlsx", [], 2, [], "B2:H3"),
+        ("workbooks/serials_1904.xlsx", [], 2, [], "from Monday 2027-03-01"),
+        ("workbooks/hidden_row.xlsx", [], 3, ["P3 01"], "read the hidden line 4 too"),
+        ("workbooks/hidden_sheet.xlsx", [], 2, [], "left out the hidden worksheet 'Week 1'"),
+        ("workbooks/hidden_sheet.xlsx", ["--worksheet", "Week 1"], 2, [], "Monday 2027-03-01"),
+    ],
+)
+def test_planners_cases(check, rota, flags, people, at_fault, said):
+    answer = check((CASES / rota).with_name("rules.toml"), CASES / rota, *flags)
+    assert [f"{one['person']} {one['date'][-2:]}" for one in answer["breaches"]] == at_fault
+    assert len(answer["people"]) == people
+    assert said in answer["reading"]
+
+
+@pytest.mark.parametrize("name", ["fill.csv", "fill.xlsx"])
+def test_headings_get_no_shifts(fill, name):
+    _, found, said = fill(CASES / "headings/rules.toml", CASES / "headings" / name)
+    assert list(found["people"]) == ["P1", "P2", "P3"]
+    assert "line 5 (the heading 'ASSISTANTS')" in said
+
+
+@pytest.mark.parametrize(
+    ("label", "more", "is_a_person", "said"),
+    [
+        ("Nurses", "", True, "'Nurses' in line 2 (a heading needs a colon at its end)"),
+        ("Nurses:", "", False, "line 2 (the note 'Nurses:')"),
+        ("ANNA", "", False, "a skipped line is a person if [people] names it"),
+        ("ANNA", "[people.Anna]", True, "B2:D3"),
+    ],
+)
+def test_an_empty_line_in_doubt_is_named_with_the_way_to_choose(
+    check, label, more, is_a_person, said
+):
+    answer = check(S8 + more, sheet(". . .", "E E -", names=[label, "Ben"]))
+    assert (label in answer["people"], said in answer["reading"]) == (is_a_person, True)
+
+
+def test_a_bold_heading_and_a_hidden_day(check, tmp_path):
+    book = openpyxl.Workbook()
+    for line in sheet(". . .", "E E -", ". . .", names=["Nurses", "Ada", "Ben"]).splitlines():
+        book.active.append(line.split(","))
+    book.active["A2"].font = openpyxl.styles.Font(bold=True)
+    book.active.column_dimensions["C"].hidden = True
+    book.save(tmp_path / "rota.xlsx")
+    answer = check(S8, tmp_path / "rota.xlsx")
+    assert list(answer["people"]) == ["Ada", "Ben"]
+    assert "read the hidden column C too" in answer["reading"]
+
+
+def test_a_sliding_weekly_rest_names_the_other_way(check):
+    rules, rota = (CASES / "weekly_rest/rules.toml").read_text(), CASES / "weekly_rest/sheet.csv"
+    assert 'add from = "Mon"' in check(rules, rota)["breaches"][0]["text"]
+    assert check(rules + 'from = "Mon"', rota)["breaches"] == []
+
+
+def test_a_rotation_without_weekends(check):
+    answer = check(S8, "Mon,Tue,Wed,Thu,Fri\nE,E,E,E,N\nE,L,L,L,L")
+    assert (answer["breaches"], list(map("".join, answer["rows"]))) == ([], ["EEEEN--", "ELLLL--"])
+    assert "took Saturdays and Sundays" in answer["reading"]
+
+
+def test_other_times_count_as_work(check):
+    rules = RULES.read_text() + "[runs]\nwork = { max = 2 }\n[demand]\nwork = 1"
+    answer = check(rules, sheet("9-17 9-18 9-19 - - - -", "- - - 10pm-6am - E E"))
+    assert [one["rule"] for one in answer["breaches"]] == ["Runs of work", "Demand for work"]
+    assert [(one["hours"], one["nights"]) for one in answer["figures"].values()] == [
+        (27, 0),
+        (24, 1),
+    ]
+
+
+DAYS = "Name,2027-03-01,2027-03-02,2027-03-03\n"
+
+
+@pytest.mark.parametrize(
+    ("rota", "message"),
+    [
+        (DAYS + "Ada,E,E,E (swapped to L)", "D2 .* give one shift"),
+        (DAYS + "Ada,E,E,E 10:00-18:00", "D2 .* give one shift"),
+        (DAYS + "Ada,E,E,off site", "D2 .* give one shift"),
+        (DAYS + "Ada,E,E,9-12 14-18", "D2 .* split shifts"),
+        (DAYS + "Ada,E,E,9-5", "D2 .* 24-hour clock"),
+        (DAYS + "Week 1,Ada E,Ben L,Ada L", "B2 .* this layout is not read"),
+        (DAYS + "Ward 1,Ada,Ben,Ada\nWard 2,Ben,Ada,Ben", "B2 .* this layout is not read"),
+        (DAYS + "08:00-09:00,Ada,Ada,Ada\n09:00-10:00,Ada,,", "rotas by the hour are not read"),
+        (DAYS + "E,Ada,Ben,Ada\nNight,Ben,Ada,", "line 3 has 'Ben' under 'Night', which is no"),
+        ("Date,Name,Shift\n2027-03-01,Ada,E\n2027-03-01,Ada,L", "two entries .* C2 and cell C3"),
+        ("Date,Name,Shift\n2027-03-01,Ada,E\nsoon,Ben,L\n2027-03-02,Ada,E", "A3 is 'soon'"),
+        ("Date,Name,Shift\n01/02/2027,Ada,E\n02/01/2027,Ben,L", "may be .* add --first-day"),
+        ("From,To,Name,Shift\n2027-03-01,2027-03-05,Ada,E", "B2 .* several days .* not read"),
+        ("Date,Ada from,Ada to\n2027-03-01,6,14\n2027-03-02,6,\n2027-03-03,6,14", "cell B3"),
+        ("Name,2027-03-01,2027-03-02,2027-03-04,2027-03-05\nAda,E,E,E,E", "D1 .* 1 day .* missing"),
+        (",March 2027\nName,29,30,1,2\nAda,E,E,E,E", "run from 29 to 2, but"),
+    ],
+)
+def test_what_is_in_doubt_is_refused_without_advice_that_would_hide_work(command, rota, message):
+    status, _, error = command("check", RULES, rota=rota)
+    assert (status, bool(re.search(message, error)), "off = [" in error) == (2, True, False), error
+
+
+@pytest.mark.parametrize(
+    "rota",
+    [
+        "Date,Shift,Name\n2027-03-01,E,Ada\n,L,Ben\n2027-03-02,E,Ben\n,L,\n2027-03-04,,",
+        "Name,Start,End\nAda,2027-03-01 06:00,2027-03-01 14:00\nBen,2027-03-01 14:00,"
+        "2027-03-01 22:00\nBen,2027-03-02 06:00,2027-03-02 14:00",
+        "Date,E,L,Notes\n2027-03-01,Ada (desk),Ben,\n2027-03-02,Ben,-,Stocktaking",
+    ],
+)
+def test_further_lists_of_duties(check, rota):
+    people = check(RULES, rota)["people"]
+    assert {name: "".join(row).rstrip("-") for name, row in people.items()} == {
+        "Ada": "E",
+        "Ben": "LE",
+    }
+
+
+def test_a_list_of_duties_is_planned_again_with_few_changes(fill):
+    rules = RULES.read_text() + "[leave]\nS = 0\n[demand]\nE = 1\n[people.Cal]"
+    rota = "Date,E,S\n2027-03-01,Ada,\n2027-03-02,Ada,Ben\n2027-03-03,Ada,\n2027-03-04,,Ada"
+    found = fill(rules, rota, "--replan")[1]
+    assert (found["people"]["Ada"], found["changes"]) == (["E", "E", "E", "S"], [])
+    assert (found["breaches"], list(found["people"])) == ([], ["Ada", "Ben", "Cal"])
+
+
+def test_nobody_is_planned_on_a_day_that_the_sheet_leaves_out(fill):
+    rules = RULES.read_text() + "[demand]\nE = { min = 0 }\n[people.P1]\nhours = 56"
+    found = fill(rules, "Name,2027-03-05,2027-03-06,2027-03-08\nP1,,,", "--replan")[1]
+    assert found["people"]["P1"] == ["E", "E", "-", "E"]

@@ -67,7 +67,7 @@ def check(command):
         status, out, err = command("check", plan, "--json", *words, rota=rota)
         assert out, err
         answer = json.loads(out)
-        assert status == bool(answer["breaches"])
+        assert status == bool(answer["breaches"]), (status, out, err)
         return answer
 
     return run

@@ -10,13 +10,16 @@ from ....arguments import shown
 from ...plan import Plan
 from ...staff import folded
 from ..files import FormatError
-from .blocks import NUMBER, Block, unsaved
+from .blocks import NOTE, NUMBER, Block, unsaved
 from .duties import Duty
 from .grids import UNSAVED, Cell
 from .words import Words
 
 _BETWEEN_NAMES = re.compile(r"[,;/&+]| and | und | et ")
-_NOTE = re.compile(r"\s*\(([^()]*)\)")
+_IN_BRACKETS = re.compile(r"\s*\(([^()]*)\)")
+
+_KEY_CELLS = 2
+"""A shift's line that stands apart and has text in only so many first days may be a key."""
 
 
 def holds_names(block: Block, words: Words) -> bool:
@@ -41,22 +44,37 @@ def _shift_of(block: Block, line: int, words: Words) -> str:
 def sort_by_shift(block: Block, words: Words, plan: Plan) -> None:
     """A line without a label goes on with the shift above it."""
     grid, shift, others = block.grid, "", []
+    is_apart, doubtful = False, {}
     for line in block.body:
-        if block.label(line) or not any(grid.lines[line]):
+        is_empty = not any(grid.lines[line])
+        is_apart |= is_empty and bool(block.shifts)
+        if block.label(line) or is_empty:
             shift = _shift_of(block, line, words)
         cells = list(filter(None, block.days(line)))
-        is_of_no_names = cells and all(NUMBER.fullmatch(cell) for cell in cells)
-        is_a_key = len(cells) == 1 and words.is_work(cells[0])
-        if shift and not (is_of_no_names or is_a_key):
+        is_of_numbers = cells and all(NUMBER.fullmatch(cell) for cell in cells)
+        if not shift or is_of_numbers or (len(cells) == 1 and words.is_work(cells[0])):
+            others += [line] * (not is_empty)
+        elif is_apart and cells and not any(block.days(line)[_KEY_CELLS:]):
+            doubtful[line] = shift
+        else:
             block.shifts[line] = shift
-        elif any(grid.lines[line]):
-            others.append(line)
-    block.lines = list(block.shifts)
     people = {folded(duty.name) for duty in duties_by_shift(block, 0, words, plan)}
+    people.update(map(folded, plan.people))
+
+    def people_in(line: int) -> list[str]:
+        cells = (Cell(grid, line, column) for column in block.columns)
+        names = (name for cell in cells for name in _names_in(cell, words, plan))
+        return [name for name in names if folded(name.rstrip("*? ")) in people]
+
+    for line, shift in doubtful.items():
+        if people_in(line):
+            block.shifts[line] = shift
+        else:
+            block.skipped.append((grid.line_name(line), "a key"))
+    block.lines = sorted(block.shifts)
     for line in others:
-        names = [name for cell in _cells(block, line) for name in _names_in(cell, words, plan)]
         label = block.label(line)
-        if named := [name for name in names if folded(name) in people]:
+        if (named := people_in(line)) and not NOTE.fullmatch(label):
             raise FormatError(
                 f"{grid.line_name(line)}{grid.on} has {shown(named[0])} under {shown(label)}, "
                 "which is no shift; add it to [shifts] with its times, or to [leave]"
@@ -79,17 +97,13 @@ def duties_by_shift(block: Block, first: int, words: Words, plan: Plan) -> Itera
                 yield Duty(plain, day, mark._replace(is_pinned=name.endswith("*")), cell)
 
 
-def _cells(block: Block, line: int) -> list[Cell]:
-    return [Cell(block.grid, line, column) for column in block.header.columns]
-
-
 def _names_in(cell: Cell, words: Words, plan: Plan) -> Iterator[str]:
     """Each with its `*` or `?`. A name of the file's is never split, as "Ng, Ben" would be."""
     if cell.text == UNSAVED:
         raise unsaved(cell.grid, cell.line, cell.column)
     known = set(map(folded, plan.people))
     for text in cell.paragraphs:
-        plain = _NOTE.sub("", text)
+        plain = _IN_BRACKETS.sub("", text)
         if folded(text) in known:
             yield text
             continue

@@ -65,8 +65,37 @@ class Header:
 
 def find_headers(grid: Grid, words: Words, days: int | None) -> list[Header]:
     """`days` is the length of a row, if the file says it."""
-    headers: list[Header] = []
+    headers = _headers_from(grid, words, days, [])
+    first_week = _short_first_week(grid, words, headers[0]) if headers else None
+    return _headers_from(grid, words, days, [first_week]) if first_week else headers
+
+
+def _short_first_week(grid: Grid, words: Words, header: Header) -> Header | None:
+    """A day or two before the first header's dates, with shifts under them."""
+    first_date = next(filter(None, (_date_at(grid, line, header) for line in header.lines)), "")
+    for line in range(header.lines.start if first_date else 0):
+        marks = {i: day_mark(cell) for i, cell in enumerate(grid.lines[line]) if cell}
+        for chain in date_chains(marks):
+            week = Header(range(line, line + 1), chain.columns, dates=[chain[1:]])
+            below = (
+                grid.cell(at, c) for at in range(line + 1, header.lines.start) for c in week.shown
+            )
+            if _is_next_date(first_date, week) and any(map(words.can_take, below)):
+                return week
+    return None
+
+
+def _date_at(grid: Grid, line: int, header: Header) -> str:
+    cell = grid.cell(line, header.columns[0])
+    return cell if header.dates and day_mark(cell).dates else ""
+
+
+def _headers_from(grid: Grid, words: Words, days: int | None, known: list[Header]) -> list[Header]:
+    """The `known` ones, and those after them."""
+    headers = list(known)
     for line, cells in enumerate(grid.lines):
+        if known and line < known[-1].lines.stop:
+            continue
         if not grid.is_turned and cells[:1] != ["Row"] and _is_data(cells, words):
             continue
         earlier = headers[-1] if headers else None
@@ -80,7 +109,8 @@ def find_headers(grid: Grid, words: Words, days: int | None) -> list[Header]:
 
 
 def find_short_header(grid: Grid, words: Words) -> list[Header]:
-    """Two dates, as of a weekend. They could be a title, so every shift must stand under them."""
+    """Two dates, as of a weekend. They could be a title, so every shift must stand under them,
+    or else every one before them, as where the cells hold names."""
     for line, cells in enumerate(grid.lines):
         if any(map(words.knows, cells)):
             break
@@ -90,7 +120,8 @@ def find_short_header(grid: Grid, words: Words) -> list[Header]:
             continue
         below = grid.lines[line + 1 :]
         with_shifts = {i for own in below for i, cell in enumerate(own) if words.knows(cell)}
-        if with_shifts <= marks.keys():
+        with_work = {i for own in below for i, cell in enumerate(own) if words.is_work(cell)}
+        if with_shifts <= marks.keys() or (with_work and max(with_work) < min(marks)):
             dates = [chain[1:] for chain in chains]
             return [Header(range(line, line + 1), list(marks), dates=dates)]
     return []
@@ -152,7 +183,7 @@ def _in_line(
         own = [cells[column] for column in shown_in(chain.columns)]
         if not own or (all(map(words.knows, own)) and cells[0] != "Row"):
             return False
-        if all(map(minutes_in, own)) and not _may_be_dates(own, cells, earlier, shortest):
+        if all(map(minutes_in, own)) and not _may_be_dates(own, cells, words, earlier):
             return False
         is_by_shift = earlier is not None and any(map(words.is_work, cells[: chain.columns[0]]))
         if is_by_shift and not all(cell.isdigit() or day_mark(cell).is_clear for cell in own):
@@ -194,10 +225,12 @@ def _in_line(
     return by_number if are_days and is_first and is_enough(chain) else None
 
 
-def _may_be_dates(own: list[str], cells: list[str], earlier: Header | None, shortest: int) -> bool:
-    """For cells such as 9-17, which are more often times. Dates are all in a row."""
-    is_next = earlier is not None and _is_next_date(own[0], earlier)
-    return is_next or len(own) >= max(shortest, len(list(filter(minutes_in, cells))))
+def _may_be_dates(own: list[str], cells: list[str], words: Words, earlier: Header | None) -> bool:
+    """For cells such as 9-17, which are more often times."""
+    if earlier and earlier.dates:
+        return _is_next_date(own[0], earlier)
+    is_alone = not any(words.knows(cell) for cell in cells if cell not in own)
+    return is_alone and len(own) >= max(_MIN_DAYS, len(list(filter(minutes_in, cells))))
 
 
 def _is_next_date(cell: str, earlier: Header) -> bool:

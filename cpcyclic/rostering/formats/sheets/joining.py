@@ -13,7 +13,7 @@ from ...staff import folded
 from ..files import FormatError
 from .blocks import Block
 from .by_shift import duties_by_shift
-from .calendar_words import WEEK_WORD, day_mark
+from .calendar_words import WEEK_WORD, day_mark, month_in
 from .chains import LEFT_OUT
 from .duties import Duty, Lines
 from .grids import Cell
@@ -118,6 +118,8 @@ def usual_joining(blocks: Sequence[Block], lines: Lines, plan: Plan, is_by_name:
         return Joining.CYCLES
     is_of_a_month = header.numbers_a_month or (header.number is not None and 28 < width <= 31)
     is_part_of_weeks = header.weekday is not None and width % WEEK != 0
+    _, month = month_in(" ".join(text for cells in blocks[0].captions(WEEK) for text in cells))
+    is_of_a_month |= bool(month and header.number and width % WEEK and width > 2 * WEEK)
     if is_of_a_month or (is_named and (is_by_name or is_part_of_weeks)):
         return Joining.PEOPLE
     return Joining.CYCLES if is_named and width % WEEK else Joining.ROTATION

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import datetime
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from statistics import fmean
 
 from ....arguments import shown
 from ...plan import Plan
@@ -12,7 +14,7 @@ from ...rota import Mark
 from ...staff import folded
 from ..files import FormatError
 from .blocks import NAME_TITLE, NOTE, NUMBER, unsaved
-from .calendar_words import day_mark
+from .calendar_words import WEEK_WORD, day_mark
 from .duties import Duty
 from .grids import UNSAVED, Cell, Grid
 from .times import minutes_in
@@ -20,6 +22,11 @@ from .words import Words
 
 _MOST_COLUMNS = 50
 """Of such a list. A wider sheet has its days across."""
+
+_DUTY = re.compile(r"\b(shift|duty|type|code|times?|hours|dienst|schicht|zeit)\b|^$", re.IGNORECASE)
+"""The title of a column of shifts or of times. A start and an end that were joined have none."""
+
+_WEEK = re.compile(rf"{WEEK_WORD}\W*\d+", re.IGNORECASE)
 
 
 @dataclass
@@ -64,6 +71,11 @@ def listing_in(grid: Grid, words: Words, plan: Plan) -> Listing | None:
     if not dated:
         return None
     first = min(dated)
+    if (
+        sum(day_mark(cell).is_clear and bool(day_mark(cell).dates) for cell in grid.lines[first])
+        > 3
+    ):
+        return None  # That line is a header. A duty has at most its date, a start and an end.
     above = [line for line in range(first) if any(grid.lines[line])]
     titles = [grid.cell(above[-1], column) if above else "" for column in range(width)]
     columns = {
@@ -102,31 +114,38 @@ def _merit_as_dates(dated: dict[int, Cell]) -> tuple[int, int]:
 
 def _shift_columns(columns: dict[int, list[str]], titles: list[str], words: Words) -> list[int]:
     """One, or one of shifts and one of times. None if there are more, or if days are the titles."""
-    of_shifts, of_times = [], []
-    for column, cells in columns.items():
-        if 2 * sum(bool(minutes_in(cell)) for cell in cells) > len(cells):
-            of_times.append(column)
-        elif 2 * sum(map(words.can_take, cells)) >= len(cells) and not _names_people(
-            titles[column]
-        ):
-            of_shifts.append(column)
-    found = [*of_shifts, *of_times]
+
+    def share_of_times(column: int) -> float:
+        return fmean(bool(minutes_in(cell)) for cell in columns[column])
+
+    found = [
+        column
+        for column, cells in columns.items()
+        if fmean(words.can_take(cell) or bool(minutes_in(cell)) for cell in cells) >= 0.5
+        if not _names_people(titles[column])
+    ]
+    found.sort(key=share_of_times)
+    # Two could as well be two people's, unless a title says what they hold.
+    has_both = len(found) == 2 and share_of_times(found[1]) > 0.5
+    is_one_duty = len(found) == 1 or (has_both and any(_DUTY.search(titles[c]) for c in found))
     is_by_day = any(day_mark(titles[column]).is_clear for column in found)
-    return [] if of_shifts[1:] or of_times[1:] or is_by_day else found
+    return found if is_one_duty and not is_by_day else []
 
 
 def _names_people(title: str) -> bool:
-    return bool(NAME_TITLE.match(title)) and "shift" not in folded(title)
+    is_of_names = NAME_TITLE.match(title) or folded(title) in ("who", "wer", "mitarbeiter")
+    return bool(is_of_names) and "shift" not in folded(title)
 
 
 def _name_columns(columns: dict[int, list[str]], titles: list[str], plan: Plan) -> list[int]:
     """That with the file's people; or those titled so; or that with the most different words."""
     known = set(map(folded, plan.people))
+    columns = {column: cells for column, cells in columns.items() if not _are_days(cells)}
     of_words = [
         column
         for column, cells in columns.items()
         if not NOTE.fullmatch(titles[column].rstrip(":"))
-        if not all(NUMBER.fullmatch(cell) or day_mark(cell).is_clear for cell in cells)
+        if not all(map(NUMBER.fullmatch, cells))
     ]
     if with_known := [c for c, cells in columns.items() if known.intersection(map(folded, cells))]:
         return with_known[:1]
@@ -134,6 +153,15 @@ def _name_columns(columns: dict[int, list[str]], titles: list[str], plan: Plan) 
     if titled:
         return [column for column in titled if column in of_words] or titled[:1]
     return sorted(of_words, key=lambda column: -len(set(columns[column])))[:1]
+
+
+def _are_days(cells: list[str]) -> bool:
+    """Whether they are dates, weeks, or weekdays. Sam and Mar, who could be those, are too few."""
+    marks = list(map(day_mark, set(cells)))
+    are_weekdays = all(mark.weekdays and mark.number is None for mark in marks)
+    are_dates = all(mark.dates and mark.is_clear for mark in marks)
+    is_sure = len(marks) > 2 or len(cells) <= 2
+    return are_dates or (are_weekdays and is_sure) or all(map(_WEEK.fullmatch, cells))
 
 
 def _is_of_duties(listing: Listing, dated: dict[int, Cell], titles: list[str]) -> bool:
@@ -167,16 +195,19 @@ def _refuse_ranges(grid: Grid, dated: dict[int, Cell], others: dict[int, list[st
 
 
 def _sort_lines(listing: Listing, dated: dict[int, Cell], titles: list[str], words: Words) -> None:
-    """A line that names a shift is never dropped, unless it names nobody."""
+    """A line without a date has that of the line above. Whatever is skipped is remembered."""
     grid, date = listing.grid, dated[min(dated)]
+    people, is_apart = {folded(listing.name(line)) for line in dated}, False
     for line in range(min(dated), len(grid.lines)):
         own, name = Cell(grid, line, date.column), listing.name(line)
         entries = list(filter(None, (grid.cell(line, column) for column in listing.shifts)))
+        is_somebody = name and (folded(name) in people or not is_apart)  # Or else a key.
         if line in dated:
-            date = own
+            date, is_apart = own, False
         elif not any(grid.lines[line]):
+            is_apart = True
             continue
-        elif not (name and any(map(words.can_take, entries))):
+        elif not (is_somebody and any(map(words.can_take, entries))):
             first = next(filter(None, grid.lines[line]))
             kind = "a header" if first in titles else f"the note {shown(first)}"
             listing.skipped.append((grid.line_name(line), kind))
@@ -218,15 +249,17 @@ def dates_in(listings: Sequence[Listing], given: datetime.date | None) -> dict[s
     """The date for each text. `given` is the command's first day."""
     cells = {cell.text: cell for listing in listings for cell in listing.dates.values()}
     readings = []
-    for order in "ymd", "dmy", "mdy":
+    for order in "named", "ymd", "dmy", "mdy":
         dates = {text: day for text, cell in cells.items() if (day := _date(cell, order, given))}
         if len(dates) == len(cells) and dates not in readings:
             readings.append(dates)
     # A rota's dates lie close together, so the wrong order of day and month scatters them.
     readings.sort(key=lambda dates: (min(dates.values()) != given, _span(dates)))
     if not readings:
-        odd = max(cells.values(), key=lambda cell: -len(day_mark(cell.text).dates))
-        raise FormatError(f"{odd} is {shown(odd.text)}; write all dates alike, as 2026-03-01")
+        odd = min(cells.values(), key=lambda cell: len(day_mark(cell.text).dates))
+        has_year = any(date.year for date in day_mark(odd.text).dates.values())
+        way_out = "write all dates alike" if has_year else "add --first-day with the first date"
+        raise FormatError(f"{odd} is {shown(odd.text)}; {way_out}, as 2026-03-01")
     best = readings[0]
     if given and given > min(best.values()):
         raise FormatError(f"--first-day is {given}, but the sheet begins on {min(best.values())}")
@@ -249,15 +282,12 @@ def _span(dates: dict[str, datetime.date]) -> int:
 
 
 def _date(cell: Cell, order: str, given: datetime.date | None) -> datetime.date | None:
-    mark = day_mark(cell.text)
-    is_unambiguous = len(set(mark.dates.values())) == 1 and not {"dmy", "mdy"} & mark.dates.keys()
-    date = next(iter(mark.dates.values())) if is_unambiguous else mark.dates.get(order)
-    if date is None or date.year:
-        return date and date.in_year(date.year or 0)
-    if given is None:
-        raise FormatError(
-            f"{cell} is {shown(cell.text)}, a date without a year; add --first-day with the whole "
-            "date, as 2026-03-01"
-        )
+    """A date that can be read in one way only suits any order. A year is the first that fits."""
+    dates = day_mark(cell.text).dates
+    date = next(iter(dates.values())) if dates.keys() in ({"named"}, {"ymd"}) else dates.get(order)
+    if date and date.year:
+        return date.in_year(date.year)
+    if not date or not given:
+        return None
     days = filter(None, map(date.in_year, (given.year, given.year + 1)))
     return next((day for day in days if day >= given), None)
