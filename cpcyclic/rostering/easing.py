@@ -43,7 +43,9 @@ def eased_rule(
     parts = [_with_halves(part, days, halved) for part in parts]
     rule = member.plan.rule(parts, days)
     edges = [-len(past) - 1] * member.joins + [days] * member.leaves
-    if not (edges or leave):
+    # The first run of a sheet may have begun earlier, which excuses it as leave before it would.
+    unseen = [-len(past) - 1] if past and 0 in starts and not member.joins else []
+    if not (edges or leave or unseen):
         return rule
     runs = dict(rule.runs)
     for key, (low, high) in rule.runs.items():
@@ -53,7 +55,7 @@ def eased_rule(
         by_leave = [day for day, kind in leave.items() if kind not in members(key)]
         shortest = []
         for day in range(days):
-            cuts = [*by_edges, *by_leave] if day in starts else by_edges
+            cuts = [*by_edges, *by_leave, *unseen] if day in starts else by_edges
             begins = day or -_age(key, past)  # A run from the past takes the bounds of day 0.
             shortest.append(_shortest(low, begins, day, cuts))
         if min(shortest) < low:

@@ -175,6 +175,7 @@ def _of_member(member: Member, part: Part, rota: Rota, row: int) -> Iterator[Bre
     cells = rota.rows[row]
     past, days = member.past_in(cells), member.judged_in(cells)
     violations = violations_of(member, part, past, days)
+    violations = [one for one in violations if not _may_be_longer(member, part, one, past)]
     periods = map(period_of, violations)
     for period, violation in _worst_of_each_spell(list(zip(periods, violations)), None):
         breach = _breach(part, violation)
@@ -202,7 +203,10 @@ def violations_of(
 def is_cut_short(
     member: Member, part: Part, violation: Violation, past: Sequence[str], days: Sequence[str]
 ) -> bool:
-    """Whether it is a short run next to leave, or a weekend of which the other day is leave."""
+    """Whether it is a short run next to leave or to the days before the sheet, or a weekend of
+    which the other day is leave."""
+    if _may_be_longer(member, part, violation, past):
+        return True
     cells, first = [*past, *days], len(past) + (violation.start or 0)
     if part.yields_to_leave:
         near = [first, first + 1]
@@ -211,6 +215,12 @@ def is_cut_short(
     else:
         return False
     return any(cells[day] in member.plan.leave for day in near if 0 <= day < len(cells))
+
+
+def _may_be_longer(member: Member, part: Part, violation: Violation, past: Sequence[str]) -> bool:
+    """Whether it is a short run that begins with the sheet, and so perhaps before it."""
+    is_short_run = bool(part.runs) and violation.bound == "min"
+    return is_short_run and violation.start == -len(past) and not member.joins
 
 
 def _in_month(breach: Breach, violation: Violation, first: datetime.date | None) -> Breach:

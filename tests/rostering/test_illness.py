@@ -178,3 +178,11 @@ def test_pinned_cells_that_clash_are_still_named(fill):
     plan = SHIFTS + "[demand]\nE = 1\n[[rest]]\nhours = 11\n"
     found = fill(plan, sheet("N* E* S -", "- - - -"), "--replan")[1]
     assert [clash["dates"] for clash in found["clashes"]] == [[date(0), date(1)]]
+
+
+def test_a_run_that_begins_with_the_sheet_may_have_begun_earlier(fill, check):
+    plan, flags = SHIFTS + "[demand]\nN = 1\n[runs]\nN = [2, 3]\n", ["--from", date(1)]
+    rota = sheet("N - - -", "- N N N")
+    answer = check(plan, rota, *flags)
+    assert (answer["breaches"], answer["excused"]) == ([], [])
+    assert fill(plan, rota, "--replan", *flags)[1]["changes"] == []

@@ -254,6 +254,9 @@ DAYS = "Name,2027-03-01,2027-03-02,2027-03-03\n"
         (DAYS + "Ward 1,Ada,Ben,Ada\nWard 2,Ben,Ada,Ben", "B2 .* this layout is not read"),
         (DAYS + "08:00-09:00,Ada,Ada,Ada\n09:00-10:00,Ada,,", "rotas by the hour are not read"),
         (DAYS + "E,Ada,Ben,Ada\nNight,Ben,Ada,", "line 3 has 'Ben' under 'Night', which is no"),
+        ("Date,Ada,Ben\n2027-03-01,E,F1\n2027-03-02,L,F1\n2027-03-03,E,F1", "C2 .* is 'F1'"),
+        ("E,Date,L\nAda,2027-03-01,Ben\nBen,2027-03-02,Ada\nAda,2027-03-03,", "column A holds"),
+        ("Date,Ada from,Ada to,Ben from,Ben to\n2027-03-01,6,14,6,\n2027-03-02,6,14,6,", "D2"),
         ("Date,Name,Shift\n2027-03-01,Ada,E\n2027-03-01,Ada,L", "two entries .* C2 and cell C3"),
         ("Date,Name,Shift\n2027-03-01,Ada,E\nsoon,Ben,L\n2027-03-02,Ada,E", "A3 is 'soon'"),
         ("Date,Name,Shift\n01/02/2027,Ada,E\n02/01/2027,Ben,L", "may be .* add --first-day"),
@@ -274,6 +277,8 @@ def test_what_is_in_doubt_is_refused_without_advice_that_would_hide_work(command
         "Date,Shift,Name\n2027-03-01,E,Ada\n,L,Ben\n2027-03-02,E,Ben\n,L,\n2027-03-04,,",
         "Name,Start,End\nAda,2027-03-01 06:00,2027-03-01 14:00\nBen,2027-03-01 14:00,"
         "2027-03-01 22:00\nBen,2027-03-02 06:00,2027-03-02 14:00",
+        "Date, Ada from, Ada to, Ben from, Ben to\n2027-03-01, 6.0, 14.0, 14, 22\n"
+        "2027-03-02, , , 6, 14\nTotal, 8, , 16, ",
         "Date,E,L,Notes\n2027-03-01,Ada (desk),Ben,\n2027-03-02,Ben,-,Stocktaking",
     ],
 )

@@ -13,7 +13,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 
-from ...colours import RED, ink_on
+from ...colours import RED, colour, ink_on
 from ..judging import Breach
 from ..plan import OFF, WEEK, Plan
 from ..rota import Rota
@@ -115,7 +115,7 @@ def _mark_past(ax: Any, rota: Rota) -> list[tuple[Patch, str]]:
     ax.axvline(rota.past, color="black", linewidth=2.5, clip_on=False)
     for day, label in zip(ax.get_xticks(), ax.get_xticklabels()):
         label.set(**{"color": PAST, "style": "italic"} if day < rota.past else {})
-    patch = Patch(facecolor=faded(PAST), edgecolor="grey")
+    patch = Patch(facecolor=faded(colour(0)), edgecolor="grey")
     return [(patch, f"pale: the past, before {rota.date(rota.past)}")]
 
 

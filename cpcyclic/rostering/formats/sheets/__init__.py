@@ -3,7 +3,7 @@
 | Module | Step |
 |---|---|
 | `grids`, `times` | The file as cells, with a start and an end as one |
-| `words`, `calendar_words` | What a cell says: a shift, or a day |
+| `words`, `calendar_words`, `labels` | What a cell says: a shift, a day, or what its line is |
 | `finding` | Which worksheets hold the rota, and which way its days run |
 | `listing` | A sheet with a line for each duty |
 | `chains`, `headers`, `unheaded` | In any other, which columns are days |

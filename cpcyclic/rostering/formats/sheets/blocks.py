@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -15,11 +14,6 @@ from .grids import UNSAVED, Cell, Grid
 from .headers import Header
 from .times import minutes_in
 from .words import Words
-
-NUMBER = re.compile(r"[-+]?\d[\d\s.,:/]*(%|h)?|[.,]\d+")
-TOTAL = re.compile(r"(sub|grand )?(tota|sum\b|summ|gesamt|count\b|cover|required|on duty)", re.I)
-NOTE = re.compile(r"(notes?|remarks?|comments?|nb|bemerkung(en)?)\b.*|.*:|\*.*", re.I)
-NAME_TITLE = re.compile(r".*\b(name|naam|nom|nombre|nome|namn|navn|staff|employee|person)\b", re.I)
 
 
 @dataclass

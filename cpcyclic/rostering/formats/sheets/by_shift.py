@@ -10,9 +10,10 @@ from ....arguments import shown
 from ...plan import Plan
 from ...staff import folded
 from ..files import FormatError
-from .blocks import NOTE, NUMBER, Block, unsaved
+from .blocks import Block, unsaved
 from .duties import Duty
 from .grids import UNSAVED, Cell
+from .labels import NOTE, NUMBER
 from .words import Words
 
 _BETWEEN_NAMES = re.compile(r"[,;/&+]| and | und | et ")

@@ -9,7 +9,8 @@ from itertools import groupby
 from ....arguments import shown
 from ...plan import Plan
 from ...staff import folded
-from .blocks import NOTE, TOTAL, Block
+from .blocks import Block
+from .labels import NOTE, TOTAL
 
 _MOST_NAME_WORDS = 4
 _MOST_INITIALS = 3

@@ -192,13 +192,21 @@ def _splits(text: str) -> Iterator[Grid]:
     text = _INVISIBLE.sub("", text).replace("\0", "\ufffd")
     declared = re.match(r'"?sep=(.)"?\s*?(?=[\r\n])', text, re.IGNORECASE)
     text = text[declared.end() :] if declared else text
-    for separator in [declared[1]] if declared else [s for s in _SEPARATORS if s in text] or ",":
+    for separator in [declared[1]] if declared else _separators_in(text):
         source = re.sub(r"(?m)^ +| +$", "", text) if separator == " " else text
         with suppress(csv.Error, TypeError, ValueError):
             reader = csv.reader(
                 io.StringIO(source, newline=""), delimiter=separator, skipinitialspace=True
             )
             yield _grid_of(list(reader))
+
+
+def _separators_in(text: str) -> list[str]:
+    """Spaces part the cells only if nothing else does so in most lines."""
+    found, lines = [one for one in _SEPARATORS if one in text], text.strip().splitlines()
+    others = [one for one in found if one != " "]
+    is_clear = any(2 * sum(line.count(one) > 1 for line in lines) > len(lines) for one in others)
+    return (others if is_clear else found) or [","]
 
 
 def _grid_of(rows: Sequence[Sequence[Any]], **facts: Any) -> Grid:

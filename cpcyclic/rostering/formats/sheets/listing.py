@@ -13,10 +13,11 @@ from ...plan import Plan
 from ...rota import Mark
 from ...staff import folded
 from ..files import FormatError
-from .blocks import NAME_TITLE, NOTE, NUMBER, unsaved
+from .blocks import unsaved
 from .calendar_words import WEEK_WORD, day_mark
 from .duties import Duty
 from .grids import UNSAVED, Cell, Grid
+from .labels import NAME_TITLE, NOTE, NUMBER
 from .times import minutes_in
 from .words import Words
 
@@ -165,15 +166,16 @@ def _are_days(cells: list[str]) -> bool:
 
 
 def _is_of_duties(listing: Listing, dated: dict[int, Cell], titles: list[str]) -> bool:
-    """Whether the names are no mere notes beside one person's days."""
+    """Whether the names are no mere notes, or unknown codes, beside one person's days."""
     grid = listing.grid
     worked = [line for line in dated if any(grid.cell(line, column) for column in listing.shifts)]
     names = list(filter(None, map(listing.name, worked)))
     if _names_people(titles[listing.names[0]]):
         return True
     dates = [dated[line].text for line in worked]
-    do_recur = len(set(names)) < len(names) or len(set(dates)) < len(dates)
-    return do_recur and len(names) == len(worked)
+    are_shifts_titled = all(_DUTY.search(titles[column]) for column in listing.shifts)
+    do_names_recur = len(set(names)) < len(names) and are_shifts_titled
+    return (do_names_recur or len(set(dates)) < len(dates)) and len(names) == len(worked)
 
 
 def _refuse_ranges(grid: Grid, dated: dict[int, Cell], others: dict[int, list[str]]) -> None:

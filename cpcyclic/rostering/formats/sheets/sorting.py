@@ -14,12 +14,13 @@ from ...plan import Plan
 from ...rota import Mark
 from ...staff import folded
 from ..files import FormatError
-from .blocks import NAME_TITLE, NOTE, NUMBER, TOTAL, Block
+from .blocks import Block
 from .by_shift import holds_names, sort_by_shift
 from .calendar_words import day_mark
 from .empty_lines import sort_empty
 from .grids import UNSAVED, Grid
 from .headers import Header, out_of_order
+from .labels import NAME_TITLE, NOTE, NUMBER, TOTAL
 from .times import minutes_in
 from .words import Words
 
@@ -192,7 +193,9 @@ def _above(block: Block, words: Words) -> list[tuple[str, str]]:
     for line in range(block.header.lines.start):
         cells = list(filter(None, block.days(line)))
         is_of_shifts = all(map(words.named, cells)) and not all(map(NUMBER.fullmatch, cells))
-        if is_of_shifts and len(cells) > max(_FEW_SHIFTS, len(set(cells))):
+        is_of_names = words.is_work(block.label(line)) and 2 * len(cells) > len(block.columns)
+        is_of_names &= not block.lines or bool(block.shifts)
+        if is_of_names or (is_of_shifts and len(cells) > max(_FEW_SHIFTS, len(set(cells)))):
             raise FormatError(
                 f"{grid.line_name(line)}{grid.on} holds shifts, but comes before the header; "
                 "move the header to the top"

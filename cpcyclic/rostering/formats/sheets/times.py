@@ -11,6 +11,7 @@ from itertools import pairwise
 from ....clock import DAY
 from .calendar_words import day_mark, folded
 from .grids import Grid
+from .labels import TOTAL
 
 _TIME = r"(\d\d?)(?:[:.h]?(\d\d))?(?::00)?\s*(?:([ap])\.?m?\.?|h|uhr)?"
 _ONE_TIME = re.compile(_TIME, re.IGNORECASE | re.ASCII)
@@ -104,7 +105,9 @@ def _join(lines: list[list[str]], title_line: int, column: int, owner: str) -> b
     joined, has_times = {}, False
     for line in range(title_line + 1, len(lines)):
         start, end = lines[line][column : column + 2]
-        if both := _one_duty(start, end):
+        if any(map(TOTAL.match, lines[line][:column])):
+            joined[line] = start, ""
+        elif both := _one_duty(start, end):
             joined[line], has_times = both, True
         elif start == end or not start:
             joined[line] = end, ""
@@ -118,7 +121,8 @@ def _join(lines: list[list[str]], title_line: int, column: int, owner: str) -> b
 
 def _one_duty(start: str, end: str) -> tuple[str, str] | None:
     """Their times in one cell; after the date, if they have one. A time alone stays at fault."""
-    if start and end and (_ONE_TIME.fullmatch(start) or _ONE_TIME.fullmatch(end)):
+    start, end = start.removesuffix(".0"), end.removesuffix(".0")
+    if _ONE_TIME.fullmatch(start) or _ONE_TIME.fullmatch(end):
         return f"{_with_minutes(start)}-{_with_minutes(end)}", ""
     first, last = _DATE_AND_TIME.fullmatch(start), _DATE_AND_TIME.fullmatch(end)
     if not (first and last) or first[2] == last[2] == "00:00:00":  # Those are plain dates.

@@ -5,9 +5,10 @@ from __future__ import annotations
 from ....arguments import shown
 from ...plan import WEEK, Plan
 from ..files import FormatError
-from .blocks import NUMBER, Block, unread_layout, unsaved
+from .blocks import Block, unread_layout, unsaved
 from .grids import UNSAVED, Grid
 from .headers import Header
+from .labels import NUMBER
 from .sorting import is_key_line, sort_lines
 from .words import Words
 

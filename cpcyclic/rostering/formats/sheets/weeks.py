@@ -14,9 +14,10 @@ from ....arguments import shown
 from ...plan import WEEK
 from ...staff import folded as folded_name
 from ..files import FormatError
-from .blocks import NUMBER, Block
+from .blocks import Block
 from .calendar_words import WEEK_WORD, Date, day_mark, folded
 from .joining import are_named, names_recur
+from .labels import NUMBER
 
 _FROM = r"(?:commencing|beginning|starting|ending|from|of|c|b|e|vom|ab|du|del?|dal|van)"
 _WEEK_TITLE = re.compile(rf"{WEEK_WORD}\b.*")
