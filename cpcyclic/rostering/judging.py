@@ -108,14 +108,15 @@ def _of_people(plan: Plan, members: Sequence[Member], rota: Rota) -> list[Breach
         for part in member.plan.parts
         for breach in _of_member(member, part, rota, row)
     ]
-    names = [part.name for part in plan.parts]
-    found.sort(key=lambda breach: names.index(breach.rule))
+    # Further times may have made the rule against overlaps needful, which comes last.
+    names = [part.name for part in plan.for_cells(()).parts]
+    found.sort(key=lambda one: names.index(one.rule) if one.rule in names else len(names))
     return [*_with_stand_ins(found, plan, rota), *_of_contracts(members, rota)]
 
 
 def _with_stand_ins(found: Sequence[Breach], plan: Plan, rota: Rota) -> Iterator[Breach]:
     """The same, with an excuse for a Sunday alone that is worked for somebody on leave."""
-    on_weekends = {part.name for part in plan.parts if part.yields_to_leave}
+    on_weekends = {part.name for part in plan.for_cells(()).parts if part.yields_to_leave}
     stand_ins = defaultdict[int, set[int]](set)
     for breach in found:
         row, saturday = breach.row or 0, breach.day or 0
@@ -138,7 +139,7 @@ def _on_part_months(plan: Plan, rota: Rota) -> Iterator[str]:
         for first, length in months_in(start, rota.width - rota.past)
         if not 0 <= rota.past + first <= rota.width - length
     ]
-    for part in plan.parts:
+    for part in plan.for_cells(()).parts:
         if part.per_month and months:
             waived = ", and its minimum is not judged" * (part.windows[0].min is not None)
             yield (

@@ -166,11 +166,12 @@ class Plan:
     Attributes:
         clock: `None` for a file in the text format whose times cannot be read.
         hours: what each shift and each kind of leave counts towards hours and averages.
-        parts_in: the rules, for a rota in some frame and with some such hours.
+        parts_in: the rules, for a rota in some frame and for the values that have some such hours.
         weekend_in: the pattern of a free weekend, likewise.
         off_words: further words for a day off.
         warnings: about what the file allows but hardly means.
         with_times: the plan with a further shift for each of some clock times, named by those.
+        further_times: those of its shifts that are such.
         timezone: of the clock times, for calendars.
     """
 
@@ -190,6 +191,7 @@ class Plan:
     warnings: Sequence[str] = ()
     frame: Frame = field(default_factory=Frame)
     with_times: Callable[[Sequence[str]], Plan] | None = None
+    further_times: frozenset[str] = frozenset()
     timezone: str | None = None
 
     @cached_property
@@ -222,6 +224,15 @@ class Plan:
     def with_part(self, part: Part) -> Plan:
         """With one more rule, which is the same in every frame."""
         return replace(self, parts_in=lambda frame, hours: [*self.parts_in(frame, hours), part])
+
+    def for_cells(self, cells: Iterable[Any]) -> Plan:
+        """Without the further times that these cells lack. Rules grow with the square of those."""
+        unused = self.further_times.difference(cells) if self.further_times else ()
+        if not unused:
+            return self
+        shifts = tuple(shift for shift in self.shifts if shift not in unused)
+        hours = {value: own for value, own in self.hours.items() if value not in unused}
+        return replace(self, shifts=shifts, hours=hours)
 
     def with_only(self, parts: Sequence[Part]) -> Plan:
         """With these rules of its frame alone."""

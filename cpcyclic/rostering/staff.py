@@ -50,14 +50,15 @@ class Member:
 def members_of(plan: Plan, rota: Rota) -> list[Member]:
     """One for each line of a sheet of people."""
     contracts, members = contracts_of(plan, rota), []
-    scopes = {part.scope for part in plan.parts if part.scope}
+    scopes = {part.scope for part in plan.for_cells(()).parts if part.scope}
     lines_in = {scope: lines_for(scope, plan, rota) for scope in scopes}
     for line, (name, contract) in enumerate(zip(rota.names, contracts)):
         first, last = (_day_of(date, rota) for date in (contract.first, contract.last))
         start = 0 if first is None else min(max(first, 0), rota.width)
         stop = rota.width if last is None else min(max(last + 1, 0), rota.width)
         judged = range(max(start, rota.past), max(stop, rota.past))
-        own = replace(plan, frame=_frame(rota, judged), hours={**plan.hours, **contract.leave})
+        own = plan.for_cells(rota.rows[line])
+        own = replace(own, frame=_frame(rota, judged), hours={**own.hours, **contract.leave})
         parts = [part for part in own.parts if not part.scope or line in lines_in[part.scope]]
         _check_runs(name, parts)
         joins = first is not None and first >= 0
@@ -148,18 +149,20 @@ def check_suits(plan: Plan, rota: Rota | None) -> None:
     """Refuse a name, a skill or a date that the rota, or any rotation, cannot answer for."""
     is_of_people = rota is not None and rota.joining is Joining.PEOPLE
     is_dated = rota is not None and is_of_people and rota.start is not None
-    scopes = [one.scope for one in (*plan.parts, *plan.demands) if one.scope]  # type: ignore[attr-defined]
+    parts = plan.for_cells(()).parts
+    scopes = [part.scope for part in parts if part.scope]
+    scopes += [demand.scope for demand in plan.demands if demand.scope]
     on_people = [f"skill in {demand.where}" for demand in plan.demands if demand.skill]
     on_people += [scope.where for scope in scopes]
     on_dates = [f"date in {demand.where}" for demand in plan.demands if demand.date]
-    on_dates += [part.per_month for part in plan.parts if part.per_month]
+    on_dates += [part.per_month for part in parts if part.per_month]
     if on_people and not is_of_people:
         way_out = "add --fill" if rota is None else "add --lines people"
         raise FormatError(f"{on_people[0]} needs named people; {way_out}, or leave it out")
     if on_dates and not is_dated:
         raise FormatError(f"{on_dates[0]} needs a dated sheet; leave it out")
     if rota is None or not is_of_people:
-        _check_runs("everybody", plan.parts)
+        _check_runs("everybody", parts)
         return
     members_of(plan, rota)
     for scope in set(scopes):

@@ -210,9 +210,12 @@ def _windows(window: Window, horizon: _Ring) -> Iterator[Violation]:
     n, known, length, places = horizon.n, horizon.known, window.length, weights_of(window)
     on_line = isinstance(horizon, _Line)
     keys = dict.fromkeys(key for weights in places for key in weights)
-    before = {key: _running_total(key, horizon) for key in keys}
+    # A value that is nowhere weighs nothing, and a rule by the clock may name hundreds.
+    seen = [key for key in keys if isinstance(key, Pattern | Starts) or key in horizon.seq]
+    before = {key: _running_total(key, horizon) for key in seen}
     weighed = [
-        [(before[k], size_of(k), exact(w)) for k, w in weights.items()] for weights in places
+        [(before[k], size_of(k), exact(w)) for k, w in weights.items() if k in before]
+        for weights in places
     ]
 
     def held(start: int, stop: int, since: int | None = None) -> Any:
@@ -222,7 +225,9 @@ def _windows(window: Window, horizon: _Ring) -> Iterator[Violation]:
             first, last = (start + place, start + place) if len(places) > 1 else (start, stop)
             for begun, size, weight in terms:
                 earliest = first if since is None else max(first, since - size + 1)
-                total += weight * max(0, begun(min(last, stop - size) + 1) - begun(earliest))
+                times = begun(min(last, stop - size) + 1) - begun(earliest)
+                if times > 0:
+                    total += weight * times
         return total
 
     def judged(

@@ -63,13 +63,16 @@ def _plan(file: Table, terms: Terms, times: Sequence[str] = ()) -> Plan:
 
     @cache  # Most people of a sheet have the same.
     def rules(frame: Frame, hours: tuple[tuple[str, Amount], ...]) -> list[Part]:
-        return _rules(file, replace(terms, frame=frame, hours=dict(hours)))
+        worth = dict(hours)
+        shifts = {name: own for name, own in terms.times.items() if name in worth}
+        return _rules(file, replace(terms, frame=frame, times=shifts, hours=worth))
 
     def parts_in(frame: Frame, hours: Mapping[str, Amount]) -> list[Part]:
         return rules(frame, tuple(hours.items()))
 
     rows, max_rows = file.get("rows"), MAX_DAYS // (WEEK * (weeks or 1))
-    parts_in(Frame(), terms.hours)  # For their errors.
+    if not times:
+        parts_in(Frame(), terms.hours)  # For their errors.
     if rows != "fewest" and rows is not None:
         try:
             rows = as_count(rows, "rows", 1, max_rows)
@@ -95,6 +98,7 @@ def _plan(file: Table, terms: Terms, times: Sequence[str] = ()) -> Plan:
         people=people,
         warnings=warnings,
         with_times=partial(_plan, file, terms),
+        further_times=frozenset(times),
         timezone=_timezone(file),
     )
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 from ...plan import SATURDAY, WEEK
@@ -108,6 +109,16 @@ def _longest(
     awaited: dict[Hashable, tuple[_Link, int]] = {}
     """For what may come next, the chain that it would go on with and the days that it skips."""
     best: _Link | None = None
+
+    @cache
+    def ahead_of(meaning: Any) -> list[tuple[Any, int]]:
+        """What may come next, the nearest first, each with the days that it skips."""
+        found, days = [], following(meaning)
+        for skipped in range(WEEK - 1):
+            found += [(day, skipped) for day in days]
+            days = {later for day in days if may_skip(day) for later in following(day)}
+        return found
+
     for column, meanings in cells:
         links = []
         for meaning in meanings:
@@ -119,10 +130,8 @@ def _longest(
         best = max([best, *links] if best else links, key=lambda link: link.length)
         awaited = {}
         for link in sorted(links, key=lambda link: -link.length):
-            ahead = following(link.meaning)
-            for skipped in range(WEEK - 1):
-                awaited = dict.fromkeys(ahead, (link, skipped)) | awaited
-                ahead = {later for day in ahead if may_skip(day) for later in following(day)}
+            for meaning, skipped in ahead_of(link.meaning):
+                awaited.setdefault(meaning, (link, skipped))
     return _unrolled(best) if best else Chain([], None, None)
 
 

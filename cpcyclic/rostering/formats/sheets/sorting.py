@@ -91,8 +91,8 @@ def _aside(label: str, days: list[str], words: Words, is_in_key: bool, is_apart:
         return "a key"
     if is_key_line([label, *cells], words):
         return "a key"
-    is_mostly_taken = 2 * sum(map(words.can_take, cells)) > len(days)
-    if label and is_mostly_taken and not (words.named(label) or NOTE.fullmatch(label)):
+    is_of_a_person = label and not (words.named(label) or NOTE.fullmatch(label))
+    if is_of_a_person and 2 * sum(map(words.can_take, cells)) > len(days):
         return ""
     if is_all_known or shifts or len(cells) != len(set(cells)):
         is_explained = is_apart and not is_all_known and len(cells) <= 3
