@@ -16,6 +16,7 @@ nav:
   - MIP formulations: formulations.md
   - Rotas from a file: rosters.md
   - Sheets: sheets.md
+  - Planning a month: planning.md
   - Performance: performance.md
   - How it works: how-it-works.md
   - Reference: reference.md

@@ -10,8 +10,9 @@ from pathlib import Path
 
 from ortools.sat.python import cp_model
 
-from cpcyclic.rostering.filling.goals import Costs
-from cpcyclic.rostering.filling.model import SheetModel, people_of
+from cpcyclic.rostering.filling.goals import EVEN_WEEKS, Costs
+from cpcyclic.rostering.filling.model import SheetModel
+from cpcyclic.rostering.filling.people import people_of
 from cpcyclic.rostering.filling.scores import weighted
 from cpcyclic.rostering.formats.planner import read_any
 from cpcyclic.rostering.formats.sheets import read_marks
@@ -46,7 +47,7 @@ def _ward(fairness, options):
 
 
 def _sheet(options):
-    """The model that `roster --fill` solves first, in which steep weights order the goals."""
+    """The model that `roster --fill` solves first, with steep weights on its named goals."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         sheets.write_ward(folder, sheets.SHIFTS["mixed"], 30, 31, options.seed)
@@ -54,7 +55,8 @@ def _sheet(options):
         sheet = replace(read_marks(folder / "sheet.csv", plan).rota, past=sheets.PAST)
     plan = plan.framed(sheet.frame)
     built = SheetModel(plan, sheet, people_of(plan, sheet, False))
-    built.model.minimize(weighted(Costs(built).in_order()))
+    costs = [cost for cost in Costs(built).in_order() if cost.goal != EVEN_WEEKS]
+    built.model.minimize(weighted(costs))
     return built.model
 
 

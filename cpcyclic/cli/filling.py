@@ -91,9 +91,9 @@ def _opening(
         if part.is_on_whole_rota:
             way_out = '; per = "month" would count the whole month' * (not part.for_weeks)
             yield f"{part.name}: only the days from then on count{way_out}."
-    if layout and (losses := layout.losses()):
+    if layout and layout.losses:
         yield (
-            f"{options.xlsx} will lack what openpyxl cannot keep: {', '.join(losses)}. "
+            f"{options.xlsx} will lack what openpyxl cannot keep: {', '.join(layout.losses)}. "
             f"{options.fill} stays as it is."
         )
     if options.ics and not plan.timezone:

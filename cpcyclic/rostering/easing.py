@@ -1,5 +1,6 @@
 """Rules that give way where leave, or the first or the last day on the staff, cuts days short.
 
+The checker finds a short run and `is_cut_short` excuses it. The model gets a rule that allows it.
 Days count from the first that is judged, so those of the past are negative.
 """
 
@@ -12,9 +13,42 @@ from types import MappingProxyType
 from typing import Any
 
 from ..arguments import Key, members
-from ..rule import Pattern, Rule
+from ..rule import Pattern, Rule, Violation
 from .plan import OFF, WEEK, Part, Plan
 from .staff import Member
+
+
+def violations_of(
+    member: Member, part: Part, past: Sequence[str], days: Sequence[str]
+) -> list[Violation]:
+    """Of one of their rules, before leave has excused any."""
+    if not days:
+        return []
+    rule = eased_rule(member, [part], past, len(days))
+    return rule.violations(days, line=member.line(part.with_eve(past)))
+
+
+def is_cut_short(
+    member: Member, part: Part, violation: Violation, past: Sequence[str], days: Sequence[str]
+) -> bool:
+    """Whether it is a short run next to leave or to the days before the sheet, or a weekend of
+    which the other day is leave."""
+    if may_be_longer(member, part, violation, past):
+        return True
+    cells, first = [*past, *days], len(past) + (violation.start or 0)
+    if part.yields_to_leave:
+        near = [first, first + 1]
+    elif part.runs and violation.bound == "min":
+        near = [first - 1, first + violation.length]
+    else:
+        return False
+    return any(cells[day] in member.plan.leave for day in near if 0 <= day < len(cells))
+
+
+def may_be_longer(member: Member, part: Part, violation: Violation, past: Sequence[str]) -> bool:
+    """Whether it is a short run that begins with the sheet, and so perhaps before it."""
+    is_short_run = bool(part.runs) and violation.bound == "min"
+    return is_short_run and violation.start == -len(past) and not member.joins
 
 
 def eased_rule(

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from ..arguments import TooLargeError, plural
 from ..rule import Amount, Violation, Window, exact, period_of, placed, stored
-from .easing import eased_rule, stand_ins_due
+from .easing import is_cut_short, may_be_longer, stand_ins_due, violations_of
 from .figures import as_json
 from .needs import Need, needs_of
 from .plan import OFF, WEEK, WEEKDAYS, Part, Plan, months_in
@@ -176,7 +176,7 @@ def _of_member(member: Member, part: Part, rota: Rota, row: int) -> Iterator[Bre
     cells = rota.rows[row]
     past, days = member.past_in(cells), member.judged_in(cells)
     violations = violations_of(member, part, past, days)
-    violations = [one for one in violations if not _may_be_longer(member, part, one, past)]
+    violations = [one for one in violations if not may_be_longer(member, part, one, past)]
     periods = map(period_of, violations)
     for period, violation in _worst_of_each_spell(list(zip(periods, violations)), None):
         breach = _breach(part, violation)
@@ -189,39 +189,6 @@ def _of_member(member: Member, part: Part, rota: Rota, row: int) -> Iterator[Bre
         if part.per_month:
             breach = _in_month(breach, violation, rota.date(day))
         yield _in_row(breach, rota, row, max(member.days.start, day))
-
-
-def violations_of(
-    member: Member, part: Part, past: Sequence[str], days: Sequence[str]
-) -> list[Violation]:
-    """Of one of their rules, before leave has excused any."""
-    if not days:
-        return []
-    rule = eased_rule(member, [part], past, len(days))
-    return rule.violations(days, line=member.line(part.with_eve(past)))
-
-
-def is_cut_short(
-    member: Member, part: Part, violation: Violation, past: Sequence[str], days: Sequence[str]
-) -> bool:
-    """Whether it is a short run next to leave or to the days before the sheet, or a weekend of
-    which the other day is leave."""
-    if _may_be_longer(member, part, violation, past):
-        return True
-    cells, first = [*past, *days], len(past) + (violation.start or 0)
-    if part.yields_to_leave:
-        near = [first, first + 1]
-    elif part.runs and violation.bound == "min":
-        near = [first - 1, first + violation.length]
-    else:
-        return False
-    return any(cells[day] in member.plan.leave for day in near if 0 <= day < len(cells))
-
-
-def _may_be_longer(member: Member, part: Part, violation: Violation, past: Sequence[str]) -> bool:
-    """Whether it is a short run that begins with the sheet, and so perhaps before it."""
-    is_short_run = bool(part.runs) and violation.bound == "min"
-    return is_short_run and violation.start == -len(past) and not member.joins
 
 
 def _in_month(breach: Breach, violation: Violation, first: datetime.date | None) -> Breach:

@@ -132,7 +132,8 @@ def test_users_cases(fill, check, tmp_path, case, keys, hours, target):
 
 
 def test_rules_are_about_the_days_on_the_staff(check):
-    rules = "[runs]\noff = [2, 3]\nwork = [2, 5]\n[[hours]]\nmin = 16\ndays = 4\n[[count]]\nof = 'E'\nmin = 9\n"
+    rules = "[runs]\noff = [2, 3]\nwork = [2, 5]\n[[hours]]\nmin = 16\ndays = 4\n"
+    rules += "[[count]]\nof = 'E'\nmin = 9\n"
     plan = f'{SHIFTS}{rules}[people."Nurse 1"]\nfrom = 2027-03-06\nuntil = 2027-03-09\n'
     assert check(plan, sheet("- - - - - - E E - - - - - -"))["breaches"] == []
     found = check(plan, sheet("E - - - - E - - E E - - - -"))["breaches"]

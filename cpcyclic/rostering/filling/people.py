@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from ..easing import stand_ins_due
-from ..judging import is_cut_short, violations_of
+from ..easing import is_cut_short, stand_ins_due, violations_of
 from ..plan import OFF, SATURDAY, Part, Plan
 from ..rota import Mark, Rota
 from ..staff import Member, members_of

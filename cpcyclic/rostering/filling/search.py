@@ -17,7 +17,8 @@ from typing import Any, Literal
 
 from ortools.sat.python import cp_model
 
-from ..judging import Verdict, is_cut_short, verdict_on, violations_of
+from ..easing import is_cut_short, violations_of
+from ..judging import Verdict, verdict_on
 from ..plan import Plan
 from ..rota import Rota
 from ..searcher import SOLVED, Searcher

@@ -1,1 +1,1 @@
-"""What is read and written. docs/rosters.md and docs/sheets.md describe the formats."""
+"""What is read and written. rosters.md, sheets.md and planning.md in docs/ have the formats."""

@@ -17,7 +17,8 @@ from ..plan import OFF
 from ..rota import Mark, Rota
 from .files import FormatError, library_for, read_bytes
 from .sheets import Reading
-from .sheets.grids import WORKBOOK, Cell, load_workbook
+from .sheets.grids import Cell
+from .sheets.loading import WORKBOOK, load_workbook
 from .sheets.words import Words
 from .workbook import sign
 
@@ -53,7 +54,7 @@ _FORMULA = re.compile(
 
 
 class OwnLayout:
-    """Making one refuses a sheet that cannot be written back."""
+    """Making one refuses a sheet that cannot be written back. `losses` are what a copy lacks."""
 
     def __init__(self, path: Path, reading: Reading) -> None:
         self._data, self._reading = read_bytes(path, "rota"), reading
@@ -65,6 +66,7 @@ class OwnLayout:
                 "leave it out"
             )
         self._cells: Mapping[tuple[int, int], Cell] = reading.cells
+        self.losses = self._losses()
 
     def without_other_days(self, sheet: Rota) -> Rota:
         """Nobody can be planned on a day for which they have no cell."""
@@ -75,9 +77,17 @@ class OwnLayout:
         ]
         return replace(sheet, rows=rows)
 
-    def losses(self) -> list[str]:
-        """What a copy would lack, as a trial shows."""
-        before, after = _contents(self._data), _contents(_saved(self._book()))
+    def _losses(self) -> list[str]:
+        """As a trial shows them."""
+        book = self._book()
+        try:
+            trial = _saved(book)
+        except Exception as error:
+            raise FormatError(
+                f"openpyxl cannot write this workbook back ({type(error).__name__}); "
+                "leave --keep-layout out"
+            ) from None
+        before, after = _contents(self._data), _contents(trial)
         lost = [what for what in before if before[what] > after[what]]
         return lost + ["some of the charts' formats"] * bool(after["some charts"])
 
@@ -150,7 +160,7 @@ def _restored(source: bytes, results: Mapping[str, Any], epoch: Any) -> bytes:
     def with_result(found: re.Match[str]) -> str:
         address, attributes, formula = found.groups()
         result = results.get(address)
-        if result is None:
+        if result is None or isinstance(result, bool):
             return found[0]
         if isinstance(result, str):
             attributes, result = f'{attributes} t="str"', escape(result)

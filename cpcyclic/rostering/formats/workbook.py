@@ -16,7 +16,7 @@ from ..plan import OFF, Plan
 from ..rota import Joining, Rota
 from .files import FormatError, library_for
 from .key import PAST, WEEKEND, faded, key_of
-from .sheets.grids import OLD_WORKBOOK, WORKBOOK, filled_cells, load_workbook
+from .sheets.loading import OLD_WORKBOOK, WORKBOOK, filled_cells, load_workbook
 
 _FONT = "Calibri", 11
 _TITLE, _HEADING = "Roster", "#404040"

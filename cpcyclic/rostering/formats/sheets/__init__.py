@@ -2,10 +2,10 @@
 
 | Module | Step |
 |---|---|
-| `grids`, `times` | The file as cells, with a start and an end as one |
+| `loading`, `grids`, `times` | The file as cells, with a start and an end as one |
 | `words`, `calendar_words`, `labels` | What a cell says: a shift, a day, or what its line is |
 | `finding` | Which worksheets hold the rota, and which way its days run |
-| `listing` | A sheet with a line for each duty |
+| `listing`, `listed_dates` | A sheet with a line for each duty |
 | `chains`, `headers`, `unheaded` | In any other, which columns are days |
 | `blocks`, `sorting`, `empty_lines`, `by_shift` | Which lines are the rota's |
 | `weeks`, `dating`, `joining`, `assembling` | The blocks on the calendar, and how they join |
@@ -25,8 +25,9 @@ from ...rota import Joining, Rota
 from ..files import FormatError
 from .assembling import Assembled, from_blocks, from_listings
 from .finding import blocks_in, listings_in, worksheets_in
-from .grids import Cell, read_grids
+from .grids import Cell
 from .hints import Hints
+from .loading import read_grids
 from .sentence import sentence
 from .times import with_times_joined
 from .words import Words

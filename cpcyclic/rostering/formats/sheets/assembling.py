@@ -21,7 +21,8 @@ from .duties import Lines, absent, lines_of, some
 from .empty_lines import is_a_name
 from .grids import Cell
 from .hints import Hints
-from .listing import Listing, dates_in, duties_in
+from .listed_dates import dates_in
+from .listing import Listing, duties_in
 from .words import Words
 
 _MOST_GUESSES = 8

@@ -12,6 +12,9 @@ from ...staff import folded
 from ..files import FormatError
 from .grids import Cell
 
+_MOST_DAYS = 10 * MAX_DAYS
+"""Of all lines together. People who come and go leave most of them empty."""
+
 
 class Duty(NamedTuple):
     """What a cell says of a person on a day, counted from the sheet's first."""
@@ -53,7 +56,9 @@ def lines_of(
         key = folded(name)
         if key not in numbers:
             if (len(numbers) + 1) * len(unsaid) > _MOST_DAYS:
-                raise FormatError(f"the rota is past the limit of {MAX_DAYS:,} days")
+                raise FormatError(
+                    f"the rota's people and dates make over {_MOST_DAYS:,} days, the limit"
+                )
             numbers[key] = len(numbers)
             lines.names.append(name)
             lines.rows.append(list(unsaid))
@@ -71,10 +76,6 @@ def lines_of(
     if idle := lines.names[with_duties:]:
         lines.remarks.append(f"found no duty for {some(idle)} of [people]")
     return lines._replace(cells=cells)
-
-
-_MOST_DAYS = 10 * MAX_DAYS
-"""Of all lines together. People who come and go leave most of them empty."""
 
 
 def _twice(duty: Duty, earlier: Cell) -> FormatError:

@@ -181,13 +181,8 @@ def _in_line(
 
     def is_enough(chain: Chain) -> bool:
         own = [cells[column] for column in shown_in(chain.columns)]
-        if not own or (all(map(words.knows, own)) and cells[0] != "Row"):
+        if not own or _is_of_the_rota(chain, cells, words, earlier):
             return False
-        if all(map(minutes_in, own)) and not _may_be_dates(own, cells, words, earlier):
-            return False
-        is_by_shift = earlier is not None and any(map(words.is_work, cells[: chain.columns[0]]))
-        if is_by_shift and not all(cell.isdigit() or day_mark(cell).is_clear for cell in own):
-            return False  # Names such as P1, P2 and P3 could pass for numbered days.
         are_letters = all(len(cell) == 1 and cell.isalpha() for cell in own)
         if len(own) >= (_MIN_LETTERS if are_letters else shortest):
             return True
@@ -223,6 +218,19 @@ def _in_line(
     are_days = not grid.is_turned or (bool(title) and day_mark(f"{title} 1").number == 1)
     is_first = chain.first == 1 and not (earlier and earlier.is_by_calendar)
     return by_number if are_days and is_first and is_enough(chain) else None
+
+
+def _is_of_the_rota(chain: Chain, cells: list[str], words: Words, earlier: Header | None) -> bool:
+    """Whether these cells are shifts, times or names that only look like days."""
+    own = [cells[column] for column in shown_in(chain.columns)]
+    if all(map(words.knows, own)) and cells[0] != "Row":
+        return True
+    if all(map(minutes_in, own)):
+        return not _may_be_dates(own, cells, words, earlier)
+    # Beside a shift, names such as P1, P2 and P3 could pass for numbered days.
+    is_by_shift = earlier is not None and any(map(words.is_work, cells[: chain.columns[0]]))
+    are_days = all(len(cell) == 1 or cell.isdigit() or day_mark(cell).is_clear for cell in own)
+    return is_by_shift and not are_days
 
 
 def _may_be_dates(own: list[str], cells: list[str], words: Words, earlier: Header | None) -> bool:
