@@ -120,10 +120,11 @@ def _sheet(options: argparse.Namespace, plan: Plan, given: Reading) -> Rota:
     sheet = given.rota
     with reading(options.file):
         check_suits(plan, sheet)
-    if given.lists_duties and options.replan:
-        sheet = _with_days_off(sheet, plan)
+    settled = _with_days_off(sheet, plan) if given.lists_duties else sheet
+    if options.replan:
+        sheet = settled
     if not options.present:
-        sheet = replace(sheet, past=_first_open_day(options, plan, sheet))
+        sheet = replace(sheet, past=_first_open_day(options, plan, settled))
     sheet = sheet_flags.with_dates(sheet, options)
     if sheet.counted_from > sheet.past:
         raise UsageError(

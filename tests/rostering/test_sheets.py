@@ -298,6 +298,12 @@ def test_a_list_of_duties_is_planned_again_with_few_changes(fill):
     assert (found["breaches"], list(found["people"])) == ([], ["Ada", "Ben", "Cal"])
 
 
+def test_a_list_of_duties_is_planned_from_its_first_date_without_a_shift(fill):
+    rules = RULES.read_text() + "[demand]\nE = 1"
+    found = fill(rules, "Date,E\n2027-03-01,Ada\n2027-03-02,Ben\n2027-03-03,\n2027-03-04,")[1]
+    assert (found["from"], found["breaches"]) == ("2027-03-03", [])
+
+
 def test_nobody_is_planned_on_a_day_that_the_sheet_leaves_out(fill):
     rules = RULES.read_text() + "[demand]\nE = { min = 0 }\n[people.P1]\nhours = 56"
     found = fill(rules, "Name,2027-03-05,2027-03-06,2027-03-08\nP1,,,", "--replan")[1]

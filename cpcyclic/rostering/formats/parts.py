@@ -17,6 +17,8 @@ from .files import FormatError
 from .tables import Table, as_count, check_not_late
 from .terms import Terms, in_words
 
+MAX_RULES = 200
+
 _MONDAY, _SATURDAY = 0, 5
 
 _LONGEST = 3_660
@@ -80,6 +82,8 @@ def read_runs(file: Table, terms: Terms) -> Iterator[Part]:
     if not isinstance(given, list):
         yield from _runs(terms.keyed_table(given, "[runs]", known), terms)
         return
+    if len(given) > MAX_RULES:
+        raise FormatError(f"the file has {len(given):,} [[runs]], past the limit of {MAX_RULES}")
     for i, entry in enumerate(given, start=1):
         yield from _runs(terms.keyed_table(entry, f"[[runs]] number {i}", known), terms)
 

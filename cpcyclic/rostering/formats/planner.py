@@ -15,7 +15,7 @@ from ...rule import Amount
 from ...shifts import Shifts, clock_in
 from ..plan import MAX_DAYS, ROTATION_GOALS, SHEET_GOALS, WEEK, Frame, Goal, Part, Plan
 from .files import FormatError, nearest, read_text
-from .parts import KINDS, lengths_in, read_runs, rest_part
+from .parts import KINDS, MAX_RULES, lengths_in, read_runs, rest_part
 from .problem import Problem
 from .staffing import read_covers, read_demands, read_people
 from .tables import Table, as_count, as_name, parse_toml
@@ -23,7 +23,6 @@ from .terms import Terms, in_words, read_off_words, read_terms, warnings_on
 from .text import parse_problem
 
 VERSION = 1
-MAX_RULES = 200
 MAX_COVERS = 2_000
 MAX_WEEKS = 53
 """In one row."""

@@ -10,7 +10,7 @@
 | `blocks`, `sorting`, `empty_lines`, `by_shift` | Which lines are the rota's |
 | `weeks`, `dating`, `joining`, `assembling` | The blocks on the calendar, and how they join |
 | `duties` | Either kind as a list of duties, and that as a line for each person |
-| `sentence` | All that, in words |
+| `sentence`, `lists` | All that, in words |
 """
 
 from __future__ import annotations
@@ -83,7 +83,8 @@ def _read(path: Path, plan: Plan, hints: Hints, is_to_fill: bool) -> Reading:
     marks = enumerate(found.rota.rows)
     pinned = {(line, day) for line, row in marks for day, one in enumerate(row) if one.is_pinned}
     rota = replace(found.rota, pinned=frozenset(pinned))
-    has_own_cells = not found.lists_duties and not found.sources[0].grid.has_joined_times
+    has_joined_times = any(source.grid.has_joined_times for source in found.sources)
+    has_own_cells = not (found.lists_duties or has_joined_times)
     return Reading(
         rota,
         sentence(found, grids, words, is_to_fill),

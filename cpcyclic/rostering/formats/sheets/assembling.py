@@ -17,16 +17,14 @@ from ..files import FormatError
 from . import joining
 from .blocks import Block, left_out
 from .dating import dates_of
-from .duties import Lines, absent, lines_of, some
+from .duties import Lines, absent, lines_of
 from .empty_lines import is_a_name
 from .grids import Cell
 from .hints import Hints
 from .listed_dates import dates_in
 from .listing import Listing, duties_in
+from .lists import listed, quoted
 from .words import Words
-
-_MOST_GUESSES = 8
-"""Empty lines that are named in the sentence."""
 
 
 class Assembled(NamedTuple):
@@ -61,7 +59,7 @@ def from_listings(listings: Sequence[Listing], words: Words, plan: Plan, hints: 
     unlisted = sorted(set(range(width)) - set(days.values()))
     if unlisted:
         texts = [str(start + datetime.timedelta(day)) for day in unlisted]
-        lines.remarks.append(f"found no duty on {some(texts)}")
+        lines.remarks.append(f"found no duty on {quoted(texts)}")
     how = hints.joining or Joining.PEOPLE
     rota = _rota(lines, how, start.weekday(), start)
     first = listings[0]
@@ -127,7 +125,7 @@ class _Assembler:
         self._check_width(rota)
         self._check_days_of_month(rota)
         ways = ["the days running down"] * blocks[0].grid.is_turned
-        ways += [f"the names {some(lines.names, most=10)} in its cells"] * self._holds_names
+        ways += [f"the names {quoted(lines.names)} in its cells"] * self._holds_names
         return Assembled(
             rota,
             blocks,
@@ -185,7 +183,7 @@ class _Assembler:
         if self._holds_names:
             return lines
         if names := list(absent(lines, [day for day in range(width) if day not in missing])):
-            lines.remarks.append(f"took the days without a line for {some(names)} as days off")
+            lines.remarks.append(f"took the days without a line for {quoted(names)} as days off")
         return lines
 
     def _days_left_out(self, firsts: Sequence[int], weekday: int) -> list[int]:
@@ -231,25 +229,20 @@ class _Assembler:
         """An empty line may be a person or a heading, so whichever was guessed is said."""
         if rota.joining is not Joining.PEOPLE:
             return []
-        known = set(map(folded, self._plan.people))
-        worked = {
-            folded(b.name(line)) for b in self._blocks for line in set(b.lines) - set(b.blank)
-        }
+        sure = set(map(folded, self._plan.people))
+        for block in self._blocks:
+            sure.update(folded(block.name(line)) for line in set(block.lines) - set(block.blank))
         guessed = {
             block.name(line): block.grid.line_name(line) + block.grid.on
             for block in self._blocks
             for line in block.blank
-            if folded(block.name(line)) not in known | worked
+            if folded(block.name(line)) not in sure
         }
         remarks = []
         if guessed:
-            which = [f"{shown(name)} in {place}" for name, place in guessed.items()]
-            which[_MOST_GUESSES:] = [f"{len(which) - _MOST_GUESSES} more"] * bool(
-                which[_MOST_GUESSES:]
-            )
+            which = listed([f"{shown(name)} in {place}" for name, place in guessed.items()])
             remarks.append(
-                f"took the empty lines as people: {', '.join(which)} (a heading needs a colon at "
-                "its end)"
+                f"took the empty lines as people: {which} (a heading needs a colon at its end)"
             )
         if any(block.may_skip_people for block in self._blocks):
             remarks.append("a skipped line is a person if [people] names it, or if it has a -")

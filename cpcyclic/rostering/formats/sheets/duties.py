@@ -11,6 +11,7 @@ from ...rota import Mark
 from ...staff import folded
 from ..files import FormatError
 from .grids import Cell
+from .lists import quoted
 
 _MOST_DAYS = 10 * MAX_DAYS
 """Of all lines together. People who come and go leave most of them empty."""
@@ -74,7 +75,7 @@ def lines_of(
     for name in more_names:
         line_of(name)
     if idle := lines.names[with_duties:]:
-        lines.remarks.append(f"found no duty for {some(idle)} of [people]")
+        lines.remarks.append(f"found no duty for {quoted(idle)} of [people]")
     return lines._replace(cells=cells)
 
 
@@ -93,9 +94,3 @@ def absent(lines: Lines, days: Sequence[int]) -> Iterator[str]:
     for line, name in enumerate(lines.names):
         if any((line, day) not in lines.cells for day in days):
             yield name
-
-
-def some(words: Sequence[str], most: int = 3) -> str:
-    """The first few, quoted."""
-    listed = ", ".join(map(shown, words[:most]))
-    return listed + f" and {len(words) - most} more" * (len(words) > most)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from ....arguments import shown
 from ...plan import Plan
@@ -65,7 +65,7 @@ def _shape(label: str) -> str:
 def _headings(block: Block, empty: set[int]) -> set[int]:
     """The empty lines that are merged over the days, or stand out in capitals or bold.
 
-    The look must set them apart: no line with shifts has it, and a plain line follows each.
+    The look must set them apart: no line with shifts has it, and plain lines follow.
     """
     grid, used = block.grid, sorted([*block.lines, *empty])
 
@@ -79,11 +79,8 @@ def _headings(block: Block, empty: set[int]) -> set[int]:
     found = {line for line in empty if grid.is_merged(line, block.labels[-1])}
     for has_look in is_in_capitals, is_bold:
         alike = set(filter(has_look, used))
-        followers = [after for line, after in zip(used, [*used[1:], None]) if line in alike]
-        if (
-            alike <= empty
-            and None not in followers
-            and len(alike - set(followers)) * 2 >= len(alike)
-        ):
+        # A heading may have a subheading, but most such lines must have a plain one next.
+        heads = [line for line, after in pairwise(used) if line in alike and after not in alike]
+        if alike <= empty and 2 * len(heads) >= len(alike) and alike.isdisjoint(used[-1:]):
             found |= {line for line in alike if len(block.label(line)) > _MOST_INITIALS}
     return found

@@ -14,7 +14,6 @@ from ...rota import Joining
 from ..files import FormatError, nearest
 from .blocks import Block
 from .chains import LEFT_OUT
-from .duties import some
 from .grids import Grid
 from .headers import (
     Header,
@@ -26,6 +25,7 @@ from .headers import (
 from .hints import Hints
 from .joining import check_side_by_side, names_recur
 from .listing import Listing, listing_in
+from .lists import quoted
 from .sorting import blocks_under
 from .unheaded import block_without_header
 from .weeks import in_weeks
@@ -39,7 +39,7 @@ def worksheets_in(grids: Sequence[Grid], worksheet: str | None) -> list[Grid]:
     used = [grid for grid in grids if any(map(any, grid.lines))]
     hidden = [grid.name for grid in grids if grid.is_hidden]
     if hidden and not used:
-        raise FormatError(f"only the hidden {some(hidden)} has cells; name it with --worksheet")
+        raise FormatError(f"only the hidden {quoted(hidden)} has cells; name it with --worksheet")
     return used or [*grids, Grid([], [])][:1]
 
 

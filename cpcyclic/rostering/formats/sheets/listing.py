@@ -26,6 +26,7 @@ _MOST_COLUMNS = 50
 _DUTY = re.compile(r"\b(shift|duty|type|code|times?|hours|dienst|schicht|zeit)\b|^$", re.IGNORECASE)
 """The title of a column of shifts or of times. A start and an end that were joined have none."""
 
+_LAST_DAY = frozenset(["to", "until", "till", "end", "bis", "last"])
 _WEEK = re.compile(rf"{WEEK_WORD}\W*\d+", re.IGNORECASE)
 
 
@@ -93,7 +94,7 @@ def listing_in(grid: Grid, words: Words, plan: Plan) -> Listing | None:
     if not _is_of_duties(listing, dated, titles):
         return None
     listing.skipped += [(grid.line_name(line), "before the header") for line in above[:-1]]
-    _refuse_ranges(grid, dated, others)
+    _refuse_ranges(grid, dated, others, titles)
     _sort_lines(listing, dated, titles, words)
     for column in sorted(others.keys() - names):
         listing.skipped.append(
@@ -177,13 +178,12 @@ def _is_of_duties(listing: Listing, dated: dict[int, Cell], titles: list[str]) -
     return (do_names_recur or len(set(dates)) < len(dates)) and len(names) == len(worked)
 
 
-def _refuse_ranges(grid: Grid, dated: dict[int, Cell], others: dict[int, list[str]]) -> None:
-    """A second date on only some lines, or one that moves with the first, may be a last day."""
+def _refuse_ranges(
+    grid: Grid, dated: dict[int, Cell], others: dict[int, list[str]], titles: list[str]
+) -> None:
+    """A column of last days must not pass for a note."""
     for column, cells in others.items():
-        title = folded(
-            next(filter(None, (grid.cell(at, column) for at in range(min(dated))[::-1])), "")
-        )
-        is_an_end = bool({"to", "until", "till", "end", "bis", "last"}.intersection(title.split()))
+        is_an_end = not _LAST_DAY.isdisjoint(folded(titles[column]).split())
         if not is_an_end or not all(day_mark(cell).dates for cell in cells):
             continue
         for line, first in dated.items():

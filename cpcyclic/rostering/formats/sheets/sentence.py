@@ -11,13 +11,10 @@ from ...plan import OFF
 from ...rota import Joining
 from .assembling import Assembled
 from .blocks import Block
-from .duties import some
 from .grids import Grid
 from .listing import Listing
+from .lists import listed, quoted
 from .words import Words
-
-_MOST_LISTED = 8
-"""Blocks, or stretches of skipped lines, beyond which the rest are counted."""
 
 
 def sentence(found: Assembled, grids: Sequence[Grid], words: Words, is_to_fill: bool) -> str:
@@ -35,14 +32,14 @@ def sentence(found: Assembled, grids: Sequence[Grid], words: Words, is_to_fill: 
         "which do not repeat",
     }[rota.joining]
     layout = f", with {found.layout}," if found.layout else ""
-    cells = _listed([source.extent for source in sources], "blocks")
+    cells = listed([source.extent for source in sources])
     way_out = "" if is_to_fill else f" (--lines {others} reads it otherwise)"
     clauses = [f"Read {cells}{layout} as {what}{way_out}", *_on_cells(found, words, is_to_fill)]
     clauses += _on_worksheets(grids, {source.grid.name for source in sources})
     if hidden := [place for source in sources for place in _hidden(source)]:
-        clauses.append(f"read the hidden {_listed(list(dict.fromkeys(hidden)), 'such')} too")
+        clauses.append(f"read the hidden {listed(list(dict.fromkeys(hidden)))} too")
     if skipped := [stretch for source in sources for stretch in _skipped(source)]:
-        clauses.append(f"skipped {_listed(list(dict.fromkeys(skipped)), 'such')}")
+        clauses.append(f"skipped {listed(list(dict.fromkeys(skipped)))}")
     return "; ".join([*clauses, *found.remarks]) + "."
 
 
@@ -50,11 +47,9 @@ def _on_cells(found: Assembled, words: Words, is_to_fill: bool) -> Iterator[str]
     if any(source.grid.has_joined_times for source in found.sources):
         yield "took each start and end as one shift"
     if words.times:
-        yield (
-            f"took {some(list(words.times), most=5)} as work, which no rule on a named shift counts"
-        )
+        yield (f"took {quoted(list(words.times))} as work, which no rule on a named shift counts")
     if words.notes:
-        yield f"left the note out of {some(list(words.notes), most=5)}"
+        yield f"left the note out of {quoted(list(words.notes))}"
     if not is_to_fill and all(mark.value in (None, OFF) for row in found.rota.rows for mark in row):
         yield "found no shift at all (a cell's colour is not read)"
 
@@ -62,10 +57,10 @@ def _on_cells(found: Assembled, words: Words, is_to_fill: bool) -> Iterator[str]
 def _on_worksheets(grids: Sequence[Grid], read: set[str]) -> Iterator[str]:
     others = [grid for grid in grids if grid.name not in read]
     if shown := [grid.name for grid in others if any(map(any, grid.lines))]:
-        yield f"left out the worksheet {some(shown, _MOST_LISTED)} (--worksheet chooses one)"
+        yield f"left out the worksheet {quoted(shown)} (--worksheet chooses one)"
     if hidden := [grid.name for grid in others if grid.is_hidden]:
         yield (
-            f"left out the hidden worksheet {some(hidden, _MOST_LISTED)} (unhide it to have it "
+            f"left out the hidden worksheet {quoted(hidden)} (unhide it to have it "
             "read with the rest, or read it alone with --worksheet)"
         )
 
@@ -90,9 +85,3 @@ def _skipped(source: Block | Listing) -> list[str]:
             which = f"{len(numbers)} {noun}s from {first} to {numbers[-1]}"
         found.append(f"{which}{source.grid.on} ({kind})")
     return found
-
-
-def _listed(items: Sequence[str], noun: str) -> str:
-    if len(items) > _MOST_LISTED:
-        items = [*items[: _MOST_LISTED - 1], f"{len(items) - _MOST_LISTED + 1} more {noun}"]
-    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
