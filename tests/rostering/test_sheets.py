@@ -253,6 +253,7 @@ DAYS = "Name,2027-03-01,2027-03-02,2027-03-03\n"
         (DAYS + "Week 1,Ada E,Ben L,Ada L", "B2 .* this layout is not read"),
         (DAYS + "Ward 1,Ada,Ben,Ada\nWard 2,Ben,Ada,Ben", "B2 .* this layout is not read"),
         (DAYS + "08:00-09:00,Ada,Ada,Ada\n09:00-10:00,Ada,,", "rotas by the hour are not read"),
+        (DAYS + "E,Ada,Ben,Ada\nL?,Ben,Ada,", r"line 3 has 'Ben' under 'L\?'"),
         (DAYS + "E,Ada,Ben,Ada\nNight,Ben,Ada,", "line 3 has 'Ben' under 'Night', which is no"),
         ("Date,Ada,Ben\n2027-03-01,E,F1\n2027-03-02,L,F1\n2027-03-03,E,F1", "C2 .* is 'F1'"),
         ("E,Date,L\nAda,2027-03-01,Ben\nBen,2027-03-02,Ada\nAda,2027-03-03,", "column A holds"),

@@ -37,9 +37,12 @@ def holds_names(block: Block, words: Words) -> bool:
 
 
 def _shift_of(block: Block, line: int, words: Words) -> str:
-    """The label that names a shift, leave or a day off."""
+    """The label that names a shift, leave or a day off, and no wish."""
     labels = (block.grid.cell(line, column) for column in block.labels)
-    return next((label for label in labels if label and words.can_take(label)), "")
+    shifts = (label for label in labels if words.can_take(label))
+    return next(
+        (label for label in shifts if not re.search("[?!]", label) or words.named(label)), ""
+    )
 
 
 def sort_by_shift(block: Block, words: Words, plan: Plan) -> None:
@@ -81,7 +84,7 @@ def sort_by_shift(block: Block, words: Words, plan: Plan) -> None:
                 "which is no shift; add it to [shifts] with its times, or to [leave]"
             )
         first = next(filter(None, grid.lines[line]))
-        block.skipped.append((grid.line_name(line), f"{shown(first)}, which has no people"))
+        block.skipped.append((grid.line_name(line), f"{shown(first)}, which is no shift"))
 
 
 def duties_by_shift(block: Block, first: int, words: Words, plan: Plan) -> Iterator[Duty]:
