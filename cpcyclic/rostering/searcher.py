@@ -18,14 +18,14 @@ class Searcher:
 
     def __init__(self, time_limit: float, workers: int) -> None:
         self._deadline = time.monotonic() + time_limit
-        self._solver = cp_model.CpSolver()
-        self._solver.parameters.num_workers = workers
-        self._solver.parameters.catch_sigint_signal = False
+        self._solver = _new_solver(workers)
+        self._small_solver = _with_light_presolve(_new_solver(workers))
         self.stage = "starting"
 
     def stop(self) -> None:
         self._deadline = -math.inf
         self._solver.stop_search()
+        self._small_solver.stop_search()
 
     @property
     def is_stopped(self) -> bool:
@@ -49,13 +49,25 @@ class Searcher:
         return solve(model, self._solver, progress)
 
     def _solve_small(self, model: cp_model.CpModel) -> cp_model.CpSolver | None:
-        """The solver, if CP-SAT's own call finds a solution. Full presolve would take too long."""
-        parameters = self._solver.parameters
-        parameters.max_time_in_seconds = max(0, self._seconds_left)
-        parameters.max_presolve_iterations = 1
-        parameters.cp_model_probing_level = parameters.symmetry_level = 0
-        self._solver.best_bound_callback = None
-        return self._solver if self._solver.solve(model) in SOLVED else None
+        """The solver, if CP-SAT's own call finds a solution."""
+        solver = self._small_solver
+        solver.parameters.max_time_in_seconds = max(0, self._seconds_left)
+        return solver if solver.solve(model) in SOLVED else None
+
+
+def _new_solver(workers: int) -> cp_model.CpSolver:
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = workers
+    solver.parameters.catch_sigint_signal = False
+    return solver
+
+
+def _with_light_presolve(solver: cp_model.CpSolver) -> cp_model.CpSolver:
+    """For small models, whose full presolve would take longer than their search."""
+    solver.parameters.max_presolve_iterations = 1
+    solver.parameters.cp_model_probing_level = 0
+    solver.parameters.symmetry_level = 0
+    return solver
 
 
 class Progress(cp_model.CpSolverSolutionCallback):

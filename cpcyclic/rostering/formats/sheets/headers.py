@@ -186,18 +186,9 @@ def _in_line(
         are_letters = all(len(cell) == 1 and cell.isalpha() for cell in own)
         if len(own) >= (_MIN_LETTERS if are_letters else shortest):
             return True
-        # The first or the last week of a month may have only a day or two.
         if not earlier or any(map(words.knows, cells)):
             return False
-        here_and_below = range(line, min(line + 2, len(grid.lines)))
-        if any(_is_next_date(grid.cell(at, chain.columns[0]), earlier) for at in here_and_below):
-            return True
-        if earlier.dates or (is_beside and not marks[chain.columns[0]].dates):
-            # A stray word in an empty line must not make that person a part of the header.
-            return is_beside and earlier.weekday is None and chain.columns == earlier.columns
-        is_under = set(chain.columns) <= set(earlier.columns)
-        is_sure = all(marks[c].is_clear or marks[c].dates for c in shown_in(chain.columns))
-        return is_under and is_sure and (is_beside or chain.columns[0] == earlier.columns[0])
+        return _is_short_week(chain, grid, line, earlier, is_beside)
 
     found = None
     if by_date := list(filter(is_enough, date_chains(marks))):
@@ -218,6 +209,21 @@ def _in_line(
     are_days = not grid.is_turned or (bool(title) and day_mark(f"{title} 1").number == 1)
     is_first = chain.first == 1 and not (earlier and earlier.is_by_calendar)
     return by_number if are_days and is_first and is_enough(chain) else None
+
+
+def _is_short_week(chain: Chain, grid: Grid, line: int, earlier: Header, is_beside: bool) -> bool:
+    """Whether it is the first or the last week of a month, which may have only a day or two."""
+    first = chain.columns[0]
+    here_and_below = range(line, min(line + 2, len(grid.lines)))
+    if any(_is_next_date(grid.cell(at, first), earlier) for at in here_and_below):
+        return True
+    if earlier.dates or (is_beside and not day_mark(grid.cell(line, first)).dates):
+        # A stray word in an empty line must not make that person a part of the header.
+        return is_beside and earlier.weekday is None and chain.columns == earlier.columns
+    marks = [day_mark(grid.cell(line, column)) for column in shown_in(chain.columns)]
+    is_sure = all(mark.is_clear or mark.dates for mark in marks)
+    is_under = set(chain.columns) <= set(earlier.columns)
+    return is_under and is_sure and (is_beside or first == earlier.columns[0])
 
 
 def _is_of_the_rota(chain: Chain, cells: list[str], words: Words, earlier: Header | None) -> bool:
