@@ -43,7 +43,7 @@ def remarks_on(plan: Plan, sheet: Rota, rota: Rota, filled: Filled) -> Iterator[
             f"Not proved the best: {', '.join(filled.unproved)}. "
             "A higher --time-limit may do better."
         )
-    other = "other " if breaches or filled.verdict.excused else ""
+    other = "other " if breaches or filled.verdict.excused or filled.excuses else ""
     yield f"Checked: every {other}rule holds."
 
 

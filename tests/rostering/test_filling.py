@@ -220,6 +220,7 @@ def test_an_excused_past_is_not_blamed_for_a_clash_of_fixed_cells(fill):
     past = "E E E E E E "
     _, _, said = fill(plan, sheet(past + ". . . .", "- " * 6 + ". . . ."))
     assert "Nurse 1: after the past, 60 hours off" in said
+    assert "every other rule holds" in said
     status, found, _ = fill(plan, sheet(past + ". . N E", "- " * 6 + ". . . ."))
     assert (status, [clash["rules"] for clash in found["clashes"]]) == (1, [["Daily"]])
 

@@ -6,6 +6,9 @@ import random
 import pytest
 from commands import MONDAY, sheet
 from harness import ROOT
+from ortools.sat.python import cp_model
+
+import cpcyclic
 
 CASES = ROOT / "tests/stored/cases/illness"
 SHIFTS = '[shifts]\nE = "06:00-14:00"\nN = "22:00-06:00"\n[leave]\nS = 0\nAL = 8\n'
@@ -164,6 +167,39 @@ def test_a_rule_that_leave_makes_impossible_gives_way_in_that_week_alone(
         (date(0), *found_and_limit)
     ]
     assert check(plan, tmp_path / "out.csv")["breaches"] == found["breaches"]
+
+
+@pytest.mark.parametrize(
+    ("rule", "week", "first", "found_and_limit"),
+    [
+        ('[[hours]]\nmin = 32\ndays = 7\nfrom = "Mon"', "S S S S E E -", 4, (16, 32)),
+        ('[[count]]\nof = "E"\nmin = 3\ndays = 7\nfrom = "Mon"', "E S S S S S -", 6, (1, 3)),
+    ],
+)
+def test_what_leave_in_the_past_breaks_is_listed_as_check_lists_it(
+    fill, check, tmp_path, rule, week, first, found_and_limit
+):
+    plan, out = f"{SHIFTS}[demand]\nE = {{ min = 0 }}\n{rule}", tmp_path / "out.csv"
+    flags = "--from", date(first)
+    status, found, _ = fill(plan, sheet(week + " E E E E - - -"), "--replan", *flags, "--csv", out)
+    assert status == 1
+    assert [(one["found"], one["limit"]) for one in found["breaches"]] == [found_and_limit]
+    assert check(plan, out, *flags)["breaches"] == found["breaches"]
+
+
+def test_a_rule_that_gives_way_does_not_weaken_the_search_after_it(fill, monkeypatch):
+    settings = []
+
+    def solve(model, solver, callback):
+        settings.append(solver.parameters.cp_model_probing_level)
+        return cpcyclic.solve(model, solver, callback)
+
+    monkeypatch.setattr("cpcyclic.rostering.searcher.solve", solve)
+    plan = SHIFTS + '[demand]\nE = { min = 0 }\n[[hours]]\nmin = 32\ndays = 7\nfrom = "Mon"'
+    found = fill(plan, sheet("E E S S S S S"), "--replan", "--from", MONDAY)[1]
+    assert len(found["breaches"]) == 1
+    assert len(settings) > 1
+    assert set(settings) == {cp_model.CpSolver().parameters.cp_model_probing_level}
 
 
 def test_a_minimum_on_the_whole_rota_leaves_a_rota_late_in_the_month(fill):

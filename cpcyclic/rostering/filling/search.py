@@ -56,8 +56,8 @@ class Filled:
     """What a search came to.
 
     Attributes:
-        verdict: its breaches are of the demand, of fixed cells against what the file says of a
-            person, or of rules that leave has made impossible.
+        verdict: its breaches are of the demand, or of fixed cells against what the file says of a
+            person. In a replan, they are also of rules that leave or the past has made impossible.
         targets: each person's hours to aim for.
         proved: the names of the goals on which no rota is better, given those before.
         unproved: those of the goals on which a longer search might gain.
@@ -283,7 +283,8 @@ class SheetSearch(Searcher):
                 ]
         if wrong:
             raise RuntimeError(f"cpcyclic found a wrong rota; please report this. {wrong[0]}")
-        return verdict._replace(breaches=found)
+        # Leave that is entered late lies in the past, and what it breaks is still a breach.
+        return verdict if self._replans else verdict._replace(breaches=found)
 
     def _excuses(self) -> list[str]:
         sheet = self._sheet
