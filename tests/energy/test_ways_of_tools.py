@@ -11,7 +11,7 @@ import numpy as np
 import pulp
 import pyscipopt
 import pytest
-from mip_cases import CROPS, GAINS, HARVESTS, LOSSES, MINIMUM_TIMES, WORKING_DAYS
+from mip_cases import CASES, CROPS, GAINS, HARVESTS, LOSSES, MINIMUM_TIMES, WORKING_DAYS
 from mip_tools import Gurobi, Highs, Pulp, Scip
 
 from cpcyclic import Line, Rule, cheapest
@@ -152,6 +152,12 @@ def test_a_semi_continuous_variable_can_be_0_in_a_free_expression(make):
     formulate(Rule(on=(1, None)), 1).add_to(tool.model, [output - 3], only_enforce_if=False)
     assert tool.minimize(output + 0)
     assert tool.value(output) == 0
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_an_older_scip_takes_its_rows_as_expressions(name, monkeypatch):
+    monkeypatch.setattr("cpcyclic.mip.hosts.pyscipopt._TAKES_LISTS", False)
+    CASES[name](Scip)
 
 
 def test_scip_says_what_to_do_after_a_solve():

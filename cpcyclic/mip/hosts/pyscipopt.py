@@ -13,6 +13,9 @@ from ..linear import Row
 from .host import Host
 from .records import Linear, Range, RowOfOne, bounds_of
 
+_TAKES_LISTS = hasattr(pyscipopt.Model, "addConsLinear")
+"""From 6.4 on, a row can be added without the cost of an expression."""
+
 
 class Scip(Host):
     tool = "PySCIPOpt"
@@ -29,7 +32,6 @@ class Scip(Host):
         # The model keeps its variables in a dict by address, but offers only a list of them all.
         # Making that list for each unit would take a time quadratic in the units.
         self._by_address = [one for one in gc.get_referents(model) if isinstance(one, dict)]
-        self._relations: dict[tuple[float, float], Any] = {}
 
     def linear(self, thing: Any) -> Linear | None:
         if not isinstance(thing, pyscipopt.Expr) or thing.degree() > 1:
@@ -46,7 +48,7 @@ class Scip(Host):
         return any(variable.ptr() in table for table in self._by_address)
 
     def operand_of(self, variable: Any) -> Any:
-        return Term(variable)
+        return variable if _TAKES_LISTS else Term(variable)
 
     def key_of(self, variable: Any) -> Hashable:
         return int(variable.ptr())
@@ -70,11 +72,10 @@ class Scip(Host):
         return self.model.addVar(name, "B" if is_binary else "C", 0, 1)
 
     def add_row(self, name: str, row: Row, operands: Iterable[Any]) -> None:
-        # Making a relation takes a sixth of the time of a row, and the model keeps none of it.
-        bounds = row.low, row.high
-        if bounds not in self._relations:
-            ends = bounds_of(row.sense, row.side)
-            self._relations[bounds] = pyscipopt.ExprCons(pyscipopt.Expr(), *ends)
-        relation = self._relations[bounds]
-        relation.expr = pyscipopt.Expr(dict(zip(operands, row.terms.values())))
-        self.model.addCons(relation, name)
+        coefficients = list(row.terms.values())
+        low, high = bounds_of(row.sense, row.side)
+        if _TAKES_LISTS:
+            self.model.addConsLinear(list(operands), coefficients, low, high, name)
+        else:
+            total = pyscipopt.Expr(dict(zip(operands, coefficients)))
+            self.model.addCons(pyscipopt.ExprCons(total, low, high), name)
