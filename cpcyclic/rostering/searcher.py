@@ -18,8 +18,8 @@ class Searcher:
 
     def __init__(self, time_limit: float, workers: int) -> None:
         self._deadline = time.monotonic() + time_limit
-        self._solver = _new_solver(workers)
-        self._small_solver = _with_light_presolve(_new_solver(workers))
+        self._solver = new_solver(workers)
+        self._small_solver = _with_light_presolve(new_solver(workers))
         self.stage = "starting"
 
     def stop(self) -> None:
@@ -55,7 +55,7 @@ class Searcher:
         return solver if solver.solve(model) in SOLVED else None
 
 
-def _new_solver(workers: int) -> cp_model.CpSolver:
+def new_solver(workers: int) -> cp_model.CpSolver:
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = workers
     solver.parameters.catch_sigint_signal = False

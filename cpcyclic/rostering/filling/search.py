@@ -21,7 +21,7 @@ from ..easing import is_cut_short, violations_of
 from ..judging import Verdict, verdict_on
 from ..plan import Plan
 from ..rota import Rota
-from ..searcher import SOLVED, Searcher
+from ..searcher import SOLVED, Searcher, new_solver
 from .blame import Blame, Clash
 from .conceding import conceding
 from .endings import sequel_model
@@ -123,8 +123,7 @@ class SheetSearch(Searcher):
 
     def _is_refuted(self, model: cp_model.CpModel) -> bool:
         """The time limit is for the search, and does not cut short the word on the cause."""
-        solver = cp_model.CpSolver()
-        solver.parameters.num_workers, solver.parameters.catch_sigint_signal = 1, False
+        solver = new_solver(workers=1)
         solver.parameters.max_time_in_seconds = _SECONDS_A_PERSON
         return not self.is_stopped and solver.solve(model) == cp_model.INFEASIBLE
 
